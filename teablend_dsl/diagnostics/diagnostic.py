@@ -1,0 +1,118 @@
+"""Diagnostics, and the exceptions that carry them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from types import TracebackType
+from typing import Any, Literal
+
+from teablend_dsl.diagnostics.codes import Code
+from teablend_dsl.diagnostics.span import Span
+from teablend_dsl.phrases import suggest
+
+# "Did you mean" compares a word with every known name, so a run stops offering it at some point.
+_SUGGESTIONS = 30
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """One error or warning: its code, its cause (`message`) and its remedy (`hint`)."""
+
+    code: Code
+    message: str
+    hint: str
+    span: Span | None = None
+    other: Span | None = None
+    severity: Literal["error", "warning"] = "error"
+
+    def to_dict(self) -> dict[str, Any]:
+        where = self.span.to_dict() if self.span else {"file": None, "line": None, "column": None}
+        found = {"severity": self.severity, "code": str(self.code), "message": self.message}
+        return found | where | {"hint": self.hint} | ({"related": self.other.to_dict()} if self.other else {})
+
+    def __str__(self) -> str:
+        where = f"{self.span.place}: " if self.span else ""
+        return f"{where}{self.severity} {self.code}: {self.message}. {self.hint}"
+
+
+def warning(code: Code, span: Span | None, message: str, hint: str, other: Span | None = None) -> Diagnostic:
+    return Diagnostic(code, message, hint, span, other, "warning")
+
+
+class ModelError(Exception):
+    """The model or its data has errors. `diagnostics` holds all of them, and the warnings."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = tuple(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+class Mistake(ModelError):
+    """A single error. With no arguments: one that is already reported, whose consequences stay silent."""
+
+    def __init__(
+        self,
+        code: Code | None = None,
+        span: Span | None = None,
+        message: str = "",
+        hint: str = "",
+        other: Span | None = None,
+    ) -> None:
+        super().__init__([Diagnostic(code, message, hint, span, other)] if code else [])
+
+
+class SettingError(ValueError):
+    """An argument is wrong, such as a gamma of 2 or an unknown `let`. The model may be fine."""
+
+    def __init__(self, message: str, hint: str) -> None:
+        super().__init__(message, hint)
+        self.diagnostics = (Diagnostic(Code.WRONG_SETTING, message, hint),)
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}. {self.args[1]}"
+
+
+class Findings:
+    """Collects the diagnostics of a run. `with findings:` records a mistake and carries on after the block."""
+
+    def __init__(self) -> None:
+        self._found: dict[Diagnostic, None] = {}
+        self._suggested = 0
+        self.errors = 0
+
+    def add(self, diagnostic: Diagnostic) -> None:
+        self._found[diagnostic] = None
+        self.errors += diagnostic.severity == "error"
+
+    def error(self, code: Code, span: Span, message: str, hint: str, other: Span | None = None) -> None:
+        self.add(Diagnostic(code, message, hint, span, other))
+
+    def warn(self, code: Code, span: Span, message: str, hint: str, other: Span | None = None) -> None:
+        self.add(warning(code, span, message, hint, other))
+
+    def suggest(self, word: str, known: Iterable[str], otherwise: str) -> str:
+        self._suggested += 1
+        return suggest(word, known, otherwise) if self._suggested <= _SUGGESTIONS else otherwise
+
+    def in_order(self) -> tuple[Diagnostic, ...]:
+        def position(found: Diagnostic) -> tuple[str, str, int, int]:
+            span = found.span
+            return (span.origin.path, span.origin.sheet or "", span.line, span.column) if span else ("", "", 0, 0)
+
+        return tuple(sorted(self._found, key=position))
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise ModelError(self.in_order())
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> bool:
+        if isinstance(error, ModelError):
+            for diagnostic in error.diagnostics:
+                self.add(diagnostic)
+            return True
+        return False

@@ -1,0 +1,92 @@
+"""Bytes from a path, and text from bytes."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.phrases import nearest
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_LINE_ENDS = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+# Western text has an accented letter here and there. Whole words of them are another code page.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+GUESSED = "cp1252"
+
+
+def read_bytes(path: Path, most: int, span: Span) -> bytes:
+    try:
+        mode = path.stat().st_mode
+        if stat.S_ISDIR(mode):
+            raise Mistake(Code.UNREADABLE_FILE, span, f"`{path}` is a folder", "Name a file inside it.")
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except FileNotFoundError:
+        raise Mistake(Code.UNREADABLE_FILE, span, f"there is no file `{path}`", _look_around(path)) from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "it is not a valid path"
+        hint = "Check the path and its permissions, and close any program that holds the file open."
+        raise Mistake(Code.UNREADABLE_FILE, span, f"`{path}` cannot be read: {cause}", hint) from None
+    if len(data) > most:
+        message = f"`{path}` is larger than the limit of {most // 1_000_000} MB"
+        raise Mistake(Code.TOO_LARGE, span, message, "Check that this is the right file, or split it.")
+    return data
+
+
+def _look_around(path: Path) -> str:
+    try:
+        found = nearest(path.name, sorted(entry.name for entry in path.parent.iterdir())[:2000])
+    except OSError:
+        found = None
+    if found:
+        return f"Did you mean `{path.with_name(found)}`?"
+    return "Check the name. A path inside a model is relative to the file that holds it."
+
+
+def decode(data: bytes, span: Span, remedy: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text and the encoding used. A byte-order mark outranks `encoding`, since a program wrote it."""
+    chosen = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    chosen = chosen or encoding or _detect(data)
+    try:
+        text = data.decode(chosen)
+    except (LookupError, ValueError) as error:
+        if not isinstance(error, UnicodeError):
+            hint = 'Use a name such as "utf-8", "cp1252", "cp874" or "shift_jis".'
+            raise Mistake(Code.NOT_TEXT, span, f"`{chosen}` is not a known encoding", hint) from None
+        text = None
+    if text is None or re.search("[\x00-\x08]", text) or (not encoding and _foreign(data, chosen)):
+        if b"\0" in data and (text is not None or not chosen.lower().startswith("utf-")):
+            hint = "Check that this is the right file, and save it as plain text in UTF-8."
+            raise Mistake(Code.NOT_TEXT, span, "this is a binary file, not text", hint)
+        tried = chosen if encoding or chosen != GUESSED else "UTF-8 or Windows-1252"
+        raise Mistake(Code.NOT_TEXT, span, f"this file is not text in {tried}", remedy)
+    return text, chosen
+
+
+def _foreign(data: bytes, chosen: str) -> bool:
+    return chosen == GUESSED and _NOT_WESTERN.search(data) is not None
+
+
+def _detect(data: bytes) -> str:
+    head = data[:4000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 10 and min(even, odd) <= max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return GUESSED
+    return "utf-8"
+
+
+def tidy(text: str) -> str:
+    """One kind of line end and one kind of space, with every character left in its column."""
+    return _SPACES.sub(" ", _LINE_ENDS.sub("\n", text.lstrip("\ufeff").rstrip("\x1a")))

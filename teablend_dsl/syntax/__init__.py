@@ -1,0 +1,1 @@
+"""Text to declarations with spans. The only user of Lark."""

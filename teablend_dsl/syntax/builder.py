@@ -1,0 +1,186 @@
+"""Turns each rule of the grammar into a node, as the parser reduces it."""
+
+import unicodedata
+from contextvars import ContextVar
+from typing import Any
+
+from lark import Token, Transformer
+
+from teablend_dsl.diagnostics import Code, Mistake, Origin, Span
+from teablend_dsl.syntax import nodes
+
+# The parser is built once and shared, so the file being read is not part of its state.
+origin: ContextVar[Origin] = ContextVar("origin")
+
+_OPERATORS = {"−": "-", "–": "-", "×": "*", "÷": "/", "≤": "<=", "≥": ">=", "=": "=="}
+_LISTS = ("group", "only", "periods", "route")
+Parts = list[Any]
+
+
+def span_of(token: Any) -> Span:
+    return Span(origin.get(), token.line, token.column, token.start_pos, token.start_pos + len(token))
+
+
+def _key(token: Token) -> nodes.Name:
+    return nodes.Name(str(token), span_of(token))
+
+
+def _operator(token: Token) -> str:
+    return _OPERATORS.get(str(token), str(token))
+
+
+def _nodes(parts: Parts) -> Parts:
+    return [part for part in parts if part is not None and not isinstance(part, Token)]
+
+
+class Builder(Transformer[Token, Any]):
+    def start(self, parts: Parts) -> Parts:
+        return parts
+
+    def declaration(self, parts: Parts) -> nodes.Block:
+        return nodes.Block(str(parts[0]), parts[1], parts[2])
+
+    def solve(self, parts: Parts) -> nodes.Block:
+        return nodes.Block("solve", _key(parts[0]), parts[1])
+
+    def model(self, parts: Parts) -> nodes.Block:
+        return nodes.Block("model", parts[1] or nodes.Name("", span_of(parts[0])), parts[2] or ())
+
+    def let(self, parts: Parts) -> nodes.Let:
+        return nodes.Let(parts[0], parts[2])
+
+    def quality(self, parts: Parts) -> nodes.Qualities:
+        return nodes.Qualities(*parts)
+
+    def objective(self, parts: Parts) -> nodes.Objective:
+        return nodes.Objective(parts[0].startswith("max"), parts[1], parts[-2], parts[-1] or ())
+
+    def include(self, parts: Parts) -> nodes.Include:
+        return nodes.Include(parts[0])
+
+    def table(self, parts: Parts) -> nodes.Table:
+        return nodes.Table(str(parts[0]), parts[2], tuple(parts[3:]))
+
+    def option(self, parts: Parts) -> tuple[nodes.Name, tuple[nodes.Name, ...]]:
+        return _key(parts[0]), (parts[1],) if isinstance(parts[1], nodes.Name) else parts[1]
+
+    def block(self, parts: Parts) -> tuple[nodes.Item, ...]:
+        grouped: list[Parts] = []
+        for part in parts:
+            if not isinstance(part, nodes.Name):
+                grouped.append([part])
+            elif grouped and _continues(grouped[-1], part):
+                grouped[-1].append(part)
+            else:
+                grouped.append([nodes.Field(part, (), None, part.span)])
+        return tuple(
+            item._replace(values=(*item.values, *more), span=item.span.to(more[-1].span)) if more else item
+            for item, *more in grouped
+        )
+
+    def field(self, parts: Parts) -> nodes.Field:
+        key, value, scope = parts
+        return nodes.Field(key, (value,), scope, key.span.to(value.span))
+
+    def word(self, parts: Parts) -> Any:
+        return _key(parts[0]) if isinstance(parts[0], Token) else parts[0]
+
+    def route(self, parts: Parts) -> nodes.Field:
+        key, steps = _key(parts[0]), _nodes(parts)
+        return nodes.Field(key, tuple(steps), None, key.span.to(steps[-1].span))
+
+    def enters(self, parts: Parts) -> nodes.Field:
+        return self.route(parts)
+
+    def scores(self, parts: Parts) -> nodes.Scores:
+        keyword, before, scores, after = parts
+        if before and after:
+            raise Mistake(Code.SYNTAX, after.subject.span, "these scores have two `for`s", "Keep one.")
+        return nodes.Scores(_key(keyword), before or after, scores)
+
+    def storage(self, parts: Parts) -> nodes.Storage:
+        return nodes.Storage(_key(parts[0]), parts[1])
+
+    def target(self, parts: Parts) -> nodes.Target:
+        key = _key(parts[0])
+        return nodes.Target(key, parts[1], parts[2], parts[-1], key.span.to(parts[2].span))
+
+    def scope(self, parts: Parts) -> nodes.Scope:
+        return nodes.Scope(*parts)
+
+    def score_list(self, parts: Parts) -> tuple[nodes.Score, ...]:
+        return tuple(parts)
+
+    def score(self, parts: Parts) -> nodes.Score:
+        return nodes.Score(*parts)
+
+    def limit(self, parts: Parts) -> nodes.Limit:
+        keyword, label, overall, (terms, senses) = parts
+        key = _key(keyword)
+        return nodes.Limit(key, label, overall is not None, terms, senses, key.span.to(terms[-1].span))
+
+    def overall_limit(self, parts: Parts) -> nodes.Limit:
+        return self.limit([parts[0], parts[2], parts[1], parts[3]])
+
+    def label(self, parts: Parts) -> Any:
+        return parts[0].text
+
+    def comparison(self, parts: Parts) -> tuple[tuple[nodes.Expr, ...], tuple[str, ...]]:
+        return tuple(_nodes(parts)), tuple(_operator(part) for part in parts if isinstance(part, Token))
+
+    def range_from(self, parts: Parts) -> nodes.Between:
+        low, dots, high = parts
+        return nodes.Between(low, high, low.span.to(high.span if high else span_of(dots)))
+
+    def range_to(self, parts: Parts) -> nodes.Between:
+        return nodes.Between(None, parts[1], span_of(parts[0]).to(parts[1].span))
+
+    def expr(self, parts: Parts) -> nodes.Chain:
+        rest = tuple(zip(map(_operator, parts[1::2]), parts[2::2], strict=True))
+        return nodes.Chain(parts[0], rest, parts[0].span.to(parts[-1].span))
+
+    def term(self, parts: Parts) -> nodes.Chain:
+        return self.expr(parts)
+
+    def power(self, parts: Parts) -> nodes.Chain:
+        return nodes.Chain(parts[0], tuple(("^", part) for part in parts[1:]), parts[0].span.to(parts[-1].span))
+
+    def signed(self, parts: Parts) -> Any:
+        sign, operand = parts
+        return operand if sign == "+" else nodes.Negative(operand, span_of(sign).to(operand.span))
+
+    def number(self, parts: Parts) -> nodes.Number:
+        text = parts[0]
+        if text[-1] == "%":
+            return nodes.Number(hundredths(float(text[:-1])), True, span_of(text))
+        return nodes.Number(float(text), False, span_of(text))
+
+    def call(self, parts: Parts) -> nodes.Call:
+        return nodes.Call(parts[0], parts[2] or (), parts[0].span.to(span_of(parts[3])))
+
+    def bracketed(self, parts: Parts) -> nodes.Chain:
+        return nodes.Chain(parts[1], (), span_of(parts[0]).to(span_of(parts[2])))
+
+    def series(self, parts: Parts) -> nodes.Listed:
+        return nodes.Listed(tuple(parts[1:-1]), span_of(parts[0]).to(span_of(parts[-1])))
+
+    def names(self, parts: Parts) -> tuple[nodes.Name, ...]:
+        return tuple(parts)
+
+    def name(self, parts: Parts) -> nodes.Name:
+        token = parts[0]
+        text = token[1:-1] if token.type == "STRING" and len(token) > 1 else str(token)
+        return nodes.Name(unicodedata.normalize("NFC", text), span_of(token))
+
+
+def hundredths(value: float) -> float:
+    """`value` per cent, as the same float that its decimal spelling gives."""
+    return float(f"{value / 100:.15g}")
+
+
+def _continues(before: Parts, word: nodes.Name) -> bool:
+    field = before[0]
+    if not isinstance(field, nodes.Field) or field.key.text not in _LISTS or field.scope or not field.values:
+        return False
+    gap = word.span.origin.text[before[-1].span.end : word.span.start]
+    return gap.lstrip().startswith(",")

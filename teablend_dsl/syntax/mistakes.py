@@ -1,0 +1,119 @@
+"""Says in plain words why the parser stopped."""
+
+import re
+from collections.abc import Iterator
+
+from lark import UnexpectedInput, UnexpectedToken
+
+from teablend_dsl.diagnostics import Code, Mistake, Origin
+from teablend_dsl.phrases import listing, suggest
+
+_DECLARATIONS = (
+    *("model", "let", "quality", "process", "source", "product", "limit", "minimize", "maximize"),
+    *("solve", "include", "sources", "products", "scores"),
+)
+_EXPECTED = {
+    "NUMBER": "a number",
+    "NAME": "a name",
+    "STRING": "text in double quotes",
+    "COMPARE": "`<=`, `>=` or `==`",
+    "EQUALS": "`=`",
+    "_OPEN": "`{`",
+    "RPAR": "`)`",
+    "RSQB": "`]`",
+    "_ARROW": "`->`",
+    "_COMMA": "a comma",
+    "_NL": "the end of the line",
+    "AFTER": "`after`",
+    "FROM": "`from`",
+}
+_FOR_SYMBOL = {
+    "<": "Write `<=`: a limit may be met exactly.",
+    ">": "Write `>=`: a limit may be met exactly.",
+    ";": "End a field with a line end or a comma.",
+    ":": "Write a field as its name, a space and its value: `price 25`.",
+    "=": "Write a field as its name, a space and its value: `price 25`.",
+    "'": 'Put text in double quotes: "Chiang Rai".',
+    "%": "Put `%` right after a number: `40%`.",
+    "/": "Start a comment with `#`.",
+    "}": "Remove it, or add the `{` that it should close.",
+}
+_CLOSER = {"{": "}", "(": ")", "[": "]"}
+_BRACKETS = re.compile(r'"[^"\n]*"|[“„«][^"“”»\n]*["“”»]|#[^\n]*|[{}()\[\]]')
+_SPLIT_NUMBER = re.compile(r"(?<![\w.])\d+(?:[,.'’]\d+| \d{3}(?!\d))+")
+_NEW_DECLARATION = re.compile(r"\s*(model|let|quality|process|sources?|products?|m..imi.e|solve|include)\b")
+
+
+def explain(origin: Origin, error: UnexpectedInput) -> Mistake:
+    text = origin.text
+    token = error.token if isinstance(error, UnexpectedToken) else None
+    at_end = token is not None and token.type == "$END"
+    start = len(text) - 1 if at_end else error.pos_in_stream or 0
+    found = "" if at_end or text[start] == "\n" else str(token or text[start])
+    span = origin.span(start, start + max(len(found), 1))
+    line_start = start - span.column + 1
+    before = text[line_start:start]
+    expected = set(error.accepts) if isinstance(error, UnexpectedToken) else set()
+
+    opened = _still_open(text, start)
+    if opened:
+        inner = opened[-1]
+        strayed = inner < line_start and (text[inner] != "{" or _NEW_DECLARATION.match(before + found))
+        if at_end or (strayed and not _balanced(text)) or (found == "}" and text[inner] != "{"):
+            hint = f"Add `{_CLOSER[text[inner]]}` where it should end."
+            return Mistake(Code.UNCLOSED, origin.span(inner, inner + 1), f"this `{text[inner]}` is never closed", hint)
+    if found and found in '"“”„«':
+        return Mistake(Code.UNCLOSED, span, "this quote is never closed", 'Add a `"` on the same line.')
+    window = max(line_start, start - 60)
+    for number in _SPLIT_NUMBER.finditer(text, window, start + 60):
+        if number.start() < start < number.end():
+            hint = f"Write {listing(list(_respellings(number[0])), 'or')}. Only `_` may group digits."
+            return Mistake(Code.NUMBER_SPELLING, origin.span(*number.span()), f"`{number[0]}` is not a number", hint)
+    if not opened and not before.strip() and token is not None and token.type == "NAME":
+        hint = suggest(found, _DECLARATIONS, f"A declaration starts with {listing(_DECLARATIONS, 'or', 20)}.")
+        return Mistake(Code.SYNTAX, span, f"`{found}` does not start a declaration", hint)
+    message = f"`{found}` does not belong here" if found else "this line ends too soon"
+    return Mistake(Code.SYNTAX, span, message, _remedy(before, found, expected))
+
+
+def _remedy(before: str, found: str, expected: set[str]) -> str:
+    if found in _FOR_SYMBOL and (found != "}" or "_NL" in expected) and (found != "/" or "NUMBER" in expected):
+        return _FOR_SYMBOL[found]
+    if found == "/" and not before.strip():
+        return _FOR_SYMBOL[found]
+    if found[:1].isalpha() and re.search(r"[\d%] ?$", before) and "_NL" in expected:
+        return "Put a comma or a line end between fields. Numbers take no unit: state it in `model { unit kg }`."
+    wanted = [words for name, words in _EXPECTED.items() if name in expected]
+    if "NAME" in expected:
+        wanted.remove(_EXPECTED["STRING"])
+    if "COMPARE" in expected:
+        wanted.remove(_EXPECTED["EQUALS"])
+    hint = f"Expected {listing(wanted, 'or')}." if wanted else "Remove it."
+    if found and ("NAME" in expected or "_OPEN" in expected or not wanted):
+        hint += " A name that has spaces or symbols, or starts with a digit, goes in double quotes."
+    return hint
+
+
+def _still_open(text: str, end: int) -> list[int]:
+    opened: list[int] = []
+    for match in _BRACKETS.finditer(text, 0, end):
+        if match[0] in _CLOSER:
+            opened.append(match.start())
+        elif opened and match[0] == _CLOSER[text[opened[-1]]]:
+            opened.pop()
+    return opened
+
+
+def _balanced(text: str) -> bool:
+    return not _still_open(text, len(text))
+
+
+def _respellings(number: str) -> Iterator[str]:
+    *groups, last = re.split(r"\D", number)
+    marks = re.findall(r"\D", number)
+    if len(last) == 3 and len(set(marks)) == 1 and groups[0] != "0":
+        yield f"`{'_'.join([*groups, last])}`"
+        if marks == [","]:
+            yield f"`{groups[0]}.{last}` for a decimal"
+    else:
+        yield f"`{'_'.join(groups)}.{last}`"
