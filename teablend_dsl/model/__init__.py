@@ -1,0 +1,1 @@
+"""Declarations to a checked plant: names resolved, numbers evaluated."""

@@ -1,0 +1,86 @@
+"""Checks a `limit`."""
+
+from collections.abc import Mapping
+
+from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.model.context import Context
+from teablend_dsl.model.forms import WHOLE_PLAN, Form, Measure
+from teablend_dsl.model.measures import MeasureReader, difference
+from teablend_dsl.model.plant import Limit, Plant, Stated
+from teablend_dsl.model.signs import could_be_negative
+from teablend_dsl.syntax import nodes
+
+_MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
+
+
+def check_limit(
+    limit: nodes.Limit, product: str | None, context: Context, plant: Plant, objectives: Mapping[str, Form]
+) -> list[Limit]:
+    if len(limit.senses) == 2 and (limit.senses[0] != limit.senses[1] or "==" in limit.senses):
+        hint = "Write `LOW <= measure <= HIGH`, or two limits."
+        raise Mistake(Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint)
+    reader = MeasureReader(context, product, objectives)
+    values = reader.read_all(limit.terms)
+    sides = []
+    for position, sense in enumerate(limit.senses):
+        left, right = position, position + 1
+        if reader.is_number(limit.terms[left]):
+            left, right, sense = right, left, _MIRRORED[sense]
+        ratio, subject = values[left], _text(limit.terms[left])
+        if reader.is_number(limit.terms[left]):
+            hint = "Put a measure on one side, such as a quality or `used(x)`."
+            raise Mistake(Code.WRONG_VALUE, limit.span, "this limit compares two plain numbers", hint)
+        if reader.is_number(limit.terms[right]):
+            bound = context.stated(limit.terms[right])
+        else:
+            ratio = difference(ratio, values[right], limit.span)
+            other = limit.terms[right]
+            is_sum = isinstance(other, nodes.Chain) and any(sign in "+-" for sign, _ in other.rest)
+            subject += f" - ({_text(other)})" if is_sum else f" - {_text(other)}"
+            bound = Stated(context.each_period(0.0), limit.span)
+        side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span)
+        side = side._replace(overall=limit.overall or any(m.kind in WHOLE_PLAN for m in side.measures()))
+        _check_linear(side, ratio.denominator_span, context, plant)
+        if (quality := sole_measure(side)) and quality.kind == "average" and quality.subject:
+            context.note_spelling(quality.subject, bound)
+        sides.append(side)
+    return sides
+
+
+def _text(expr: nodes.Expr) -> str:
+    return expr.text if isinstance(expr, nodes.Name) else expr.span.text
+
+
+def sole_measure(limit: Limit) -> Measure | None:
+    """The measure, if the limit compares one plain measure with a number."""
+    if limit.denominator or len(limit.numerator.terms) != 1 or any(limit.numerator.constant):
+        return None
+    [(measure, weights)] = limit.numerator.terms.items()
+    return measure if set(weights) == {1.0} else None
+
+
+def _check_linear(limit: Limit, denominator_span: Span | None, context: Context, plant: Plant) -> None:
+    form = limit.multiplied_out()
+    averages = [measure for measure in form.terms if measure.is_average]
+    product = limit.product
+    is_mixed = 0 < len(averages) < len(form.terms)
+    if is_mixed and product and not plant.products[product].fixed and product not in context.spoiled:
+        span = form.spans[averages[0]]
+        message = f"`{span.text}` is an average, and it meets an amount while the size of `{product}` is free"
+        hint = "Give the product an exact `demand`, or write amounts throughout: `total(QUALITY)`, `used(x)`."
+        raise Mistake(Code.FREE_AMOUNT, span, message, hint)
+    if limit.overall:
+        check_overall(form, limit.span)
+    if limit.denominator and could_be_negative(limit.denominator, plant):
+        span = denominator_span or limit.span
+        message = f"`{span.text}` could be negative, which would turn this limit round"
+        hint = "Multiply it out yourself: write `a >= 1.2 * b` for `a / b >= 1.2`."
+        raise Mistake(Code.NEGATIVE_DENOMINATOR, span, message, hint)
+
+
+def check_overall(form: Form, span: Span) -> None:
+    """What covers all periods at once takes no list, except as a weight on a measure of one period."""
+    varying = [form.constant, *(weights for m, weights in form.terms.items() if m.kind in WHOLE_PLAN)]
+    if any(len(set(values)) > 1 for values in varying):
+        hint = "Write one number. `cost`, `revenue`, `profit`, `deviation` and `overall` cover the whole plan."
+        raise Mistake(Code.LIST_LENGTH, span, "this covers all periods at once, so a list does not fit", hint)
