@@ -25,10 +25,6 @@ class Measure(NamedTuple):
     def is_average(self) -> bool:
         return self.kind in AVERAGES
 
-    def summed(self) -> Measure:
-        """What an average is the average of: it times the amount made."""
-        return self._replace(kind="total" if self.kind == "average" else "finished")
-
 
 class Form(NamedTuple):
     """A weighted sum of measures, plus a constant."""

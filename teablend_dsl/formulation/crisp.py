@@ -1,0 +1,57 @@
+"""The crisp model: all rows of a plant, and one goal for each objective."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from teablend_dsl.formulation.demand import add_demand
+from teablend_dsl.formulation.draft import Draft
+from teablend_dsl.formulation.flows import Flows
+from teablend_dsl.formulation.limits import add_limits
+from teablend_dsl.formulation.linear import add, term
+from teablend_dsl.formulation.measures import Measures
+from teablend_dsl.formulation.processing import Processing
+from teablend_dsl.formulation.program import Goal, Kind, Program, Statement
+from teablend_dsl.formulation.purchases import Purchases
+from teablend_dsl.formulation.switches import add_switches
+from teablend_dsl.model.plant import Plant
+
+
+class Crisp(NamedTuple):
+    plant: Plant
+    program: Program
+    goals: tuple[Goal, ...]
+    flows: Flows
+    purchases: Purchases
+    processing: Processing
+    switch_rows: dict[int, int]
+    """For each row that ties an amount to a yes/no column, that column."""
+
+
+def formulate(plant: Plant, loose: Collection[Statement] | None = None) -> Crisp:
+    # An overflow shows as an infinite coefficient, which the builder reports.
+    with np.errstate(all="ignore"):
+        draft = Draft(plant)
+        add_demand(draft)
+        measures = Measures(draft)
+        add_limits(draft, measures)
+        goals = _goals(draft, measures)
+        add_switches(draft, loose)
+        program = draft.builder.program()
+    first = len(program.rows) - len(draft.switches)
+    switch_rows = {first + index: switch.column for index, switch in enumerate(draft.switches)}
+    return Crisp(plant, program, goals, draft.flows, measures.purchases, measures.processing, switch_rows)
+
+
+def _goals(draft: Draft, measures: Measures) -> tuple[Goal, ...]:
+    goals, one = [], None
+    for objective in draft.plant.objectives:
+        expression = measures.lower(objective.form, draft.plant.periods)
+        if constant := objective.form.constant[0]:
+            # LP readers refuse or drop a constant in the objective.
+            if one is None:
+                one = draft.builder.column(("constant_one",), Kind.NUMBER, lower=1.0, upper=1.0)
+            expression = add([expression, term(one, constant)])
+        goals.append(Goal(objective.name, objective.maximize, expression))
+    return tuple(goals)

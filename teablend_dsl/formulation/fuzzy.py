@@ -1,0 +1,84 @@
+"""The fuzzy auxiliary model: the crisp rows, a satisfaction for each objective, and a method's own goal."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from teablend_dsl.formulation.builder import Builder
+from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.formulation.linear import Linear, add, term
+from teablend_dsl.formulation.program import Goal, Kind, Label, Program
+from teablend_dsl.model.tradeoff import Bound, TradeOff
+from teablend_dsl.phrases import literal
+
+LAI_HWANG_DELTA = 0.01
+
+
+class Ideal(NamedTuple):
+    """An objective's best and worst value. `held` says that the two are the same but for rounding."""
+
+    best: float
+    worst: float
+    held: bool
+
+    def satisfaction(self, value: float) -> float:
+        return 1.0 if self.held else min(1.0, max(0.0, (self.worst - value) / (self.worst - self.best)))
+
+
+def with_bounds(crisp: Crisp, bounds: Sequence[Bound]) -> Builder:
+    builder = Builder(crisp.plant.span, crisp.program)
+    goals = {goal.name: goal for goal in crisp.goals}
+    for bound in bounds:
+        label = ("bound", bound.objective, "max" if bound.sense == "<=" else "min")
+        builder.row(label, goals[bound.objective].expression, bound.sense, bound.value, f"the planner's bound: {bound}")
+    return builder
+
+
+def fuzzy(crisp: Crisp, ideals: Sequence[Ideal], trade_off: TradeOff, bounds: Sequence[Bound]) -> tuple[Program, Goal]:
+    builder = with_bounds(crisp, bounds)
+    mus = {goal.name: _membership(builder, goal, ideal) for goal, ideal in zip(crisp.goals, ideals, strict=True)}
+    expression = _method(builder, mus, trade_off)
+    return builder.program(), Goal("satisfaction", True, expression)
+
+
+def _fraction(builder: Builder, label: Label, lower: float = 0.0) -> Linear:
+    return term(builder.column(label, Kind.NUMBER, lower=lower, upper=1.0))
+
+
+def _membership(builder: Builder, goal: Goal, ideal: Ideal) -> Linear:
+    mu = _fraction(builder, ("mu", goal.name), lower=float(ideal.held))
+    if ideal.held:
+        left, note = goal.expression, f"objective {goal.name}: held at its best"
+    else:
+        left = add([goal.expression, mu.times(ideal.worst - ideal.best)])
+        note = f"objective {goal.name}: mu is 1 at {literal(ideal.best)} and 0 at {literal(ideal.worst)}"
+    builder.row(("membership", goal.name), left, ">=" if goal.maximize else "<=", ideal.worst, note)
+    return mu
+
+
+def _method(builder: Builder, mus: dict[str, Linear], trade_off: TradeOff) -> Linear:
+    method, gamma, shares = trade_off.method, trade_off.gamma, trade_off.shares(len(mus))
+
+    def weighted(parts: dict[str, Linear]) -> Linear:
+        return add(part.times(share) for part, share in zip(parts.values(), shares, strict=True))
+
+    if method == "weighted":
+        return weighted(mus)
+    least = _fraction(builder, ("lambda_0",))
+    extras = {name: _fraction(builder, ("lambda", name)) for name in mus} if method == "so" else {}
+    for name, mu in mus.items():
+        left = add([least, extras.get(name, Linear())]).minus(mu)
+        builder.row(("least", name), left, "<=", note="lambda_0 is at most every satisfaction")
+    if method == "maxmin":
+        return least
+    if method == "lh":
+        return add([least, weighted(mus).times(LAI_HWANG_DELTA)])
+    rest = _priority(builder, mus, trade_off.floor) if method == "priority" else weighted(extras or mus)
+    return add([least.times(gamma), rest.times(1 - gamma)])
+
+
+def _priority(builder: Builder, mus: dict[str, Linear], floor: float) -> Linear:
+    first, last = next(iter(mus)), next(reversed(mus))
+    lead = _fraction(builder, ("lambda_1",))
+    builder.row(("first", first), lead.minus(mus[first]), "<=", note="lambda_1 follows the first objective")
+    builder.row(("floor", last), mus[last], ">=", floor, "the floor under the last objective")
+    return lead

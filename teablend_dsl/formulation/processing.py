@@ -1,0 +1,97 @@
+"""Processes: their cost, capacity, overtime and setup."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from teablend_dsl.arrays import Ints
+from teablend_dsl.formulation.draft import Draft, Switch
+from teablend_dsl.formulation.linear import Linear, add, term
+from teablend_dsl.formulation.program import Kind
+from teablend_dsl.model.plant import Process
+
+
+class Shift(NamedTuple):
+    """Overtime in one process and period, shared by the flows that pay the same premium for it."""
+
+    column: int
+    product: str | None
+    intake: Linear
+
+
+class Processing:
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self.shifts: dict[tuple[str, int], list[Shift]] = {}
+        measures = [measure for measure, _, _ in draft.plant.pressures()]
+        self._by_product = {m.subject for m in measures if m.kind == "overtime" and m.product is not None}
+        for process in draft.plant.processes.values():
+            for period in draft.plant.periods:
+                self._cost(process, period)
+                if process.overtime and not draft.plant.settings.whole_route:
+                    self._shifts(process, period)
+                self._capacity(process, period)
+                self._setup(process, period)
+
+    def overtime(self, process: str, period: int, product: str | None = None) -> Linear:
+        flows = self._draft.flows
+        if self._draft.plant.settings.whole_route:
+            return add(
+                flows.intake(process, name, period, flows.paths[name].in_overtime)
+                for name in flows.passing(process, product)
+            )
+        shifts = self.shifts.get((process, period), ())
+        return add(term(shift.column) for shift in shifts if product in (None, shift.product))
+
+    def _cost(self, process: Process, period: int) -> None:
+        flows = self._draft.flows
+        for name in flows.passing(process.name):
+            paths = flows.paths[name]
+            step = paths.steps[process.name]
+            rate = np.where(paths.in_overtime, step.overtime_cost[:, period], step.cost[:, period])
+            self._draft.charge(Linear(flows.columns[name, period], step.intake * rate), period)
+
+    def _shifts(self, process: Process, period: int) -> None:
+        draft, flows, name = self._draft, self._draft.flows, process.name
+        classes: dict[tuple[float, str | None], list[Linear]] = {}
+        for product in flows.passing(name):
+            step = flows.paths[product].steps[name]
+            premiums = step.overtime_cost[:, period] - step.cost[:, period]
+            alike: dict[float, list[int]] = {}
+            for path in np.flatnonzero(step.intake).tolist():
+                alike.setdefault(premiums[path], []).append(path)
+            for premium, paths in alike.items():
+                key = float(f"{premium:.14g}"), product if name in self._by_product else None
+                index: Ints = np.array(paths)
+                classes.setdefault(key, []).append(Linear(flows.columns[product, period][index], step.intake[index]))
+        shifts = self.shifts[name, period] = []
+        for count, ((premium, owner), parts) in enumerate(classes.items(), 1):
+            suffix = (name, *([str(count)] if len(classes) > 1 else []), *draft.when(period))
+            column = draft.builder.column(("ot", *suffix), Kind.AMOUNT, flows.usual_amount)
+            shifts.append(Shift(column, owner, add(parts)))
+            draft.charge(term(column), period, premium)
+            intake = add(parts) if len(classes) > 1 else flows.load(name, period)
+            note = f"process {name}: overtime, at {premium:g} more a unit, is part of its input"
+            draft.builder.row(("ot_part", *suffix), term(column).minus(intake), "<=", note=note)
+
+    def _capacity(self, process: Process, period: int) -> None:
+        draft, name = self._draft, process.name
+        if not process.capacity:
+            return
+        overtime = self.overtime(name, period)
+        regular, note = draft.flows.load(name, period).minus(overtime), f"process {name}: capacity"
+        capacity = draft.state("capacity", name, regular, "<=", process.capacity, period, note)
+        if process.overtime:
+            draft.state("overtime", name, overtime, "<=", process.overtime, period, f"process {name}: overtime")
+        elif len(overtime.columns):
+            label, note = ("overtime", name, *draft.when(period)), f"process {name}: no overtime"
+            draft.builder.row(label, overtime, "<=", 0.0, note, capacity, period, drift=None)
+
+    def _setup(self, process: Process, period: int) -> None:
+        draft, cost = self._draft, process.setup_cost
+        if cost and cost.values[period]:
+            suffix = (process.name, *draft.when(period))
+            runs = draft.builder.column(("setup", *suffix), Kind.BINARY)
+            load = draft.flows.load(process.name, period)
+            draft.switches.append(Switch(runs, ("if_set_up", *suffix), load, period, cost.span, process=process.name))
+            draft.charge(term(runs), period, cost.values[period])

@@ -1,0 +1,118 @@
+"""Ties each yes/no column to its amount, with the tightest bound that the data give."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats, sums
+from teablend_dsl.diagnostics import Code, Findings
+from teablend_dsl.formulation.draft import Draft, Switch
+from teablend_dsl.formulation.linear import Linear, term
+from teablend_dsl.formulation.program import Program, Statement
+from teablend_dsl.model.plant import Source
+
+_TIGHTENING_PASSES = 12
+
+
+def add_switches(draft: Draft, loose: Collection[Statement] | None) -> None:
+    """`loose` is for diagnosis: no bound may rest on those statements, and a missing bound is no error."""
+    if not draft.switches:
+        return
+    program = draft.builder.program()
+    upper = implied_upper_bounds(program, loose or ())
+    stated = {
+        (row.statement.kind, row.statement.owner, row.period): row.rhs
+        for row in program.rows
+        if row.statement and row.sense != ">=" and not row.statement.product and row.statement not in (loose or ())
+    }
+    wanted = _wanted_for_itself(draft)
+    findings = Findings()
+    for switch in draft.switches:
+        most = _most(switch.amount, upper)
+        if switch.process:
+            most = min(most, _most_load(draft, switch, upper, stated))
+        elif switch.source and not switch.product:
+            source = draft.plant.sources[switch.source]
+            most = min(most, stated.get(("supply", source.name, switch.period), math.inf))
+            if source.storage and source.name not in wanted:
+                most = min(most, _most_worth_buying(draft, source, switch.period, upper))
+        if most == math.inf and loose is not None:
+            most = 1000 * max(draft.flows.usual_amount, *(abs(value) for value in stated.values()), 1.0)
+        if most == math.inf:
+            _report(findings, switch)
+        else:
+            note = "an amount above 0 needs its yes/no column at 1"
+            draft.builder.row(switch.label, switch.amount.minus(term(switch.column, most)), "<=", note=note)
+    findings.raise_errors()
+
+
+def implied_upper_bounds(program: Program, loose: Collection[Statement]) -> Floats:
+    """Columns are never negative, so a row caps each of its terms once the opposing terms are capped."""
+    count = len(program.rows)
+    holds = np.array([row.statement not in loose for row in program.rows], bool)
+    senses, rhs = np.array([row.sense for row in program.rows]), np.array([row.rhs for row in program.rows])
+    rows, columns, values = program.entries
+    below, above = ((holds & (senses != other))[rows] for other in (">=", "<="))
+    rows = np.concatenate([rows[below], rows[above] + count])
+    columns = np.concatenate([columns[below], columns[above]])
+    values, rhs = np.concatenate([values[below], -values[above]]), np.concatenate([rhs, -rhs])
+    up, down = values > 0, values < 0
+    upper, passes = program.columns.upper.copy(), 0
+    while True:
+        room = rhs + sums(rows[down], -values[down] * upper[columns[down]], 2 * count)
+        tighter = upper.copy()
+        np.minimum.at(tighter, columns[up], np.maximum(room[rows[up]], 0.0) / values[up])
+        passes += 1
+        newly_bounded = np.isinf(upper).sum() > np.isinf(tighter).sum()
+        if not newly_bounded and (passes > _TIGHTENING_PASSES or not (tighter < 0.999 * upper).any()):
+            return tighter
+        upper = tighter
+
+
+def _most(amount: Linear, upper: Floats) -> float:
+    rising = amount.weights > 0
+    return float(amount.weights[rising] @ upper[amount.columns[rising]])
+
+
+def _most_load(draft: Draft, switch: Switch, upper: Floats, stated: dict[tuple[str, str, int | None], float]) -> float:
+    name, period, flows = str(switch.process), switch.period, draft.flows
+    by_demand = 0.0
+    for product in flows.passing(name):
+        if intake := float(flows.paths[product].steps[name].intake.max()):
+            by_demand += intake * upper[flows.made[product, period]]
+    overtime = stated.get(("overtime", name, period), math.inf) if draft.plant.processes[name].overtime else 0.0
+    return min(by_demand, stated.get(("capacity", name, period), math.inf) + overtime)
+
+
+def _wanted_for_itself(draft: Draft) -> set[str]:
+    """Sources that a plan might buy in order to hold them, and not to use them."""
+    plant = draft.plant
+    wanted = {name for name, source in plant.sources.items() if source.price and min(source.price.values) < 0}
+    for measure in {measure for measure, up, _ in plant.pressures() if up}:
+        if measure.kind in ("bought", "stock", "cost"):
+            wanted |= plant.members(measure.subject)
+    return wanted
+
+
+def _most_worth_buying(draft: Draft, source: Source, period: int, upper: Floats) -> float:
+    """Enough for all later use and the closing stock. A larger order can be cut at no loss."""
+    assert source.storage
+    kept, last = 1 - source.storage.loss, draft.plant.periods[-1]
+    need = source.storage.closing.values[last] if source.storage.closing else 0.0
+    for later in range(last, period - 1, -1):
+        carried = need if later == last else need / kept if kept else 0.0
+        need = carried + _most(draft.flows.used(source.name, later), upper)
+    least, lot = (stated.values[period] if stated else 0.0 for stated in (source.min_order, source.lot))
+    return max(need, least, source.supply.low[period] if source.supply else 0.0) + lot
+
+
+def _report(findings: Findings, switch: Switch) -> None:
+    if switch.process:
+        what, hint = f"the input of `{switch.process}`", "Give it a `capacity`, or its products a `demand`."
+    elif switch.product:
+        what = f"the amount of `{switch.product}`"
+        hint = "Give the product a most, such as `demand ..5000`, or each of its sources a `supply`."
+    else:
+        what, hint = f"what is bought of `{switch.source}`", "Give it a `supply`, or its products a `demand`."
+    findings.error(Code.NO_BOUND, switch.span, f"this yes/no choice needs an upper bound on {what}", hint)

@@ -1,0 +1,1 @@
+"""A program to CPLEX-LP text, through Jinja templates."""

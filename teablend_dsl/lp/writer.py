@@ -1,0 +1,125 @@
+"""Feeds the templates. Terms are formatted in bulk here, and the templates lay out the file."""
+
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats, Ints
+from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.formulation.program import Goal, Kind, Program
+from teablend_dsl.lp.names import Spellings
+from teablend_dsl.lp.scaling import amount_unit, scaling
+from teablend_dsl.phrases import printable
+from teablend_dsl.templating import environment
+
+_WIDTH = 96
+_BATCH = 100_000
+
+
+def number(value: float) -> str:
+    """Fifteen digits: all that a double holds for sure, without the noise of the last two."""
+    return f"{value + 0.0:.15g}"
+
+
+def comment(text: str) -> str:
+    return printable(text).encode()[:200].decode(errors="ignore")
+
+
+class _Row(NamedTuple):
+    note: str | None
+    name: str
+    terms: str
+    sense: str
+    rhs: str
+
+
+class LpFile:
+    """One program with one goal. `trade_off` marks it as the fuzzy auxiliary model."""
+
+    def __init__(self, crisp: Crisp, program: Program, goal: Goal, trade_off: str | None = None) -> None:
+        self.program, self.goal = program, goal
+        self._plant, self._trade_off = crisp.plant, trade_off
+        plant = crisp.plant
+        self._spellings = Spellings()
+        self._declared = [*plant.sources, *plant.products, *plant.processes, *plant.qualities, *plant.settings.periods]
+        self._spellings.reserve(self._declared)
+        self.column_names = self._spellings.names(program.columns.labels)
+        self.row_names = self._spellings.names([row.label for row in program.rows])
+        self.scaling = scaling(program, amount_unit(crisp.flows.usual_amount, trade_off is not None), plant.span)
+        self._costs = goal.expression.dense(len(self.column_names)) * self.scaling.columns
+        if not (np.abs(self._costs) < 1e20).all():
+            message = f"a coefficient of `{goal.name}` passes 1e20, which a solver takes as infinite"
+            raise Mistake(Code.WIDE_RANGE, plant.span, message, "State prices or amounts in a larger unit.")
+        self._names = np.array(self.column_names, object)
+        self._per_line = min(4, max(1, _WIDTH // (max(map(len, self.column_names)) + 8)))
+
+    def parts(self) -> Iterator[str]:
+        columns = self.program.columns
+        # A column that is in no row must still be named, or readers would not know it.
+        named = self._costs != 0
+        named |= np.bincount(self.program.entries.columns, minlength=len(named)) == 0
+        shown = np.flatnonzero(named)
+        bounded = (columns.kinds == Kind.NUMBER) & np.isfinite(columns.upper)
+        template = _templates().get_template("fuzzy.lp.j2" if self._trade_off else "crisp.lp.j2")
+        parts: Iterator[str] = template.generate(
+            settings=self._plant.settings,
+            unit=number(self.scaling.unit),
+            trade_off=self._trade_off,
+            goal=self.goal,
+            goal_name=self._spellings.names([("objective", self.goal.name)])[0],
+            goal_terms=next(self._terms(shown, self._costs[shown], [0, len(shown)])),
+            renamed={self._spellings[name]: name for name in self._declared if self._spellings[name] != name},
+            kinds={label[0] for label in columns.labels},
+            rows=self._rows(),
+            bounds=[(self._names[i], number(columns.lower[i]), number(columns.upper[i])) for i in np.flatnonzero(bounded)],
+            binaries=self._names[columns.kinds == Kind.BINARY].tolist(),
+            integers=self._names[columns.kinds == Kind.INTEGER].tolist(),
+        )
+        return parts
+
+    def _rows(self) -> Iterator[_Row]:
+        rows, columns, values = self.program.entries
+        starts = np.searchsorted(rows, np.arange(len(self.row_names) + 1))
+        first, note = 0, None
+        while first < len(self.row_names):
+            last = max(first + 1, int(np.searchsorted(starts, starts[first] + _BATCH, "right")) - 1)
+            batch = slice(starts[first], starts[last])
+            scaled = values[batch] * (self.scaling.rows[rows[batch]] * self.scaling.columns[columns[batch]])
+            texts = self._terms(columns[batch], scaled, (starts[first : last + 1] - starts[first]).tolist())
+            for index, terms in enumerate(texts, first):
+                row = self.program.rows[index]
+                rhs = number(row.rhs * self.scaling.rows[index])
+                yield _Row(row.note if row.note != note else None, self.row_names[index], terms, row.sense, rhs)
+                note = row.note
+            first = last
+
+    def _terms(self, columns: Ints, values: Floats, starts: Sequence[int]) -> Iterator[str]:
+        """The text of each run of terms. Each distinct coefficient is formatted once."""
+        distinct, which = np.unique(values, return_inverse=True)
+        spelt = [_coefficient(value) for value in distinct.tolist()]
+        place = np.arange(len(columns)) - np.repeat(starts[:-1], np.diff(starts))
+        which[(place % self._per_line == 0) & (place > 0)] += len(spelt)
+        pieces = np.empty(2 * len(columns), object)
+        pieces[0::2] = np.array([*spelt, *(f"\n  {text}" for text in spelt)], object)[which]
+        pieces[1::2] = self._names[columns]
+        listed = pieces.tolist()
+        for start, end in pairwise(starts):
+            yield "".join(listed[2 * start : 2 * end]).removeprefix(" +") or f" 0 {self._names[0]}"
+
+
+def _coefficient(value: float) -> str:
+    size = number(abs(value))
+    return (" - " if value < 0 else " + ") + ("" if size == "1" else size + " ")
+
+
+@cache
+def _templates() -> Any:
+    templates = environment(Path(__file__).with_name("templates"), escape=False)
+    templates.filters["comment"] = comment
+    return templates

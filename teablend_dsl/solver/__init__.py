@@ -1,0 +1,1 @@
+"""LP files to values and duals. The only user of highspy."""

@@ -1,0 +1,126 @@
+"""One run of HiGHS: within the time left, open to Ctrl-C, and with its status read with care."""
+
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+
+from teablend_dsl.arrays import Floats
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
+
+_MODEL = highspy.HighsModelStatus
+_ENDS: dict[Any, Status] = {
+    _MODEL.kOptimal: "optimal",
+    _MODEL.kInfeasible: "infeasible",
+    _MODEL.kUnbounded: "unbounded",
+    _MODEL.kUnboundedOrInfeasible: "unbounded",
+    _MODEL.kTimeLimit: "stopped",
+    _MODEL.kInterrupt: "stopped",
+    _MODEL.kSolutionLimit: "stopped",
+}
+# An LP this small ends well within a second, so it needs no thread to stay interruptible.
+_QUICK = 10_000
+_GRACE = 0.3
+THREAD_NAME = "teablend-solver"
+
+
+def new_highs(clock: Clock) -> Any:
+    highs: Any = highspy.Highs()
+    highs.setOptionValue("output_flag", clock.log is not None)
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    if log := clock.log:
+        highs.cbLogging.subscribe(lambda event: log(event.message))
+    return highs
+
+
+class Run:
+    """A model in HiGHS. It may be changed and solved again, from where the last solve ended."""
+
+    def __init__(self, matrix: Matrix, cost: Floats, clock: Clock, **options: str | float | bool) -> None:
+        self.highs, self._clock = new_highs(clock), clock
+        self._is_mip, self._size = bool(matrix.integer.any()), len(matrix.values)
+        self._incumbent = Solution("stopped")
+        self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, **options)
+        starts = np.searchsorted(matrix.columns, np.arange(matrix.width))
+        status = self.highs.passModel(
+            *(matrix.width, matrix.height, len(matrix.values), 1, 1, 0.0),
+            *(cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper),
+            *(starts.astype(np.int32), matrix.rows.astype(np.int32), matrix.values, matrix.integer.astype(np.int32)),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the model's numbers")
+        if self._is_mip or self._size >= _QUICK:
+            self._listen()
+
+    def set(self, **options: str | float | bool) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def start_from(self, values: Floats) -> None:
+        self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def solve(self) -> Solution:
+        """The status "unbounded" may also mean infeasible: HiGHS does not always tell them apart."""
+        for retry in ({}, {"presolve": "off", "solver": "choose", "simplex_strategy": 4}, {"solver": "ipm"}):
+            if retry:
+                self.highs.clearSolver()
+                self.set(**retry)  # type: ignore[arg-type]
+            if not self._clock.left or not self._run():
+                return self._incumbent
+            if status := _ENDS.get(self.highs.getModelStatus()):
+                return self._solution(status)
+        raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(self.highs.getModelStatus())}")
+
+    def _solution(self, status: Status) -> Solution:
+        info = self.highs.getInfo()
+        if status == "stopped" and self._is_mip and info.primal_solution_status == 2:
+            status = "feasible"
+        if status not in ("optimal", "feasible"):
+            return Solution(status)
+        found = self.highs.getSolution()
+        bound = info.mip_dual_bound if self._is_mip else info.objective_function_value
+        return Solution(status, np.array(found.col_value), bound, np.array(found.row_dual))
+
+    def _run(self) -> bool:
+        """False if HiGHS was told to stop and did not, as happens in parts of presolve. It is then left behind."""
+        # An LP's limit counts over the life of the object.
+        self.set(time_limit=self._clock.left + (0.0 if self._is_mip else self.highs.getRunTime()))
+        if not self._is_mip and self._size < _QUICK:
+            self.highs.run()
+            return True
+        done = threading.Event()
+
+        def work() -> None:
+            try:
+                self.highs.run()
+            finally:
+                done.set()
+
+        try:
+            threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
+            while not done.wait(0.05) and self._clock.left:
+                pass
+        except KeyboardInterrupt:
+            self._clock.interrupted.set()
+        if not done.is_set():
+            self.set(time_limit=0.0)
+        return done.wait(_GRACE)
+
+    def _listen(self) -> None:
+        # Simplex has no callback here: one would take Python's lock at each pivot. It watches its time limit.
+        clock = self._clock
+
+        def stop_if_due(event: Any) -> None:
+            if not clock.left:
+                event.interrupt()
+
+        def keep(event: Any) -> None:
+            found = event.data_out
+            self._incumbent = Solution("feasible", np.array(found.mip_solution), found.mip_dual_bound)
+
+        self.highs.cbMipInterrupt.subscribe(stop_if_due)
+        self.highs.cbIpmInterrupt.subscribe(stop_if_due)
+        self.highs.cbMipImprovingSolution.subscribe(keep)

@@ -1,0 +1,116 @@
+"""A model as HiGHS read it, and what comes back from solving one."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats, Ints, Mask, sums
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]
+
+
+class SolverError(Exception):
+    """HiGHS refused a model, or ended in a state that says nothing about it."""
+
+
+class Matrix(NamedTuple):
+    """Coefficients are sorted by column. `sizes` and `optional` are hints that never change an optimum."""
+
+    rows: Ints
+    columns: Ints
+    values: Floats
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    sizes: Floats
+    optional: Mask
+    """Columns of which a plan uses few, so they can be priced in."""
+
+    @property
+    def width(self) -> int:
+        return len(self.lower)
+
+    @property
+    def height(self) -> int:
+        return len(self.row_lower)
+
+    def activity(self, values: Floats) -> Floats:
+        return sums(self.rows, self.values * values[self.columns], self.height)
+
+    def with_entries(self, rows: Ints, columns: Ints, values: Floats) -> Matrix:
+        """Adds to the coefficients."""
+        keys = np.concatenate([self.columns, columns]) * self.height + np.concatenate([self.rows, rows])
+        distinct, which = np.unique(keys, return_inverse=True)
+        merged = sums(which, np.concatenate([self.values, values]), len(distinct))
+        new_columns, new_rows = np.divmod(distinct[merged != 0], self.height)
+        return self._replace(rows=new_rows, columns=new_columns, values=merged[merged != 0])
+
+    def with_rows(self, lower: Floats, upper: Floats) -> Matrix:
+        """Adds empty rows."""
+        return self._replace(row_lower=np.append(self.row_lower, lower), row_upper=np.append(self.row_upper, upper))
+
+    def capped(self, weights: Floats, most: float) -> Matrix:
+        """Adds the row `weights @ x <= most`."""
+        columns = np.flatnonzero(weights)
+        places = np.searchsorted(self.columns, columns, "right")
+        return self.with_rows(np.array([-np.inf]), np.array([most]))._replace(
+            rows=np.insert(self.rows, places, self.height),
+            columns=np.insert(self.columns, places, columns),
+            values=np.insert(self.values, places, weights[columns]),
+        )
+
+    def with_columns(self, sizes: Floats) -> Matrix:
+        """Adds empty columns that are at least 0."""
+        zeros = np.zeros(len(sizes))
+        return self._replace(
+            lower=np.append(self.lower, zeros),
+            upper=np.append(self.upper, zeros + np.inf),
+            integer=np.append(self.integer, zeros > 0),
+            sizes=np.append(self.sizes, sizes),
+            optional=np.append(self.optional, zeros > 0),
+        )
+
+    def without_rows(self, dropped: Mask | Ints) -> Matrix:
+        """Frees the rows and keeps their numbering."""
+        lower, upper = self.row_lower.copy(), self.row_upper.copy()
+        lower[dropped], upper[dropped] = -np.inf, np.inf
+        return self._replace(row_lower=lower, row_upper=upper)
+
+    def fixed(self, chosen: Mask, values: Floats) -> Matrix:
+        return self._replace(lower=np.where(chosen, values, self.lower), upper=np.where(chosen, values, self.upper))
+
+    def relaxed(self) -> Matrix:
+        return self._replace(integer=np.zeros(self.width, bool))
+
+    def keeping(self, kept: Mask) -> Matrix:
+        """Only these columns; the others are taken as 0."""
+        entries, renumbered = kept[self.columns], np.cumsum(kept) - 1
+        per_column = (self.lower, self.upper, self.integer, self.sizes, self.optional)
+        return Matrix(
+            self.rows[entries],
+            renumbered[self.columns[entries]],
+            self.values[entries],
+            self.row_lower,
+            self.row_upper,
+            *(array[kept] for array in per_column),  # type: ignore[arg-type]
+        )
+
+
+class Solution(NamedTuple):
+    """Costs are always minimised. `values` is empty unless the status is optimal or feasible."""
+
+    status: Status
+    values: Floats = np.empty(0)
+    bound: float = -np.inf
+    """No solution costs less than this."""
+    duals: Floats = np.empty(0)
+    face: Matrix | None = None
+    """For an LP: the model narrowed to all of its optimal solutions."""
+
+    @property
+    def exists(self) -> bool:
+        return self.status in ("optimal", "feasible")

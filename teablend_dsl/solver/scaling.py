@@ -1,0 +1,55 @@
+"""Powers of two that bring a model to the magnitudes for which HiGHS's fixed tolerances are meant."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats, extremes, middle
+from teablend_dsl.solver.matrix import Matrix
+
+# With values near 1,000, a tolerance of 1e-7 is one part in 1e10.
+USUAL_VALUE = 1024.0
+USUAL_COST = 64.0
+
+
+class Scaled(NamedTuple):
+    """A true value is the scaled one times `columns`. A scaled row or cost is the true one times its factor."""
+
+    matrix: Matrix
+    cost: Floats
+    rows: Floats
+    columns: Floats
+    cost_factor: float
+
+
+def _power_of_two(values: Floats) -> Floats:
+    powers: Floats = np.exp2(np.round(np.log2(values)))
+    return powers
+
+
+def scale(matrix: Matrix, cost: Floats) -> Scaled:
+    columns = np.where(matrix.integer, 1.0, _power_of_two(matrix.sizes / USUAL_VALUE))
+    values = matrix.values * columns[matrix.columns]
+    # Whole-number columns keep their unit, so their terms are judged by what a usual value would give.
+    sizes = np.abs(values) * np.where(matrix.integer, 1 / USUAL_VALUE, 1.0)[matrix.columns]
+    least, most = extremes(matrix.rows, sizes, matrix.height)
+    rows = 1 / np.sqrt(np.maximum(least, 1e-8 * most) * most)
+    ends = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower)) * rows
+    small = (ends > 0) & (ends < 1)
+    rows[small] /= np.maximum(ends[small], 1e-3)
+    whole = np.bincount(matrix.rows[~matrix.integer[matrix.columns]], minlength=matrix.height) == 0
+    rows[whole] = 1 / (USUAL_VALUE * least[whole])
+    rows = _power_of_two(rows)
+
+    scaled_cost = cost * columns
+    weighed = np.where(matrix.lower == matrix.upper, 0.0, scaled_cost / np.where(matrix.integer, USUAL_VALUE, 1.0))
+    usual = max(middle(weighed), float(np.abs(weighed).max(initial=0.0)) * 1e-7)
+    factor = float(_power_of_two(np.array(USUAL_COST / usual)))
+    scaled = matrix._replace(
+        values=values * rows[matrix.rows],
+        row_lower=matrix.row_lower * rows,
+        row_upper=matrix.row_upper * rows,
+        lower=matrix.lower / columns,
+        upper=matrix.upper / columns,
+    )
+    return Scaled(scaled, scaled_cost * factor, rows, columns, factor)
