@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 _CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+SENSES = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
 
 def figure(value: float, digits: int = 4) -> str:

@@ -59,6 +59,12 @@ def sole_measure(limit: Limit) -> Measure | None:
     return measure if set(weights) == {1.0} else None
 
 
+def in_percent(limit: Limit, plant: Plant) -> bool:
+    """Whether the planner thinks of this limit in per cent."""
+    kind, subject, _ = sole_measure(limit) or Measure("")
+    return limit.bound.percent or kind == "share" or (kind == "average" and subject in plant.percent_qualities)
+
+
 def _check_linear(limit: Limit, denominator_span: Span | None, context: Context, plant: Plant) -> None:
     form = limit.multiplied_out()
     averages = [measure for measure in form.terms if measure.is_average]

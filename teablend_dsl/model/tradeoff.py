@@ -75,3 +75,21 @@ class TradeOff(NamedTuple):
 
     def __str__(self) -> str:
         return ", ".join(f"{name} {text}" for name, text in self.in_use().items())
+
+
+class Request(NamedTuple):
+    """What is asked of a solve. `lead` names an objective to put first, in place of the trade-off."""
+
+    trade_off: TradeOff = TradeOff()
+    lead: str | None = None
+    bounds: tuple[Bound, ...] = ()
+
+    def settings(self, objectives: int) -> dict[str, object]:
+        """As the JSON of a plan shows it."""
+        found: dict[str, object] = {}
+        if self.lead is not None:
+            found["objective"] = self.lead
+        elif objectives > 1:
+            values = self.trade_off._asdict() | {"weights": self.trade_off.shares(objectives)}
+            found = {name: values[name] for name in ("method", *METHODS[self.trade_off.method])}
+        return found | ({"bounds": [str(bound) for bound in self.bounds]} if self.bounds else {})

@@ -8,34 +8,50 @@ import time
 from collections.abc import Callable
 from copy import copy
 
+DEFAULT_GAP = 1e-6
+_GRACE = 0.3
+
+
+class OutOfTimeError(Exception):
+    """A question was left open because the time ran out."""
+
 
 class Clock:
     def __init__(
         self,
         time_limit: float | None = None,
-        gap: float = 1e-6,
+        gap: float = DEFAULT_GAP,
         progress: Callable[[str], None] | None = None,
         log: Callable[[str], None] | None = None,
     ) -> None:
         self.gap, self.log, self._progress = gap, log, progress
-        self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self._deadline = self._end = math.inf if time_limit is None else time.monotonic() + time_limit
         self.interrupted = threading.Event()
-        # Tests and the benchmark turn the shortcuts off, to compare them with the plain solve.
-        self.shortcuts = True
 
     @property
     def left(self) -> float:
         return 0.0 if self.interrupted.is_set() else max(0.0, self._deadline - time.monotonic())
 
     @property
-    def is_limited(self) -> bool:
-        return self._deadline < math.inf
+    def left_in_all(self) -> float:
+        """The time left to the whole command, of which this clock may be a share."""
+        return 0.0 if self.interrupted.is_set() else max(0.0, self._end - time.monotonic())
 
     def share(self, part: float, most: float = math.inf) -> Clock:
         """A clock for one step, which gets this part of the time left, and `most` seconds at most."""
         step = copy(self)
         step._deadline = time.monotonic() + min(self.left * part, most)
         return step
+
+    def firm(self) -> Clock:
+        """This share as all the time there is."""
+        step = copy(self)
+        step._end = step._deadline
+        return step
+
+    def with_grace(self) -> Clock:
+        """A clock that still has a moment left, to turn what was found into a plan."""
+        return self if self.left > _GRACE else Clock(_GRACE, self.gap, log=self.log)
 
     def say(self, doing: str) -> None:
         if self._progress:

@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from teablend_dsl.arrays import Floats
+from teablend_dsl.arrays import Floats, Ints
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
 
@@ -43,6 +43,7 @@ class Run:
         self.highs, self._clock = new_highs(clock), clock
         self._is_mip, self._size = bool(matrix.integer.any()), len(matrix.values)
         self._incumbent = Solution("stopped")
+        self._patient = self._is_mip
         self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, **options)
         starts = np.searchsorted(matrix.columns, np.arange(matrix.width))
         status = self.highs.passModel(
@@ -59,8 +60,23 @@ class Run:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
 
+    @property
+    def _left(self) -> float:
+        """A search runs past its share of the time while it has no solution at all."""
+        return self._clock.left_in_all if self._patient else self._clock.left
+
     def start_from(self, values: Floats) -> None:
+        self._patient = False
         self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
+            self.highs.changeRowBounds(row, low, high)
+
+    def add_columns(self, more: Matrix, cost: Floats) -> None:
+        starts = np.searchsorted(more.columns, np.arange(more.width)).astype(np.int32)
+        entries = (len(more.values), starts, more.rows.astype(np.int32), more.values)
+        self.highs.addCols(more.width, cost, more.lower, more.upper, *entries)
 
     def solve(self) -> Solution:
         """The status "unbounded" may also mean infeasible: HiGHS does not always tell them apart."""
@@ -68,7 +84,7 @@ class Run:
             if retry:
                 self.highs.clearSolver()
                 self.set(**retry)  # type: ignore[arg-type]
-            if not self._clock.left or not self._run():
+            if not self._left or not self._run():
                 return self._incumbent
             if status := _ENDS.get(self.highs.getModelStatus()):
                 return self._solution(status)
@@ -87,7 +103,7 @@ class Run:
     def _run(self) -> bool:
         """False if HiGHS was told to stop and did not, as happens in parts of presolve. It is then left behind."""
         # An LP's limit counts over the life of the object.
-        self.set(time_limit=self._clock.left + (0.0 if self._is_mip else self.highs.getRunTime()))
+        self.set(time_limit=self._left + (0.0 if self._is_mip else self.highs.getRunTime()))
         if not self._is_mip and self._size < _QUICK:
             self.highs.run()
             return True
@@ -98,10 +114,11 @@ class Run:
                 self.highs.run()
             finally:
                 done.set()
+                highspy.Highs.resetGlobalScheduler(False)  # this thread's workers end with it
 
         try:
             threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
-            while not done.wait(0.05) and self._clock.left:
+            while not done.wait(0.05) and self._left:
                 pass
         except KeyboardInterrupt:
             self._clock.interrupted.set()
@@ -111,14 +128,12 @@ class Run:
 
     def _listen(self) -> None:
         # Simplex has no callback here: one would take Python's lock at each pivot. It watches its time limit.
-        clock = self._clock
-
         def stop_if_due(event: Any) -> None:
-            if not clock.left:
+            if not self._left:
                 event.interrupt()
 
         def keep(event: Any) -> None:
-            found = event.data_out
+            found, self._patient = event.data_out, False
             self._incumbent = Solution("feasible", np.array(found.mip_solution), found.mip_dual_bound)
 
         self.highs.cbMipInterrupt.subscribe(stop_if_due)

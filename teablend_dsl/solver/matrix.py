@@ -41,6 +41,9 @@ class Matrix(NamedTuple):
     def activity(self, values: Floats) -> Floats:
         return sums(self.rows, self.values * values[self.columns], self.height)
 
+    def reduced_costs(self, cost: Floats, duals: Floats) -> Floats:
+        return cost - sums(self.columns, self.values * duals[self.rows], self.width)
+
     def with_entries(self, rows: Ints, columns: Ints, values: Floats) -> Matrix:
         """Adds to the coefficients."""
         keys = np.concatenate([self.columns, columns]) * self.height + np.concatenate([self.rows, rows])
@@ -100,6 +103,11 @@ class Matrix(NamedTuple):
         )
 
 
+def padded(values: Floats, width: int, filler: float = 0.0) -> Floats:
+    """The crisp columns come first in every model, so their values carry over from one to another."""
+    return np.concatenate([values[:width], np.full(max(0, width - len(values)), filler)])
+
+
 class Solution(NamedTuple):
     """Costs are always minimised. `values` is empty unless the status is optimal or feasible."""
 
@@ -108,8 +116,11 @@ class Solution(NamedTuple):
     bound: float = -np.inf
     """No solution costs less than this."""
     duals: Floats = np.empty(0)
+    reduced: Floats = np.empty(0)
+    """What one more of each column would add to the cost."""
     face: Matrix | None = None
-    """For an LP: the model narrowed to all of its optimal solutions."""
+    """The model narrowed to all solutions as good as this one, with the whole numbers fixed."""
+    gap: float = 0.0
 
     @property
     def exists(self) -> bool:

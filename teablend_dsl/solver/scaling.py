@@ -53,3 +53,8 @@ def scale(matrix: Matrix, cost: Floats) -> Scaled:
         upper=matrix.upper / columns,
     )
     return Scaled(scaled, scaled_cost * factor, rows, columns, factor)
+
+
+def noise(matrix: Matrix, cost: Floats, values: Floats) -> float:
+    """How far a cost can be off at a solution, through the solver's rounding alone."""
+    return 1e-9 * (float(np.abs(cost) @ np.abs(values)) + middle(cost * matrix.sizes) * bool(cost.any()))

@@ -1,0 +1,1 @@
+"""What `teablend_dsl` offers to programs, and the commands are built on."""

@@ -1,0 +1,119 @@
+"""A checked model, and all that can be asked of it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from teablend_dsl.api.options import Effort, Options, objective_named, read_request, refuse_unknown
+from teablend_dsl.diagnostics import Diagnostic, ModelError, SettingError
+from teablend_dsl.files.writing import write_text
+from teablend_dsl.formulation.crisp import formulate
+from teablend_dsl.lp.names import file_parts
+from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.model.check import load_plant
+from teablend_dsl.model.overrides import Override
+
+if TYPE_CHECKING:
+    from teablend_dsl.api.session import Session
+    from teablend_dsl.results.plan import Plan
+    from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
+
+
+def load(path: str | os.PathLike[str], lets: Mapping[str, Override] | None = None) -> Model:
+    """Reads and checks a .tea file. `lets` overrides its `let`s. Raises ModelError with every error found."""
+    return Model(Path(path), None, lets or {})
+
+
+def loads(text: str, lets: Mapping[str, Override] | None = None, path: str | os.PathLike[str] = "model.tea") -> Model:
+    """As `load`, from a string. Messages name `path`, and includes and tables are found beside it."""
+    return Model(Path(path), text, lets or {})
+
+
+class Model:
+    """Made by `load` or `loads`."""
+
+    def __init__(self, path: Path, text: str | None, lets: Mapping[str, Override]) -> None:
+        self._path, self._text, self._lets = path, text, dict(lets)
+        self._plant = load_plant(path, text, lets)
+        try:
+            self._crisp = formulate(self._plant)
+        except ModelError as error:
+            raise ModelError([*self._plant.warnings, *error.diagnostics]) from None
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """Their names, first priority first."""
+        return tuple(objective.name for objective in self._plant.objectives)
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return self._plant.warnings
+
+    def lp(self, objective: str | None = None) -> str:
+        """The crisp model as CPLEX-LP text, by default with the first objective. Nothing is solved."""
+        return "".join(self._crisp_file(objective or self.objectives[0]).parts())
+
+    def fuzzy_lp(self, **options: Unpack[Options]) -> str:
+        """The fuzzy auxiliary model as CPLEX-LP text. This solves the payoff table."""
+        return "".join(self._fuzzy_file(options).parts())
+
+    def compile(self, folder: str | os.PathLike[str], **options: Unpack[Options]) -> list[Path]:
+        """Writes an LP file for each objective and the fuzzy one, or for `objective` alone."""
+        refuse_unknown(options, Options)
+        written = []
+        for part, file in self._files(options):
+            written.append(Path(folder, f"{self._path.stem}.{part}.lp"))
+            write_text(written[-1], file.parts(), self._plant.inputs)
+        return written
+
+    def solve(self, *, explain: bool = False, **options: Unpack[Options]) -> Plan:
+        """An audited plan. Raises NoPlanError, with the cause, if there is none."""
+        refuse_unknown(options, Options)
+        request, notes = read_request(self._plant, options)
+        return self._session(options).solve(request, explain, notes)
+
+    def frontier(self, *, points: int | None = None, **effort: Unpack[Effort]) -> Frontier:
+        """The efficient plans: `points` of them at most."""
+        refuse_unknown(effort, Effort)
+        return self._session(effort).frontier(points)
+
+    def compare(self, *, method: str | None = None, **effort: Unpack[Effort]) -> Comparison:
+        """The distinct plans that each method, or just `method`, reaches over a grid of its settings."""
+        refuse_unknown(effort, Effort)
+        return self._session(effort).compare(method)
+
+    def sweep(self, name: str, values: Iterable[float], *, jobs: int = 1, **options: Unpack[Options]) -> Sweep:
+        """One solve for each value of the `let` called `name`, in `jobs` processes."""
+        from teablend_dsl.api.sweep import Job, sweep
+
+        refuse_unknown(options, Options)
+        if options.get("keep_lp"):
+            raise SettingError("a sweep keeps no LP files", "Use `solve --set` with one value.")
+        _, notes = read_request(self._plant, options)
+        return sweep(Job(self._path, self._text, self._lets, name), list(values), jobs, options, [*self.warnings, *notes])
+
+    def _session(self, effort: Effort) -> Session:
+        from teablend_dsl.api.session import Session
+
+        return Session(self._crisp, self._path.stem, effort)
+
+    def _crisp_file(self, objective: str) -> LpFile:
+        goal = self._crisp.goals[self.objectives.index(objective_named(self._plant, objective))]
+        return LpFile(self._crisp, self._crisp.program, goal)
+
+    def _fuzzy_file(self, options: Options) -> LpFile:
+        refuse_unknown(options, Options)
+        request, session = read_request(self._plant, options)[0], self._session(options)
+        session.require_trade_off("compile")
+        return session.fuzzy_file(request)
+
+    def _files(self, options: Options) -> Iterator[tuple[str, LpFile]]:
+        lead = read_request(self._plant, options)[0].lead
+        for name, part in zip(self.objectives, file_parts(self.objectives), strict=True):
+            if lead in (None, name):
+                yield part, self._crisp_file(name)
+        if lead is None and len(self.objectives) > 1:
+            yield "fuzzy", self._fuzzy_file(options)

@@ -1,0 +1,117 @@
+"""A run of solves on one model, which share its LP files and its payoff table."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from teablend_dsl.api.errors import Interrupted, NoPlanError
+from teablend_dsl.api.options import Effort, clock_for
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
+from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.methods.choice import Chooser
+from teablend_dsl.methods.study import Study, UnsolvedError
+from teablend_dsl.model.tradeoff import METHODS, Request, TradeOff
+from teablend_dsl.results.plan import Document, Plan
+from teablend_dsl.results.surveys import Comparison, Frontier
+from teablend_dsl.solver.matrix import SolverError
+
+Result = TypeVar("Result", bound=Document)
+
+
+class Session:
+    def __init__(self, crisp: Crisp, stem: str, effort: Effort, diagnose: bool = True) -> None:
+        keep = effort.get("keep_lp")
+        self.study = Study(crisp, stem, clock_for(effort), None if keep is None else Path(keep))
+        self.plant, self.chooser, self._diagnose = crisp.plant, Chooser(self.study), diagnose
+
+    def solve(self, request: Request, explain: bool = False, notes: Sequence[Diagnostic] = ()) -> Plan:
+        def work() -> Plan:
+            try:
+                plan, solution = self.chooser.choose(request)
+            except KeyboardInterrupt:
+                self.study.clock.interrupted.set()
+                if not (so_far := self.chooser.best_so_far(request)):
+                    raise
+                plan, solution = so_far
+            if explain:
+                from teablend_dsl.explain.sensitivity import explain_plan
+
+                plan = replace(plan, explanation=explain_plan(self.study, solution, plan.settings.get("objective")))
+            return replace(plan, diagnostics=(*notes, *plan.diagnostics))
+
+        return self._guarded(work)
+
+    def frontier(self, points: int | None) -> Frontier:
+        from teablend_dsl.methods.frontier import trace
+
+        if points is not None and points < 2:
+            raise SettingError(f"a frontier needs 2 points at least, not {points}", "Raise `--points`.")
+        return self._guarded(lambda: trace(self.chooser.payoff, points))
+
+    def compare(self, method: str | None) -> Comparison:
+        from teablend_dsl.methods.compare import compare
+
+        self.require_trade_off("compare")
+        methods = [TradeOff().changed(0, method).method] if method else list(METHODS)
+        return self._guarded(lambda: compare(self.chooser, methods))
+
+    def fuzzy_file(self, request: Request) -> LpFile:
+        with self.explaining_failure():
+            ideals = self.chooser.payoff.ideals
+            # A file would carry no word that its best and worst values are only the best found in time.
+            if not self.chooser.payoff.proved and not self.study.clock.left:
+                raise UnsolvedError("stopped")
+        return self.chooser.fuzzy_file(request, ideals)
+
+    def require_trade_off(self, verb: str) -> None:
+        if len(self.plant.objectives) < 2:
+            message = f"the model has one objective, so there is no trade-off to {verb}"
+            raise SettingError(message, "Use `solve`, or add a second objective.")
+
+    def _guarded(self, work: Callable[[], Result]) -> Result:
+        with self.explaining_failure():
+            result = work()
+        if self.study.clock.interrupted.is_set():
+            raise Interrupted(result)
+        return result
+
+    @contextmanager
+    def explaining_failure(self) -> Iterator[None]:
+        """Turns a lack of any plan into its cause, in the planner's words."""
+        try:
+            try:
+                yield
+            except UnsolvedError as error:
+                failure = self._no_plan(error)
+                if self.study.clock.interrupted.is_set():
+                    raise Interrupted(None) from None
+                raise failure from None
+        except SolverError as error:
+            hint = "No plan is given, as it could be wrong. Look for numbers of very different sizes, and report it."
+            failed = Diagnostic(Code.SOLVER_FAILED, f"the solver failed: {error}", hint)
+            raise NoPlanError("error", [*self.plant.warnings, failed]) from None
+
+    def _no_plan(self, error: UnsolvedError) -> NoPlanError:
+        cause, conflict = error.diagnostic, None
+        if error.status == "stopped":
+            cause = Diagnostic(Code.STOPPED, "the time ran out before a plan was found", "Allow more `--time-limit`.")
+        elif error.status == "unbounded":
+            from teablend_dsl.explain.unbounded import why_unbounded
+
+            cause = why_unbounded(self.study)
+        elif not cause and not self._diagnose:
+            cause = Diagnostic(Code.INFEASIBLE, "no plan meets the model", "Run `solve` with this value to see why.")
+        elif not cause:
+            from teablend_dsl.explain.conflict import find_conflict
+
+            conflict = find_conflict(self.study)
+            hint = "No single change among these is enough. Ease two or more, or look for a second conflict."
+            if not conflict.repairs_complete:
+                hint = "Ease one of these statements."
+            if repair := next((each.repair for each in conflict.statements if each.repair), None):
+                hint = f"For example, {repair.message}."
+            cause = Diagnostic(Code.INFEASIBLE, f"there is no plan: {conflict.summary}", hint, conflict.statements[0].span)
+        return NoPlanError(error.status, [*self.plant.warnings, cause], conflict)

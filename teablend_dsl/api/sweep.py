@@ -1,0 +1,95 @@
+"""One solve for each value of a `let`."""
+
+import multiprocessing
+import signal
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from teablend_dsl import ceilings
+from teablend_dsl.api.errors import Interrupted, NoPlanError
+from teablend_dsl.api.options import Options, clock_for, read_request
+from teablend_dsl.api.session import Session
+from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
+from teablend_dsl.formulation.crisp import formulate
+from teablend_dsl.model.check import load_plant
+from teablend_dsl.model.overrides import Override
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.surveys import Sweep, SweepRow
+
+
+class Job(NamedTuple):
+    path: Path
+    text: str | None
+    lets: Mapping[str, Override]
+    name: str
+
+
+def sweep(job: Job, values: list[float], jobs: int, options: Options, notes: Sequence[Diagnostic]) -> Sweep:
+    if not 0 < len(values) <= ceilings.SWEEP_STEPS:
+        raise SettingError(f"a sweep takes 1 to {ceilings.SWEEP_STEPS:,} values, not {len(values):,}", "Change `--steps`.")
+    if jobs < 1:
+        raise SettingError(f"a sweep needs 1 job at least, not {jobs}", "Raise `--jobs`.")
+    clock, rows = clock_for(options), list[SweepRow]()
+    try:
+        clock.say(f"Solving for {len(values)} values of {job.name}")
+        for row in _rows(job, values, min(jobs, len(values), multiprocessing.cpu_count() * 2), options, clock.left):
+            rows.append(_marked(row, next((done.plan for done in reversed(rows) if done.plan), None)))
+            clock.say(f"Solved {len(rows)} of {len(values)} values of {job.name}")
+    except KeyboardInterrupt:
+        raise Interrupted(Sweep("stopped", job.name, tuple(rows), tuple(notes)) if rows else None) from None
+    statuses = {row.status for row in rows}
+    if not statuses.isdisjoint({"optimal", "feasible"}):
+        status = "optimal" if statuses.isdisjoint({"feasible", "stopped"}) else "feasible"
+    else:
+        status = next(each for each in ("stopped", "infeasible", "unbounded", "error") if each in statuses)
+    return Sweep(status, job.name, tuple(rows), tuple(notes))
+
+
+def _rows(job: Job, values: list[float], jobs: int, options: Options, seconds: float) -> Iterator[SweepRow]:
+    # Each value may take an even share of the time that is left when its turn comes.
+    tasks = [(value, min(1.0, jobs / (len(values) - done))) for done, value in enumerate(values)]
+    quiet: Options = {**options, "progress": None, "log": options.get("log") if jobs == 1 else None}
+    work = partial(_solve, job, quiet, time.time() + seconds)
+    if jobs == 1:
+        yield from map(work, tasks)
+        return
+    # Forking after a threaded solve hangs. Ctrl-C is left to this process, which ends the others.
+    context = multiprocessing.get_context("spawn")
+    with context.Pool(jobs, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        yield from pool.imap(work, tasks)
+
+
+def _solve(job: Job, options: Options, deadline: float, task: tuple[float, float]) -> SweepRow:
+    value, part = task
+    if (left := deadline - time.time()) <= 0:
+        stopped = Diagnostic(Code.STOPPED, "the time ran out before this value", "Allow more `--time-limit`.")
+        return SweepRow(value, "stopped", None, (stopped,))
+    try:
+        crisp = formulate(load_plant(job.path, job.text, {**job.lets, job.name: value}))
+        session = Session(crisp, job.path.stem, {**options, "time_limit": left}, diagnose=False)
+        session.study.clock = session.study.step_clock(part)
+        plan = session.solve(read_request(crisp.plant, options)[0])
+    except (ModelError, NoPlanError) as error:
+        return SweepRow(value, error.status if isinstance(error, NoPlanError) else "error", None, error.diagnostics)
+    return SweepRow(value, plan.status, plan, plan.diagnostics)
+
+
+def _marked(row: SweepRow, before: Plan | None) -> SweepRow:
+    if not (row.plan and before):
+        return row
+    old, new = _shares(before), _shares(row.plan)
+    changed = any(abs(old.get(key, 0.0) - new.get(key, 0.0)) > 1e-7 for key in old.keys() | new.keys())
+
+    def only_in(these: Mapping[tuple[str, str, str | None], float], those: Mapping[tuple[str, str, str | None], float]) -> tuple[str, ...]:
+        others = {key[:2] for key in those}
+        return tuple(dict.fromkeys(f"{source} in {product}" for source, product, _ in these if (source, product) not in others))
+
+    return replace(row, recipe_changed=changed, entered=only_in(new, old), left=only_in(old, new))
+
+
+def _shares(plan: Plan) -> dict[tuple[str, str, str | None], float]:
+    return {(part.source, batch.name, batch.period): part.share for batch in plan.products for part in batch.recipe}

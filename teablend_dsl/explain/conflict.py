@@ -1,0 +1,106 @@
+"""A smallest set of the planner's own statements that cannot all hold."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from teablend_dsl.explain.repairs import repair
+from teablend_dsl.explain.sentences import Wording
+from teablend_dsl.explain.trials import Trials
+from teablend_dsl.formulation.program import Statement
+from teablend_dsl.methods.study import Study
+from teablend_dsl.results.explanation import Clash, Conflict, Repair
+from teablend_dsl.solver.clock import OutOfTimeError
+from teablend_dsl.solver.matrix import Matrix, SolverError
+from teablend_dsl.solver.scaling import scale
+from teablend_dsl.solver.solve import solve
+
+SECONDS = 30.0
+Item = TypeVar("Item", bound=Hashable)
+
+
+def find_conflict(study: Study) -> Conflict:
+    study.clock.say("There is no plan. Looking for the cause")
+    whole = study.clock.share(1.0, SECONDS).firm()
+    trials = Trials(study, whole.share(0.6).firm())
+    rows = trials.crisp.program.rows
+    statements, needed, minimal = list(trials.rows), list[int](), False
+    try:
+        matrix, suspects = _suspects(trials)
+        statements = [each for each in statements if not suspects.isdisjoint(trials.rows[each])]
+
+        def clash(chosen: Sequence[Statement]) -> bool:
+            return not trials.has_plan(trials.only(matrix, (row for each in chosen for row in trials.rows[each])))
+
+        if not clash(statements):
+            statements = list(trials.rows)
+            if not clash(statements):
+                raise SolverError("it first found no plan, and then found one")
+        _shrink(statements, clash)
+        minimal = True
+        if study.plant.settings.periods:
+            needed = [row for each in statements for row in trials.rows[each]]
+            _shrink(needed, lambda chosen: not trials.has_plan(trials.only(matrix, chosen)))
+    except OutOfTimeError:
+        pass
+
+    statements.sort(key=lambda each: (each.kind != "demand", each.span.origin.path, each.span.line, each.span.column))
+    periods = {
+        each: sorted({period for row in set(needed).intersection(trials.rows[each]) if (period := rows[row].period) is not None})
+        for each in statements
+    }
+    wording, trials.clock = Wording(study.crisp, periods), whole
+    repairs: dict[Statement, Repair | None] = {}
+    try:
+        for each in statements:
+            study.clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
+            new = repair(trials, each)
+            repairs[each] = wording.repair(each, new) if new else None
+    except OutOfTimeError:
+        pass
+    clashes = tuple(
+        Clash(
+            each.kind,
+            each.owner,
+            tuple(study.plant.settings.periods[period] for period in periods[each]),
+            wording.sentence(each),
+            repairs.get(each),
+            each.span,
+        )
+        for each in statements
+    )
+    return Conflict(wording.summary(), clashes, minimal, len(repairs) == len(statements))
+
+
+def _suspects(trials: Trials) -> tuple[Matrix, set[int]]:
+    """The plainest model that has no plan, and rows of it that already clash."""
+    matrix = trials.matrix
+    plain = matrix.without_rows(matrix.rows[matrix.integer[matrix.columns]]).relaxed()
+    # Let every statement give way at a price. Those with a dual are the ones that force it.
+    rows = [np.flatnonzero(trials.stated & np.isfinite(end)) for end in (plain.row_lower, plain.row_upper)]
+    ways = np.repeat([1.0, -1.0], [len(part) for part in rows])
+    every = np.concatenate(rows)
+    factors = scale(plain, np.zeros(plain.width)).rows
+    elastic = plain.with_columns(1024 / factors[every]).with_entries(every, plain.width + np.arange(len(every)), ways)
+    cost = np.append(np.zeros(plain.width), factors[every])
+    found = solve(elastic, cost, trials.clock)
+    if found.status != "optimal":
+        raise OutOfTimeError
+    if cost @ found.values > 1e-6:
+        return plain, set(np.flatnonzero(np.abs(found.duals) > 1e-9 * factors).tolist())
+    return matrix, set(range(matrix.height))
+
+
+def _shrink(items: list[Item], clash: Callable[[Sequence[Item]], bool]) -> None:
+    """Drops items, many at once where it can. `items` clashes at every moment, so this may be cut short."""
+    pending = [items[len(items) // 2 :], items[: len(items) // 2]]
+    while pending:
+        if not (part := pending.pop()):
+            continue
+        dropped = set(part)
+        rest = [item for item in items if item not in dropped]
+        if clash(rest):
+            items[:] = rest
+        elif len(part) > 1:
+            pending += [part[len(part) // 2 :], part[: len(part) // 2]]

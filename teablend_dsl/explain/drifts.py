@@ -1,0 +1,32 @@
+"""The model as it would be if the planner had written another number."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from teablend_dsl.formulation.program import Drift, Program, Statement
+from teablend_dsl.solver.matrix import Matrix
+
+
+def by_statement(program: Program) -> dict[Statement, list[Drift]]:
+    found: dict[Statement, list[Drift]] = {}
+    for drift in program.drifts:
+        found.setdefault(drift.statement, []).append(drift)
+    return found
+
+
+def moved(matrix: Matrix, drifts: Iterable[Drift], changes: Mapping[int | None, float]) -> Matrix:
+    """`changes` holds how far the number rises in each period."""
+    parts = [(drift.row, drift.change.times(changes[drift.period])) for drift in drifts if changes.get(drift.period)]
+    lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
+    for row, change in parts:
+        lower[row] -= change.constant
+        upper[row] -= change.constant
+    matrix = matrix._replace(row_lower=lower, row_upper=upper)
+    if not any(len(change.columns) for _, change in parts):
+        return matrix
+    return matrix.with_entries(
+        np.concatenate([np.full(len(change.columns), row) for row, change in parts]),
+        np.concatenate([change.columns for _, change in parts]),
+        np.concatenate([change.weights for _, change in parts]),
+    )

@@ -1,0 +1,1 @@
+"""The payoff table, the fuzzy methods and the frontier."""

@@ -1,0 +1,117 @@
+"""Steps 2 to 4 of the procedure: one plan for one request, and then one that no other plan beats."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats
+from teablend_dsl.diagnostics import Code, warning
+from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
+from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.methods.payoff import Payoff
+from teablend_dsl.methods.reach import out_of_reach
+from teablend_dsl.methods.study import FOR_A_PROOF, Outcome, Study, UnsolvedError
+from teablend_dsl.model.tradeoff import Request
+from teablend_dsl.phrases import listing, percent
+from teablend_dsl.solver.matrix import Solution, padded
+from teablend_dsl.solver.solve import solve_in_order
+
+
+class Chooser:
+    def __init__(self, study: Study) -> None:
+        self.study, self.payoff = study, Payoff(study)
+        self._recent: deque[Solution] = deque(maxlen=3)
+
+    def choose(self, request: Request) -> Outcome:
+        try:
+            if request.lead is not None or len(self.study.names) == 1:
+                return self._led(request)
+            return self.traded(request)
+        except UnsolvedError as error:
+            if error.status == "stopped" and (so_far := self.best_so_far(request)):
+                return so_far
+            raise
+
+    def fuzzy_file(self, request: Request, ideals: Sequence[Ideal]) -> LpFile:
+        crisp = self.study.crisp
+        return LpFile(crisp, *fuzzy(crisp, ideals, request.trade_off, request.bounds), str(request.trade_off))
+
+    def _seeds(self) -> list[Solution]:
+        return [*self.payoff.rows.values(), *self._recent]
+
+    def _led(self, request: Request) -> Outcome:
+        study, count = self.study, len(self.study.names)
+        first = study.names.index(request.lead) if request.lead is not None else 0
+        part = 1.0 if count == 1 else 0.6
+        found = self.payoff.row(first, part / 2 if request.bounds else part)
+        if request.bounds:
+            program = with_bounds(study.crisp, request.bounds).program()
+            matrix, _ = study.read("bounded", LpFile(study.crisp, program, study.crisp.goals[first]))
+            found = self._checked(self.payoff.led_by(first, matrix, part, self._seeds()), request, ())
+        ideals: Sequence[Ideal] = ()
+        if count > 1:
+            # The plan stands without the other objectives' extremes, so they are given only if they are sure.
+            with suppress(UnsolvedError):
+                self.payoff.complete(reserve=0)
+                ideals = self.payoff.ideals if self.payoff.proved else ()
+        return study.outcome(found, ideals, request.settings(count))
+
+    def traded(self, request: Request) -> Outcome:
+        study, ideals = self.study, self.payoff.ideals
+        found = self._fuzzy(request, ideals)
+        if found.status == "infeasible" and self.payoff.rows:
+            # A worst value is itself a solver's figure, and may lie a rounding error out of reach.
+            ends = zip(ideals, study.plant.objectives, self.payoff.noises / 100, strict=True)
+            eased = [Ideal(ideal.best + goal.sign * by, ideal.worst + goal.sign * by, ideal.held) for ideal, goal, by in ends]
+            found = self._fuzzy(request, eased)
+        found = self._checked(found, request, ideals)
+        doubt = None
+        if not self.payoff.proved:
+            gaps = [(study.names[first], row.gap) for first, row in sorted(self.payoff.rows.items())]
+            parts = [f"{percent(gap)} on the best {name}" for name, gap in gaps if 0 < gap < math.inf]
+            parts = [f"{percent(found.gap)} on the trade-off", *parts] if found.gap < math.inf else parts
+            message = "this plan is not proved optimal, nor are the best and worst values that it is weighed by"
+            doubt = warning(Code.NOT_PROVED, None, message + f": the gap is {listing(parts)}" * bool(parts), FOR_A_PROOF)
+        return study.outcome(found, ideals, request.settings(len(ideals)), doubt)
+
+    def _fuzzy(self, request: Request, ideals: Sequence[Ideal]) -> Solution:
+        study = self.study
+        if not study.clock.left:
+            return Solution("stopped")
+        study.clock.say(f"Trading off: {request.trade_off}")
+        matrix, goal = study.read("fuzzy", self.fuzzy_file(request, ideals))
+        # Each method's goal never falls when an objective improves. So the best plan among its ties is efficient.
+        ties = [in_common_units(study.costs, ideals)] if matrix.integer.any() else study.costs
+        return solve_in_order(matrix, [goal, *(padded(cost, matrix.width) for cost in ties)], study.clock, self._seeds())
+
+    def _checked(self, found: Solution, request: Request, ideals: Sequence[Ideal]) -> Solution:
+        if found.status == "infeasible":
+            raise UnsolvedError("infeasible", out_of_reach(self.payoff, request, ideals))
+        if not found.exists:
+            raise UnsolvedError(found.status)
+        self._recent.append(found._replace(face=None))
+        return found
+
+    def best_so_far(self, request: Request) -> Outcome | None:
+        """A row of the payoff table, for when the work was cut short."""
+        study = self.study
+        for first, row in self.payoff.rows.items():
+            values = dict(zip(study.names, study.values(row), strict=True))
+            if all((values[name] - value) * (1 if sense == "<=" else -1) <= 0 for name, sense, value in request.bounds):
+                settings, doubt = Request(lead=study.names[first]).settings(len(values)), None
+                if len(values) > 1 and request.lead != study.names[first]:
+                    message = f"the work stopped before the trade-off, so this plan aims at `{study.names[first]}` alone"
+                    doubt = warning(Code.NOT_PROVED, None, message, "Allow more time, or use `--objective`.")
+                    row = row._replace(gap=math.inf)
+                return study.outcome(row, (), settings, doubt)
+        return None
+
+
+def in_common_units(costs: Sequence[Floats], ideals: Sequence[Ideal]) -> Floats:
+    """The sum of the costs, each over its own range."""
+    spans = [max(abs(ideal.best), 1.0) if ideal.held else abs(ideal.worst - ideal.best) for ideal in ideals]
+    total: Floats = np.sum([cost / span for cost, span in zip(costs, spans, strict=True)], axis=0)
+    return total

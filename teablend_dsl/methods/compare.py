@@ -1,0 +1,80 @@
+"""Which plans each method reaches over a grid of its settings."""
+
+from collections.abc import Iterator
+from itertools import combinations, pairwise, product
+
+import numpy as np
+
+from teablend_dsl.methods.choice import Chooser
+from teablend_dsl.diagnostics import Code, warning
+from teablend_dsl.methods.study import UnsolvedError, some_not_proved
+from teablend_dsl.model.tradeoff import METHODS, Request, TradeOff
+from teablend_dsl.results.surveys import Comparison, Reached
+from teablend_dsl.results.plan import Plan
+
+_TENTHS = [step / 10 for step in range(1, 10)]
+
+
+def grid(method: str, objectives: int) -> Iterator[TradeOff]:
+    """Each setting from 0.1 to 0.9. Weights take every split into tenths that leaves none at 0."""
+    splits = combinations(range(1, 10), objectives - 1)
+    weights = [tuple((b - a) / 10 for a, b in pairwise((0, *cuts, 10))) for cuts in splits] or [None]
+    choices: dict[str, list[object]] = {"gamma": [*_TENTHS], "floor": [*_TENTHS], "weights": [*weights]}
+    for values in product(*(choices[name] for name in METHODS[method])):
+        yield TradeOff(method)._replace(**dict(zip(METHODS[method], values, strict=True)))  # type: ignore[arg-type]
+
+
+def compare(chooser: Chooser, methods: list[str]) -> Comparison:
+    study, count = chooser.study, len(chooser.study.names)
+    whole, ideals = study.clock, chooser.payoff.ideals
+    same = np.array([1e-6 * abs(ideal.worst - ideal.best) + 2e-7 * abs(ideal.best) + 1e-12 for ideal in ideals])
+    todo = [TradeOff(), *(setting for method in methods for setting in grid(method, count))]
+    plans: list[Plan] = []
+    levels = np.empty((0, count))
+    reached: dict[tuple[str, int], list[TradeOff]] = {}
+    balanced, unreachable, done = None, 0, 0
+    try:
+        for setting in todo:
+            study.clock = study.step_clock(min(1.0, 4 / (len(todo) - done)))
+            try:
+                plan, solution = chooser.traded(Request(setting))
+                match = np.flatnonzero((np.abs(levels - study.levels(solution)) <= same).all(axis=1))
+                if not len(match):
+                    plans.append(plan)
+                    levels = np.vstack([levels, study.levels(solution)])
+                index = int(match[0]) if len(match) else len(plans) - 1
+                if done:
+                    reached.setdefault((setting.method, index), []).append(setting)
+                else:
+                    balanced = index
+            except UnsolvedError as error:
+                if error.status != "infeasible" or not error.diagnostic or setting.method != "priority":
+                    raise
+                unreachable += bool(done)
+            study.clock, done = whole, done + 1
+    except KeyboardInterrupt:
+        whole.interrupted.set()
+    except UnsolvedError as error:
+        if error.status != "stopped":
+            raise
+    finally:
+        study.clock = whole
+    if not plans:
+        raise UnsolvedError("stopped")
+    by_method: dict[str, list[Reached]] = {method: [] for method in methods}
+    for (method, index), settings in sorted(reached.items(), key=lambda entry: tuple(levels[entry[0][1]])):
+        shown = tuple(Request(setting).settings(count) for setting in settings)
+        by_method[method].append(Reached(plans[index].objectives, index == balanced, shown))
+    notes = [*study.plant.warnings]
+    if done < len(todo):
+        message = f"the work stopped after {done:,} of {len(todo):,} settings, so plans may be missing"
+        notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or choose one `--method`."))
+    elif any(plan.status != "optimal" for plan in plans):
+        notes.append(some_not_proved())
+    return Comparison(
+        "optimal" if len(notes) == len(study.plant.warnings) else "feasible",
+        {method: tuple(found) for method, found in by_method.items()},
+        None if balanced is None else plans[balanced].objectives,
+        unreachable,
+        tuple(notes),
+    )

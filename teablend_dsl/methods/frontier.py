@@ -1,0 +1,152 @@
+"""The efficient plans: every corner for two objectives without integers, else a sample."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, islice, pairwise, product
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats
+from teablend_dsl.diagnostics import Code, warning
+from teablend_dsl.methods.payoff import Payoff
+from teablend_dsl.methods.study import some_not_proved
+from teablend_dsl.results.surveys import Frontier
+from teablend_dsl.solver.matrix import Solution, SolverError
+from teablend_dsl.solver.solve import break_tie, solve, solve_in_order
+
+SAMPLE_OF_TWO, SAMPLE_OF_MORE = 21, 49
+
+
+class Point(NamedTuple):
+    levels: Floats
+    solution: Solution
+    weights: Floats = np.empty(0)
+    """No plan has a lower weighted sum of the levels."""
+
+
+def trace(payoff: Payoff, most: int | None) -> Frontier:
+    study = payoff.study
+    is_exact = len(study.names) <= 2 and not study.crisp.program.has_integers
+    most = most or (None if is_exact else SAMPLE_OF_TWO if len(study.names) == 2 else SAMPLE_OF_MORE)
+    payoff.complete(reserve=(most or 0) / 2 if len(study.names) > 1 else 0)
+    points = [Point(study.levels(row), study.without_idle_overtime(row)) for _, row in sorted(payoff.rows.items())]
+    points = _efficient(points, payoff.noises)
+    error: float | None = 0.0
+    if len(points) > 1 and is_exact and payoff.proved:
+        error = _corners(payoff, points, most)
+    elif len(points) > 1 or not payoff.proved:
+        error = None
+        _collect(payoff, points, most or SAMPLE_OF_TWO)
+    # The ends come first, so they are the last to go.
+    kept = _efficient(points, payoff.noises / (100 if is_exact else 1))[:most]
+    kept.sort(key=lambda point: tuple(point.levels))
+    notes = [*study.plant.warnings]
+    if not study.clock.left:
+        message = "the work stopped before the frontier was complete"
+        notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or ask for fewer `--points`."))
+    ideals = payoff.ideals if len(study.names) > 1 else ()
+    plans = [replace(study.outcome(point.solution._replace(face=None), ideals, {}).plan, diagnostics=()) for point in kept]
+    if any(plan.status != "optimal" for plan in plans):
+        notes.append(some_not_proved())
+    steps = [float((b.levels - a.levels)[0] / (a.levels - b.levels)[1]) for a, b in pairwise(kept) if len(a.levels) == 2]
+    status: Literal["optimal", "feasible"] = "optimal" if len(notes) == len(study.plant.warnings) else "feasible"
+    return Frontier(status, tuple(plans), tuple(steps), error is None, error, tuple(notes))
+
+
+def _efficient(points: list[Point], same: Floats) -> list[Point]:
+    """Without repeats, and without those that another one beats."""
+    levels = np.array([point.levels for point in points])
+    kept = []
+    for index, point in enumerate(points):
+        no_worse = (levels <= point.levels + same).all(axis=1)
+        better = (levels < point.levels - same).any(axis=1)
+        if not (no_worse & (better | (np.arange(len(points)) < index))).any():
+            kept.append(point)
+    return kept
+
+
+def _corners(payoff: Payoff, points: list[Point], most: int | None) -> float:
+    """Splits the stretch that could hide the most, until none hides a corner. Returns what is still unsure."""
+    study, order = payoff.study, count()
+    left, right = (point._replace(weights=axis) for point, axis in zip(points, np.eye(2), strict=True))
+    ranges, rounding = np.abs(left.levels - right.levels), payoff.noises / 100
+    stretches = [(-_hidden(left, right), next(order), left, right)]
+    try:
+        while stretches and len(points) < (most or math.inf):
+            study.clock.say(f"Tracing the frontier: {len(points)} corners so far")
+            left, right = stretches[0][2:]
+            weights = np.abs(left.levels - right.levels)[::-1]
+            weights /= weights @ ranges
+            cost = weights[0] * study.costs[0] + weights[1] * study.costs[1]
+            found = solve(study.matrix, cost, study.clock, [left.solution, right.solution])
+            if is_new := found.exists and weights @ (left.levels - study.levels(found) - rounding) > 0:
+                # An optimum may lie in the middle of an edge. This takes it to the edge's end.
+                reduced = found.reduced
+                found = break_tie(study.matrix, [cost], study.costs[0], study.clock, found) if found.face else found
+                found = study.without_idle_overtime(found)._replace(reduced=reduced, face=None)
+            if found.status != "optimal":
+                if study.clock.left:
+                    raise SolverError(f"a weighted sum of the objectives came out {found.status}")
+                break
+            parts = []
+            if is_new:
+                points.append(middle := Point(study.levels(found), found, weights))
+                parts = [(left, middle), (middle, right)]
+            heapq.heappop(stretches)
+            for part in parts:
+                heapq.heappush(stretches, (-_hidden(*part), next(order), *part))
+    except KeyboardInterrupt:
+        study.clock.interrupted.set()
+    return -stretches[0][0] if stretches else 0.0
+
+
+def _hidden(left: Point, right: Point) -> float:
+    """The true curve lies in the triangle of the chord and the two tangents. This is that triangle's width."""
+    tangents, chord = np.array([left.weights, right.weights]), right.levels - left.levels
+    if not np.linalg.det(tangents) or not chord[1]:
+        return 0.0
+    apex = np.linalg.solve(tangents, [0.0, right.weights @ chord])
+    return max(0.0, float(chord[0] * apex[1] / chord[1] - apex[0]))
+
+
+def _collect(payoff: Payoff, points: list[Point], most: int) -> None:
+    try:
+        for point in _sample(payoff, most):
+            points.append(point)
+    except KeyboardInterrupt:
+        payoff.study.clock.interrupted.set()
+
+
+def _sample(payoff: Payoff, most: int) -> Iterator[Point]:
+    """The augmented epsilon-constraint grid, with the reward for slack as an exact second solve."""
+    study, same = payoff.study, payoff.noises[1:]
+    best, worst = payoff.table.min(axis=0)[1:], payoff.table.max(axis=0)[1:]
+    varies = worst - best > same
+    steps = max(2, int(most ** (1 / max(1, int(varies.sum()))) + 1e-9))
+    axes = [np.linspace(high, low, steps if free else 1) for high, low, free in zip(worst, best, varies, strict=True)]
+    spans = np.where(varies, worst - best, np.maximum(np.abs(best), 1.0))
+    slack = np.sum([cost / span for cost, span in zip(study.costs[1:], spans, strict=True)], axis=0)
+    grid = [np.array(caps) for caps in islice(product(*axes), most)]
+    settled: list[tuple[Floats, Floats]] = []
+    latest: list[Solution] = []
+    for done, caps in enumerate(grid):
+        # Looser caps settle these too, if their plan fits here, or if they had none.
+        if any((caps <= looser).all() and (levels <= caps + same / 100).all() for looser, levels in settled):
+            continue
+        if not study.clock.left:
+            return
+        study.clock.say(f"Sampling the frontier: {done + 1} of {len(grid)}")
+        matrix = study.matrix
+        for cost, cap, rounding in zip(study.costs[1:], caps, same / 1e4, strict=True):
+            matrix = matrix.capped(cost, cap + rounding)
+        clock = study.step_clock(min(1.0, 2 / (len(grid) - done)))
+        found = solve_in_order(matrix, [study.costs[0], slack], clock, [*payoff.rows.values(), *latest])
+        if found.exists:
+            latest = [found := study.without_idle_overtime(found)._replace(face=None)]
+            settled.append((caps, study.levels(found)[1:]))
+            yield Point(study.levels(found), found)
+        elif found.status == "infeasible":
+            settled.append((caps, caps - np.inf))

@@ -1,0 +1,90 @@
+"""Step 1 of the procedure: each objective first in turn, which gives each its best and worst."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats
+from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.formulation.fuzzy import Ideal
+from teablend_dsl.methods.study import Study, UnsolvedError
+from teablend_dsl.model.plant import Objective
+from teablend_dsl.phrases import exact
+from teablend_dsl.solver.matrix import Matrix, Solution, padded
+from teablend_dsl.solver.scaling import noise
+from teablend_dsl.solver.solve import solve_in_order
+
+# Best and worst are the same if they differ by less than this many times the solver's rounding.
+_SAME = 100
+
+
+class Payoff:
+    """Each row is solved once, when it is first needed."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.rows: dict[int, Solution] = {}
+
+    def row(self, first: int, part: float = 1.0) -> Solution:
+        """The plan that is best for one objective, with ties broken by the others in order of priority."""
+        if first not in self.rows:
+            study = self.study
+            matrix = study.matrix
+            study.clock.say(f"Finding the best {study.names[first]}")
+            # A start helps a search among whole numbers. An LP with another aim is quicker without.
+            seeds = list(self.rows.values()) if matrix.integer.any() else []
+            found = self.led_by(first, matrix, part, seeds)
+            if not found.exists:
+                raise UnsolvedError(found.status)
+            study.audited(found)
+            self.rows[first] = found
+        return self.rows[first]
+
+    def led_by(self, first: int, matrix: Matrix, part: float, seeds: Sequence[Solution]) -> Solution:
+        costs = [padded(cost, matrix.width) for cost in self.study.costs]
+        return solve_in_order(matrix, [costs.pop(first), *costs], self.study.step_clock(part), seeds)
+
+    def complete(self, reserve: float) -> None:
+        """`reserve` is the time to leave for later work, counted in rows."""
+        count = len(self.study.names)
+        for first in range(count):
+            self.row(first, 1 / (count - len(self.rows) + reserve) if first not in self.rows else 1.0)
+
+    @property
+    def proved(self) -> bool:
+        return all(row.status == "optimal" for row in self.rows.values())
+
+    @property
+    def table(self) -> Floats:
+        """The level of each cost in each row."""
+        return np.array([self.study.levels(self.rows[first]) for first in sorted(self.rows)])
+
+    @property
+    def noises(self) -> Floats:
+        """For each objective, the difference below which two of its values are the same."""
+        matrix, rows = self.study.matrix, self.rows.values()
+        return np.array([_SAME * max(noise(matrix, cost, row.values) for row in rows) for cost in self.study.costs])
+
+    @cached_property
+    def ideals(self) -> list[Ideal]:
+        objectives = self.study.plant.objectives
+        try:
+            self.complete(reserve=2)
+        except UnsolvedError as error:
+            if error.status != "unbounded" or not all(goal.best and goal.worst for goal in objectives):
+                raise
+            return [_ideal(goal, 0.0, 0.0, 0.0) for goal in objectives]
+        ends = zip(objectives, self.table.min(axis=0), self.table.max(axis=0), self.noises, strict=True)
+        return [_ideal(goal, *(float(value) * (abs(value) > 1e-3 * same) for value in (low, high)), same) for goal, low, high, same in ends]
+
+
+def _ideal(goal: Objective, low: float, high: float, same: float) -> Ideal:
+    best = goal.best.values[0] if goal.best else goal.sign * low + 0.0
+    worst = goal.worst.values[0] if goal.worst else goal.sign * high + 0.0
+    spread = goal.sign * (worst - best)
+    if (stated := goal.best or goal.worst) and spread < -same:
+        message = f"the best `{goal.name}`, {exact(best)}, is worse than its worst, {exact(worst)}"
+        hint = "One of the two is computed from the model. State both, or neither."
+        raise Mistake(Code.BEST_AND_WORST, stated.span, message, hint)
+    return Ideal(best, worst, bool(spread <= same))

@@ -1,0 +1,53 @@
+"""Says which part of a request no plan can meet, and how near a plan can come."""
+
+import math
+from collections.abc import Sequence
+
+from teablend_dsl.diagnostics import Code, Diagnostic
+from teablend_dsl.formulation.fuzzy import Ideal
+from teablend_dsl.methods.payoff import Payoff
+from teablend_dsl.methods.study import UnsolvedError
+from teablend_dsl.model.tradeoff import Request
+from teablend_dsl.phrases import figure, listing, literal, quoted
+from teablend_dsl.solver.matrix import SolverError
+from teablend_dsl.solver.solve import solve
+
+
+def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal]) -> Diagnostic:
+    """Imposes the worst values, the bounds and the floor one by one, until one of them fails."""
+    study, matrix, imposed = payoff.study, payoff.study.matrix, list[str]()
+    goals = study.plant.objectives
+
+    def best(index: int) -> float:
+        found = solve(matrix, study.costs[index], study.clock, list(payoff.rows.values()))
+        if found.status in ("optimal", "unbounded"):
+            return study.values(found)[index] if found.exists else -goals[index].sign * math.inf
+        raise UnsolvedError("infeasible" if found.status == "infeasible" else "stopped")
+
+    def beside() -> str:
+        return f"with {listing(imposed)}, " if imposed else ""
+
+    caps = [(index, ideal.worst, True) for index, ideal in enumerate(ideals)]
+    caps.sort(key=lambda cap: goals[cap[0]].worst is not None)
+    caps += [(study.names.index(bound.objective), bound.value, False) for bound in request.bounds]
+    for index, value, is_worst in caps:
+        goal, reach = goals[index], best(index)
+        if goal.sign * (reach - value) > 1e-12 * abs(value):
+            way = "above" if goal.maximize else "below"
+            message = f"{beside()}`{goal.name}` cannot go {way} {figure(reach, 7)}, so {figure(value, 7)} is out of reach"
+            if is_worst:
+                span = goal.worst.span if goal.worst else goal.span
+                return Diagnostic(Code.UNREACHABLE_REQUEST, message, "Ease this `worst`, or leave it out.", span)
+            return Diagnostic(Code.UNREACHABLE_REQUEST, message, "Ease the bound.")
+        matrix = matrix.capped(study.costs[index], goal.sign * value + 1e-9 * abs(value))
+        if goal.worst or not is_worst or len(goals) > 2:
+            imposed.append(f"{quoted(goal.name)} {'>=' if goal.maximize else '<='} {literal(value)}")
+    if ideals and request.trade_off.method == "priority":
+        reach = best(len(goals) - 1)
+        highest = ideals[-1].satisfaction(reach)
+        if highest < request.trade_off.floor:
+            message = f"a floor of {literal(request.trade_off.floor)} cannot be met: {beside()}"
+            message += f"`{goals[-1].name}` gets no better than {figure(reach, 7)}"
+            hint = f"Lower the floor to {math.floor(highest * 1e4) / 1e4:g} or less."
+            return Diagnostic(Code.UNREACHABLE_REQUEST, message, hint)
+    raise SolverError("it finds no trade-off, though each part of the request can be met")

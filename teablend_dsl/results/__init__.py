@@ -1,0 +1,1 @@
+"""Values to a plan in the planner's words, and its audit."""

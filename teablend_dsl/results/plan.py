@@ -1,0 +1,125 @@
+"""A plan: what to buy, what to run, and each recipe. Field names are the JSON keys."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, Literal
+
+from teablend_dsl.diagnostics import Diagnostic, Span
+from teablend_dsl.results.explanation import Explanation
+
+
+@dataclass(frozen=True)
+class ObjectiveValue:
+    value: float
+    sense: Literal["minimize", "maximize"]
+    best: float | None = None
+    worst: float | None = None
+    satisfaction: float | None = None
+
+
+@dataclass(frozen=True)
+class Ingredient:
+    source: str
+    used: float
+    """Amount drawn, before any loss."""
+    share: float
+    """Part of the finished product."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One product in one period."""
+
+    name: str
+    period: str | None
+    amount: float
+    quality: Mapping[str, float]
+    targets: Mapping[str, float]
+    recipe: tuple[Ingredient, ...]
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """One source in one period."""
+
+    name: str
+    period: str | None
+    bought: float
+    used: float
+    stock: float
+    spend: float
+    supply: float | None
+
+
+@dataclass(frozen=True)
+class Load:
+    """One process in one period. `loss` is its input less its output."""
+
+    name: str
+    period: str | None
+    regular: float
+    overtime: float
+    capacity: float | None
+    overtime_capacity: float | None
+    loss: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class LimitValue:
+    """One side of a limit in one period. `value` is None where nothing is made, or a ratio is 0 over 0."""
+
+    label: str | None
+    product: str | None
+    period: str | None
+    subject: str
+    sense: str
+    bound: float
+    value: float | None
+    binding: bool
+    percent: bool
+    span: Span
+
+
+class Document:
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        document: dict[str, Any] = plain(self)
+        return document
+
+
+@dataclass(frozen=True)
+class Plan(Document):
+    status: Literal["optimal", "feasible"]
+    gap: float | None
+    """How far from the optimum the plan can be, as a part of its value. None if that is not known."""
+    settings: Mapping[str, Any]
+    objectives: Mapping[str, ObjectiveValue]
+    costs: Mapping[str, float]
+    revenue: float
+    products: tuple[Batch, ...]
+    sources: tuple[Purchase, ...]
+    processes: tuple[Load, ...]
+    limits: tuple[LimitValue, ...]
+    diagnostics: tuple[Diagnostic, ...] = ()
+    explanation: Explanation | None = None
+
+
+def plain(value: Any) -> Any:
+    """Results as JSON holds them: no infinity, and a span as its file, line and column."""
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Diagnostic):
+        return value.to_dict()
+    if is_dataclass(value):
+        found = {field.name: getattr(value, field.name) for field in fields(value)}
+        span = found.pop("span", None)
+        return plain(found) | (span.to_dict() if span else {})
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value]

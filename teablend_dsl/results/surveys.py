@@ -1,0 +1,58 @@
+"""Results that hold many plans. Field names are the JSON keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from teablend_dsl.diagnostics import Diagnostic
+from teablend_dsl.results.plan import Document, ObjectiveValue, Plan
+
+
+@dataclass(frozen=True)
+class Frontier(Document):
+    status: Literal["optimal", "feasible"]
+    points: tuple[Plan, ...]
+    """Best first objective first."""
+    step_prices: tuple[float, ...]
+    """With two objectives: from each point to the next, what the first gives up for one unit of the second."""
+    sampled: bool
+    error: float | None
+    """The most by which the true curve beats the drawn one in the first objective. 0 with every corner."""
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class Reached:
+    objectives: Mapping[str, ObjectiveValue]
+    balanced: bool
+    settings: tuple[Mapping[str, Any], ...]
+
+
+@dataclass(frozen=True)
+class Comparison(Document):
+    status: Literal["optimal", "feasible"]
+    methods: Mapping[str, tuple[Reached, ...]]
+    balanced: Mapping[str, ObjectiveValue] | None
+    unreachable: int
+    """How many settings had a floor that no plan meets."""
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class SweepRow:
+    value: float
+    status: str
+    plan: Plan | None
+    diagnostics: tuple[Diagnostic, ...]
+    recipe_changed: bool = False
+    """Some share differs from the last row that has a plan."""
+    entered: tuple[str, ...] = ()
+    left: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sweep(Document):
+    status: str
+    name: str
+    rows: tuple[SweepRow, ...]
+    diagnostics: tuple[Diagnostic, ...]

@@ -1,0 +1,73 @@
+"""Solves a scaled MILP, and makes sure that its whole numbers are whole."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats, extremes
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.highs import Run
+from teablend_dsl.solver.linear import solve_linear
+from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, padded
+
+# In scaled units, where a usual cost is about 65,000.
+ROUNDING = 1e-3
+_DEEPEST = 60
+
+
+def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
+    starts = [settled(matrix, cost, clock.with_grace(), padded(seed.values, matrix.width)) for seed in seeds]
+    start = cheapest(starts, cost)
+    found = _search(matrix, cost, clock, start, 0)
+    if start.exists and (not found.exists or cost @ start.values < cost @ found.values - ROUNDING):
+        if found.status == "infeasible":
+            found = _search(matrix, cost, clock, start, 0, presolve="off")
+        if found.status != "unbounded":
+            return cheapest([found, start], cost)._replace(status=found.status if found.exists else "feasible", bound=found.bound)
+    return found
+
+
+def settled(matrix: Matrix, cost: Floats, clock: Clock, values: Floats) -> Solution:
+    """The best solution that has these whole numbers, rounded."""
+    return solve_linear(matrix.fixed(matrix.integer, np.round(values)).relaxed(), cost, clock)
+
+
+def cheapest(solutions: Sequence[Solution], cost: Floats) -> Solution:
+    found = [solution for solution in solutions if solution.exists]
+    return min(found, key=lambda solution: float(cost @ solution.values), default=Solution("stopped"))
+
+
+def _search(matrix: Matrix, cost: Floats, clock: Clock, start: Solution, depth: int, presolve: str = "choose") -> Solution:
+    run = Run(matrix, cost, clock.share(0.95), presolve=presolve)
+    if start.exists:
+        run.start_from(start.values)
+    rough = run.solve()
+    if not rough.exists:
+        return rough
+    exact = settled(matrix, cost, clock.with_grace(), rough.values)
+    slack = ROUNDING + 1e-8 * float(np.abs(cost) @ np.abs(rough.values))
+    if exact.status == "unbounded":
+        return exact
+    if exact.exists and (rough.status == "feasible" or cost @ (exact.values - rough.values) <= slack):
+        return exact._replace(status=rough.status, bound=rough.bound)
+
+    # A yes/no column at 1e-6 let material through. Decide it by hand, both ways.
+    _, reach = extremes(matrix.columns, np.abs(matrix.values), matrix.width)
+    leaks = np.abs(rough.values - np.round(rough.values)) * reach
+    leaks *= matrix.integer & (matrix.lower < rough.values) & (rough.values < matrix.upper)
+    if not clock.left or depth == _DEEPEST or not leaks.any():
+        if clock.left and not exact.exists:
+            raise SolverError("its solution does not hold once the whole numbers are rounded")
+        return exact._replace(status="feasible" if exact.exists else "stopped", bound=rough.bound)
+    leaking = np.arange(matrix.width) == leaks.argmax()
+    sides = [
+        matrix._replace(lower=np.where(leaking, np.ceil(rough.values), matrix.lower)),
+        matrix._replace(upper=np.where(leaking, np.floor(rough.values), matrix.upper)),
+    ]
+    ends = [_search(side, cost, clock, Solution("stopped"), depth + 1) for side in sides]
+    bounds = [max(end.bound, rough.bound) for end in ends if end.status != "infeasible"]
+    best = cheapest([exact, *ends], cost)
+    if not best.exists:
+        return Solution("stopped" if bounds else "infeasible")
+    proved = all(end.status in ("optimal", "infeasible") for end in ends)
+    return best._replace(status="optimal" if proved else "feasible", bound=min(bounds, default=rough.bound))

@@ -1,0 +1,44 @@
+"""Solves a scaled LP by the means that suit its shape."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats
+from teablend_dsl.solver import sifting
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.highs import Run
+from teablend_dsl.solver.matrix import Matrix, Solution, padded
+
+# From this many coefficients on, interior point beats simplex on blending models.
+_INTERIOR_POINT = 15_000
+
+
+def solve_linear(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
+    """`seeds` are solutions of related models. They change the time taken and never the optimum."""
+    live = (matrix.upper != 0) | (matrix.lower != 0)
+    live[0] = True  # HiGHS gives no verdict on a model without columns
+    narrow = matrix if live.all() else matrix.keeping(live)
+    found = None
+    if sifting.pays(narrow):
+        seeds = [
+            Solution(
+                seed.status,
+                padded(seed.values, matrix.width)[live],
+                reduced=padded(seed.reduced, matrix.width, np.inf)[live],
+            )
+            for seed in seeds
+        ]
+        found = sifting.sift(narrow, cost[live], clock, seeds)
+    if found is None:
+        solver = "ipm" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
+        found = Run(narrow, cost[live], clock, solver=solver).solve()
+        if found.status == "infeasible" and len(narrow.values) < _INTERIOR_POINT:
+            # Presolve can call a model infeasible that is only unbounded, or feasible by a hair.
+            found = Run(narrow, cost[live], clock, presolve="off").solve()
+    if not found.exists:
+        return found
+    values = np.zeros(matrix.width)
+    values[live] = found.values
+    reduced = matrix.reduced_costs(cost, found.duals) if len(found.duals) else np.empty(0)
+    return found._replace(values=values, reduced=reduced)
