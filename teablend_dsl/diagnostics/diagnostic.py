@@ -1,6 +1,6 @@
 """Diagnostics, and the exceptions that carry them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from types import TracebackType
 from typing import Any, Literal
@@ -81,9 +81,12 @@ class Findings:
         self._found: dict[Diagnostic, None] = {}
         self._suggested = 0
         self.errors = 0
+        # Tests for diagnostics that only follow from an error already reported.
+        self.muted: list[Callable[[Diagnostic], bool]] = []
 
     def add(self, diagnostic: Diagnostic) -> None:
-        self._found[diagnostic] = None
+        if not any(follows(diagnostic) for follows in self.muted):
+            self._found[diagnostic] = None
         self.errors += diagnostic.severity == "error"
 
     def error(self, code: Code, span: Span, message: str, hint: str, other: Span | None = None) -> None:

@@ -46,7 +46,8 @@ class Draft:
         sides += [("", "<=", ends.high)] * (not is_exact and high < float("inf"))
         statement = None
         for suffix, sense, values in sides:
-            statement = Statement(kind, owner, sense, ends.span, values, ends.listed, product)
+            span = (sense == ">=" and ends.low_span) or ends.span
+            statement = Statement(kind, owner, sense, span, values, ends.listed, product)
             label = (kind + suffix, owner, *([product] if product else []), *self.when(period))
             self.builder.row(label, amount, sense, values[period], note, statement, period)
         return statement if is_exact else None

@@ -47,8 +47,10 @@ def _check(
     qualities = tuple(context.symbols.of_kind("quality"))
     if any(isinstance(declaration, nodes.Table) for declaration in declarations):
         from teablend_dsl.tables.expand import expand_tables
+        from teablend_dsl.tables.headers import Vocabulary
 
-        declarations = expand_tables(declarations, qualities, context.periods, context.findings, context.blank_cells)
+        vocabulary = Vocabulary(qualities, context.periods, settings.currency)
+        declarations = expand_tables(declarations, vocabulary, context.findings, context.blank_cells)
     blocks = declare.declare_blocks(_blocks(declarations, "process", "source", "product", "scores"), context)
     _check_size(len(_blocks(blocks, "source")), len(_blocks(blocks, "product")), whole, context)
 

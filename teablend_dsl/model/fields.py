@@ -154,7 +154,8 @@ class Fields:
             if least > most:
                 message = f"this range runs backwards, from {exact(least)} down to {exact(most)}"
                 raise Mistake(Code.OUT_OF_RANGE, value.span, message, "Put the smaller number first.")
-        return Range(lows, highs, field.span, any(end.listed for end in (low, high) if end))
+        listed = any(end.listed for end in (low, high) if end)
+        return Range(lows, highs, field.span, listed, low.span if low and low.span.in_table else None)
 
     def words(self, key: str) -> list[nodes.Name]:
         field = self.get(key)

@@ -27,6 +27,8 @@ class Range(NamedTuple):
     high: Series
     span: Span
     listed: bool = False
+    low_span: Span | None = None
+    """In a table, the least may have a cell of its own."""
 
     @property
     def exact(self) -> bool:

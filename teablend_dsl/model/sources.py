@@ -61,7 +61,8 @@ def _check_together(source: Source, fields: Fields) -> None:
     error = fields.context.findings.error
     if "price" not in fields.mentioned:
         hint = "Fill in its price" if source.span.in_table else "Add `price 25`"
-        error(Code.MISSING_PRICE, source.span, f"{fields.owner} has no price", f"{hint}. Write 0 if it is free.")
+        span = fields.context.blank_cells.get((source.name, "price"), source.span)
+        error(Code.MISSING_PRICE, span, f"{fields.owner} has no price", f"{hint}. Write 0 if it is free.")
     if source.storage:
         for stated in source.price_for.values():
             message = f"{fields.owner} has storage, so it is bought before its product is known"

@@ -45,7 +45,7 @@ class Cone:
         """`gains` is what each row's left side gains for one unit of a change. None if no plan can follow."""
         gains = np.append(gains, np.zeros(len(self._lower) - len(gains))) * self._scaled.rows
         rows = np.flatnonzero(gains)
-        units = USUAL_VALUE / np.abs(gains).max()
+        units = USUAL_VALUE / float(np.abs(gains).max())
         found = self._solve(rows, self._lower[rows] - units * gains[rows], self._upper[rows] - units * gains[rows])
         if not found:
             return None

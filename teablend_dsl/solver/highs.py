@@ -23,7 +23,7 @@ _ENDS: dict[Any, Status] = {
 # An LP this small ends well within a second, so it needs no thread to stay interruptible.
 _QUICK = 10_000
 _GRACE = 0.3
-THREAD_NAME = "teablend-solver"
+_THREAD_NAME = "teablend-solver"
 
 
 def new_highs(clock: Clock) -> Any:
@@ -117,7 +117,7 @@ class Run:
                 highspy.Highs.resetGlobalScheduler(False)  # this thread's workers end with it
 
         try:
-            threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
+            threading.Thread(target=work, name=_THREAD_NAME, daemon=True).start()
             while not done.wait(0.05) and self._left:
                 pass
         except KeyboardInterrupt:
@@ -139,3 +139,8 @@ class Run:
         self.highs.cbMipInterrupt.subscribe(stop_if_due)
         self.highs.cbIpmInterrupt.subscribe(stop_if_due)
         self.highs.cbMipImprovingSolution.subscribe(keep)
+
+
+def is_running() -> bool:
+    """Whether a run that was told to stop is still at it."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())

@@ -1,0 +1,43 @@
+"""The `teablend` command. Each subcommand has a file, and imports what is heavy only when it runs."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from teablend_dsl.commands import check, compare, compile, explore, frontier, init, report, solve, sweep
+from teablend_dsl.commands.exits import run_guarded
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="teablend")
+def teablend() -> None:
+    """Plan a blend from a .tea file: what to buy, what to run, and each recipe."""
+
+
+for _module in (init, check, solve, explore, frontier, compare, sweep, report, compile):
+    teablend.add_command(_module.command)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Runs one command line, and returns its exit code."""
+    return run_guarded(lambda: teablend.main(list(arguments), "teablend", standalone_mode=False), "--json" in arguments)
+
+
+def main() -> NoReturn:
+    # numpy would start a thread for each core, and our sums are too small to use them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    except OSError:
+        os._exit(code)
+    if (solver := sys.modules.get("teablend_dsl.solver.highs")) and solver.is_running():
+        os._exit(code)  # an orderly exit would wait for HiGHS
+    sys.exit(code)

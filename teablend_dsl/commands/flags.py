@@ -1,0 +1,45 @@
+"""The flags that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import click
+
+Decorator: TypeAlias = Callable[[Any], Any]
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _all(*decorators: Decorator) -> Decorator:
+    def apply(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+lets = click.option("--set", "lets", multiple=True, metavar="NAME=VALUE", help="Override a `let`. May be repeated.")
+model = _all(click.argument("path", metavar="MODEL", type=PATH), lets)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+method = click.option("--method", metavar="NAME", help="priority, th, so, lh, maxmin or weighted.")
+trade_off = _all(
+    method,
+    click.option("--gamma", metavar="0..1", help="Weight of the least satisfied objective (0.99)."),
+    click.option("--floor", metavar="0..1", help="Least satisfaction of the last objective (0.5)."),
+    click.option("--weights", metavar="0.7,0.3", help="One weight for each objective (equal)."),
+    click.option("--bound", "bounds", multiple=True, metavar='"NAME<=X"', help="How bad an objective may get."),
+)
+objective = click.option("--objective", metavar="NAME", help="Optimise this one first; the others break ties.")
+effort = _all(
+    click.option("--time-limit", metavar="SECONDS", help="For the whole command."),
+    click.option("--gap", metavar="PART", help="Stop a search among whole numbers at this gap (1e-6)."),
+    click.option("--verbose", is_flag=True, help="Show the solver's log."),
+)
+keep_lp = click.option("--keep-lp", type=PATH, metavar="DIR", help="Keep the LP files that were solved.")
+exports = _all(
+    as_json,
+    click.option("--xlsx", type=PATH, metavar="FILE", help="Also write a workbook."),
+    click.option("--csv", type=PATH, metavar="DIR", help="Also write its tables as CSV files."),
+)
+points = click.option("--points", type=int, metavar="N", help="Find at most this many efficient plans.")

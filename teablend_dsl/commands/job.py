@@ -1,0 +1,151 @@
+"""One run of a command: its flags as arguments of the API, and its result as output."""
+
+from __future__ import annotations
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from teablend_dsl.commands.exits import INTERRUPTED, code_for, print_json, tell
+from teablend_dsl.commands.progress import Progress
+from teablend_dsl.diagnostics import Code, SettingError, warning
+from teablend_dsl.files.writing import refuse_inputs
+
+if TYPE_CHECKING:
+    from teablend_dsl.api.errors import NoPlanError
+    from teablend_dsl.api.model import Model
+    from teablend_dsl.api.options import Effort, Options
+    from teablend_dsl.model.plant import Plant
+    from teablend_dsl.output.screen import Screen
+    from teablend_dsl.output.sheets import Sheet
+    from teablend_dsl.results.plan import Plan
+    from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
+
+Result = TypeVar("Result", "Plan", "Frontier", "Comparison", "Sweep")
+
+
+def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
+    found = {}
+    for text in texts:
+        name, sign, value = text.rpartition("=")
+        if not (sign and name.strip()):
+            raise SettingError(f"`{flag}` takes NAME=VALUE, not `{text}`", f"For example: `{flag} season=9000`.")
+        found[name.strip().strip('"')] = value
+    return found
+
+
+def read_list(text: str, place: str) -> list[float]:
+    from teablend_dsl.model.overrides import read_number
+
+    return [read_number(part, place) for part in re.split(r"[,;\s]+", text.strip("[] "))]
+
+
+class Job:
+    def __init__(self, path: Path, flags: dict[str, Any]) -> None:
+        self._started, self.flags = time.monotonic(), flags
+        self.progress = Progress(wanted=not flags.get("verbose"))
+        with self.progress:
+            self.progress.say(f"Reading {path}")
+            from teablend_dsl.api.model import load
+
+            self.model: Model = load(path, assignments(flags["lets"], "--set"))
+        self.plant: Plant = self.model._plant
+        for output in (flags.get("xlsx"), flags.get("output")):
+            if output:
+                refuse_inputs(output, self.plant.inputs)
+
+    def _number(self, name: str) -> float | None:
+        from teablend_dsl.model.overrides import read_number
+
+        text = self.flags.get(name)
+        return None if text is None else read_number(text, "--" + name.replace("_", "-"))
+
+    def effort(self, whole_command: bool = True) -> Effort:
+        limit = self._number("time_limit")
+        if whole_command and limit and limit > 0:
+            # What reading took is gone, and about half as much again is needed to print the plan.
+            limit = max(1e-9, limit - 1.5 * (time.monotonic() - self._started))
+        log = (lambda text: print(text, end="", file=sys.stderr)) if self.flags.get("verbose") else None
+        return {"time_limit": limit, "gap": self._number("gap"), "keep_lp": self.flags.get("keep_lp"), "progress": self.progress.say, "log": log}
+
+    def options(self) -> Options:
+        weights = self.flags.get("weights")
+        return {
+            "method": self.flags.get("method"),
+            "gamma": self._number("gamma"),
+            "floor": self._number("floor"),
+            "weights": None if weights is None else read_list(weights, "--weights"),
+            "objective": self.flags.get("objective"),
+            "bounds": self.flags.get("bounds"),
+            **self.effort(),
+        }
+
+    def deliver(self, work: Callable[[], Result], show: Callable[[Screen, Plant, Result], None]) -> int:
+        """Does the work, and prints and writes what comes of it."""
+        from teablend_dsl.api.errors import Interrupted, NoPlanError
+
+        try:
+            with self.progress:
+                result = work()
+            code = code_for(result.status)
+        except Interrupted as stop:
+            if stop.result is None:
+                raise
+            found: Any = stop.result
+            note = warning(Code.STOPPED, None, "interrupted: this is the best found so far", "Run it again for the rest.")
+            result, code = replace(found, diagnostics=(*found.diagnostics, note)), INTERRUPTED
+        except NoPlanError as failure:
+            return self.no_plan(failure)
+        if self._exports:
+            from teablend_dsl.output.sheets import sheets_of
+
+            self._export(sheets_of(self.plant, result))
+        if self.flags.get("as_json"):
+            print_json(result.to_dict() | ({"interrupted": True} if code == INTERRUPTED else {}))
+        else:
+            screen = _screen()
+            if code == INTERRUPTED:
+                screen.line("INTERRUPTED: this is the best found so far.", "bold yellow")
+            show(screen, self.plant, result)
+            if result.diagnostics:
+                screen.line()
+        tell(result.diagnostics)
+        return code
+
+    def no_plan(self, failure: NoPlanError) -> int:
+        if self._exports:
+            from teablend_dsl.output.sheets import no_plan_sheets
+
+            self._export(no_plan_sheets(self.plant, failure.status, failure.diagnostics, failure.conflict))
+        if self.flags.get("as_json"):
+            print_json(failure.to_dict())
+        elif failure.conflict:
+            from teablend_dsl.output.plan_text import show_conflict
+
+            show_conflict(_screen(), failure.conflict)
+        tell(failure.diagnostics)
+        return code_for(failure.status)
+
+    @property
+    def _exports(self) -> bool:
+        return bool(self.flags.get("xlsx") or self.flags.get("csv"))
+
+    def _export(self, sheets: list[Sheet]) -> None:
+        if folder := self.flags["csv"]:
+            from teablend_dsl.output.csv_files import write_csv_files
+
+            write_csv_files(folder, sheets, self.plant.inputs)
+        if path := self.flags["xlsx"]:
+            from teablend_dsl.output.workbook import write_workbook
+
+            write_workbook(path, sheets, self.plant.inputs)
+
+
+def _screen() -> Screen:
+    from teablend_dsl.output.screen import Screen
+
+    return Screen(sys.stdout)

@@ -1,0 +1,3 @@
+import click
+@click.command("report")
+def command() -> None: ...

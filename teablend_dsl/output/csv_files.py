@@ -1,0 +1,38 @@
+"""Sheets as a folder of CSV files."""
+
+import csv
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from teablend_dsl.files.writing import replacing
+from teablend_dsl.output.sheets import Cell, Sheet
+from teablend_dsl.phrases import literal, printable
+
+
+def write_csv_files(folder: Path, sheets: Sequence[Sheet], inputs: Sequence[Path]) -> None:
+    # No file takes its place until all are written.
+    with ExitStack() as stack:
+        for sheet in sheets:
+            path = folder / f"{sheet.name.lower().replace(' ', '_')}.csv"
+            if sheet.wanted or _is_left_over(path, sheet):
+                draft = stack.enter_context(replacing(path, inputs))
+                # Excel needs the byte-order mark to read UTF-8.
+                with draft.open("w", encoding="utf-8-sig", newline="") as file:
+                    csv.writer(file).writerows(map(_text, row) for row in (sheet.header, *sheet.rows))
+
+
+def _is_left_over(path: Path, sheet: Sheet) -> bool:
+    """A table from an earlier run is emptied, so that it cannot pass for part of this one."""
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            return next(csv.reader([file.readline(5000)]), None) == list(map(_text, sheet.header))
+    except (OSError, UnicodeError, csv.Error):
+        return False
+
+
+def _text(cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return "" if cell is None else literal(cell)
+    # A spreadsheet would run such text as a formula.
+    return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + printable(cell)

@@ -1,0 +1,78 @@
+"""Text and tables on the terminal. Users' text is never read as markup, and no number is ever cut."""
+
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from teablend_dsl.phrases import printable
+
+WIDTH = 80
+_NAME_WIDTH = 30
+_GAP = 2
+
+
+class Screen:
+    def __init__(self, stream: TextIO) -> None:
+        self.console = Console(file=stream, markup=False, emoji=False, highlight=False)
+        self.console.width = max(40, min(self.console.width, WIDTH)) if stream.isatty() else WIDTH
+        self._stream = stream
+
+    @property
+    def fancy(self) -> bool:
+        """Whether block and line characters can be shown."""
+        return not self.console.options.ascii_only
+
+    def line(self, text: str = "", style: str = "", indent: int = 0, hanging: int = 0) -> None:
+        """A paragraph, wrapped."""
+        lines = Text(printable(text)).wrap(self.console, self.console.width - indent - hanging, overflow="fold")
+        for number, line in enumerate(lines):
+            self.unwrapped(" " * (indent + hanging * bool(number)) + line.plain.rstrip(), style)
+
+    def unwrapped(self, text: str, style: str = "") -> None:
+        if style and self.console.color_system:
+            self.console.print(Text(text, style), soft_wrap=True)
+        else:
+            self._stream.write(text + "\n")
+
+    def heading(self, text: str) -> None:
+        self.line()
+        self.line(text, "bold cyan")
+
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]], words: int = 1) -> None:
+        """The first `words` columns hold text. Columns that do not fit go into further blocks below."""
+        cells = [[printable(cell) for cell in row] for row in (header, *rows)]
+        widths = [max(cell_len(row[column]) for row in cells) for column in range(len(header))]
+        room = self.console.width - sum(widths[words:]) - _GAP * len(header)
+        while sum(widths[:words]) > room and max(widths[:words]) > _NAME_WIDTH // words:
+            widths[widths.index(max(widths[:words]))] -= 1
+        for number, columns in enumerate(self._blocks(widths, words)):
+            if number:
+                self.line()
+            for position, row in enumerate(cells):
+                self._row([(row[column], widths[column], column < words) for column in columns], "" if position else "dim")
+
+    def _blocks(self, widths: list[int], words: int) -> Iterator[list[int]]:
+        room = self.console.width - sum(widths[:words]) - _GAP * words
+        numbers = list(range(words, len(widths)))
+        most = len(numbers)
+        if sum(widths[words:]) + _GAP * most > room:
+            blocks = -(-most // max(1, room // (max(widths[words:], default=0) + _GAP)))
+            most = -(-most // max(1, blocks))
+        for start in range(0, len(numbers) or 1, most or 1):
+            yield [*range(words), *numbers[start : start + most]]
+
+    def _row(self, cells: list[tuple[str, int, bool]], style: str) -> None:
+        folded = [
+            [text] if cell_len(text) <= width else [line.plain.rstrip() for line in Text(text).wrap(self.console, width)]
+            for text, width, _ in cells
+        ]
+        for depth in range(max(map(len, folded))):
+            line = ""
+            for lines, (_, width, is_word) in zip(folded, cells, strict=True):
+                text = lines[depth] if depth < len(lines) else ""
+                padding = " " * (width - cell_len(text))
+                line += " " * _GAP + (text + padding if is_word else padding + text)
+            self.unwrapped(line.rstrip(), style)

@@ -1,0 +1,160 @@
+"""Labels and sentences that the terminal, the workbook and the report share."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from teablend_dsl.model.plant import Plant
+from teablend_dsl.phrases import figure, literal, percent, with_unit
+from teablend_dsl.results.explanation import Marginal, PriceRange
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.surveys import Frontier
+
+COST_LABELS = {
+    "material": "material",
+    "semi_products": "semi-products",
+    "regular": "regular processing",
+    "overtime": "overtime processing",
+    "setup": "setups",
+    "ordering": "order costs",
+    "storage": "storage",
+}
+
+
+def title(plant: Plant) -> str:
+    return plant.settings.title or plant.span.origin.path.replace("\\", "/").rsplit("/", 1)[-1]
+
+
+def in_brackets(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def objective_unit(plant: Plant, name: str) -> str:
+    return plant.settings.currency * next(goal.is_money for goal in plant.objectives if goal.name == name)
+
+
+def objective_label(plant: Plant, name: str) -> str:
+    return in_brackets(name, objective_unit(plant, name))
+
+
+def quality_figure(plant: Plant, quality: str, value: float) -> str:
+    return percent(value, 4) if quality in plant.percent_qualities else figure(value)
+
+
+def apart(values: Sequence[float]) -> int:
+    """Enough digits for the ends of these values to read differently."""
+    spread, size = max(values) - min(values), max(map(abs, values))
+    return min(9, max(4, 2 + math.ceil(math.log10(size / spread)))) if spread > 1e-7 * size else 4
+
+
+def spelt(settings: Mapping[str, Any]) -> str:
+    """A plan's settings, as `explore` takes them."""
+    parts = [f"{settings['objective']} first"] if "objective" in settings else []
+    for name in ("method", "gamma", "floor", "weights"):
+        if (value := settings.get(name)) is not None:
+            text = value if name == "method" else " ".join(f"{each:.4g}" for each in value) if name == "weights" else literal(value)
+            parts.append(f"{name} {text}")
+    return ", ".join([*parts, *settings.get("bounds", ())])
+
+
+def standing(plan: Plan) -> str:
+    if plan.status == "optimal":
+        return "Optimal plan"
+    return "Plan NOT PROVED OPTIMAL" + (f" (gap {percent(plan.gap)})" if plan.gap else "")
+
+
+def leaning(plan: Plan) -> str | None:
+    """A floor above the balanced level is valid, and worth saying."""
+    floor, goals = plan.settings.get("floor"), list(plan.objectives.values())
+    if floor is not None and floor > min(goal.satisfaction or 0.0 for goal in goals) + 1e-6:
+        last = list(plan.objectives)[-1]
+        return f"The floor lies above the balanced level, so this plan leans to {last}."
+    return None
+
+
+def step_price(plant: Plant, price: float) -> str:
+    first, second = plant.objectives
+    what = "each point of deviation" if second.name == "deviation" else f"each unit of {second.name}"
+    amount = with_unit(figure(price), objective_unit(plant, first.name))
+    effect = f"costs {amount}" if first.name == "cost" else f"{'lowers' if first.maximize else 'raises'} {first.name} by {amount}"
+    return f"{what} {'gained' if second.maximize else 'removed'} {effect}"
+
+
+def coverage(plant: Plant, frontier: Frontier) -> str:
+    if len(frontier.points) == 1 and not frontier.sampled:
+        return "One plan is best for every objective, so there is nothing to trade."
+    if frontier.sampled:
+        return "This is a sample of the efficient plans, on a grid. Others may lie between them."
+    if not frontier.error:
+        return "These are all the corners. Any mix of two neighbours is an efficient plan too."
+    name = plant.objectives[0].name
+    error = with_unit(figure(frontier.error, 3), objective_unit(plant, name))
+    return f"These are some of the corners. Between them, the true curve can beat the drawn one by {error} of {name} at most."
+
+
+def marginal_subject(marginal: Marginal) -> str:
+    return marginal.subject + (f", {marginal.period}" if marginal.period else "")
+
+
+def marginal_number(marginal: Marginal, value: float) -> str:
+    return percent(value, 4) if marginal.step != 1 and math.isfinite(value) else _bound(value)
+
+
+def price_subject(price: PriceRange) -> str:
+    return price.source + (f" for {price.product}" if price.product else "") + (f", {price.period}" if price.period else "")
+
+
+def _bound(value: float) -> str:
+    return figure(value) if math.isfinite(value) else "any"
+
+
+def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
+    """What binds, its number, the change for one more, and the range in which that holds."""
+    rows = []
+    for each in marginals:
+        name, now = marginal_subject(each), marginal_number(each, each.value)
+        up, down = each.up, each.down
+        sides = [("", up, down and down.until, up and up.until)]
+        if each.one_sided:
+            sides = [(", upward", up, each.value, up and up.until), (", downward", down, down and down.until, each.value)]
+        for side, slope, low, high in sides:
+            if slope is None or low is None or high is None:
+                rows.append([name + side, now, "no plan", ""])
+            else:
+                change = "~" * (each.curved and bool(slope.change)) + "+" * (slope.change > 0) + figure(slope.change)
+                rows.append([name + side, now, change, f"{marginal_number(each, low)} to {marginal_number(each, high)}"])
+    return rows
+
+
+def marginal_notes(marginals: Sequence[Marginal]) -> list[str]:
+    notes = ["One more is one unit, or one percentage point where the number is in per cent."]
+    if any(each.one_sided for each in marginals):
+        notes.append("Upward and downward figures are one-sided: the optimum is degenerate there, so the two differ.")
+    if any(each.curved for each in marginals):
+        notes.append("A figure with ~ drifts as the number moves, and stays within 1% over its range.")
+    return notes
+
+
+def used_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
+    return [[price_subject(each), figure(each.price), _bound(each.low), _bound(each.high)] for each in prices if each.used]
+
+
+def unused_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
+    return [
+        [price_subject(each), figure(each.price), figure(each.low) if math.isfinite(each.low) else "no price"]
+        for each in prices
+        if not each.used
+    ]
+
+
+def quality_limits(plan: Plan) -> dict[tuple[str | None, str | None, str], tuple[float | None, float | None]]:
+    """For each product, period and subject of a limit: the tightest minimum and maximum."""
+    ends: dict[tuple[str | None, str | None, str], tuple[float | None, float | None]] = {}
+    for each in plan.limits:
+        low, high = ends.get(key := (each.product, each.period, each.subject), (None, None))
+        if each.sense != "<=":
+            low = each.bound if low is None else max(low, each.bound)
+        if each.sense != ">=":
+            high = each.bound if high is None else min(high, each.bound)
+        ends[key] = low, high
+    return ends

@@ -1,0 +1,1 @@
+"""CSV files and workbooks to the same declarations that blocks give."""

@@ -1,0 +1,71 @@
+"""What a cell can hold, whatever file it came from."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from teablend_dsl import ceilings
+from teablend_dsl.diagnostics import Code, Mistake, Origin, Span
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
+
+
+class Shown(float):
+    """A number whose format matters: a percentage, or a code padded with zeros."""
+
+    percent = False
+    digits = 0
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A cell with no value to trust."""
+
+    text: str
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell: TypeAlias = str | float | Broken
+NO_SAVED_VALUE = Broken("=...", "a formula with no saved value", "Open the file in a spreadsheet program, and save it.")
+MERGED = Broken("", "part of a merged cell", "Unmerge the cells, and give each its own value.")
+
+
+def error_cell(text: str) -> Broken:
+    return Broken(text, f"the error {text}", "Mend the formula, or type the value.")
+
+
+class Grid(NamedTuple):
+    origin: Origin
+    rows: list[list[Cell]]
+    delimiter: str | None = None
+
+    def at(self, row: int, column: int) -> Cell:
+        return self.rows[row][column] if column < len(self.rows[row]) else ""
+
+    def span(self, row: int, column: int) -> Span:
+        return Span(self.origin, row + 1, column + 1)
+
+
+def cleaned(text: str) -> str:
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).split())
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as a name: the number 42 is "42", or "0042" if it is shown so."""
+    return f"{cell:.15g}".zfill(getattr(cell, "digits", 0)) if isinstance(cell, float) else str(cell)
+
+
+def check_size(rows: int, columns: int, span: Span) -> None:
+    for count, most, noun in (
+        (rows, ceilings.TABLE_ROWS, "rows"),
+        (columns, ceilings.TABLE_COLUMNS, "columns"),
+        (rows * columns, ceilings.TABLE_CELLS, "cells"),
+    ):
+        if count > most:
+            hint = "Remove what lies beyond the table, or split it."
+            raise Mistake(Code.TOO_LARGE, span, f"this table reaches past the limit of {most:,} {noun}", hint)

@@ -1,0 +1,147 @@
+"""What calamine does not report: it gives an error cell or an unsaved formula as a blank, and no formats."""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from teablend_dsl.diagnostics import Span
+from teablend_dsl.tables.cells import NO_SAVED_VALUE, Broken, check_size, error_cell
+
+# A broken cell, or a number's format: "%", or the zeros that pad a code.
+Mark: TypeAlias = Broken | str
+Place: TypeAlias = tuple[int, int]
+
+
+class Marks(NamedTuple):
+    cells: dict[Place, Mark]
+    merged: list[tuple[Place, Place]]
+
+
+def _format(code: str) -> str:
+    bare = re.sub(r'"[^"]*"|\\.|\[[^]]*\]|[_*].', "", code)
+    return "%" if "%" in bare else code if re.fullmatch("00+", code) else ""
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _attributes(element: ElementTree.Element) -> dict[str, str]:
+    return {_local(name): value for name, value in element.items()}
+
+
+def _each(archive: ZipFile, member: str, tag: str) -> Iterator[ElementTree.Element]:
+    with archive.open(member) as file:
+        for _, element in ElementTree.iterparse(file):
+            if _local(element.tag) == tag:
+                yield element
+                element.clear()
+
+
+def of_xlsx(archive: ZipFile, sheet: str, span: Span) -> Marks:
+    link = next(found["id"] for found in map(_attributes, _each(archive, "xl/workbook.xml", "sheet")) if found["name"] == sheet)
+    target = next(each.attrib["Target"] for each in _each(archive, "xl/_rels/workbook.xml.rels", "Relationship") if each.get("Id") == link)
+    formats = _xlsx_formats(archive) if "xl/styles.xml" in archive.namelist() else {}
+    cells: dict[Place, Mark] = {}
+    formulas: dict[Place, str] = {}
+    row, widest = -1, 0
+    for line in _each(archive, posixpath.normpath(posixpath.join("/xl", target))[1:], "row"):
+        row, column = int(line.get("r", row + 2)) - 1, -1
+        for cell in line:
+            column = _column(cell.attrib["r"]) if "r" in cell.attrib else column + 1
+            if not (parts := {_local(part.tag): part.text or "" for part in cell}):
+                continue
+            widest = max(widest, column + 1)
+            if "f" in parts:
+                formulas[row, column] = parts.get("v", "")
+            if cell.get("t") == "e":
+                cells[row, column] = error_cell(parts.get("v", "#N/A"))
+            elif "f" in parts and not parts.get("v") and not (cell.get("t") == "str" and "v" in parts):
+                cells[row, column] = NO_SAVED_VALUE
+            elif mark := formats.get(cell.get("s", "0")):
+                cells[row, column] = mark
+        if any(len(cell) for cell in line):
+            check_size(row + 1, widest, span)
+    # Some libraries save 0 for every formula, and ask the next program to calculate.
+    uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in _each(archive, "xl/workbook.xml", "calcPr"))
+    if uncalculated and set(formulas.values()) <= {"0", ""}:
+        cells.update(dict.fromkeys(formulas, NO_SAVED_VALUE))
+    return Marks(cells, [])
+
+
+def _xlsx_formats(archive: ZipFile) -> dict[str, str]:
+    codes = {"9": "%", "10": "%"}
+    for listed in _each(archive, "xl/styles.xml", "numFmts"):
+        codes.update({each.attrib["numFmtId"]: _format(each.get("formatCode", "")) for each in listed})
+    styles = [each.get("numFmtId", "0") for listed in _each(archive, "xl/styles.xml", "cellXfs") for each in listed]
+    return {str(index): codes.get(style, "") for index, style in enumerate(styles)}
+
+
+def _column(reference: str) -> int:
+    column = 0
+    for letter in reference.rstrip("0123456789").upper():
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return column - 1
+
+
+def of_xls(data: bytes, name: str) -> Marks:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO())
+    formats = [_format(code.format_str or "") if (code := book.format_map.get(style.format_key)) else "" for style in book.xf_list]
+    cells: dict[Place, Mark] = {}
+    for row, line in enumerate(book.sheet_by_name(name).get_rows()):
+        for column, cell in enumerate(line):
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                cells[row, column] = error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+            elif cell.ctype == xlrd.XL_CELL_NUMBER and formats[cell.xf_index]:
+                cells[row, column] = formats[cell.xf_index]
+    return Marks(cells, [])
+
+
+def of_ods(archive: ZipFile, span: Span) -> dict[str, Marks]:
+    sheets: dict[str, Marks] = {}
+    marks, row, widest = Marks({}, []), 0, 0
+    with archive.open("content.xml") as file:
+        for _, element in ElementTree.iterparse(file):
+            if (tag := _local(element.tag)) == "table-row":
+                repeats = int(_attributes(element).get("number-rows-repeated", 1))
+                if width := _ods_row(element, range(row, row + repeats), marks, span):
+                    widest = max(widest, width)
+                    check_size(row + repeats, widest, span)
+                row += repeats
+                element.clear()
+            elif tag == "table":
+                sheets[_attributes(element).get("name", "")] = marks
+                marks, row, widest = Marks({}, []), 0, 0
+    return sheets
+
+
+def _ods_row(line: ElementTree.Element, rows: range, marks: Marks, span: Span) -> int:
+    """Notes the row's marks, and returns the width of what it holds."""
+    column = width = 0
+    for cell in line:
+        found = _attributes(cell)
+        columns = range(column, column := column + int(found.get("number-columns-repeated", 1)))
+        if "value-type" not in found and "formula" not in found:
+            continue
+        check_size(rows.stop, width := columns.stop, span)
+        shown = "".join(text for part in cell if _local(part.tag) == "p" for text in part.itertext())
+        mark: Mark = ""
+        if any(_local(name) == "value-type" and kind == "error" for name, kind in cell.items()):
+            mark = error_cell(shown or "#N/A")
+        elif "value-type" not in found and not len(cell):
+            mark = NO_SAVED_VALUE
+        elif found.get("value-type") == "percentage":
+            mark = "%"
+        elif re.fullmatch(r"0\d+", shown):
+            mark = "0" * len(shown)
+        marks.cells.update({(row, each): mark for row in rows for each in columns} if mark else {})
+        down, across = (int(found.get(f"number-{way}-spanned", 1)) - 1 for way in ("rows", "columns"))
+        if down or across:
+            marks.merged.append(((rows[0], columns[0]), (rows[0] + down, columns[0] + across)))
+    return width

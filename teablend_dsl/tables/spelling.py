@@ -1,0 +1,141 @@
+"""Numbers as people and locales write them. A doubtful one is settled by its column, then by its file."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
+from teablend_dsl.phrases import literal
+from teablend_dsl.syntax import nodes
+from teablend_dsl.syntax.builder import hundredths
+from teablend_dsl.tables.cells import Broken, Cell, Grid, Shown
+
+_PLAIN = re.compile(r"0|[1-9]\d{0,14}")
+_SIGNS = r"[A-Z]{0,2}[$¢£¥\u0e3f\u20a0-\u20cf]"
+_BODY = re.compile(r"([-+]?) ?([\d.,][\d.,'’ _]*?)([eE][-+]?\d+)? ?(-?)(%?)")
+_GROUPED = {
+    mark: re.compile(rf"(?:\d*|[^\D0]\d{{0,2}}([{other}'’ _])(?:(?:\d{{3}}\1)*|(?:\d{{2}}\1)+)\d{{3}})(?:[{mark}]\d*)?")
+    for mark, other in (".,", ",.")
+}
+SETTLE = 'Settle it in the model: add `decimal "."` or `decimal ","` after the file name.'
+
+
+class Reading(NamedTuple):
+    values: dict[str, float]
+    """The value under each decimal mark that gives one."""
+    percent: bool = False
+    currency: str = ""
+
+    @property
+    def doubtful(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+@lru_cache(maxsize=100_000)
+def read(text: str, currency: str) -> Reading:
+    if _PLAIN.fullmatch(text):
+        return Reading(dict.fromkeys(".,", float(text)))
+    if len(text) > 60:
+        return Reading({})
+    text = re.sub("[−–‒]", "-", re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text))
+    sign = re.search(_SIGNS + (f"|(?i:{re.escape(currency)})" if currency[:1].isalpha() else ""), text)
+    text = (text.replace(sign[0], "", 1) if sign else text).strip().removeprefix("'")
+    in_brackets = text.startswith("(") and text.endswith(")")
+    match = _BODY.fullmatch(text[1:-1].strip() if in_brackets else text)
+    if not match or not re.search(r"\d", match[2]) or in_brackets + bool(match[1]) + bool(match[4]) > 1:
+        return Reading({})
+    values = {}
+    for mark, shape in _GROUPED.items():
+        # 0042 is a code, and 1.250E+03 has no thousands.
+        if (found := shape.fullmatch(match[2])) and not re.match(r"0\d", match[2]) and not (match[3] and found[1]):
+            value = float(re.sub(rf"[^\d{mark}]", "", match[2]).replace(",", ".") + (match[3] or ""))
+            value = -value if in_brackets or "-" in (match[1], match[4]) else value
+            values[mark] = hundredths(value) if match[5] else value
+    if match[5] and len(set(values.values())) > 1:
+        values = dict([min(values.items(), key=lambda item: abs(item[1]))])  # no share is 1,250%
+    return Reading(values, bool(match[5]), sign[0] if sign and sign[0].casefold() != currency.casefold() else "")
+
+
+def _texts(cell: Cell) -> list[str]:
+    return [end.strip() for end in cell.split("..", 1)] if isinstance(cell, str) else []
+
+
+class Speller:
+    def __init__(self, grid: Grid, rows: list[int], columns: Iterable[int], stated: str | None, currency: str, findings: Findings) -> None:
+        self._grid, self._stated, self._currency, self._findings = grid, stated, currency, findings
+        self._marks: dict[int, set[str]] = {}
+        self._sign: tuple[str, Span] | None = None
+        doubtful: list[tuple[str, Span]] = []
+        for column in columns:
+            marks = self._marks[column] = set()
+            for row, text, reading in self._readings(rows, column):
+                if len(reading.values) == 1:
+                    marks.update(reading.values)
+                elif reading.doubtful:
+                    doubtful.append((text, grid.span(row, column)))
+        self._of_file = set().union(*self._marks.values())
+        if doubtful and not self._of_file and not stated:
+            self._of_file = self._likely(doubtful)
+
+    def _readings(self, rows: list[int], column: int) -> Iterator[tuple[int, str, Reading]]:
+        for row in rows:
+            for text in _texts(self._grid.at(row, column)):
+                yield row, text, read(text, self._currency)
+
+    def _likely(self, doubtful: list[tuple[str, Span]]) -> set[str]:
+        """With no number to settle it, the delimiter and the look of the doubtful ones may."""
+        delimiter, (first, span) = self._grid.delimiter, doubtful[0]
+        seen = {"," if "," in text else "." for text, _ in doubtful}
+        if seen == {"."} and delimiter == ",":
+            return seen
+        all_round = all(re.search(r"00\D*$", text) for text, _ in doubtful) and (seen, delimiter) != ({","}, ";")
+        if len(seen) == 1 and len(doubtful) > 1 and (seen == {delimiter} or all_round):
+            mark = "," if seen == {"."} else "."
+        elif seen == {"."} and delimiter != ";":
+            mark = "."
+        else:
+            return set()
+        message = f"`{first}` was read as {literal(read(first, self._currency).values[mark])}, and others like it in the same way"
+        self._findings.warn(Code.AMBIGUOUS_NUMBER, span, message, f'If that is right, add `decimal "{mark}"` after the file name.')
+        return {mark}
+
+    def value(self, row: int, column: int, ranged: bool = False) -> nodes.Expr | None:
+        """None for an empty cell."""
+        cell, span = self._grid.at(row, column), self._grid.span(row, column)
+        if isinstance(cell, float):
+            return nodes.Number(float(cell), isinstance(cell, Shown) and cell.percent, span)
+        if cell == "":
+            return None
+        with self._findings:
+            if isinstance(cell, Broken):
+                raise broken(cell, span)
+            if ranged and ".." in cell and cell != "..":
+                low, high = (self._number(end, column, span) if end else None for end in _texts(cell))
+                return nodes.Between(low, high, span)
+            return self._number(cell, column, span)
+        return nodes.Spoiled(span)
+
+    def _number(self, text: str, column: int, span: Span) -> nodes.Number:
+        reading = read(text, self._currency)
+        if not reading.values:
+            hint = "Type a number, or leave the cell empty. If the column is not for teablend, list it after `ignoring`."
+            raise Mistake(Code.BAD_CELL, span, f"`{text[:60]}` is not a number", hint)
+        if self._stated and self._stated not in reading.values:
+            message = f'`{text}` is not a number with `decimal "{self._stated}"`'
+            raise Mistake(Code.BAD_CELL, span, message, "Mend the cell, or change `decimal` in the model.")
+        marks = {self._stated} if self._stated else self._marks[column] or self._of_file
+        if reading.doubtful and len(marks) != 1:
+            low, high = sorted(reading.values.values(), key=abs)
+            raise Mistake(Code.AMBIGUOUS_NUMBER, span, f"`{text}` could be {literal(high)} or {literal(low)}", SETTLE)
+        if reading.currency:
+            self._sign = sign, first = self._sign or (reading.currency, span)
+            if sign != reading.currency:
+                message = f"this is in {reading.currency}, and another cell is in {sign}"
+                raise Mistake(Code.BAD_CELL, span, message, "State all prices in one currency.", first)
+        return nodes.Number(reading.values[next(iter(marks if reading.doubtful else reading.values))], reading.percent, span)
+
+
+def broken(cell: Broken, span: Span) -> Mistake:
+    return Mistake(Code.BAD_CELL, span, f"this cell is {cell.cause}", cell.remedy)
