@@ -1,4 +1,4 @@
-"""teablend: a small language for blending problems. docs/python.md describes these names, the only public ones."""
+"""teablend: a small language for blending problems. Only these names are public: see docs/python.md."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -28,7 +28,11 @@ __all__ = [
 
 def __getattr__(name: str) -> object:
     # Imported on first use, so that `teablend --help` does not wait for numpy.
-    for home in ("diagnostics", "api.errors", "api.model", "results.plan", "results.surveys") if name in __all__ else ():
+    for home in (
+        ("diagnostics", "api.errors", "api.model", "results.plan", "results.surveys")
+        if name in __all__
+        else ()
+    ):
         if hasattr(module := import_module(f"{__name__}.{home}"), name):
             return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -44,6 +44,10 @@ def listing(items: Sequence[str], word: str = "and", most: int = 8) -> str:
     return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def ticked(names: Iterable[str], word: str = "and") -> str:
+    return listing([f"`{name}`" for name in names], word, most=12)
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

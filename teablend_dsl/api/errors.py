@@ -11,7 +11,9 @@ from teablend_dsl.results.plan import Document, plain
 class NoPlanError(Exception):
     """`status` is "infeasible", "unbounded", "stopped", or "error" if the solver failed."""
 
-    def __init__(self, status: str, diagnostics: Iterable[Diagnostic], conflict: Conflict | None = None) -> None:
+    def __init__(
+        self, status: str, diagnostics: Iterable[Diagnostic], conflict: Conflict | None = None
+    ) -> None:
         self.status, self.diagnostics, self.conflict = status, tuple(diagnostics), conflict
         super().__init__(status, self.diagnostics, conflict)
 

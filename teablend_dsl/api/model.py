@@ -27,7 +27,9 @@ def load(path: str | os.PathLike[str], lets: Mapping[str, Override] | None = Non
     return Model(Path(path), None, lets or {})
 
 
-def loads(text: str, lets: Mapping[str, Override] | None = None, path: str | os.PathLike[str] = "model.tea") -> Model:
+def loads(
+    text: str, lets: Mapping[str, Override] | None = None, path: str | os.PathLike[str] = "model.tea"
+) -> Model:
     """As `load`, from a string. Messages name `path`, and includes and tables are found beside it."""
     return Model(Path(path), text, lets or {})
 
@@ -85,7 +87,9 @@ class Model:
         refuse_unknown(effort, Effort)
         return self._session(effort).compare(method)
 
-    def sweep(self, name: str, values: Iterable[float], *, jobs: int = 1, **options: Unpack[Options]) -> Sweep:
+    def sweep(
+        self, name: str, values: Iterable[float], *, jobs: int = 1, **options: Unpack[Options]
+    ) -> Sweep:
         """One solve for each value of the `let` called `name`, in `jobs` processes."""
         from teablend_dsl.api.sweep import Job, sweep
 
@@ -93,7 +97,13 @@ class Model:
         if options.get("keep_lp"):
             raise SettingError("a sweep keeps no LP files", "Use `solve --set` with one value.")
         _, notes = read_request(self._plant, options)
-        return sweep(Job(self._path, self._text, self._lets, name), list(values), jobs, options, [*self.warnings, *notes])
+        return sweep(
+            Job(self._path, self._text, self._lets, name),
+            list(values),
+            jobs,
+            options,
+            [*self.warnings, *notes],
+        )
 
     def _session(self, effort: Effort) -> Session:
         from teablend_dsl.api.session import Session

@@ -49,13 +49,17 @@ def clock_for(effort: Effort) -> Clock:
 def objective_named(plant: Plant, name: str) -> str:
     names = [objective.name for objective in plant.objectives]
     if name not in names:
-        raise SettingError(f"the model has no objective `{name}`", suggest(name, names, f"It has {listing(names)}."))
+        raise SettingError(
+            f"the model has no objective `{name}`", suggest(name, names, f"It has {listing(names)}.")
+        )
     return name
 
 
 def read_bound(plant: Plant, text: str) -> Bound:
     if not (match := BOUND.fullmatch(text)):
-        raise SettingError(f"`{text}` is not a bound", f"For example: `{quoted(plant.objectives[0].name)} <= 5000`.")
+        raise SettingError(
+            f"`{text}` is not a bound", f"For example: `{quoted(plant.objectives[0].name)} <= 5000`."
+        )
     name = objective_named(plant, match[1].strip('"'))
     value = read_number(match[3], f"the bound on `{name}`")
     maximize = next(objective.maximize for objective in plant.objectives if objective.name == name)
@@ -72,12 +76,18 @@ def read_request(plant: Plant, options: Options) -> tuple[Request, list[Diagnost
     bounds = tuple(read_bound(plant, text) for text in ([texts] if isinstance(texts, str) else texts))
     # A bound takes the place of the default floor, which it would often contradict.
     trade_off = (plant.trade_off or (TradeOff(floor=0.0) if bounds else TradeOff())).changed(
-        len(plant.objectives), options.get("method"), options.get("gamma"), options.get("floor"), options.get("weights")
+        len(plant.objectives),
+        options.get("method"),
+        options.get("gamma"),
+        options.get("floor"),
+        options.get("weights"),
     )
     if lead is not None or len(plant.objectives) == 1:
         read, why = list[str](), "one objective alone is optimised"
     else:
         read, why = ["method", *METHODS[trade_off.method]], f"method `{trade_off.method}` does not use it"
     unread = [name for name in TradeOff._fields if options.get(name) is not None and name not in read]
-    notes = [warning(Code.NO_EFFECT, None, f"`{name}` has no effect: {why}", "Leave it out.") for name in unread]
+    notes = [
+        warning(Code.NO_EFFECT, None, f"`{name}` has no effect: {why}", "Leave it out.") for name in unread
+    ]
     return Request(trade_off, None if lead is None else objective_named(plant, lead), bounds), notes

@@ -39,7 +39,9 @@ class Session:
             if explain:
                 from teablend_dsl.explain.sensitivity import explain_plan
 
-                plan = replace(plan, explanation=explain_plan(self.study, solution, plan.settings.get("objective")))
+                plan = replace(
+                    plan, explanation=explain_plan(self.study, solution, plan.settings.get("objective"))
+                )
             return replace(plan, diagnostics=(*notes, *plan.diagnostics))
 
         return self._guarded(work)
@@ -90,20 +92,24 @@ class Session:
                     raise Interrupted(None) from None
                 raise failure from None
         except SolverError as error:
-            hint = "No plan is given, as it could be wrong. Look for numbers of very different sizes, and report it."
+            hint = "A plan could be wrong, so none is given. Look for numbers of very different sizes."
             failed = Diagnostic(Code.SOLVER_FAILED, f"the solver failed: {error}", hint)
             raise NoPlanError("error", [*self.plant.warnings, failed]) from None
 
     def _no_plan(self, error: UnsolvedError) -> NoPlanError:
         cause, conflict = error.diagnostic, None
         if error.status == "stopped":
-            cause = Diagnostic(Code.STOPPED, "the time ran out before a plan was found", "Allow more `--time-limit`.")
+            cause = Diagnostic(
+                Code.STOPPED, "the time ran out before a plan was found", "Allow more `--time-limit`."
+            )
         elif error.status == "unbounded":
             from teablend_dsl.explain.unbounded import why_unbounded
 
             cause = why_unbounded(self.study)
         elif not cause and not self._diagnose:
-            cause = Diagnostic(Code.INFEASIBLE, "no plan meets the model", "Run `solve` with this value to see why.")
+            cause = Diagnostic(
+                Code.INFEASIBLE, "no plan meets the model", "Run `solve` with this value to see why."
+            )
         elif not cause:
             from teablend_dsl.explain.conflict import find_conflict
 
@@ -113,5 +119,7 @@ class Session:
                 hint = "Ease one of these statements."
             if repair := next((each.repair for each in conflict.statements if each.repair), None):
                 hint = f"For example, {repair.message}."
-            cause = Diagnostic(Code.INFEASIBLE, f"there is no plan: {conflict.summary}", hint, conflict.statements[0].span)
+            cause = Diagnostic(
+                Code.INFEASIBLE, f"there is no plan: {conflict.summary}", hint, conflict.statements[0].span
+            )
         return NoPlanError(error.status, [*self.plant.warnings, cause], conflict)

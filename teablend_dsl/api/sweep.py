@@ -30,13 +30,17 @@ class Job(NamedTuple):
 
 def sweep(job: Job, values: list[float], jobs: int, options: Options, notes: Sequence[Diagnostic]) -> Sweep:
     if not 0 < len(values) <= ceilings.SWEEP_STEPS:
-        raise SettingError(f"a sweep takes 1 to {ceilings.SWEEP_STEPS:,} values, not {len(values):,}", "Change `--steps`.")
+        raise SettingError(
+            f"a sweep takes 1 to {ceilings.SWEEP_STEPS:,} values, not {len(values):,}", "Change `--steps`."
+        )
     if jobs < 1:
         raise SettingError(f"a sweep needs 1 job at least, not {jobs}", "Raise `--jobs`.")
     clock, rows = clock_for(options), list[SweepRow]()
     try:
         clock.say(f"Solving for {len(values)} values of {job.name}")
-        for row in _rows(job, values, min(jobs, len(values), multiprocessing.cpu_count() * 2), options, clock.left):
+        for row in _rows(
+            job, values, min(jobs, len(values), multiprocessing.cpu_count() * 2), options, clock.left
+        ):
             rows.append(_marked(row, next((done.plan for done in reversed(rows) if done.plan), None)))
             clock.say(f"Solved {len(rows)} of {len(values)} values of {job.name}")
     except KeyboardInterrupt:
@@ -68,13 +72,16 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[float, float
     if (left := deadline - time.time()) <= 0:
         stopped = Diagnostic(Code.STOPPED, "the time ran out before this value", "Allow more `--time-limit`.")
         return SweepRow(value, "stopped", None, (stopped,))
+    effort: Options = {**options, "time_limit": left}
     try:
         crisp = formulate(load_plant(job.path, job.text, {**job.lets, job.name: value}))
-        session = Session(crisp, job.path.stem, {**options, "time_limit": left}, diagnose=False)
+        session = Session(crisp, job.path.stem, effort, diagnose=False)
         session.study.clock = session.study.step_clock(part)
         plan = session.solve(read_request(crisp.plant, options)[0])
     except (ModelError, NoPlanError) as error:
-        return SweepRow(value, error.status if isinstance(error, NoPlanError) else "error", None, error.diagnostics)
+        return SweepRow(
+            value, error.status if isinstance(error, NoPlanError) else "error", None, error.diagnostics
+        )
     return SweepRow(value, plan.status, plan, plan.diagnostics)
 
 
@@ -84,12 +91,22 @@ def _marked(row: SweepRow, before: Plan | None) -> SweepRow:
     old, new = _shares(before), _shares(row.plan)
     changed = any(abs(old.get(key, 0.0) - new.get(key, 0.0)) > 1e-7 for key in old.keys() | new.keys())
 
-    def only_in(these: Mapping[tuple[str, str, str | None], float], those: Mapping[tuple[str, str, str | None], float]) -> tuple[str, ...]:
+    def only_in(
+        these: Mapping[tuple[str, str, str | None], float], those: Mapping[tuple[str, str, str | None], float]
+    ) -> tuple[str, ...]:
         others = {key[:2] for key in those}
-        return tuple(dict.fromkeys(f"{source} in {product}" for source, product, _ in these if (source, product) not in others))
+        return tuple(
+            dict.fromkeys(
+                f"{source} in {product}" for source, product, _ in these if (source, product) not in others
+            )
+        )
 
     return replace(row, recipe_changed=changed, entered=only_in(new, old), left=only_in(old, new))
 
 
 def _shares(plan: Plan) -> dict[tuple[str, str, str | None], float]:
-    return {(part.source, batch.name, batch.period): part.share for batch in plan.products for part in batch.recipe}
+    return {
+        (part.source, batch.name, batch.period): part.share
+        for batch in plan.products
+        for part in batch.recipe
+    }

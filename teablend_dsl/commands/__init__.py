@@ -23,7 +23,9 @@ for _module in (init, check, solve, explore, frontier, compare, sweep, report, c
 
 def run(arguments: Sequence[str]) -> int:
     """Runs one command line, and returns its exit code."""
-    return run_guarded(lambda: teablend.main(list(arguments), "teablend", standalone_mode=False), "--json" in arguments)
+    return run_guarded(
+        lambda: teablend.main(list(arguments), "teablend", standalone_mode=False), "--json" in arguments
+    )
 
 
 def main() -> NoReturn:

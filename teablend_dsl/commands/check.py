@@ -24,10 +24,16 @@ def command(paths: tuple[Path, ...], lets: tuple[str, ...], as_json: bool) -> in
         everything += found
         tell(found)
         errors = sum(each.severity == "error" for each in found)
-        counts = [plural(count, noun) for count, noun in ((errors, "error"), (len(found) - errors, "warning")) if count]
+        counts = [
+            plural(count, noun)
+            for count, noun in ((errors, "error"), (len(found) - errors, "warning"))
+            if count
+        ]
         if not as_json:
             print(printable(f"{path}: {', '.join(counts) or 'no errors'}"))
     failed = any(each.severity == "error" for each in everything)
     if as_json:
-        print_json({"status": "error" if failed else "ok", "diagnostics": [each.to_dict() for each in everything]})
+        print_json(
+            {"status": "error" if failed else "ok", "diagnostics": [each.to_dict() for each in everything]}
+        )
     return MODEL_ERRORS if failed else DONE

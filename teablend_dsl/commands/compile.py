@@ -11,7 +11,9 @@ from teablend_dsl.phrases import printable
 
 @click.command("compile")
 @flags.model
-@click.option("-o", "--output", type=flags.PATH, default="compiled", metavar="DIR", help="Where to write (compiled).")
+@click.option(
+    "-o", "--output", type=flags.PATH, default="compiled", metavar="DIR", help="Where to write (compiled)."
+)
 @click.option("--objective", metavar="NAME", help="Write this objective's file alone, and solve nothing.")
 @flags.trade_off
 @flags.effort
@@ -29,7 +31,13 @@ def command(path: Path, **given: Any) -> int:
         return job.no_plan(failure)
     tell(job.model.warnings)
     if given["as_json"]:
-        print_json({"status": "ok", "files": list(map(str, written)), "diagnostics": [each.to_dict() for each in job.model.warnings]})
+        print_json(
+            {
+                "status": "ok",
+                "files": list(map(str, written)),
+                "diagnostics": [each.to_dict() for each in job.model.warnings],
+            }
+        )
     else:
         print("\n".join(printable(str(file)) for file in written))
     return DONE

@@ -14,7 +14,13 @@ DONE, MODEL_ERRORS, USAGE, NO_PLAN, FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 
 def code_for(status: str) -> int:
-    return DONE if status in ("optimal", "feasible") else NO_PLAN if status in ("infeasible", "unbounded") else FAILED
+    return (
+        DONE
+        if status in ("optimal", "feasible")
+        else NO_PLAN
+        if status in ("infeasible", "unbounded")
+        else FAILED
+    )
 
 
 def print_json(document: dict[str, Any]) -> None:
@@ -48,7 +54,11 @@ def run_guarded(work: Callable[[], int | None], as_json: bool) -> int:
         found = [Diagnostic(Code.STOPPED, "interrupted before there was a plan", "Run it again.")]
         status, code = "stopped", INTERRUPTED
     except MemoryError:
-        found = [Diagnostic(Code.TOO_LARGE, "the memory ran out", "Split the plant, or plan fewer periods at a time.")]
+        found = [
+            Diagnostic(
+                Code.TOO_LARGE, "the memory ran out", "Split the plant, or plan fewer periods at a time."
+            )
+        ]
     except Exception as error:
         if os.environ.get("TEABLEND_DEBUG"):
             raise

@@ -47,8 +47,12 @@ def _typed(words: list[str]) -> Iterator[str]:
     with suppress(ImportError):  # Windows has no readline, and its console edits lines by itself
         import readline
 
-        readline.set_completer(lambda start, index: [*(word + " " for word in words if word.startswith(start)), None][index])
-        readline.parse_and_bind("bind ^I rl_complete" if "libedit" in (readline.__doc__ or "") else "tab: complete")
+        readline.set_completer(
+            lambda start, index: [*(word + " " for word in words if word.startswith(start)), None][index]
+        )
+        readline.parse_and_bind(
+            "bind ^I rl_complete" if "libedit" in (readline.__doc__ or "") else "tab: complete"
+        )
     while True:
         try:
             yield input("> ")

@@ -50,8 +50,12 @@ class Explorer:
             "method": lambda text: self._set(method=text.lower() or "?"),
             "weights": lambda text: self._set(weights=read_list(text, "`weights`")),
             "clear": lambda _: self._step(self._request._replace(bounds=())),
-            "show": lambda text: show_plan(self._screen, self._plant, self._plan(text or str(len(self._steps)))),
-            "history": lambda _: explore_text.show_history(self._screen, self._plant, [plan for _, plan in self._steps]),
+            "show": lambda text: show_plan(
+                self._screen, self._plant, self._plan(text or str(len(self._steps)))
+            ),
+            "history": lambda _: explore_text.show_history(
+                self._screen, self._plant, [plan for _, plan in self._steps]
+            ),
             "diff": self._diff,
             "save": self._save,
             "help": lambda _: self._screen.table(["type", "for"], _HELP, words=2),
@@ -113,7 +117,11 @@ class Explorer:
             self._bound(line)
         else:
             is_goal = verb in self._job.model.objectives
-            hint = f"Bound it, as in `{verb} <= 5000`." if is_goal else suggest(verb, self.words, "Type `help` for the list.")
+            hint = (
+                f"Bound it, as in `{verb} <= 5000`."
+                if is_goal
+                else suggest(verb, self.words, "Type `help` for the list.")
+            )
             raise SettingError(f"`{verb}` is not a command", hint)
 
     def _set(self, **setting: Any) -> None:
@@ -121,7 +129,9 @@ class Explorer:
         [name] = setting
         if name != "method" and name not in METHODS[trade_off.method]:
             users = [method for method, reads in METHODS.items() if name in reads]
-            self._screen.line(f"Method {trade_off.method} does not use {name}. This is kept for {listing(users)}.", "yellow")
+            self._screen.line(
+                f"Method {trade_off.method} does not use {name}. This is kept for {listing(users)}.", "yellow"
+            )
         self._step(self._request._replace(trade_off=trade_off))
 
     def _bound(self, line: str) -> None:
@@ -136,9 +146,14 @@ class Explorer:
             # The newest request outranks the floor, which gives way as little as it can.
             last = self._plant.objectives[-1].name
             with self._job.progress:
-                highest = self._session.solve(request._replace(lead=last)).objectives[last].satisfaction or 0.0
+                highest = (
+                    self._session.solve(request._replace(lead=last)).objectives[last].satisfaction or 0.0
+                )
             self._step(request._replace(trade_off=trade_off._replace(floor=math.floor(highest * 1e7) / 1e7)))
-            self._screen.line(f"A floor of {literal(trade_off.floor)} is out of reach within this bound, so it was lowered.", "yellow")
+            self._screen.line(
+                f"A floor of {literal(trade_off.floor)} cannot be met within this bound, so it fell.",
+                "yellow",
+            )
 
     def _step(self, request: Request, name: str = "") -> None:
         self._session.study.clock = clock_for(self._job.effort(whole_command=False))
@@ -158,18 +173,25 @@ class Explorer:
         if len(numbers) > 2:
             raise SettingError("`diff` compares two steps", "For example: `diff 1 3`.")
         first, second = [*numbers, str(len(self._steps))][:2]
-        explore_text.show_diff(self._screen, self._plant, (first, second), self._plan(first), self._plan(second))
+        explore_text.show_diff(
+            self._screen, self._plant, (first, second), self._plan(first), self._plan(second)
+        )
 
     def _save(self, text: str) -> None:
         path = Path(text.strip("\"'“”")).expanduser()
         if not text or "\0" in text:
-            raise SettingError("`save` needs a file name", "For example: `save choice.tea`, or `save plan.json`.")
+            raise SettingError(
+                "`save` needs a file name", "For example: `save choice.tea`, or `save plan.json`."
+            )
         request, plan = self._steps[-1]
         refuse_inputs(path, self._plant.inputs)
         if path.suffix.lower() == ".json":
             content = json.dumps(plan.to_dict(), indent=2) + "\n"
         elif path.suffix.lower() in (".xlsx", ".csv", ".html"):
-            raise SettingError(f"`save` does not write {path.suffix} files", "Save FILE.tea, include it, and run `solve` or `report`.")
+            raise SettingError(
+                f"`save` does not write {path.suffix} files",
+                "Save FILE.tea, include it, and run `solve` or `report`.",
+            )
         elif not _may_replace(path):
             raise WriteError(f"`{path}` already holds something else", "Choose another name.")
         else:

@@ -19,7 +19,9 @@ def _all(*decorators: Decorator) -> Decorator:
     return apply
 
 
-lets = click.option("--set", "lets", multiple=True, metavar="NAME=VALUE", help="Override a `let`. May be repeated.")
+lets = click.option(
+    "--set", "lets", multiple=True, metavar="NAME=VALUE", help="Override a `let`. May be repeated."
+)
 model = _all(click.argument("path", metavar="MODEL", type=PATH), lets)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 method = click.option("--method", metavar="NAME", help="priority, th, so, lh, maxmin or weighted.")
@@ -28,9 +30,13 @@ trade_off = _all(
     click.option("--gamma", metavar="0..1", help="Weight of the least satisfied objective (0.99)."),
     click.option("--floor", metavar="0..1", help="Least satisfaction of the last objective (0.5)."),
     click.option("--weights", metavar="0.7,0.3", help="One weight for each objective (equal)."),
-    click.option("--bound", "bounds", multiple=True, metavar='"NAME<=X"', help="How bad an objective may get."),
+    click.option(
+        "--bound", "bounds", multiple=True, metavar='"NAME<=X"', help="How bad an objective may get."
+    ),
 )
-objective = click.option("--objective", metavar="NAME", help="Optimise this one first; the others break ties.")
+objective = click.option(
+    "--objective", metavar="NAME", help="Optimise this one first; the others break ties."
+)
 effort = _all(
     click.option("--time-limit", metavar="SECONDS", help="For the whole command."),
     click.option("--gap", metavar="PART", help="Stop a search among whole numbers at this gap (1e-6)."),

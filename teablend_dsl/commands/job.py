@@ -33,7 +33,9 @@ def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
     for text in texts:
         name, sign, value = text.rpartition("=")
         if not (sign and name.strip()):
-            raise SettingError(f"`{flag}` takes NAME=VALUE, not `{text}`", f"For example: `{flag} season=9000`.")
+            raise SettingError(
+                f"`{flag}` takes NAME=VALUE, not `{text}`", f"For example: `{flag} season=9000`."
+            )
         found[name.strip().strip('"')] = value
     return found
 
@@ -70,7 +72,13 @@ class Job:
             # What reading took is gone, and about half as much again is needed to print the plan.
             limit = max(1e-9, limit - 1.5 * (time.monotonic() - self._started))
         log = (lambda text: print(text, end="", file=sys.stderr)) if self.flags.get("verbose") else None
-        return {"time_limit": limit, "gap": self._number("gap"), "keep_lp": self.flags.get("keep_lp"), "progress": self.progress.say, "log": log}
+        return {
+            "time_limit": limit,
+            "gap": self._number("gap"),
+            "keep_lp": self.flags.get("keep_lp"),
+            "progress": self.progress.say,
+            "log": log,
+        }
 
     def options(self) -> Options:
         weights = self.flags.get("weights")
@@ -96,7 +104,9 @@ class Job:
             if stop.result is None:
                 raise
             found: Any = stop.result
-            note = warning(Code.STOPPED, None, "interrupted: this is the best found so far", "Run it again for the rest.")
+            note = warning(
+                Code.STOPPED, None, "interrupted: this is the best found so far", "Run it again for the rest."
+            )
             result, code = replace(found, diagnostics=(*found.diagnostics, note)), INTERRUPTED
         except NoPlanError as failure:
             return self.no_plan(failure)

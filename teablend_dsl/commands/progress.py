@@ -38,7 +38,13 @@ class Progress:
             spinner.update(text=Text(f"{printable(self._doing)} ({time.monotonic() - self._started:.0f} s)"))
             return spinner
 
-        self._live = Live(console=console, get_renderable=frame, transient=True, redirect_stdout=False, redirect_stderr=False)
+        self._live = Live(
+            console=console,
+            get_renderable=frame,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
         self._live.start()
 
     def __exit__(self, *error: object) -> None:

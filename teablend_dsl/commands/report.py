@@ -1,3 +1,78 @@
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 import click
+
+from teablend_dsl.commands import flags
+from teablend_dsl.commands.exits import DONE, print_json, tell
+from teablend_dsl.commands.job import Job
+from teablend_dsl.files.writing import write_text
+from teablend_dsl.phrases import printable
+
+if TYPE_CHECKING:
+    from teablend_dsl.output.report.writer import Reported
+
+# A page with every corner of a large plant would be slow to make and too large to mail.
+_MOST_CORNERS = 80
+
+
 @click.command("report")
-def command() -> None: ...
+@flags.model
+@click.option(
+    "-o", "--output", type=flags.PATH, required=True, metavar="FILE.html", help="The page to write."
+)
+@flags.trade_off
+@flags.objective
+@flags.points
+@flags.effort
+@flags.as_json
+def command(path: Path, **given: Any) -> int:
+    """Write one page that opens anywhere, with a slider for the trade-off."""
+    job = Job(path, given)
+    from teablend_dsl.api.errors import NoPlanError
+    from teablend_dsl.output.report.writer import no_plan_page, plan_page
+
+    try:
+        with job.progress:
+            found = _solve(job, given["points"])
+    except NoPlanError as failure:
+        write_text(
+            given["output"], no_plan_page(job.plant, failure.diagnostics, failure.conflict), job.plant.inputs
+        )
+        return job.no_plan(failure)
+    write_text(given["output"], plan_page(job.plant, found, given["lets"]), job.plant.inputs)
+    if given["as_json"]:
+        print_json(found.chosen.to_dict() | {"files": [str(given["output"])]})
+    else:
+        print(printable(str(given["output"])))
+    tell(found.chosen.diagnostics)
+    return DONE
+
+
+def _solve(job: Job, points: int | None) -> Reported:
+    from teablend_dsl.api.errors import NoPlanError
+    from teablend_dsl.api.options import read_request
+    from teablend_dsl.model.tradeoff import Request
+    from teablend_dsl.output.report.writer import Reported
+
+    options = job.options()
+    (request, notes), session = read_request(job.plant, options), job.model._session(options)
+    study, balanced, frontier = session.study, None, None
+    whole, trades = study.clock, len(study.names) > 1
+    study.clock = study.step_clock(0.5 if trades else 1.0)
+    chosen = session.solve(request, explain=True, notes=notes)
+    if trades:
+        # The chosen plan is worth a page even where these two cannot be had.
+        with suppress(NoPlanError):
+            study.clock = whole
+            study.clock = study.step_clock(0.2)
+            balanced = chosen if request == Request() else session.solve(Request())
+        with suppress(NoPlanError):
+            study.clock = whole
+            is_exact = len(study.names) == 2 and not study.crisp.program.has_integers
+            frontier = session.frontier(_MOST_CORNERS if points is None and is_exact else points)
+    is_balanced = balanced and balanced.settings.get("method")
+    return Reported(chosen, balanced if is_balanced else None, frontier)

@@ -13,8 +13,15 @@ _STEPS = 11
 
 @click.command("sweep")
 @flags.model
-@click.option("--vary", required=True, metavar="NAME=20..40", help="A `let`, with a range or a list such as 20,25,40.")
-@click.option("--steps", type=click.IntRange(2, ceilings.SWEEP_STEPS), metavar="N", help=f"Values in a range ({_STEPS}).")
+@click.option(
+    "--vary", required=True, metavar="NAME=20..40", help="A `let`, with a range or a list such as 20,25,40."
+)
+@click.option(
+    "--steps",
+    type=click.IntRange(2, ceilings.SWEEP_STEPS),
+    metavar="N",
+    help=f"Values in a range ({_STEPS}).",
+)
 @click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Processes to use (1).")
 @flags.trade_off
 @flags.objective
@@ -35,7 +42,9 @@ def _values(text: str, steps: int | None) -> list[float]:
 
     if ".." not in text:
         if steps:
-            raise SettingError("`--steps` divides a range, and this is a list", "Write a range such as `20..40`.")
+            raise SettingError(
+                "`--steps` divides a range, and this is a list", "Write a range such as `20..40`."
+            )
         return read_list(text, "--vary")
     first, last = (read_number(end, "--vary") for end in text.split("..", 1))
     spaces = (steps or _STEPS) - 1

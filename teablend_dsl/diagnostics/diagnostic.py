@@ -75,7 +75,7 @@ class SettingError(ValueError):
 
 
 class Findings:
-    """Collects the diagnostics of a run. `with findings:` records a mistake and carries on after the block."""
+    """The diagnostics of a run. `with findings:` records a mistake, and goes on after the block."""
 
     def __init__(self) -> None:
         self._found: dict[Diagnostic, None] = {}
@@ -102,7 +102,11 @@ class Findings:
     def in_order(self) -> tuple[Diagnostic, ...]:
         def position(found: Diagnostic) -> tuple[str, str, int, int]:
             span = found.span
-            return (span.origin.path, span.origin.sheet or "", span.line, span.column) if span else ("", "", 0, 0)
+            return (
+                (span.origin.path, span.origin.sheet or "", span.line, span.column)
+                if span
+                else ("", "", 0, 0)
+            )
 
         return tuple(sorted(self._found, key=position))
 

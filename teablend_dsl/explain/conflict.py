@@ -31,7 +31,9 @@ def find_conflict(study: Study) -> Conflict:
         statements = [each for each in statements if not suspects.isdisjoint(trials.rows[each])]
 
         def clash(chosen: Sequence[Statement]) -> bool:
-            return not trials.has_plan(trials.only(matrix, (row for each in chosen for row in trials.rows[each])))
+            return not trials.has_plan(
+                trials.only(matrix, (row for each in chosen for row in trials.rows[each]))
+            )
 
         if not clash(statements):
             statements = list(trials.rows)
@@ -45,9 +47,17 @@ def find_conflict(study: Study) -> Conflict:
     except OutOfTimeError:
         pass
 
-    statements.sort(key=lambda each: (each.kind != "demand", each.span.origin.path, each.span.line, each.span.column))
+    statements.sort(
+        key=lambda each: (each.kind != "demand", each.span.origin.path, each.span.line, each.span.column)
+    )
     periods = {
-        each: sorted({period for row in set(needed).intersection(trials.rows[each]) if (period := rows[row].period) is not None})
+        each: sorted(
+            {
+                period
+                for row in set(needed).intersection(trials.rows[each])
+                if (period := rows[row].period) is not None
+            }
+        )
         for each in statements
     }
     wording, trials.clock = Wording(study.crisp, periods), whole
@@ -82,7 +92,9 @@ def _suspects(trials: Trials) -> tuple[Matrix, set[int]]:
     ways = np.repeat([1.0, -1.0], [len(part) for part in rows])
     every = np.concatenate(rows)
     factors = scale(plain, np.zeros(plain.width)).rows
-    elastic = plain.with_columns(1024 / factors[every]).with_entries(every, plain.width + np.arange(len(every)), ways)
+    elastic = plain.with_columns(1024 / factors[every]).with_entries(
+        every, plain.width + np.arange(len(every)), ways
+    )
     cost = np.append(np.zeros(plain.width), factors[every])
     found = solve(elastic, cost, trials.clock)
     if found.status != "optimal":

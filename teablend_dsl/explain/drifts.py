@@ -17,7 +17,11 @@ def by_statement(program: Program) -> dict[Statement, list[Drift]]:
 
 def moved(matrix: Matrix, drifts: Iterable[Drift], changes: Mapping[int | None, float]) -> Matrix:
     """`changes` holds how far the number rises in each period."""
-    parts = [(drift.row, drift.change.times(changes[drift.period])) for drift in drifts if changes.get(drift.period)]
+    parts = [
+        (drift.row, drift.change.times(changes[drift.period]))
+        for drift in drifts
+        if changes.get(drift.period)
+    ]
     lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
     for row, change in parts:
         lower[row] -= change.constant

@@ -26,9 +26,13 @@ def repair(trials: Trials, statement: Statement) -> Series | None:
     mender = _Mender(trials, statement)
     for changes in mender.candidates():
         for digits in (5, 7, 9, 13):
-            new = tuple(_rounded(old, change, digits) for old, change in zip(mender.old, changes, strict=True))
+            new = tuple(
+                _rounded(old, change, digits) for old, change in zip(mender.old, changes, strict=True)
+            )
             allowed = statement.kind == "limit" or min(new) > 0 or (min(new) == 0 and statement.kind != "lot")
-            if allowed and trials.has_plan(mender.changed([a - b for a, b in zip(new, mender.old, strict=True)])):
+            if allowed and trials.has_plan(
+                mender.changed([a - b for a, b in zip(new, mender.old, strict=True)])
+            ):
                 return new
     return None
 
@@ -54,7 +58,9 @@ class _Mender:
         return period or 0 if self._statement.listed else 0
 
     def changed(self, changes: Changes) -> Matrix:
-        return moved(self._trials.matrix, self._drifts, {d.period: changes[self._slot(d.period)] for d in self._drifts})
+        return moved(
+            self._trials.matrix, self._drifts, {d.period: changes[self._slot(d.period)] for d in self._drifts}
+        )
 
     def candidates(self) -> Iterator[Changes]:
         if not any(len(drift.change.columns) for drift in self._own):
@@ -66,12 +72,19 @@ class _Mender:
     def _elastic(self) -> Iterator[Changes]:
         """Where the number stands alone on the right of its rows, one solve finds the least change."""
         matrix, slots = self._trials.matrix, len(self.old)
-        size = max(*map(abs, self.old), self._trials.crisp.flows.usual_amount * (self._statement.kind != "limit")) or 1.0
+        size = (
+            max(
+                *map(abs, self.old), self._trials.crisp.flows.usual_amount * (self._statement.kind != "limit")
+            )
+            or 1.0
+        )
         rows = np.array([drift.row for drift in self._own])
         rises = matrix.width + np.array([self._slot(drift.period) for drift in self._own])
         gains = np.array([drift.change.constant for drift in self._own])
         elastic = matrix.with_columns(np.full(2 * slots, size))
-        elastic = elastic.with_entries(np.tile(rows, 2), np.append(rises, rises + slots), np.append(gains, -gains))
+        elastic = elastic.with_entries(
+            np.tile(rows, 2), np.append(rises, rises + slots), np.append(gains, -gains)
+        )
         if self._statement.kind != "limit":
             elastic.upper[-slots:] = self.old
         found = solve(elastic, np.append(np.zeros(matrix.width), np.ones(2 * slots)), self._trials.clock)
@@ -98,7 +111,7 @@ class _Mender:
         return [way * amount for amount in amounts] if amounts else None
 
     def _eased(self, changes: Changes, way: float) -> Matrix:
-        """An equation becomes the band from the old number to the new one, which only widens as it is eased."""
+        """An equation becomes the band from the old number to the new, so that easing never loses a plan."""
         matrix, base = self.changed(changes), self._trials.matrix
         if self._statement.sense != "==" or self._statement.kind == "demand":
             return matrix

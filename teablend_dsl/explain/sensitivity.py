@@ -44,7 +44,9 @@ def explain_plan(study: Study, solution: Solution, lead: str | None) -> Explanat
     if not complete:
         notes.append("These figures are incomplete: the work stopped early, or the plan is not an optimum.")
     is_mip = study.crisp.program.has_integers
-    return Explanation(analysis.goal.name, analysis.held, is_mip, complete, tuple(marginals), tuple(prices), tuple(notes))
+    return Explanation(
+        analysis.goal.name, analysis.held, is_mip, complete, tuple(marginals), tuple(prices), tuple(notes)
+    )
 
 
 class _Analysis:
@@ -52,16 +54,24 @@ class _Analysis:
         self._study, self._plant = study, study.plant
         goals, matrix = self._plant.objectives, study.matrix
         index = next((index for index, goal in enumerate(goals) if goal.is_money), 0)
-        self.goal, self._cost, self._values = goals[index], study.costs[index], solution.values[: matrix.width]
+        self.goal, self._cost, self._values = (
+            goals[index],
+            study.costs[index],
+            solution.values[: matrix.width],
+        )
         others = [] if lead == self.goal.name else [other for other in range(len(goals)) if other != index]
         self.held = tuple(goals[other].name for other in others)
         self._seed = solution._replace(face=None)
         # With its choice at yes, a row's bound is only our own estimate, and must not pass for the planner's.
         chosen = [row for row, column in study.crisp.switch_rows.items() if self._values[column] > 0.5]
-        self._matrix = matrix.fixed(matrix.integer, self._values).relaxed().without_rows(np.array(chosen, np.int64))
+        self._matrix = (
+            matrix.fixed(matrix.integer, self._values).relaxed().without_rows(np.array(chosen, np.int64))
+        )
         for other in others:
             self._matrix = self._matrix.capped(study.costs[other], float(study.costs[other] @ self._values))
-        self._continuous = sums(matrix.rows, 1.0 * ~matrix.integer[matrix.columns], matrix.height) > 0
+        self._continuous = (
+            sums(matrix.rows, np.where(matrix.integer[matrix.columns], 0.0, 1.0), matrix.height) > 0
+        )
         limited = {measure for other in others for measure in goals[other].form.terms}
         limited.update(measure for limit in self._plant.limits for measure in limit.measures())
         self._cost_is_limited = _COST in limited
@@ -76,11 +86,16 @@ class _Analysis:
         if self.held:
             notes.append(f"Figures are {self.goal.name} with {listing(self.held)} kept at this plan's level.")
         if self._study.crisp.program.has_integers:
-            notes.append("Lots and yes/no choices are fixed as in this plan. Other choices may do better.")
+            notes.append(
+                "Lots and yes/no choices are fixed as in this plan. "
+                "Other choices may do better, or give a plan where none is shown."
+            )
         if self._cost_weight <= 0:
             notes.append(f"Prices are not ranged, since {self.goal.name} does not count them as a cost.")
         elif self._cost_is_limited:
-            notes.append("Prices are not ranged, since a limit or another objective holds `cost`. Try `sweep`.")
+            notes.append(
+                "Prices are not ranged, since a limit or another objective holds `cost`. Try `sweep`."
+            )
         return notes
 
     def marginals(self) -> Iterator[Marginal]:
@@ -107,10 +122,19 @@ class _Analysis:
                     if move:
                         move = move._replace(reach=min(move.reach, room))
                         move = self._confirmed(move, drifts, way, abs(value) or 1.0) if curved else move
-                    slopes.append(move and Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach))
+                    slopes.append(
+                        move
+                        and Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach)
+                    )
                 up, down = slopes
                 one_sided = not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6))
-                names = statement.kind, statement.owner, statement.product, plant.period_name(period), subject(statement)
+                names = (
+                    statement.kind,
+                    statement.owner,
+                    statement.product,
+                    plant.period_name(period),
+                    subject(statement),
+                )
                 yield Marginal(*names, value, step, up, down, one_sided, curved, statement.span)
 
     def _is_curved(self, drifts: Sequence[Drift]) -> bool:
@@ -133,7 +157,11 @@ class _Analysis:
             found = solve(matrix, self._cost, self._study.clock, [self._seed])
             if found.status in ("stopped", "feasible"):
                 raise OutOfTimeError
-            off = abs(self._cost @ found.values - base - move.slope * reach) if found.exists else math.inf
+            off = (
+                abs(float(self._cost @ found.values) - base - move.slope * reach)
+                if found.exists
+                else math.inf
+            )
             allowed = _CURVE * abs(move.slope * reach) + rounding
             if off <= allowed:
                 return Move(move.slope, reach)

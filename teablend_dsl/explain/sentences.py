@@ -70,19 +70,24 @@ class Wording:
         is_even = len(set(values)) == 1
         amount = listing([self._number(statement, value) for value in (values[:1] if is_even else values)])
         if limit := statement.limit:
-            text = f"{limit.subject}{f' in {limit.product}' if limit.product else ''} must be {SENSES[limit.sense]} {amount}"
+            where = f" in {limit.product}" if limit.product else ""
+            text = f"{limit.subject}{where} must be {SENSES[limit.sense]} {amount}"
             text = f"{limit.label}: {text}" if limit.label else text
             text += " overall" * (limit.overall and bool(self._plant.settings.periods))
         else:
             text = _SENTENCES[statement.kind, statement.sense].format(statement.owner, amount)
             text += f" for {statement.product}" if statement.product else ""
         text += self._when(self._periods[statement], is_even)
-        return text + self._takes(statement) if statement.kind == "demand" and statement.sense != "<=" else text
+        return (
+            text + self._takes(statement) if statement.kind == "demand" and statement.sense != "<=" else text
+        )
 
     def _takes(self, demand: Statement) -> str:
         """What the demand comes to before losses, at the place where the conflict lies."""
         paths, total = self._crisp.flows.paths[demand.owner], sum(self._values(demand))
-        tight = [each.owner for each in self._periods if each.kind == "capacity" and each.owner in paths.steps]
+        tight = [
+            each.owner for each in self._periods if each.kind == "capacity" and each.owner in paths.steps
+        ]
         if tight:
             ratios, what = paths.steps[tight[0]].intake, f"through {tight[0]}"
         elif any(each.kind == "supply" for each in self._periods):
@@ -96,7 +101,9 @@ class Wording:
         return f", which takes {with_unit(amount, self._plant.settings.unit)} {what}"
 
     def summary(self) -> str:
-        supplies = [each for each in self._periods if (each.kind, each.sense, each.product) == ("supply", "<=", None)]
+        supplies = [
+            each for each in self._periods if (each.kind, each.sense, each.product) == ("supply", "<=", None)
+        ]
         supplies = supplies if len(supplies) > 1 else []
         parts = [self.sentence(each) for each in self._periods if each not in supplies]
         parts = parts if len(parts) <= 6 else [*parts[:5], f"{len(parts) - 5:,} more statements bear on it"]
@@ -104,7 +111,9 @@ class Wording:
             names = frozenset(each.owner for each in supplies)
             group = next((name for name, members in self._plant.groups.items() if members == names), None)
             who = f"the sources in {group}" if group else listing([each.owner for each in supplies], most=4)
-            total = with_unit(figure(sum(sum(self._values(each)) for each in supplies), 7), self._plant.settings.unit)
+            total = with_unit(
+                figure(sum(sum(self._values(each)) for each in supplies), 7), self._plant.settings.unit
+            )
             periods = sorted({period for each in supplies for period in self._periods[each]})
             parts.append(f"{who} supply at most {total} in all{self._when(periods, each=False)}")
         return "; ".join(parts)

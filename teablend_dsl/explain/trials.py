@@ -9,8 +9,7 @@ from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.formulation.program import Statement
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.study import Study
-from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.clock import OutOfTimeError
+from teablend_dsl.solver.clock import Clock, OutOfTimeError
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.solve import solve
 

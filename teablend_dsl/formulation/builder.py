@@ -33,7 +33,9 @@ class Builder:
         self._blocks.append((len(labels), kind, lower, 1.0 if kind == Kind.BINARY else upper, size))
         return np.arange(len(self._labels) - len(labels), len(self._labels), dtype=np.int64)
 
-    def column(self, label: Label, kind: Kind, size: float = 1.0, lower: float = 0.0, upper: float = math.inf) -> int:
+    def column(
+        self, label: Label, kind: Kind, size: float = 1.0, lower: float = 0.0, upper: float = math.inf
+    ) -> int:
         return int(self.columns([label], kind, size, lower, upper)[0])
 
     def row(
@@ -50,7 +52,9 @@ class Builder:
         self._count += len(left.columns)
         if self._count > ceilings.COEFFICIENTS:
             message = f"the model needs more than {ceilings.COEFFICIENTS:,} coefficients"
-            raise Mistake(Code.TOO_LARGE, self._span, message, "Split the plant, or plan fewer periods at a time.")
+            raise Mistake(
+                Code.TOO_LARGE, self._span, message, "Split the plant, or plan fewer periods at a time."
+            )
         self._rows.append(Row(label, sense, rhs - left.constant, note, statement, period))
         self._pending.append(left)
         if statement and drift:
@@ -67,7 +71,9 @@ class Builder:
         entries = self._merged()
         if self._base:
             arrays = [np.concatenate(pair) for pair in zip(self._base.columns[1:], arrays, strict=True)]
-            entries = Entries(*(np.concatenate(pair) for pair in zip(self._base.entries, entries, strict=True)))
+            entries = Entries(
+                *(np.concatenate(pair) for pair in zip(self._base.entries, entries, strict=True))
+            )
         columns = Columns(tuple(self._labels), arrays[0].astype(np.int64), *arrays[1:])
         self._base = Program(columns, tuple(self._rows), entries, tuple(self._drifts))
         self._blocks, self._pending = [], []
@@ -82,7 +88,9 @@ class Builder:
         del order
         if not np.isfinite(values).all():
             message = "yields, prices and scores multiply to a number too large to hold"
-            raise Mistake(Code.OVERFLOW, self._span, message, "Look for a yield that is far too small or large.")
+            raise Mistake(
+                Code.OVERFLOW, self._span, message, "Look for a yield that is far too small or large."
+            )
         fresh = np.ones(len(keys), bool)
         fresh[1:] = keys[1:] != keys[:-1]
         if not fresh.all():
@@ -90,4 +98,5 @@ class Builder:
             values, sizes = sums(group, values, len(keys)), sums(group, np.abs(values), len(keys))
             values[np.abs(values) < 1e-14 * sizes] = 0.0  # terms that cancel leave only rounding
         kept = values != 0
-        return Entries(*np.divmod(keys[kept], width), values[kept])
+        rows, columns = np.divmod(keys[kept], width)
+        return Entries(rows, columns, values[kept])

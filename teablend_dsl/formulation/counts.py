@@ -55,4 +55,6 @@ class Counts:
             for source in product.sources:
                 if source in members:
                     products.setdefault(source, []).append(product.name)
-        return add(term(self._uses_anywhere(source, names, period, span)) for source, names in products.items())
+        return add(
+            term(self._uses_anywhere(source, names, period, span)) for source, names in products.items()
+        )

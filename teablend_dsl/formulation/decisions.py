@@ -44,4 +44,6 @@ def decisions(crisp: Crisp, solved: Floats) -> Decisions:
             overtime = dict.fromkeys(paths.steps, 1.0) if paths.in_overtime[path] else late.get(column, {})
             used = float(values[column] * paths.drawn[path])
             draws.append(Draw(names[paths.sources[path]], product, period, used, overtime))
-    return Decisions(draws, {key: float(values[column]) for key, column in crisp.purchases.bought_columns.items()})
+    return Decisions(
+        draws, {key: float(values[column]) for key, column in crisp.purchases.bought_columns.items()}
+    )

@@ -37,7 +37,14 @@ class Draft:
         self.costs.append(amount.times(price * self.plant.discount(period)))
 
     def keep_within(
-        self, kind: str, owner: str, ends: Range, amount: Linear, period: int, note: str, product: str | None = None
+        self,
+        kind: str,
+        owner: str,
+        ends: Range,
+        amount: Linear,
+        period: int,
+        note: str,
+        product: str | None = None,
     ) -> Statement | None:
         """Adds the rows of a range, and returns its statement if the range is one exact number."""
         low, high = ends.low[period], ends.high[period]
@@ -52,10 +59,14 @@ class Draft:
             self.builder.row(label, amount, sense, values[period], note, statement, period)
         return statement if is_exact else None
 
-    def state(self, kind: str, owner: str, left: Linear, sense: str, stated: Stated, period: int, note: str) -> Statement:
+    def state(
+        self, kind: str, owner: str, left: Linear, sense: str, stated: Stated, period: int, note: str
+    ) -> Statement:
         """Adds the row `left sense number`."""
         statement = statement_of(kind, owner, sense, stated)
-        self.builder.row((kind, owner, *self.when(period)), left, sense, stated.values[period], note, statement, period)
+        self.builder.row(
+            (kind, owner, *self.when(period)), left, sense, stated.values[period], note, statement, period
+        )
         return statement
 
 

@@ -61,7 +61,9 @@ class Flows:
     def total(self, quality: str, product: str, period: int) -> Linear:
         if quality not in self._scores:
             zeros = (0.0,) * len(self.plant.periods)
-            self._scores[quality] = np.array([s.scores.get(quality, zeros) for s in self.plant.sources.values()])
+            self._scores[quality] = np.array(
+                [s.scores.get(quality, zeros) for s in self.plant.sources.values()]
+            )
         scores = self._scores[quality][:, period].copy()
         for name in self._rescored.get(product, ()):
             if own := self.plant.sources[name].scores_for[product].get(quality):
@@ -70,7 +72,7 @@ class Flows:
 
     @cached_property
     def _by_source(self) -> tuple[Ints, Ints, Floats, Ints]:
-        """The first period's flows sorted by source: where each source starts, column, amount drawn, product."""
+        """The first period's flows by source: where each source starts, column, amount drawn, product."""
         paths = list(self.paths.values())
         sources = np.concatenate([path.sources for path in paths])
         order = np.argsort(sources, kind="stable")
@@ -95,7 +97,9 @@ class Flows:
         return Linear(columns[start:end] + (self.made[first, period] - self.made[first, 0]), drawn[start:end])
 
     def used_of(self, members: frozenset[str], period: int, product: str | None) -> Linear:
-        return add(self.used(name, period, product) for name in sorted(members, key=self.router.position.__getitem__))
+        return add(
+            self.used(name, period, product) for name in sorted(members, key=self.router.position.__getitem__)
+        )
 
     def passing(self, process: str, product: str | None = None) -> Iterable[str]:
         products = self.paths if product is None else [product]
@@ -119,9 +123,13 @@ def _usual_amount(plant: Plant) -> float:
     demands = [product.demand for product in plant.products.values() if product.demand]
     floors = [value for demand in demands for value in demand.low if value]
     for limit in plant.limits:
-        if not limit.denominator and all(m.kind in ("made", "used", "bought", "load") for m in limit.measures()):
+        if not limit.denominator and all(
+            m.kind in ("made", "used", "bought", "load") for m in limit.measures()
+        ):
             floors += [abs(value) for value in limit.bound.values if value and not floors]
     ceilings = [value for demand in demands for value in demand.high]
     ceilings += [value for source in plant.sources.values() if source.supply for value in source.supply.high]
-    ceilings += [value for process in plant.processes.values() if process.capacity for value in process.capacity.values]
+    ceilings += [
+        value for process in plant.processes.values() if process.capacity for value in process.capacity.values
+    ]
     return middle(np.array(floors or [value for value in ceilings if value < np.inf]))

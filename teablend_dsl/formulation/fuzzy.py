@@ -29,13 +29,23 @@ def with_bounds(crisp: Crisp, bounds: Sequence[Bound]) -> Builder:
     goals = {goal.name: goal for goal in crisp.goals}
     for bound in bounds:
         label = ("bound", bound.objective, "max" if bound.sense == "<=" else "min")
-        builder.row(label, goals[bound.objective].expression, bound.sense, bound.value, f"the planner's bound: {bound}")
+        builder.row(
+            label,
+            goals[bound.objective].expression,
+            bound.sense,
+            bound.value,
+            f"the planner's bound: {bound}",
+        )
     return builder
 
 
-def fuzzy(crisp: Crisp, ideals: Sequence[Ideal], trade_off: TradeOff, bounds: Sequence[Bound]) -> tuple[Program, Goal]:
+def fuzzy(
+    crisp: Crisp, ideals: Sequence[Ideal], trade_off: TradeOff, bounds: Sequence[Bound]
+) -> tuple[Program, Goal]:
     builder = with_bounds(crisp, bounds)
-    mus = {goal.name: _membership(builder, goal, ideal) for goal, ideal in zip(crisp.goals, ideals, strict=True)}
+    mus = {
+        goal.name: _membership(builder, goal, ideal) for goal, ideal in zip(crisp.goals, ideals, strict=True)
+    }
     expression = _method(builder, mus, trade_off)
     return builder.program(), Goal("satisfaction", True, expression)
 

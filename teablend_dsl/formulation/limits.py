@@ -22,7 +22,9 @@ def add_limits(draft: Draft, measures: Measures) -> None:
         if limit.label:
             name = limit.label
         elif sole:
-            name = " ".join(word for word in (sole.kind if sole.kind != "average" else None, sole.subject) if word)
+            name = " ".join(
+                word for word in (sole.kind if sole.kind != "average" else None, sole.subject) if word
+            )
         else:
             numbered[limit.product] += 1
             name = str(numbered[limit.product])
@@ -34,7 +36,9 @@ def add_limits(draft: Draft, measures: Measures) -> None:
 def _add(draft: Draft, measures: Measures, limit: Limit, label: Label, period: int | None) -> None:
     periods = draft.plant.periods if period is None else [period]
     bound, product = limit.bound, limit.product
-    statement = Statement("limit", limit.subject, limit.sense, limit.span, bound.values, bound.listed, product, limit)
+    statement = Statement(
+        "limit", limit.subject, limit.sense, limit.span, bound.values, bound.listed, product, limit
+    )
     form = limit.multiplied_out()
     averaged = product if any(measure.is_average for measure in form.terms) else None
     demand = draft.demands.get(averaged) if averaged and not all(m.is_average for m in form.terms) else None

@@ -33,7 +33,9 @@ class _Spread:
     def __init__(self, field: Narrowed, position: dict[str, int], periods: int) -> None:
         self._field, self._shape = field, (len(position), periods)
         self._own = [position[name] for name in field.by_source]
-        self._own_values = np.array([stated.values for stated in field.by_source.values()]).reshape(-1, periods)
+        self._own_values = np.array([stated.values for stated in field.by_source.values()]).reshape(
+            -1, periods
+        )
         self._pairs: dict[str, list[tuple[int, Series]]] = {}
         for (source, product), stated in field.by_pair.items():
             self._pairs.setdefault(product, []).append((position[source], stated.values))
@@ -54,9 +56,13 @@ class Router:
         self.position = {name: index for index, name in enumerate(plant.sources)}
         self._own_yield = np.array([source.own_yield for source in plant.sources.values()])
         self._order = order = {name: index for index, name in enumerate(plant.processes)}
-        self._entry = np.array([order.get(source.enters_after or "", -1) for source in plant.sources.values()])
+        self._entry = np.array(
+            [order.get(source.enters_after or "", -1) for source in plant.sources.values()]
+        )
         self._fields = {
-            name: [_Spread(f, self.position, len(plant.periods)) for f in (p.yields, p.costs, p.overtime_costs)]
+            name: [
+                _Spread(f, self.position, len(plant.periods)) for f in (p.yields, p.costs, p.overtime_costs)
+            ]
             for name, p in plant.processes.items()
         }
         self._admits = {name: self.among(process.only) for name, process in plant.processes.items()}

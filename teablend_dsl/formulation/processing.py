@@ -63,7 +63,9 @@ class Processing:
             for premium, paths in alike.items():
                 key = float(f"{premium:.14g}"), product if name in self._by_product else None
                 index: Ints = np.array(paths)
-                classes.setdefault(key, []).append(Linear(flows.columns[product, period][index], step.intake[index]))
+                classes.setdefault(key, []).append(
+                    Linear(flows.columns[product, period][index], step.intake[index])
+                )
         shifts = self.shifts[name, period] = []
         for count, ((premium, owner), parts) in enumerate(classes.items(), 1):
             suffix = (name, *([str(count)] if len(classes) > 1 else []), *draft.when(period))
@@ -82,7 +84,9 @@ class Processing:
         regular, note = draft.flows.load(name, period).minus(overtime), f"process {name}: capacity"
         capacity = draft.state("capacity", name, regular, "<=", process.capacity, period, note)
         if process.overtime:
-            draft.state("overtime", name, overtime, "<=", process.overtime, period, f"process {name}: overtime")
+            draft.state(
+                "overtime", name, overtime, "<=", process.overtime, period, f"process {name}: overtime"
+            )
         elif len(overtime.columns):
             label, note = ("overtime", name, *draft.when(period)), f"process {name}: no overtime"
             draft.builder.row(label, overtime, "<=", 0.0, note, capacity, period, drift=None)
@@ -93,5 +97,7 @@ class Processing:
             suffix = (process.name, *draft.when(period))
             runs = draft.builder.column(("setup", *suffix), Kind.BINARY)
             load = draft.flows.load(process.name, period)
-            draft.switches.append(Switch(runs, ("if_set_up", *suffix), load, period, cost.span, process=process.name))
+            draft.switches.append(
+                Switch(runs, ("if_set_up", *suffix), load, period, cost.span, process=process.name)
+            )
             draft.charge(term(runs), period, cost.values[period])

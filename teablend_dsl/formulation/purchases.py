@@ -52,7 +52,9 @@ class Purchases:
     def _supply(self, source: Source, period: int) -> None:
         draft, name = self._draft, source.name
         if source.supply:
-            draft.keep_within("supply", name, source.supply, self.bought(name, period), period, f"source {name}: supply")
+            draft.keep_within(
+                "supply", name, source.supply, self.bought(name, period), period, f"source {name}: supply"
+            )
         for product, supply in source.supply_for.items():
             used, note = draft.flows.used(name, period, product), f"source {name}: supply for {product}"
             draft.keep_within("supply", name, supply, used, period, note, product)
@@ -64,7 +66,9 @@ class Purchases:
         bought = self.bought(source.name, period)
         if not source.price_for:
             return bought
-        apart = {int(column) for name in source.price_for for column in self.priced(source, period, name).columns}
+        apart = {
+            int(column) for name in source.price_for for column in self.priced(source, period, name).columns
+        }
         plain = [index for index, column in enumerate(bought.columns.tolist()) if column not in apart]
         return Linear(bought.columns[plain], bought.weights[plain])
 
@@ -82,7 +86,9 @@ class Purchases:
         draft.builder.row(("lot", name, *when), left, "==", 0.0, note, statement, period, term(lots, -1.0))
 
     def _order(self, source: Source, period: int) -> None:
-        least, fee = (stated.values[period] if stated else 0.0 for stated in (source.min_order, source.order_cost))
+        least, fee = (
+            stated.values[period] if stated else 0.0 for stated in (source.min_order, source.order_cost)
+        )
         cause = source.min_order if least else source.order_cost if fee else None
         if not cause:
             return
@@ -93,4 +99,6 @@ class Purchases:
         if least:
             statement, note = statement_of("min_order", name, ">=", cause), f"source {name}: minimum order"
             left = bought.minus(term(order, least))
-            draft.builder.row(("min_order", name, *when), left, ">=", 0.0, note, statement, period, term(order, -1.0))
+            draft.builder.row(
+                ("min_order", name, *when), left, ">=", 0.0, note, statement, period, term(order, -1.0)
+            )

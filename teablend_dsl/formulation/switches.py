@@ -24,7 +24,10 @@ def add_switches(draft: Draft, loose: Collection[Statement] | None) -> None:
     stated = {
         (row.statement.kind, row.statement.owner, row.period): row.rhs
         for row in program.rows
-        if row.statement and row.sense != ">=" and not row.statement.product and row.statement not in (loose or ())
+        if row.statement
+        and row.sense != ">="
+        and not row.statement.product
+        and row.statement not in (loose or ())
     }
     wanted = _wanted_for_itself(draft)
     findings = Findings()
@@ -75,13 +78,17 @@ def _most(amount: Linear, upper: Floats) -> float:
     return float(amount.weights[rising] @ upper[amount.columns[rising]])
 
 
-def _most_load(draft: Draft, switch: Switch, upper: Floats, stated: dict[tuple[str, str, int | None], float]) -> float:
+def _most_load(
+    draft: Draft, switch: Switch, upper: Floats, stated: dict[tuple[str, str, int | None], float]
+) -> float:
     name, period, flows = str(switch.process), switch.period, draft.flows
     by_demand = 0.0
     for product in flows.passing(name):
         if intake := float(flows.paths[product].steps[name].intake.max()):
             by_demand += intake * upper[flows.made[product, period]]
-    overtime = stated.get(("overtime", name, period), math.inf) if draft.plant.processes[name].overtime else 0.0
+    overtime = (
+        stated.get(("overtime", name, period), math.inf) if draft.plant.processes[name].overtime else 0.0
+    )
     return min(by_demand, stated.get(("capacity", name, period), math.inf) + overtime)
 
 

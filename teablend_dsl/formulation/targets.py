@@ -29,7 +29,9 @@ class Targets:
         over, under = (draft.builder.column((side, *suffix), Kind.NUMBER, size) for side in ("over", "under"))
         gap = term(under).minus(term(over))
         left = add([total, draft.flows.finished(name, period).times(-aim), gap.times(amount)])
-        row = draft.builder.row(("target", *suffix), left, "==", note=f"product {name}: target {target.quality}")
+        row = draft.builder.row(
+            ("target", *suffix), left, "==", note=f"product {name}: target {target.quality}"
+        )
         draft.builder.depends(row, draft.demands[name], period, gap)
         weight = target.weight[period]
         self._misses.append((suffix, add([term(over, weight), term(under, weight)]), weight * size))

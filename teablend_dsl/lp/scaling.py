@@ -39,7 +39,9 @@ def scaling(program: Program, unit: float, whole: Span) -> Scaling:
     factors[awkward] *= 10.0 ** -np.round((np.log10(least[awkward]) + np.log10(most[awkward])) / 2)
     for index in np.flatnonzero(most > 1e16 * least)[:1]:
         row = program.rows[index]
-        message = f"the numbers of one row run from {least[index]:.0e} to {most[index]:.0e}, too far for a solver"
+        message = (
+            f"the numbers of one row run from {least[index]:.0e} to {most[index]:.0e}, too far for a solver"
+        )
         hint = f"The row is `{' '.join(row.label)}`. Round its tiniest numbers to 0, or change a unit."
         raise Mistake(Code.WIDE_RANGE, row.statement.span if row.statement else whole, message, hint)
     return Scaling(unit, factors, column_factors)

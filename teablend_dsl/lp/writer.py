@@ -1,6 +1,5 @@
 """Feeds the templates. Terms are formatted in bulk here, and the templates lay out the file."""
 
-
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
@@ -47,11 +46,19 @@ class LpFile:
         self._plant, self._trade_off = crisp.plant, trade_off
         plant = crisp.plant
         self._spellings = Spellings()
-        self._declared = [*plant.sources, *plant.products, *plant.processes, *plant.qualities, *plant.settings.periods]
+        self._declared = [
+            *plant.sources,
+            *plant.products,
+            *plant.processes,
+            *plant.qualities,
+            *plant.settings.periods,
+        ]
         self._spellings.reserve(self._declared)
         self.column_names = self._spellings.names(program.columns.labels)
         self.row_names = self._spellings.names([row.label for row in program.rows])
-        self.scaling = scaling(program, amount_unit(crisp.flows.usual_amount, trade_off is not None), plant.span)
+        self.scaling = scaling(
+            program, amount_unit(crisp.flows.usual_amount, trade_off is not None), plant.span
+        )
         self._costs = goal.expression.dense(len(self.column_names)) * self.scaling.columns
         if not (np.abs(self._costs) < 1e20).all():
             message = f"a coefficient of `{goal.name}` passes 1e20, which a solver takes as infinite"
@@ -77,7 +84,10 @@ class LpFile:
             renamed={self._spellings[name]: name for name in self._declared if self._spellings[name] != name},
             kinds={label[0] for label in columns.labels},
             rows=self._rows(),
-            bounds=[(self._names[i], number(columns.lower[i]), number(columns.upper[i])) for i in np.flatnonzero(bounded)],
+            bounds=[
+                (self._names[i], number(columns.lower[i]), number(columns.upper[i]))
+                for i in np.flatnonzero(bounded)
+            ],
             binaries=self._names[columns.kinds == Kind.BINARY].tolist(),
             integers=self._names[columns.kinds == Kind.INTEGER].tolist(),
         )
@@ -95,7 +105,9 @@ class LpFile:
             for index, terms in enumerate(texts, first):
                 row = self.program.rows[index]
                 rhs = number(row.rhs * self.scaling.rows[index])
-                yield _Row(row.note if row.note != note else None, self.row_names[index], terms, row.sense, rhs)
+                yield _Row(
+                    row.note if row.note != note else None, self.row_names[index], terms, row.sense, rhs
+                )
                 note = row.note
             first = last
 

@@ -65,7 +65,10 @@ class Chooser:
         if found.status == "infeasible" and self.payoff.rows:
             # A worst value is itself a solver's figure, and may lie a rounding error out of reach.
             ends = zip(ideals, study.plant.objectives, self.payoff.noises / 100, strict=True)
-            eased = [Ideal(ideal.best + goal.sign * by, ideal.worst + goal.sign * by, ideal.held) for ideal, goal, by in ends]
+            eased = [
+                Ideal(ideal.best + goal.sign * by, ideal.worst + goal.sign * by, ideal.held)
+                for ideal, goal, by in ends
+            ]
             found = self._fuzzy(request, eased)
         found = self._checked(found, request, ideals)
         doubt = None
@@ -73,8 +76,12 @@ class Chooser:
             gaps = [(study.names[first], row.gap) for first, row in sorted(self.payoff.rows.items())]
             parts = [f"{percent(gap)} on the best {name}" for name, gap in gaps if 0 < gap < math.inf]
             parts = [f"{percent(found.gap)} on the trade-off", *parts] if found.gap < math.inf else parts
-            message = "this plan is not proved optimal, nor are the best and worst values that it is weighed by"
-            doubt = warning(Code.NOT_PROVED, None, message + f": the gap is {listing(parts)}" * bool(parts), FOR_A_PROOF)
+            message = (
+                "this plan is not proved optimal, nor are the best and worst values that it is weighed by"
+            )
+            doubt = warning(
+                Code.NOT_PROVED, None, message + f": the gap is {listing(parts)}" * bool(parts), FOR_A_PROOF
+            )
         return study.outcome(found, ideals, request.settings(len(ideals)), doubt)
 
     def _fuzzy(self, request: Request, ideals: Sequence[Ideal]) -> Solution:
@@ -83,9 +90,11 @@ class Chooser:
             return Solution("stopped")
         study.clock.say(f"Trading off: {request.trade_off}")
         matrix, goal = study.read("fuzzy", self.fuzzy_file(request, ideals))
-        # Each method's goal never falls when an objective improves. So the best plan among its ties is efficient.
+        # No method's goal falls when an objective improves, so the best plan among its ties is efficient.
         ties = [in_common_units(study.costs, ideals)] if matrix.integer.any() else study.costs
-        return solve_in_order(matrix, [goal, *(padded(cost, matrix.width) for cost in ties)], study.clock, self._seeds())
+        return solve_in_order(
+            matrix, [goal, *(padded(cost, matrix.width) for cost in ties)], study.clock, self._seeds()
+        )
 
     def _checked(self, found: Solution, request: Request, ideals: Sequence[Ideal]) -> Solution:
         if found.status == "infeasible":
@@ -100,10 +109,13 @@ class Chooser:
         study = self.study
         for first, row in self.payoff.rows.items():
             values = dict(zip(study.names, study.values(row), strict=True))
-            if all((values[name] - value) * (1 if sense == "<=" else -1) <= 0 for name, sense, value in request.bounds):
+            if all(
+                (values[name] - value) * (1 if sense == "<=" else -1) <= 0
+                for name, sense, value in request.bounds
+            ):
                 settings, doubt = Request(lead=study.names[first]).settings(len(values)), None
                 if len(values) > 1 and request.lead != study.names[first]:
-                    message = f"the work stopped before the trade-off, so this plan aims at `{study.names[first]}` alone"
+                    message = f"stopped before the trade-off: this plan aims at `{study.names[first]}` alone"
                     doubt = warning(Code.NOT_PROVED, None, message, "Allow more time, or use `--objective`.")
                     row = row._replace(gap=math.inf)
                 return study.outcome(row, (), settings, doubt)

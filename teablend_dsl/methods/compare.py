@@ -5,12 +5,12 @@ from itertools import combinations, pairwise, product
 
 import numpy as np
 
-from teablend_dsl.methods.choice import Chooser
 from teablend_dsl.diagnostics import Code, warning
+from teablend_dsl.methods.choice import Chooser
 from teablend_dsl.methods.study import UnsolvedError, some_not_proved
 from teablend_dsl.model.tradeoff import METHODS, Request, TradeOff
-from teablend_dsl.results.surveys import Comparison, Reached
 from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.surveys import Comparison, Reached
 
 _TENTHS = [step / 10 for step in range(1, 10)]
 
@@ -18,8 +18,12 @@ _TENTHS = [step / 10 for step in range(1, 10)]
 def grid(method: str, objectives: int) -> Iterator[TradeOff]:
     """Each setting from 0.1 to 0.9. Weights take every split into tenths that leaves none at 0."""
     splits = combinations(range(1, 10), objectives - 1)
-    weights = [tuple((b - a) / 10 for a, b in pairwise((0, *cuts, 10))) for cuts in splits] or [None]
-    choices: dict[str, list[object]] = {"gamma": [*_TENTHS], "floor": [*_TENTHS], "weights": [*weights]}
+    weights = [tuple((b - a) / 10 for a, b in pairwise((0, *cuts, 10))) for cuts in splits]
+    choices: dict[str, list[object]] = {
+        "gamma": [*_TENTHS],
+        "floor": [*_TENTHS],
+        "weights": [*weights] or [None],
+    }
     for values in product(*(choices[name] for name in METHODS[method])):
         yield TradeOff(method)._replace(**dict(zip(METHODS[method], values, strict=True)))  # type: ignore[arg-type]
 
@@ -27,7 +31,9 @@ def grid(method: str, objectives: int) -> Iterator[TradeOff]:
 def compare(chooser: Chooser, methods: list[str]) -> Comparison:
     study, count = chooser.study, len(chooser.study.names)
     whole, ideals = study.clock, chooser.payoff.ideals
-    same = np.array([1e-6 * abs(ideal.worst - ideal.best) + 2e-7 * abs(ideal.best) + 1e-12 for ideal in ideals])
+    same = np.array(
+        [1e-6 * abs(ideal.worst - ideal.best) + 2e-7 * abs(ideal.best) + 1e-12 for ideal in ideals]
+    )
     todo = [TradeOff(), *(setting for method in methods for setting in grid(method, count))]
     plans: list[Plan] = []
     levels = np.empty((0, count))

@@ -32,7 +32,9 @@ def trace(payoff: Payoff, most: int | None) -> Frontier:
     is_exact = len(study.names) <= 2 and not study.crisp.program.has_integers
     most = most or (None if is_exact else SAMPLE_OF_TWO if len(study.names) == 2 else SAMPLE_OF_MORE)
     payoff.complete(reserve=(most or 0) / 2 if len(study.names) > 1 else 0)
-    points = [Point(study.levels(row), study.without_idle_overtime(row)) for _, row in sorted(payoff.rows.items())]
+    points = [
+        Point(study.levels(row), study.without_idle_overtime(row)) for _, row in sorted(payoff.rows.items())
+    ]
     points = _efficient(points, payoff.noises)
     error: float | None = 0.0
     if len(points) > 1 and is_exact and payoff.proved:
@@ -48,11 +50,20 @@ def trace(payoff: Payoff, most: int | None) -> Frontier:
         message = "the work stopped before the frontier was complete"
         notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or ask for fewer `--points`."))
     ideals = payoff.ideals if len(study.names) > 1 else ()
-    plans = [replace(study.outcome(point.solution._replace(face=None), ideals, {}).plan, diagnostics=()) for point in kept]
+    plans = [
+        replace(study.outcome(point.solution._replace(face=None), ideals, {}).plan, diagnostics=())
+        for point in kept
+    ]
     if any(plan.status != "optimal" for plan in plans):
         notes.append(some_not_proved())
-    steps = [float((b.levels - a.levels)[0] / (a.levels - b.levels)[1]) for a, b in pairwise(kept) if len(a.levels) == 2]
-    status: Literal["optimal", "feasible"] = "optimal" if len(notes) == len(study.plant.warnings) else "feasible"
+    steps = [
+        float((b.levels - a.levels)[0] / (a.levels - b.levels)[1])
+        for a, b in pairwise(kept)
+        if len(a.levels) == 2
+    ]
+    status: Literal["optimal", "feasible"] = (
+        "optimal" if len(notes) == len(study.plant.warnings) else "feasible"
+    )
     return Frontier(status, tuple(plans), tuple(steps), error is None, error, tuple(notes))
 
 
@@ -69,7 +80,7 @@ def _efficient(points: list[Point], same: Floats) -> list[Point]:
 
 
 def _corners(payoff: Payoff, points: list[Point], most: int | None) -> float:
-    """Splits the stretch that could hide the most, until none hides a corner. Returns what is still unsure."""
+    """Splits the stretch that could hide the most, until none hides a corner. Returns the most left."""
     study, order = payoff.study, count()
     left, right = (point._replace(weights=axis) for point, axis in zip(points, np.eye(2), strict=True))
     ranges, rounding = np.abs(left.levels - right.levels), payoff.noises / 100
@@ -85,7 +96,11 @@ def _corners(payoff: Payoff, points: list[Point], most: int | None) -> float:
             if is_new := found.exists and weights @ (left.levels - study.levels(found) - rounding) > 0:
                 # An optimum may lie in the middle of an edge. This takes it to the edge's end.
                 reduced = found.reduced
-                found = break_tie(study.matrix, [cost], study.costs[0], study.clock, found) if found.face else found
+                found = (
+                    break_tie(study.matrix, [cost], study.costs[0], study.clock, found)
+                    if found.face
+                    else found
+                )
                 found = study.without_idle_overtime(found)._replace(reduced=reduced, face=None)
             if found.status != "optimal":
                 if study.clock.left:
@@ -104,11 +119,11 @@ def _corners(payoff: Payoff, points: list[Point], most: int | None) -> float:
 
 
 def _hidden(left: Point, right: Point) -> float:
-    """The true curve lies in the triangle of the chord and the two tangents. This is that triangle's width."""
+    """The width of the triangle between the chord and the two tangents, in which the true curve lies."""
     tangents, chord = np.array([left.weights, right.weights]), right.levels - left.levels
     if not np.linalg.det(tangents) or not chord[1]:
         return 0.0
-    apex = np.linalg.solve(tangents, [0.0, right.weights @ chord])
+    apex = np.linalg.solve(tangents, np.array([0.0, right.weights @ chord]))
     return max(0.0, float(chord[0] * apex[1] / chord[1] - apex[0]))
 
 
@@ -126,7 +141,10 @@ def _sample(payoff: Payoff, most: int) -> Iterator[Point]:
     best, worst = payoff.table.min(axis=0)[1:], payoff.table.max(axis=0)[1:]
     varies = worst - best > same
     steps = max(2, int(most ** (1 / max(1, int(varies.sum()))) + 1e-9))
-    axes = [np.linspace(high, low, steps if free else 1) for high, low, free in zip(worst, best, varies, strict=True)]
+    axes = [
+        np.linspace(high, low, steps if free else 1)
+        for high, low, free in zip(worst, best, varies, strict=True)
+    ]
     spans = np.where(varies, worst - best, np.maximum(np.abs(best), 1.0))
     slack = np.sum([cost / span for cost, span in zip(study.costs[1:], spans, strict=True)], axis=0)
     grid = [np.array(caps) for caps in islice(product(*axes), most)]

@@ -64,7 +64,9 @@ class Payoff:
     def noises(self) -> Floats:
         """For each objective, the difference below which two of its values are the same."""
         matrix, rows = self.study.matrix, self.rows.values()
-        return np.array([_SAME * max(noise(matrix, cost, row.values) for row in rows) for cost in self.study.costs])
+        return np.array(
+            [_SAME * max(noise(matrix, cost, row.values) for row in rows) for cost in self.study.costs]
+        )
 
     @cached_property
     def ideals(self) -> list[Ideal]:
@@ -75,8 +77,9 @@ class Payoff:
             if error.status != "unbounded" or not all(goal.best and goal.worst for goal in objectives):
                 raise
             return [_ideal(goal, 0.0, 0.0, 0.0) for goal in objectives]
-        ends = zip(objectives, self.table.min(axis=0), self.table.max(axis=0), self.noises, strict=True)
-        return [_ideal(goal, *(float(value) * (abs(value) > 1e-3 * same) for value in (low, high)), same) for goal, low, high, same in ends]
+        table = np.where(np.abs(self.table) > 1e-3 * self.noises, self.table, 0.0)
+        ends = zip(objectives, table.min(axis=0), table.max(axis=0), self.noises, strict=True)
+        return [_ideal(goal, float(low), float(high), float(same)) for goal, low, high, same in ends]
 
 
 def _ideal(goal: Objective, low: float, high: float, same: float) -> Ideal:

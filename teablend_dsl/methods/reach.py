@@ -34,14 +34,17 @@ def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal]) -> D
         goal, reach = goals[index], best(index)
         if goal.sign * (reach - value) > 1e-12 * abs(value):
             way = "above" if goal.maximize else "below"
-            message = f"{beside()}`{goal.name}` cannot go {way} {figure(reach, 7)}, so {figure(value, 7)} is out of reach"
+            message = f"{beside()}`{goal.name}` cannot go {way} {figure(reach, 7)}"
+            message += f", so {figure(value, 7)} is out of reach"
             if is_worst:
                 span = goal.worst.span if goal.worst else goal.span
-                return Diagnostic(Code.UNREACHABLE_REQUEST, message, "Ease this `worst`, or leave it out.", span)
+                return Diagnostic(
+                    Code.UNREACHABLE_REQUEST, message, "Ease this `worst`, or leave it out.", span
+                )
             return Diagnostic(Code.UNREACHABLE_REQUEST, message, "Ease the bound.")
         matrix = matrix.capped(study.costs[index], goal.sign * value + 1e-9 * abs(value))
         if goal.worst or not is_worst or len(goals) > 2:
-            imposed.append(f"{quoted(goal.name)} {'>=' if goal.maximize else '<='} {literal(value)}")
+            imposed.append(f"{quoted(goal.name)} {goal.no_worse} {literal(value)}")
     if ideals and request.trade_off.method == "priority":
         reach = best(len(goals) - 1)
         highest = ideals[-1].satisfaction(reach)

@@ -52,7 +52,7 @@ class Study:
         self._stem, self._keep = stem, keep
 
     def read(self, part: str | None, file: LpFile) -> tuple[Matrix, Floats]:
-        """Writes the file, and returns the model and the cost that HiGHS reads from it. `part` names a kept copy."""
+        """The model and the cost that HiGHS reads from this file. `part` names a kept copy."""
         columns = file.program.columns
         names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
         try:
@@ -67,7 +67,9 @@ class Study:
                 return read_lp(path, self.clock, names, factors, columns.sizes, columns.kinds == Kind.FLOW)
         except OSError as error:
             hint = "Free some space, or set TMPDIR to a folder that can be written."
-            raise WriteError(f"the temporary folder cannot take the LP file: {error.strerror}", hint) from None
+            raise WriteError(
+                f"the temporary folder cannot take the LP file: {error.strerror}", hint
+            ) from None
 
     @cached_property
     def _crisp_files(self) -> tuple[Matrix, list[Floats]]:
@@ -104,7 +106,11 @@ class Study:
         return self.clock.share(part) if self.crisp.program.has_integers else self.clock
 
     def outcome(
-        self, solution: Solution, ideals: Sequence[Ideal], settings: Mapping[str, Any], doubt: Diagnostic | None = None
+        self,
+        solution: Solution,
+        ideals: Sequence[Ideal],
+        settings: Mapping[str, Any],
+        doubt: Diagnostic | None = None,
     ) -> Outcome:
         """The audited plan. `doubt` says why it falls short of what was asked."""
         solution = self.without_idle_overtime(solution)
@@ -121,7 +127,7 @@ class Study:
         return ledger
 
     def without_idle_overtime(self, solution: Solution) -> Solution:
-        """Overtime that no objective pays for is the solver's whim. As the last tie-break, there is least of it."""
+        """Overtime that no objective pays for is the solver's whim, so a last tie-break removes it."""
         processing, rows = self.crisp.processing, self.crisp.program.rows
         keys = [(name, period) for name in self.plant.processes for period in self.plant.periods]
         overtime = {key: processing.overtime(*key) for key in keys if self.plant.processes[key[0]].overtime}
@@ -129,13 +135,17 @@ class Study:
             return solution
         loads = self.matrix.activity(solution.values[: self.matrix.width])
         if not any(
-            load < row.rhs * (1 - 1e-9) and (late := overtime.get((row.statement.owner, row.period or 0))) and late.at(solution.values) > 0
+            load < row.rhs * (1 - 1e-9)
+            and (late := overtime.get((row.statement.owner, row.period or 0)))
+            and late.at(solution.values) > 0
             for row, load in zip(rows, loads.tolist(), strict=True)
             if row.statement and row.statement.kind == "capacity"
         ):
             return solution
         kept = [padded(cost, face.width) for cost in self.costs]
-        found = break_tie(face, kept, add(overtime.values()).dense(face.width), self.clock.with_grace(), solution)
+        found = break_tie(
+            face, kept, add(overtime.values()).dense(face.width), self.clock.with_grace(), solution
+        )
         return solution._replace(values=found.values) if found.exists else solution
 
 

@@ -53,13 +53,18 @@ def _limit_in_reach(limit: Limit, plant: Plant, findings: Findings) -> None:
         return
     if sole and sole.kind == "share" and limit.sense == "<=" and min(limit.bound.values) > 1:
         hint = f"Did you mean `{literal(limit.bound.values[0])}%`?"
-        findings.warn(Code.NO_EFFECT, limit.bound.span, "a share is at most 1, so this limit never binds", hint)
+        findings.warn(
+            Code.NO_EFFECT, limit.bound.span, "a share is at most 1, so this limit never binds", hint
+        )
     product = plant.products[limit.product]
     sources = [plant.sources[name] for name in product.sources]
     for period in () if limit.overall else plant.periods:
         margins = [
             form.constant[period]
-            + sum(weights[period] * per_unit(m, source, product, period, plant) for m, weights in form.terms.items())
+            + sum(
+                weights[period] * per_unit(m, source, product, period, plant)
+                for m, weights in form.terms.items()
+            )
             for source in sources
         ]
         too_low = limit.sense != "<=" and max(margins) < -1e-12
@@ -84,7 +89,9 @@ def _demand_in_reach(product: Product, plant: Plant, findings: Findings) -> None
             if most >= needed:
                 break
             supply = source.supply.high[period] if source.supply and not source.storage else math.inf
-            kept = math.prod(step.yield_of(source.name, product.name) for step in plant.steps(source, product))
+            kept = math.prod(
+                step.yield_of(source.name, product.name) for step in plant.steps(source, product)
+            )
             most += supply * source.own_yield * kept
         if most < needed:
             amount = with_unit(figure(most), plant.settings.unit)

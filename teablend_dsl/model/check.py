@@ -57,7 +57,9 @@ def _check(
     defaults = declare.default_scores(declarations, context)
     processes = {block.name.text: check_process(block, context) for block in _blocks(blocks, "process")}
     sources = {block.name.text: check_source(block, context, defaults) for block in _blocks(blocks, "source")}
-    products = {block.name.text: check_product(block, context, sources) for block in _blocks(blocks, "product")}
+    products = {
+        block.name.text: check_product(block, context, sources) for block in _blocks(blocks, "product")
+    }
     plant = Plant(whole, settings, qualities, processes, sources, context.groups, products)
 
     stated = [declaration for declaration in declarations if isinstance(declaration, nodes.Objective)]
@@ -79,7 +81,11 @@ def _check(
 
 
 def _limits(
-    blocks: list[nodes.Block], declarations: list[nodes.Declaration], context: Context, plant: Plant, named: bool
+    blocks: list[nodes.Block],
+    declarations: list[nodes.Declaration],
+    context: Context,
+    plant: Plant,
+    named: bool,
 ) -> tuple[Limit, ...]:
     objectives = {objective.name: objective.form for objective in plant.objectives if named}
     found: list[tuple[object, str | None]] = [

@@ -80,7 +80,8 @@ def _overtime_costs(process: Process, plant: Plant, context: Context) -> None:
         if cost and dearer:
             for low, high in zip(cost.values, dearer.values, strict=True):
                 if high < low:
-                    message = f"overtime in `{process.name}` costs {exact(high)}{case}, below its cost of {exact(low)}"
+                    message = f"overtime in `{process.name}` costs {exact(high)}{case}"
+                    message += f", below its cost of {exact(low)}"
                     hint = "`overtime_cost` is the whole cost of a unit in overtime, not the extra."
                     context.findings.error(Code.FIELDS_DISAGREE, dearer.span, message, hint, cost.span)
                     break
@@ -90,7 +91,12 @@ def _pushed_up(measure: Measure, span: Span, plant: Plant, context: Context) -> 
     error = context.findings.error
     if measure.kind in ("deviation", "worst_deviation"):
         message = f"this asks for more `{measure.kind}`, which is not linear"
-        error(Code.PUSHED_UP, span, message, "Minimise it or cap it with `<=`. Put a floor on a quality instead.")
+        error(
+            Code.PUSHED_UP,
+            span,
+            message,
+            "Minimise it or cap it with `<=`. Put a floor on a quality instead.",
+        )
     elif measure.kind == "count":
         members = plant.members(measure.subject)
         lacking = [
@@ -105,7 +111,11 @@ def _pushed_up(measure: Measure, span: Span, plant: Plant, context: Context) -> 
             error(Code.PUSHED_UP, span, message, f"Add a `min_use` above 0 to {listing(lacking)}.")
     elif measure.kind == "cost":
         fixed = [process.setup_cost for process in plant.processes.values()]
-        fixed += [s.order_cost for s in plant.sources.values() if not (s.min_order and min(s.min_order.values))]
+        fixed += [
+            s.order_cost for s in plant.sources.values() if not (s.min_order and min(s.min_order.values))
+        ]
         if stated := next((cost for cost in fixed if cost and any(cost.values)), None):
             message = "`cost` is pushed up here, and a fixed cost could be paid with nothing bought or run"
-            error(Code.PUSHED_UP, span, message, "Put the floor on an amount, such as `bought(x)`.", stated.span)
+            error(
+                Code.PUSHED_UP, span, message, "Put the floor on an amount, such as `bought(x)`.", stated.span
+            )

@@ -35,10 +35,14 @@ class Context:
     def check_length(self, length: int, span: Span) -> None:
         if not self.periods:
             hint = "Write one number, or declare them: `model { periods jan, feb }`."
-            raise Mistake(Code.LIST_LENGTH, span, "a list gives a value per period, and there are no periods", hint)
+            raise Mistake(
+                Code.LIST_LENGTH, span, "a list gives a value per period, and there are no periods", hint
+            )
         if length != len(self.periods):
             message = f"this list has {plural(length, 'value')} for {plural(len(self.periods), 'period')}"
-            raise Mistake(Code.LIST_LENGTH, span, message, f"Give one value each for {listing(self.periods)}.")
+            raise Mistake(
+                Code.LIST_LENGTH, span, message, f"Give one value each for {listing(self.periods)}."
+            )
 
     def members(self, name: nodes.Name) -> frozenset[str]:
         subject = self.materials.resolve(name, "source", "group")

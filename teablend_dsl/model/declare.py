@@ -50,7 +50,9 @@ def declare_blocks(blocks: Sequence[nodes.Block], context: Context) -> list[node
                 added_to.add(found[1].text)
             else:
                 is_twin = found and found[1].text.casefold() == block.name.text.casefold()
-                names.declare(block.name._replace(text=found[1].text) if found and is_twin else block.name, block.kind)
+                names.declare(
+                    block.name._replace(text=found[1].text) if found and is_twin else block.name, block.kind
+                )
                 key = block.kind, block.name.text
                 joined[key], order[key] = block._replace(items=()), position
             joined[key] = joined[key]._replace(items=joined[key].items + block.items)

@@ -47,14 +47,18 @@ class Fields:
     def _admit(self, item: nodes.Item, known: Collection[str], narrowable: Collection[str]) -> None:
         key, span = item.key
         if key not in known:
-            hint = self.context.findings.suggest(key, known, f"Its fields are {listing(list(known), most=20)}.")
+            hint = self.context.findings.suggest(
+                key, known, f"Its fields are {listing(list(known), most=20)}."
+            )
             self.mentioned.update(name for name in known if f"`{name}`" in hint)
             raise Mistake(Code.UNKNOWN_FIELD, span, f"{self.owner} has no field `{key}`", hint)
         self.mentioned.add(key)
         if not isinstance(item, nodes.Field):
             self._others.append(item)
         elif not item.values or key in _EXAMPLES:
-            hint = f"For example: `{_EXAMPLES[key]}`." if key in _EXAMPLES else "Add one, or remove the field."
+            hint = (
+                f"For example: `{_EXAMPLES[key]}`." if key in _EXAMPLES else "Add one, or remove the field."
+            )
             raise Mistake(Code.WRONG_VALUE, span, f"`{key}` has no value", hint)
         elif item.scope is None:
             if key in self._plain:
@@ -63,7 +67,11 @@ class Fields:
         elif key in narrowable:
             self._narrowed.append((item, item.scope))
         else:
-            hint = f"Only {listing(list(narrowable))} can be narrowed here." if narrowable else "Remove the `for`."
+            hint = (
+                f"Only {listing(list(narrowable))} can be narrowed here."
+                if narrowable
+                else "Remove the `for`."
+            )
             raise Mistake(Code.WRONG_VALUE, item.scope.subject.span, f"`{key}` takes no `for`", hint)
 
     def get(self, key: str) -> nodes.Field | None:
@@ -84,7 +92,9 @@ class Fields:
     def read_number(self, field: nodes.Field, signed: bool = False, single: bool = False) -> Stated:
         key, value = field.key.text, field.values[0]
         if single and self.context.numbers.evaluate(value).listed:
-            raise Mistake(Code.WRONG_VALUE, value.span, f"`{key}` cannot change by period", "Write one number.")
+            raise Mistake(
+                Code.WRONG_VALUE, value.span, f"`{key}` cannot change by period", "Write one number."
+            )
         return self._checked(key, self.context.stated(value), signed)
 
     def _checked(self, key: str, stated: Stated, signed: bool = False) -> Stated:
@@ -116,10 +126,13 @@ class Fields:
         value = stated.values[0]
         if value < 1e-9:
             message = f"the yield of {self.owner} is {exact(value)}, so nothing would come out"
-            raise Mistake(Code.OUT_OF_RANGE, stated.span, message, "Write a yield above 0, such as `yield 40%`.")
+            raise Mistake(
+                Code.OUT_OF_RANGE, stated.span, message, "Write a yield above 0, such as `yield 40%`."
+            )
         if value > 2 and not stated.percent:
             message = f"a yield of {exact(value)} means {exact(100 * value)}%"
-            hint = f"Write `{literal(value)}%`. If the amount does grow that much, write `{literal(100 * value)}%`."
+            hint = f"Write `{literal(value)}%`. "
+            hint += f"If the amount does grow that much, write `{literal(100 * value)}%`."
             if value >= 10:
                 raise Mistake(Code.MISSING_PERCENT, stated.span, message, hint)
             self.context.findings.warn(Code.MISSING_PERCENT, stated.span, message, hint)
@@ -161,7 +174,9 @@ class Fields:
         field = self.get(key)
         for value in field.values if field else ():
             if not isinstance(value, nodes.Name | nodes.Spoiled):
-                hint = f'A name that has symbols, or starts with a digit, goes in quotes: "{value.span.text}".'
+                hint = (
+                    f'A name that has symbols, or starts with a digit, goes in quotes: "{value.span.text}".'
+                )
                 self.context.findings.error(Code.WRONG_VALUE, value.span, f"`{key}` needs a name here", hint)
         return [value for value in field.values if isinstance(value, nodes.Name)] if field else []
 

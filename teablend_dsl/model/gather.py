@@ -36,7 +36,9 @@ class Gatherer:
         text, encoding = decode(data, whole, "Save it as UTF-8.")
         if encoding == GUESSED:
             message = "this file is not UTF-8, so it was read as Windows-1252"
-            self.findings.warn(Code.GUESSED_ENCODING, whole, message, "If a name looks wrong, save it as UTF-8.")
+            self.findings.warn(
+                Code.GUESSED_ENCODING, whole, message, "If a name looks wrong, save it as UTF-8."
+            )
         self._open[identity] = path
         try:
             return self.text(text, str(path), path.parent)
@@ -55,7 +57,9 @@ class Gatherer:
                     declarations += self.file(_beside(folder, declaration.path), declaration.path.span)
             elif isinstance(declaration, nodes.Table):
                 self.inputs.append(_beside(folder, declaration.path))
-                declarations.append(declaration._replace(path=declaration.path._replace(text=str(self.inputs[-1]))))
+                declarations.append(
+                    declaration._replace(path=declaration.path._replace(text=str(self.inputs[-1])))
+                )
             else:
                 declarations.append(declaration)
         return declarations

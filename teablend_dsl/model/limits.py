@@ -18,7 +18,9 @@ def check_limit(
 ) -> list[Limit]:
     if len(limit.senses) == 2 and (limit.senses[0] != limit.senses[1] or "==" in limit.senses):
         hint = "Write `LOW <= measure <= HIGH`, or two limits."
-        raise Mistake(Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint)
+        raise Mistake(
+            Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint
+        )
     reader = MeasureReader(context, product, objectives)
     values = reader.read_all(limit.terms)
     sides = []
@@ -62,7 +64,9 @@ def sole_measure(limit: Limit) -> Measure | None:
 def in_percent(limit: Limit, plant: Plant) -> bool:
     """Whether the planner thinks of this limit in per cent."""
     kind, subject, _ = sole_measure(limit) or Measure("")
-    return limit.bound.percent or kind == "share" or (kind == "average" and subject in plant.percent_qualities)
+    return (
+        limit.bound.percent or kind == "share" or (kind == "average" and subject in plant.percent_qualities)
+    )
 
 
 def _check_linear(limit: Limit, denominator_span: Span | None, context: Context, plant: Plant) -> None:
@@ -88,5 +92,7 @@ def check_overall(form: Form, span: Span) -> None:
     """What covers all periods at once takes no list, except as a weight on a measure of one period."""
     varying = [form.constant, *(weights for m, weights in form.terms.items() if m.kind in WHOLE_PLAN)]
     if any(len(set(values)) > 1 for values in varying):
-        hint = "Write one number. `cost`, `revenue`, `profit`, `deviation` and `overall` cover the whole plan."
+        hint = (
+            "Write one number. `cost`, `revenue`, `profit`, `deviation` and `overall` cover the whole plan."
+        )
         raise Mistake(Code.LIST_LENGTH, span, "this covers all periods at once, so a list does not fit", hint)

@@ -72,10 +72,14 @@ class MeasureReader:
             hint = "Raise the scores to that power instead, as a quality of its own (a blending index)."
             raise Mistake(Code.NOT_LINEAR, chain.span, "a power of a measure is not linear", hint)
         if "+" in signs or "-" in signs:
-            signed = [_negated(part) if sign == "-" else part for sign, part in zip(signs, parts, strict=True)]
+            signed = [
+                _negated(part) if sign == "-" else part for sign, part in zip(signs, parts, strict=True)
+            ]
             return add([result, *signed], chain.span)
         for (sign, operand), part in zip(chain.rest, parts, strict=True):
-            result = _multiply(result, part, chain.span) if sign == "*" else _divide(result, part, operand.span)
+            result = (
+                _multiply(result, part, chain.span) if sign == "*" else _divide(result, part, operand.span)
+            )
             for weights in (*result.numerator.terms.values(), result.numerator.constant):
                 finite(max(map(abs, weights)), chain.span)
         return result
@@ -84,7 +88,9 @@ class MeasureReader:
         if measure.is_average and self._product is None:
             message = f"`{span.text}` belongs to one product, so it cannot stand at top level"
             instead = "total" if measure.kind == "average" else "used"
-            hint = f"Move it into a product, or use the sum over products: `{instead}({measure.subject or ''})`."
+            hint = (
+                f"Move it into a product, or use the sum over products: `{instead}({measure.subject or ''})`."
+            )
             raise Mistake(Code.MISPLACED_MEASURE, span, message, hint)
         if self._product is not None and measure.product is None:
             message = f"`{span.text}` covers the whole plant, not `{self._product}` alone"
@@ -111,12 +117,16 @@ class MeasureReader:
             return self._form(Measure(text), span)
         if text in self._context.spoiled and kind == "objective":
             raise Mistake
-        raise Mistake(Code.UNKNOWN_NAME, span, f"`{text}` is not a quality, a `let` or a measure", self._hint(name))
+        raise Mistake(
+            Code.UNKNOWN_NAME, span, f"`{text}` is not a quality, a `let` or a measure", self._hint(name)
+        )
 
     def _hint(self, name: nodes.Name) -> str:
         context, text = self._context, name.span.text
         if kind := context.materials.kind(name.text):
-            return f"For the amount of this {kind}, write `{'made' if kind == 'product' else 'used'}({text})`."
+            return (
+                f"For the amount of this {kind}, write `{'made' if kind == 'product' else 'used'}({text})`."
+            )
         if context.processes.kind(name.text):
             return f"For the input of this process, write `load({text})`."
         if name.text in _FUNCTIONS:
@@ -124,12 +134,16 @@ class MeasureReader:
         if context.symbols.kind(name.text) == "objective":
             return "An objective can use only the objectives that stand before it."
         known = [*context.symbols.of_kind("quality", "let"), *self._objectives, *SUMS]
-        return context.findings.suggest(name.text, known, f"Declare it with `quality {text}` or `let {text} = 1`.")
+        return context.findings.suggest(
+            name.text, known, f"Declare it with `quality {text}` or `let {text} = 1`."
+        )
 
     def _call(self, call: nodes.Call) -> Measure:
         context, kind = self._context, call.function.text
         if kind not in _FUNCTIONS:
-            hint = context.findings.suggest(kind, _FUNCTIONS, f"The measures are {listing(list(_FUNCTIONS), most=9)}.")
+            hint = context.findings.suggest(
+                kind, _FUNCTIONS, f"The measures are {listing(list(_FUNCTIONS), most=9)}."
+            )
             raise Mistake(Code.UNKNOWN_NAME, call.function.span, f"there is no measure `{kind}`", hint)
         first, needed, by_product = _FUNCTIONS[kind]
         arguments, product = list(call.arguments), self._product
@@ -143,12 +157,18 @@ class MeasureReader:
         if arguments and first == "source":
             subject = context.materials.resolve(arguments[0], "source", "group")
         elif arguments and first:
-            subject = (context.symbols if first == "quality" else context.processes).resolve(arguments[0], first)
+            subject = (context.symbols if first == "quality" else context.processes).resolve(
+                arguments[0], first
+            )
         return Measure(kind, subject, None if kind in ("bought", "stock") else product)
 
     def _ends_in_product(self, arguments: list[nodes.Name], first: str | None) -> bool:
         found = self._context.materials.find(arguments[0])
-        return first is None or len(arguments) > 1 or (first == "source" and bool(found and found[0] == "product"))
+        return (
+            first is None
+            or len(arguments) > 1
+            or (first == "source" and bool(found and found[0] == "product"))
+        )
 
 
 def _negated(ratio: Ratio) -> Ratio:

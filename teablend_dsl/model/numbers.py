@@ -75,7 +75,9 @@ class Numbers:
             case nodes.Listed():
                 items = self._all(expr.items)
                 if any(item.listed for item in items):
-                    raise Mistake(Code.WRONG_VALUE, expr.span, "a list cannot hold a list", "Write one flat list.")
+                    raise Mistake(
+                        Code.WRONG_VALUE, expr.span, "a list cannot hold a list", "Write one flat list."
+                    )
                 return Quantity(tuple(item.values[0] for item in items), True, any(i.percent for i in items))
             case nodes.Between():
                 hint = "Write one number. Only `supply` and `demand` take a range."

@@ -15,15 +15,21 @@ from teablend_dsl.syntax import nodes
 
 def _name(objective: nodes.Objective) -> nodes.Name:
     value = objective.value
-    return objective.name or (value if isinstance(value, nodes.Name) else nodes.Name(value.span.text, value.span))
+    return objective.name or (
+        value if isinstance(value, nodes.Name) else nodes.Name(value.span.text, value.span)
+    )
 
 
-def check_objectives(stated: Sequence[nodes.Objective], context: Context, plant: Plant) -> tuple[Objective, ...]:
+def check_objectives(
+    stated: Sequence[nodes.Objective], context: Context, plant: Plant
+) -> tuple[Objective, ...]:
     if not stated:
         return _usual(context, plant)
     if len(stated) > ceilings.OBJECTIVES:
         message = f"the model has more than {ceilings.OBJECTIVES} objectives"
-        raise Mistake(Code.TOO_LARGE, stated[-1].value.span, message, "Add some together, or make them limits.")
+        raise Mistake(
+            Code.TOO_LARGE, stated[-1].value.span, message, "Add some together, or make them limits."
+        )
     objectives: list[Objective] = []
     for objective in stated:
         with context.findings:

@@ -33,7 +33,9 @@ def read_numbers(text: str, place: str) -> tuple[float, ...]:
     findings = Findings()
     with findings:
         return Numbers(Names(findings), findings).evaluate(_expression(text, place)).values
-    raise SettingError(f"{place} needs a number, not `{text}`", "Write it as in a model: `8800`, `0.4` or `40%`.")
+    raise SettingError(
+        f"{place} needs a number, not `{text}`", "Write it as in a model: `8800`, `0.4` or `40%`."
+    )
 
 
 def read_number(text: str, place: str) -> float:
@@ -48,12 +50,16 @@ def overridden(lets: Mapping[str, nodes.Expr], overrides: Mapping[str, Override]
     for given, value in overrides.items():
         name = unicodedata.normalize("NFC", given)
         if name not in lets:
-            others = f"It has {listing(list(lets))}." if lets else f"Declare it there first: `let {name} = 1`."
+            others = (
+                f"It has {listing(list(lets))}." if lets else f"Declare it there first: `let {name} = 1`."
+            )
             raise SettingError(f"the model has no `let` named `{name}`", suggest(name, lets, others))
         if isinstance(value, Real | int | float):
             value = repr(float(value))
         text = value if isinstance(value, str) else repr([float(item) for item in value])
         result[name] = _expression(text, f"--set {name}")
         if any(used.text not in lets for used in nodes.names_in(result[name])):
-            raise SettingError(f"`{name}` needs a number, not `{text}`", "Use numbers and the model's `let` names.")
+            raise SettingError(
+                f"`{name}` needs a number, not `{text}`", "Use numbers and the model's `let` names."
+            )
     return result

@@ -164,6 +164,11 @@ class Objective(NamedTuple):
         return -1.0 if self.maximize else 1.0
 
     @property
+    def no_worse(self) -> str:
+        """The sign of a bound on it."""
+        return ">=" if self.maximize else "<="
+
+    @property
     def is_money(self) -> bool:
         return any(measure.kind in ("cost", "revenue") for measure in self.form.terms)
 

@@ -43,7 +43,9 @@ def _narrowed(fields: Fields, key: str) -> Narrowed:
             stated = read(field)
             if scope.product:
                 source = context.materials.resolve(scope.subject, "source")
-                first = by_pair.setdefault((source, context.materials.resolve(scope.product, "product")), stated)
+                first = by_pair.setdefault(
+                    (source, context.materials.resolve(scope.product, "product")), stated
+                )
             else:
                 subject = context.materials.resolve(scope.subject, "source", "group", "product")
                 first = by_name[str(context.materials.kind(subject))].setdefault(subject, stated)
@@ -53,7 +55,9 @@ def _narrowed(fields: Fields, key: str) -> Narrowed:
     return Narrowed(plain, by_name["product"], by_source, by_pair)
 
 
-def _spread(context: Context, key: str, by_group: dict[str, Stated], own: dict[str, Stated]) -> dict[str, Stated]:
+def _spread(
+    context: Context, key: str, by_group: dict[str, Stated], own: dict[str, Stated]
+) -> dict[str, Stated]:
     through: dict[str, str] = {}
     for group, stated in by_group.items():
         with context.findings:

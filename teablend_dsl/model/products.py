@@ -46,7 +46,9 @@ def _targets(fields: Fields) -> tuple[Target, ...]:
         with context.findings:
             quality = context.symbols.resolve(item.quality, "quality")
             if quality in targets:
-                raise stated_twice(f"the target for `{quality}`", item.value.span, targets[quality].value.span)
+                raise stated_twice(
+                    f"the target for `{quality}`", item.value.span, targets[quality].value.span
+                )
             weight = context.each_period(1.0)
             if item.weight:
                 key = item.key._replace(text="weight")

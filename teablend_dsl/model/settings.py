@@ -34,7 +34,9 @@ def check_model(blocks: Sequence[nodes.Block], context: Context) -> Settings:
     modes = fields.words("overtime")
     if modes and modes[0].text not in ("per_process", "whole_route"):
         hint = "Write `overtime per_process` or `overtime whole_route`."
-        context.findings.error(Code.WRONG_VALUE, modes[0].span, f"`{modes[0].text}` is not a mode of overtime", hint)
+        context.findings.error(
+            Code.WRONG_VALUE, modes[0].span, f"`{modes[0].text}` is not a mode of overtime", hint
+        )
     return Settings(
         title=blocks[0].name.text if blocks else "",
         unit="".join(word.text for word in fields.words("unit")),

@@ -21,7 +21,9 @@ def could_be_negative(form: Form, plant: Plant) -> bool:
             for source in map(plant.sources.__getitem__, product.sources if here else ()):
                 for period in plant.periods:
                     value = form.constant[period] if measures is averages else 0.0
-                    value += sum(form.terms[m][period] * per_unit(m, source, product, period, plant) for m in here)
+                    value += sum(
+                        form.terms[m][period] * per_unit(m, source, product, period, plant) for m in here
+                    )
                     if value < -1e-12:
                         return True
     return False
@@ -39,7 +41,9 @@ def per_unit(measure: Measure, source: Source, product: Product, period: int, pl
 
 def _is_signed(measure: Measure, plant: Plant) -> bool:
     if measure.kind == "cost":
-        prices = [price for source in plant.sources.values() for price in (source.price, *source.price_for.values())]
+        prices = [
+            price for source in plant.sources.values() for price in (source.price, *source.price_for.values())
+        ]
     else:
         prices = [product.price for product in plant.products.values()] if measure.kind == "revenue" else []
     return any(price and min(price.values) < 0 for price in prices)

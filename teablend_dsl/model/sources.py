@@ -54,7 +54,9 @@ def check_source(block: nodes.Block, context: Context, defaults: Mapping[str, Se
 
 
 def _has_spoiled(block: nodes.Block) -> bool:
-    return any(isinstance(item, nodes.Field) and nodes.Spoiled in map(type, item.values) for item in block.items)
+    return any(
+        isinstance(item, nodes.Field) and nodes.Spoiled in map(type, item.values) for item in block.items
+    )
 
 
 def _check_together(source: Source, fields: Fields) -> None:
@@ -68,13 +70,17 @@ def _check_together(source: Source, fields: Fields) -> None:
             message = f"{fields.owner} has storage, so it is bought before its product is known"
             error(Code.FIELDS_DISAGREE, stated.span, message, "Give it one price, or remove the storage.")
     if source.lot and min(source.lot.values) == 0:
-        error(Code.OUT_OF_RANGE, source.lot.span, "a lot cannot be 0", "Write the size of one lot, or no `lot`.")
+        error(
+            Code.OUT_OF_RANGE, source.lot.span, "a lot cannot be 0", "Write the size of one lot, or no `lot`."
+        )
 
 
 def _product(fields: Fields, scope: nodes.Scope) -> str:
     if scope.product:
         message = "a field of a source is narrowed by product alone"
-        raise Mistake(Code.WRONG_VALUE, scope.subject.span, message, f"Write `for {scope.product.span.text}`.")
+        raise Mistake(
+            Code.WRONG_VALUE, scope.subject.span, message, f"Write `for {scope.product.span.text}`."
+        )
     return fields.context.materials.resolve(scope.subject, "product")
 
 
@@ -101,7 +107,9 @@ def _scores(fields: Fields) -> dict[str | None, dict[str, Series]]:
                 with context.findings:
                     quality = context.symbols.resolve(name, "quality")
                     if (product, quality) in places:
-                        raise stated_twice(f"`{quality}` of {fields.owner}", value.span, places[product, quality])
+                        raise stated_twice(
+                            f"`{quality}` of {fields.owner}", value.span, places[product, quality]
+                        )
                     places[product, quality] = value.span
                     values[quality] = context.each_period(0.0)  # so a bad score is not also a missing one
                     stated = context.stated(value)

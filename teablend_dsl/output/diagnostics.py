@@ -13,11 +13,15 @@ _EXCERPT = 70
 
 
 def show_diagnostics(screen: Screen, diagnostics: Sequence[Diagnostic]) -> None:
-    shown = diagnostics if len(diagnostics) <= MOST_SHOWN else sorted(diagnostics, key=lambda each: each.severity)
+    shown = (
+        diagnostics if len(diagnostics) <= MOST_SHOWN else sorted(diagnostics, key=lambda each: each.severity)
+    )
     for diagnostic in shown[:MOST_SHOWN]:
         colour = "red" if diagnostic.severity == "error" else "yellow"
         # Not wrapped, so that a message can be searched for and a place stays one link.
-        screen.unwrapped(printable(f"{diagnostic.severity}[{diagnostic.code}]: {diagnostic.message}"), f"bold {colour}")
+        screen.unwrapped(
+            printable(f"{diagnostic.severity}[{diagnostic.code}]: {diagnostic.message}"), f"bold {colour}"
+        )
         if diagnostic.span:
             _place(screen, "-->", diagnostic.span, colour)
         if diagnostic.other:
@@ -40,7 +44,9 @@ def _place(screen: Screen, lead: str, span: Span, colour: str) -> None:
     before, marked, after = (printable(part.replace("\t", "  ")) for part in (before, marked, after))
     gutter = f"{span.line:>5} | "
     screen.unwrapped((gutter + before + marked + after).rstrip())
-    screen.unwrapped(" " * (len(gutter) - 2) + "| " + " " * cell_len(before) + "^" * max(1, cell_len(marked)), colour)
+    screen.unwrapped(
+        " " * (len(gutter) - 2) + "| " + " " * cell_len(before) + "^" * max(1, cell_len(marked)), colour
+    )
 
 
 def _line_around(span: Span) -> tuple[str, str, str]:
@@ -51,8 +57,14 @@ def _line_around(span: Span) -> tuple[str, str, str]:
 
 
 def _row_around(span: Span) -> tuple[str, str, str]:
-    row = span.origin.cells[span.line - 1] if span.origin.cells and span.line <= len(span.origin.cells) else ()
+    row = (
+        span.origin.cells[span.line - 1] if span.origin.cells and span.line <= len(span.origin.cells) else ()
+    )
     columns = range(max(1, span.column - 8), max(span.column, min(len(row), span.column + 8)) + 1)
     cells = [span._replace(column=column).text[:_EXCERPT] for column in columns]
     at = span.column - columns[0]
-    return "".join(f"{cell} | " for cell in cells[:at]), cells[at], "".join(f" | {cell}" for cell in cells[at + 1 :])
+    return (
+        "".join(f"{cell} | " for cell in cells[:at]),
+        cells[at],
+        "".join(f" | {cell}" for cell in cells[at + 1 :]),
+    )

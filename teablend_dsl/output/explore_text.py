@@ -14,7 +14,10 @@ from teablend_dsl.results.plan import ObjectiveValue, Plan
 def show_payoff(screen: Screen, plant: Plant, table: Mapping[str, Sequence[float]]) -> None:
     screen.line(words.title(plant), "bold")
     names = [goal.name for goal in plant.objectives]
-    plans = [{name: ObjectiveValue(value, "minimize") for name, value in zip(names, row, strict=True)} for row in table.values()]
+    plans = [
+        {name: ObjectiveValue(value, "minimize") for name, value in zip(names, row, strict=True)}
+        for row in table.values()
+    ]
     header, rows = objective_columns(plant, plans)
     screen.heading("Payoff table")
     screen.table(["", *header], [[f"best {name}", *row] for name, row in zip(table, rows, strict=True)])
@@ -32,22 +35,31 @@ def show_floor_range(screen: Screen, balanced: Plan) -> None:
     first, *_, last = balanced.objectives
     level = balanced.objectives[last].satisfaction or 0.0
     screen.line(
-        f"The useful range of the floor is 0 to {level:.3f}. Within it, a low gamma such as 0.1 leans to {first} "
-        f"as far as the floor allows. A higher floor is valid too, and leans to {last}."
+        f"The useful range of the floor is 0 to {level:.3f}. "
+        f"Within it, a low gamma such as 0.1 leans to {first} as far as the floor allows. "
+        f"A higher floor is valid too, and leans to {last}."
     )
 
 
 def show_history(screen: Screen, plant: Plant, plans: Sequence[Plan]) -> None:
     header, rows = objective_columns(plant, [plan.objectives for plan in plans])
     table = [
-        [f"{number}. {words.spelt(plan.settings)}", *(f"{text} ({goal.satisfaction or 0:.0%})" for text, goal in zip(row, plan.objectives.values(), strict=True))]
+        [
+            f"{number}. {words.spelt(plan.settings)}",
+            *(
+                f"{text} ({goal.satisfaction or 0:.0%})"
+                for text, goal in zip(row, plan.objectives.values(), strict=True)
+            ),
+        ]
         for number, (plan, row) in enumerate(zip(plans, rows, strict=True), 1)
     ]
     screen.table(["step", *header], table)
 
 
 def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, new: Plan) -> None:
-    def section(heading: str, read: Callable[[Plan], dict[str, float]], show: Callable[[float], str] = figure) -> None:
+    def section(
+        heading: str, read: Callable[[Plan], dict[str, float]], show: Callable[[float], str] = figure
+    ) -> None:
         olds, news, rows = read(old), read(new), []
         for name in olds | news:
             a, b = olds.get(name, 0.0), news.get(name, 0.0)
@@ -62,11 +74,23 @@ def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, n
     def when(period: str | None) -> str:
         return f", {period}" if period else ""
 
-    section("Objectives", lambda plan: {words.objective_label(plant, name): goal.value for name, goal in plan.objectives.items()})
-    section(words.in_brackets("Purchases", plant.settings.unit), lambda plan: {each.name + when(each.period): each.bought for each in plan.sources})
+    section(
+        "Objectives",
+        lambda plan: {
+            words.objective_label(plant, name): goal.value for name, goal in plan.objectives.items()
+        },
+    )
+    section(
+        words.in_brackets("Purchases", plant.settings.unit),
+        lambda plan: {each.name + when(each.period): each.bought for each in plan.sources},
+    )
     section(
         "Recipes (share)",
-        lambda plan: {f"{batch.name}{when(batch.period)}: {part.source}": part.share for batch in plan.products for part in batch.recipe},
+        lambda plan: {
+            f"{batch.name}{when(batch.period)}: {part.source}": part.share
+            for batch in plan.products
+            for part in batch.recipe
+        },
         percent,
     )
     screen.line()

@@ -17,11 +17,18 @@ Entry = TypeVar("Entry", Batch, Purchase, Load)
 def show_plan(screen: Screen, plant: Plant, plan: Plan) -> None:
     screen.line(words.title(plant), "bold")
     settings = words.spelt(plan.settings)
-    screen.line(words.standing(plan) + f": {settings}" * bool(settings), "green" if plan.status == "optimal" else "bold yellow")
+    screen.line(
+        words.standing(plan) + f": {settings}" * bool(settings),
+        "green" if plan.status == "optimal" else "bold yellow",
+    )
     screen.line()
     show_objectives(screen, plant, plan)
     _costs(screen, plant, plan)
-    for section in (_purchases, _products, _processes) if not plant.settings.periods else (_purchases_by_period, _products_by_period, _processes_by_period):
+    for section in (
+        (_purchases, _products, _processes)
+        if not plant.settings.periods
+        else (_purchases_by_period, _products_by_period, _processes_by_period)
+    ):
         section(screen, plant, plan)
     _limits(screen, plant, plan.limits)
     if plan.explanation:
@@ -34,7 +41,10 @@ def show_objectives(screen: Screen, plant: Plant, plan: Plan) -> None:
         row = [words.objective_label(plant, name), figure(goal.value, 7 if len(plan.objectives) == 1 else 4)]
         if goal.best is not None and goal.worst is not None and goal.satisfaction is not None:
             digits = words.apart([goal.best, goal.worst])
-            row[1:] = [*(figure(value, digits) for value in (goal.value, goal.best, goal.worst)), f"{goal.satisfaction:.1%}"]
+            row[1:] = [
+                *(figure(value, digits) for value in (goal.value, goal.best, goal.worst)),
+                f"{goal.satisfaction:.1%}",
+            ]
         rows.append(row)
     screen.table(["objective", "value", "best", "worst", "satisfaction"][: len(rows[0])], rows)
     if note := words.leaning(plan):
@@ -44,9 +54,13 @@ def show_objectives(screen: Screen, plant: Plant, plan: Plan) -> None:
 def _costs(screen: Screen, plant: Plant, plan: Plan) -> None:
     total = sum(plan.costs.values())
     parts = [(words.COST_LABELS[part], value) for part, value in plan.costs.items() if value]
-    parts += [("total cost", total)] + [("revenue", plan.revenue), ("profit", plan.revenue - total)] * bool(plan.revenue)
+    parts += [("total cost", total)] + [("revenue", plan.revenue), ("profit", plan.revenue - total)] * bool(
+        plan.revenue
+    )
     screen.heading("Cost" + ", discounted" * bool(plant.settings.discount))
-    screen.table(["", plant.settings.currency or "amount"], [[label, figure(value)] for label, value in parts])
+    screen.table(
+        ["", plant.settings.currency or "amount"], [[label, figure(value)] for label, value in parts]
+    )
 
 
 def _cell(value: float | None, show: Callable[[float], str] = figure) -> str:
@@ -58,7 +72,11 @@ def _optional(value: float | None) -> str:
 
 
 def _without_empty(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
-    kept = [column for column in range(len(header)) if column < 2 or any(row[column] not in ("", "-") for row in rows)]
+    kept = [
+        column
+        for column in range(len(header))
+        if column < 2 or any(row[column] not in ("", "-") for row in rows)
+    ]
     return [header[column] for column in kept], [[row[column] for column in kept] for row in rows]
 
 
@@ -67,19 +85,34 @@ def _purchases(screen: Screen, plant: Plant, plan: Plan) -> None:
     stores = any(source.storage for source in plant.sources.values())
     rows = [
         [
-            *(each.name, _cell(each.bought), _optional(each.supply), _cell(each.used * stores), _cell(each.stock)),
+            *(
+                each.name,
+                _cell(each.bought),
+                _optional(each.supply),
+                _cell(each.used * stores),
+                _cell(each.stock),
+            ),
             *(figure(each.spend / each.bought) if each.bought else "", _cell(each.spend)),
         ]
         for each in plan.sources
         if each.bought or each.used or each.stock
     ]
-    header = ["source", "buy", "supply", "used", "stock", "price", in_brackets("spend", plant.settings.currency)]
+    header = [
+        "source",
+        "buy",
+        "supply",
+        "used",
+        "stock",
+        "price",
+        in_brackets("spend", plant.settings.currency),
+    ]
     screen.table(*_without_empty(header, rows))
 
 
 def _products(screen: Screen, plant: Plant, plan: Plan) -> None:
     for batch in plan.products:
-        screen.heading(f"Make {batch.name}: {with_unit(figure(batch.amount), plant.settings.unit) if batch.amount else 'none'}")
+        amount = with_unit(figure(batch.amount), plant.settings.unit) if batch.amount else "none"
+        screen.heading(f"Make {batch.name}: {amount}")
         if batch.recipe:
             rows = [[part.source, figure(part.used), percent(part.share)] for part in batch.recipe]
             screen.table(["source", in_brackets("used", plant.settings.unit), "share"], rows)
@@ -88,7 +121,10 @@ def _products(screen: Screen, plant: Plant, plan: Plan) -> None:
             for quality, value in batch.quality.items():
                 aim = batch.targets.get(quality)
                 miss = 0.0 if aim is None or abs(value - aim) <= 1e-9 * abs(aim) else value - aim
-                texts = ["" if each is None else words.quality_figure(plant, quality, each) for each in (value, aim, miss or None)]
+                texts = [
+                    "" if each is None else words.quality_figure(plant, quality, each)
+                    for each in (value, aim, miss or None)
+                ]
                 rows.append([quality, texts[0], texts[1], "+" * (miss > 0) + texts[2]])
             screen.line()
             screen.table(*_without_empty(["quality", "achieved", "target", "miss"], rows))
@@ -98,7 +134,14 @@ def _processes(screen: Screen, plant: Plant, plan: Plan) -> None:
     if plan.processes:
         screen.heading(in_brackets("Run", plant.settings.unit and f"{plant.settings.unit} going in"))
         rows = [
-            [each.name, _cell(each.regular), _optional(each.capacity), _cell(each.overtime), _optional(each.overtime_capacity), _cell(each.loss)]
+            [
+                each.name,
+                _cell(each.regular),
+                _optional(each.capacity),
+                _cell(each.overtime),
+                _optional(each.overtime_capacity),
+                _cell(each.loss),
+            ]
             for each in plan.processes
         ]
         screen.table(*_without_empty(["process", "regular", "capacity", "overtime", "allowed", "loss"], rows))
@@ -111,7 +154,9 @@ def _by_name(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
     return found
 
 
-def _over_periods(screen: Screen, plant: Plant, heading: str, corner: str, entries: Sequence[Entry], field: str) -> None:
+def _over_periods(
+    screen: Screen, plant: Plant, heading: str, corner: str, entries: Sequence[Entry], field: str
+) -> None:
     series = {name: [getattr(entry, field) for entry in found] for name, found in _by_name(entries).items()}
     if rows := [[name, *map(_cell, values)] for name, values in series.items() if any(values)]:
         screen.heading(in_brackets(heading, plant.settings.unit))
@@ -127,14 +172,33 @@ def _products_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
     for name, batches in _by_name(plan.products).items():
         screen.heading(in_brackets(f"Make {name}", plant.settings.unit))
         recipes = [{part.source: part for part in batch.recipe} for batch in batches]
-        sources = [source for source in plant.products[name].sources if any(source in recipe for recipe in recipes)]
+        sources = [
+            source for source in plant.products[name].sources if any(source in recipe for recipe in recipes)
+        ]
         rows = [["made", *(_cell(batch.amount) for batch in batches)]]
-        rows += [[f"use {s}", *(figure(recipe[s].used) if s in recipe else "-" for recipe in recipes)] for s in sources]
-        rows += [[f"share {s}", *(percent(recipe[s].share) if s in recipe else "-" for recipe in recipes)] for s in sources]
+        rows += [
+            [f"use {s}", *(figure(recipe[s].used) if s in recipe else "-" for recipe in recipes)]
+            for s in sources
+        ]
+        rows += [
+            [f"share {s}", *(percent(recipe[s].share) if s in recipe else "-" for recipe in recipes)]
+            for s in sources
+        ]
         for quality in plant.qualities:
-            for label, found in ((quality, [b.quality for b in batches]), ("  target", [b.targets for b in batches])):
+            for label, found in (
+                (quality, [b.quality for b in batches]),
+                ("  target", [b.targets for b in batches]),
+            ):
                 if any(quality in values for values in found):
-                    rows.append([label, *(words.quality_figure(plant, quality, v[quality]) if quality in v else "-" for v in found)])
+                    rows.append(
+                        [
+                            label,
+                            *(
+                                words.quality_figure(plant, quality, v[quality]) if quality in v else "-"
+                                for v in found
+                            ),
+                        ]
+                    )
         screen.table(["", *plant.settings.periods], rows)
 
 
@@ -143,10 +207,13 @@ def _processes_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
     for name, loads in _by_name(plan.processes).items():
         rows.append([name, *(_cell(load.regular) for load in loads)])
         for field in ("capacity", "overtime", "loss"):
-            if any(values := [getattr(load, field) for load in loads]):
+            values: list[float | None] = [getattr(load, field) for load in loads]
+            if any(values):
                 rows.append([f"  {field}", *map(_cell, values)])
     if rows:
-        screen.heading(in_brackets("Run in regular time", plant.settings.unit and f"{plant.settings.unit} going in"))
+        screen.heading(
+            in_brackets("Run in regular time", plant.settings.unit and f"{plant.settings.unit} going in")
+        )
         screen.table(["process", *plant.settings.periods], rows)
 
 

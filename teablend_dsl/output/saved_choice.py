@@ -29,6 +29,6 @@ def saved_choice(plant: Plant, request: Request, plan: Plan) -> str:
         for goal in plant.objectives:
             if goal is not free:
                 bound = loosened(plan.objectives[goal.name].value, goal.maximize)
-                lines.append(f"limit {quoted(goal.name)} {'>=' if goal.maximize else '<='} {bound}")
+                lines.append(f"limit {quoted(goal.name)} {goal.no_worse} {bound}")
         trade_off = TradeOff("weighted", weights=tuple(float(goal is free) for goal in plant.objectives))
     return "".join(printable(line) + "\n" for line in (*lines, f"solve {{ {trade_off} }}"))

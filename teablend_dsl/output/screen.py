@@ -27,7 +27,9 @@ class Screen:
 
     def line(self, text: str = "", style: str = "", indent: int = 0, hanging: int = 0) -> None:
         """A paragraph, wrapped."""
-        lines = Text(printable(text)).wrap(self.console, self.console.width - indent - hanging, overflow="fold")
+        lines = Text(printable(text)).wrap(
+            self.console, self.console.width - indent - hanging, overflow="fold"
+        )
         for number, line in enumerate(lines):
             self.unwrapped(" " * (indent + hanging * bool(number)) + line.plain.rstrip(), style)
 
@@ -52,7 +54,10 @@ class Screen:
             if number:
                 self.line()
             for position, row in enumerate(cells):
-                self._row([(row[column], widths[column], column < words) for column in columns], "" if position else "dim")
+                self._row(
+                    [(row[column], widths[column], column < words) for column in columns],
+                    "" if position else "dim",
+                )
 
     def _blocks(self, widths: list[int], words: int) -> Iterator[list[int]]:
         room = self.console.width - sum(widths[:words]) - _GAP * words
@@ -66,7 +71,9 @@ class Screen:
 
     def _row(self, cells: list[tuple[str, int, bool]], style: str) -> None:
         folded = [
-            [text] if cell_len(text) <= width else [line.plain.rstrip() for line in Text(text).wrap(self.console, width)]
+            [text]
+            if cell_len(text) <= width
+            else [line.plain.rstrip() for line in Text(text).wrap(self.console, width)]
             for text, width, _ in cells
         ]
         for depth in range(max(map(len, folded))):

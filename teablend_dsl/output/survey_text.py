@@ -14,7 +14,9 @@ from teablend_dsl.results.surveys import Comparison, Frontier, Sweep, SweepRow
 _CHART_WIDTH, _CHART_HEIGHT = 56, 14
 
 
-def objective_columns(plant: Plant, plans: Sequence[Mapping[str, ObjectiveValue] | None]) -> tuple[list[str], list[list[str]]]:
+def objective_columns(
+    plant: Plant, plans: Sequence[Mapping[str, ObjectiveValue] | None]
+) -> tuple[list[str], list[list[str]]]:
     """A header, and for each plan its objective values."""
     names = [goal.name for goal in plant.objectives]
     digits = {name: words.apart([plan[name].value for plan in plans if plan] or [0.0]) for name in names}
@@ -28,7 +30,10 @@ def show_frontier(screen: Screen, plant: Plant, frontier: Frontier) -> None:
     screen.line()
     header, rows = objective_columns(plant, [plan.objectives for plan in frontier.points])
     marks = ["" if plan.status == "optimal" else " (not proved)" for plan in frontier.points]
-    screen.table(["plan", *header], [[f"{number}{mark}", *row] for number, (row, mark) in enumerate(zip(rows, marks, strict=True), 1)])
+    screen.table(
+        ["plan", *header],
+        [[f"{number}{mark}", *row] for number, (row, mark) in enumerate(zip(rows, marks, strict=True), 1)],
+    )
     if frontier.step_prices:
         screen.heading("The price of each step" + ", on average" * (frontier.error != 0))
         for number, price in enumerate(frontier.step_prices, 1):
@@ -47,7 +52,10 @@ def _chart(points: list[list[float]], joined: bool, ink: str) -> list[str]:
     width = min(_CHART_WIDTH, 75 - margin)
     grid = [[" "] * (width + 1) for _ in range(_CHART_HEIGHT + 1)]
     places = [
-        (width * (x - min(xs)) / (max(xs) - min(xs) or 1), _CHART_HEIGHT * (max(ys) - y) / (max(ys) - min(ys) or 1))
+        (
+            width * (x - min(xs)) / (max(xs) - min(xs) or 1),
+            _CHART_HEIGHT * (max(ys) - y) / (max(ys) - min(ys) or 1),
+        )
         for x, y in points
     ]
     for (x0, y0), (x1, y1) in pairwise(places) if joined else ():
@@ -57,16 +65,24 @@ def _chart(points: list[list[float]], joined: bool, ink: str) -> list[str]:
     for x, y in places:
         grid[round(y)][round(x)] = ink[0]
     sides = [labels[0], *[""] * (_CHART_HEIGHT - 1), labels[1]]
-    lines = [f"  {side:>{margin}} {ink[2]}{''.join(row)}".rstrip() for side, row in zip(sides, grid, strict=True)]
+    lines = [
+        f"  {side:>{margin}} {ink[2]}{''.join(row)}".rstrip() for side, row in zip(sides, grid, strict=True)
+    ]
     left, right = (figure(value, words.apart(xs)) for value in (min(xs), max(xs)))
-    return [*lines, f"{'':{margin + 3}}{ink[3]}{ink[4] * (width + 1)}", f"{'':{margin + 4}}{left}{right:>{width + 1 - len(left)}}"]
+    return [
+        *lines,
+        f"{'':{margin + 3}}{ink[3]}{ink[4] * (width + 1)}",
+        f"{'':{margin + 4}}{left}{right:>{width + 1 - len(left)}}",
+    ]
 
 
 def settings_range(settings: Sequence[Mapping[str, Any]]) -> str:
     """The span of each setting. Of the weights, it shows the first."""
     parts = []
     for name in ("gamma", "floor", "weights"):
-        if values := [each[name][0] if name == "weights" else each[name] for each in settings if name in each]:
+        if values := [
+            each[name][0] if name == "weights" else each[name] for each in settings if name in each
+        ]:
             span = f"{min(values):.3g}" + (f"..{max(values):.3g}" if max(values) > min(values) else "")
             parts.append(f"{'weight' if name == 'weights' else name} {span}")
     return ", ".join(parts)
@@ -77,12 +93,19 @@ def show_comparison(screen: Screen, plant: Plant, comparison: Comparison) -> Non
     for method, found in comparison.methods.items():
         screen.heading(f"{method}: {plural(len(found), 'plan')}")
         header, rows = objective_columns(plant, [each.objectives for each in found])
-        table = [[settings_range(each.settings), str(len(each.settings)), *row, "balanced" * each.balanced] for each, row in zip(found, rows, strict=True)]
+        table = [
+            [settings_range(each.settings), str(len(each.settings)), *row, "balanced" * each.balanced]
+            for each, row in zip(found, rows, strict=True)
+        ]
         screen.table(["settings", "times", *header, ""], table)
     if comparison.balanced:
         header, [row] = objective_columns(plant, [comparison.balanced])
         screen.line()
-        screen.line("The balanced plan has " + listing([f"{name} {text}" for name, text in zip(header, row, strict=True)], most=31) + ".")
+        screen.line(
+            "The balanced plan has "
+            + listing([f"{name} {text}" for name, text in zip(header, row, strict=True)], most=31)
+            + "."
+        )
     if comparison.unreachable:
         screen.line(f"{plural(comparison.unreachable, 'setting')} had a floor that no plan meets.")
 
@@ -90,7 +113,11 @@ def show_comparison(screen: Screen, plant: Plant, comparison: Comparison) -> Non
 def sweep_note(row: SweepRow) -> str:
     if not row.plan:
         return next(f"{row.status}: {each.message}" for each in row.diagnostics if each.severity == "error")
-    moves = [f"{verb} {listing(names, most=3)}" for verb, names in (("adds", row.entered), ("drops", row.left)) if names]
+    moves = [
+        f"{verb} {listing(names, most=3)}"
+        for verb, names in (("adds", row.entered), ("drops", row.left))
+        if names
+    ]
     parts = ["recipe " + ("; ".join(moves) or "shares change")] * row.recipe_changed
     return "; ".join(parts + [words.standing(row.plan)] * (row.status != "optimal"))
 
@@ -98,10 +125,24 @@ def sweep_note(row: SweepRow) -> str:
 def show_sweep(screen: Screen, plant: Plant, sweep: Sweep) -> None:
     screen.line(f"{words.title(plant)}: one solve for each {sweep.name}", "bold")
     screen.line()
-    header, rows = objective_columns(plant, [row.plan and row.plan.objectives for row in sweep.rows])
-    marks = [row.status if row.status != "optimal" else "new recipe" if row.entered or row.left else "new shares" * row.recipe_changed for row in sweep.rows]
-    screen.table([sweep.name, *header, ""], [[exact(row.value), *cells, mark] for row, cells, mark in zip(sweep.rows, rows, marks, strict=True)])
-    if notes := [(row, sweep_note(row)) for row in sweep.rows if row.entered or row.left or row.status not in ("optimal", "infeasible")]:
+    header, rows = objective_columns(plant, [row.plan.objectives if row.plan else None for row in sweep.rows])
+    marks = [
+        row.status
+        if row.status != "optimal"
+        else "new recipe"
+        if row.entered or row.left
+        else "new shares" * row.recipe_changed
+        for row in sweep.rows
+    ]
+    screen.table(
+        [sweep.name, *header, ""],
+        [[exact(row.value), *cells, mark] for row, cells, mark in zip(sweep.rows, rows, marks, strict=True)],
+    )
+    if notes := [
+        (row, sweep_note(row))
+        for row in sweep.rows
+        if row.entered or row.left or row.status not in ("optimal", "infeasible")
+    ]:
         screen.line()
         for row, note in notes:
             screen.line(f"At {exact(row.value)}: {note}", indent=2, hanging=2)

@@ -52,7 +52,13 @@ def spelt(settings: Mapping[str, Any]) -> str:
     parts = [f"{settings['objective']} first"] if "objective" in settings else []
     for name in ("method", "gamma", "floor", "weights"):
         if (value := settings.get(name)) is not None:
-            text = value if name == "method" else " ".join(f"{each:.4g}" for each in value) if name == "weights" else literal(value)
+            text = (
+                value
+                if name == "method"
+                else " ".join(f"{each:.4g}" for each in value)
+                if name == "weights"
+                else literal(value)
+            )
             parts.append(f"{name} {text}")
     return ", ".join([*parts, *settings.get("bounds", ())])
 
@@ -76,7 +82,11 @@ def step_price(plant: Plant, price: float) -> str:
     first, second = plant.objectives
     what = "each point of deviation" if second.name == "deviation" else f"each unit of {second.name}"
     amount = with_unit(figure(price), objective_unit(plant, first.name))
-    effect = f"costs {amount}" if first.name == "cost" else f"{'lowers' if first.maximize else 'raises'} {first.name} by {amount}"
+    effect = (
+        f"costs {amount}"
+        if first.name == "cost"
+        else f"{'lowers' if first.maximize else 'raises'} {first.name} by {amount}"
+    )
     return f"{what} {'gained' if second.maximize else 'removed'} {effect}"
 
 
@@ -89,7 +99,7 @@ def coverage(plant: Plant, frontier: Frontier) -> str:
         return "These are all the corners. Any mix of two neighbours is an efficient plan too."
     name = plant.objectives[0].name
     error = with_unit(figure(frontier.error, 3), objective_unit(plant, name))
-    return f"These are some of the corners. Between them, the true curve can beat the drawn one by {error} of {name} at most."
+    return f"These are some of the corners. The true curve is within {error} of the drawn one, in {name}."
 
 
 def marginal_subject(marginal: Marginal) -> str:
@@ -101,7 +111,11 @@ def marginal_number(marginal: Marginal, value: float) -> str:
 
 
 def price_subject(price: PriceRange) -> str:
-    return price.source + (f" for {price.product}" if price.product else "") + (f", {price.period}" if price.period else "")
+    return (
+        price.source
+        + (f" for {price.product}" if price.product else "")
+        + (f", {price.period}" if price.period else "")
+    )
 
 
 def _bound(value: float) -> str:
@@ -114,34 +128,52 @@ def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
     for each in marginals:
         name, now = marginal_subject(each), marginal_number(each, each.value)
         up, down = each.up, each.down
-        sides = [("", up, down and down.until, up and up.until)]
+        least, most = (slope.until if slope else each.value for slope in (down, up))
+        sides = [("", up, least, most)]
         if each.one_sided:
-            sides = [(", upward", up, each.value, up and up.until), (", downward", down, down and down.until, each.value)]
-        for side, slope, low, high in sides:
-            if slope is None or low is None or high is None:
+            sides = [(", upward", up, each.value, most), (", downward", down, least, each.value)]
+        for side, slope, low, high in sides[: 1 if each.value == 0 and not down else 2]:
+            if slope is None:
                 rows.append([name + side, now, "no plan", ""])
             else:
-                change = "~" * (each.curved and bool(slope.change)) + "+" * (slope.change > 0) + figure(slope.change)
-                rows.append([name + side, now, change, f"{marginal_number(each, low)} to {marginal_number(each, high)}"])
+                change = (
+                    "~" * (each.curved and bool(slope.change))
+                    + "+" * (slope.change > 0)
+                    + figure(slope.change)
+                )
+                rows.append(
+                    [
+                        name + side,
+                        now,
+                        change,
+                        f"{marginal_number(each, low)} to {marginal_number(each, high)}",
+                    ]
+                )
     return rows
 
 
 def marginal_notes(marginals: Sequence[Marginal]) -> list[str]:
     notes = ["One more is one unit, or one percentage point where the number is in per cent."]
     if any(each.one_sided for each in marginals):
-        notes.append("Upward and downward figures are one-sided: the optimum is degenerate there, so the two differ.")
+        notes.append(
+            "Upward and downward figures are one-sided: the optimum is degenerate there, so the two differ."
+        )
     if any(each.curved for each in marginals):
         notes.append("A figure with ~ drifts as the number moves, and stays within 1% over its range.")
     return notes
 
 
 def used_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
-    return [[price_subject(each), figure(each.price), _bound(each.low), _bound(each.high)] for each in prices if each.used]
+    return [
+        [price_subject(each), figure(each.price), _bound(each.low), _bound(each.high)]
+        for each in prices
+        if each.used
+    ]
 
 
 def unused_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
     return [
-        [price_subject(each), figure(each.price), figure(each.low) if math.isfinite(each.low) else "no price"]
+        [price_subject(each), figure(each.price), figure(each.low) if math.isfinite(each.low) else "never"]
         for each in prices
         if not each.used
     ]

@@ -32,7 +32,11 @@ def write_workbook(path: Path, sheets: Sequence[Sheet], inputs: Iterable[Path]) 
 
 def _decimals(values: Sequence[Cell]) -> int:
     """Enough for the smallest number of a column to show three digits, and no more than any needs."""
-    sizes = [abs(value) * (100 if isinstance(value, Percent) else 1) for value in values if isinstance(value, float | int) and value]
+    sizes = [
+        abs(value) * (100 if isinstance(value, Percent) else 1)
+        for value in values
+        if isinstance(value, float | int) and value
+    ]
     wanted = min(8, max([2, *(2 - math.floor(math.log10(size)) for size in sizes)]))
     return 0 if all(size >= 0.5 and abs(size - round(size)) < 1e-7 for size in sizes) else wanted
 
@@ -43,7 +47,14 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
     for column, name in enumerate(sheet.header):
         values = [row[column] for row in sheet.rows]
         side = "right" if any(isinstance(value, float | int) for value in values) else "left"
-        head = style(bold=True, font_color="white", bg_color="#1F4E5F", text_wrap=True, align=side, indent=side == "right" and 2 or 0)
+        head = style(
+            bold=True,
+            font_color="white",
+            bg_color="#1F4E5F",
+            text_wrap=True,
+            align=side,
+            indent=(side == "right" and 2) or 0,
+        )
         page.write_string(0, column, printable(name), head)
         width, shared = min(cell_len(name), 24) + 4, _decimals(values)
         for row, value in enumerate(values, 1):

@@ -23,7 +23,13 @@ class Check(NamedTuple):
 def faults(ledger: Ledger, claimed: Sequence[float], proved: bool) -> list[str]:
     """What the plan breaks. `claimed` holds the solver's value of each objective."""
     found = []
-    for check in (*_products(ledger), *_sources(ledger), *_processes(ledger), *_limits(ledger), *_objectives(ledger, claimed, proved)):
+    for check in (
+        *_products(ledger),
+        *_sources(ledger),
+        *_processes(ledger),
+        *_limits(ledger),
+        *_objectives(ledger, claimed, proved),
+    ):
         value, slack = check.found.value, TOLERANCE * check.found.size
         if not check.low - slack <= value <= check.high + slack:
             when = f" in {name}" if (name := ledger.plant.period_name(check.period)) else ""
@@ -51,10 +57,21 @@ def _products(ledger: Ledger) -> Iterator[Check]:
     for name, product in ledger.plant.products.items():
         allowed = set(product.sources)
         for period in ledger.plant.periods:
-            yield Check(f"the amount of {name}", period, ledger.amount(ledger.made(name, period)), *_ends(product.demand, period))
+            yield Check(
+                f"the amount of {name}",
+                period,
+                ledger.amount(ledger.made(name, period)),
+                *_ends(product.demand, period),
+            )
             for source, part in ledger.recipes[name, period].items():
                 most = math.inf if source in allowed else 0.0
-                yield Check(f"{source} in {name}", period, Sum(part.used, part.used), _number(product.min_use, period), most)
+                yield Check(
+                    f"{source} in {name}",
+                    period,
+                    Sum(part.used, part.used),
+                    _number(product.min_use, period),
+                    most,
+                )
 
 
 def _sources(ledger: Ledger) -> Iterator[Check]:
@@ -69,7 +86,9 @@ def _source(ledger: Ledger, source: Source, period: int) -> Iterator[Check]:
     yield Check(what, period, bought, *_ends(source.supply, period))
     for product, supply in source.supply_for.items():
         part = ledger.recipes[product, period].get(name)
-        yield Check(f"{name} in {product}", period, ledger.amount(part.used if part else 0.0), *_ends(supply, period))
+        yield Check(
+            f"{name} in {product}", period, ledger.amount(part.used if part else 0.0), *_ends(supply, period)
+        )
     if account.bought:
         yield Check(what, period, Sum(account.bought, account.bought), _number(source.min_order, period))
     if lot := _number(source.lot, period):
@@ -109,4 +128,9 @@ def _objectives(ledger: Ledger, claimed: Sequence[float], proved: bool) -> Itera
         # Short of an optimum, the solver may count an order or a setup that the plan does not need.
         best = value - objective.sign * (10 * TOLERANCE * abs(value) if proved else math.inf)
         size = found.size + abs(value) + 1e-3
-        yield Check(f"`{objective.name}`, against the solver's figure,", None, Sum(found.value, size), *sorted((best, value)))
+        yield Check(
+            f"`{objective.name}`, against the solver's figure,",
+            None,
+            Sum(found.value, size),
+            *sorted((best, value)),
+        )

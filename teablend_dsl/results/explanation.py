@@ -60,7 +60,7 @@ class Explanation:
 
 @dataclass(frozen=True)
 class Repair:
-    """Changing `old` to `new` gives a plan. They hold one number, or one for each period if a list was written."""
+    """Changing `old` to `new` gives a plan. They hold one number, or a list if one was written."""
 
     old: tuple[float, ...]
     new: tuple[float, ...]

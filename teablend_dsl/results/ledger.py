@@ -69,7 +69,11 @@ class Ledger:
         self._money_moved += abs(money) * self.plant.discount(period)
 
     def _follow(self, draw: Draw) -> None:
-        source, product, period = self.plant.sources[draw.source], self.plant.products[draw.product], draw.period
+        source, product, period = (
+            self.plant.sources[draw.source],
+            self.plant.products[draw.product],
+            draw.period,
+        )
         amount = draw.used * source.own_yield
         for process in self.plant.steps(source, product):
             work = self.work[process.name, period][product.name]
@@ -99,11 +103,15 @@ class Ledger:
         for period in self.plant.periods:
             account = self.accounts[source.name, period]
             if storage := source.storage:
-                self._buy(source, decisions.bought[source.name, period], source.price_in(None, period), period)
+                self._buy(
+                    source, decisions.bought[source.name, period], source.price_in(None, period), period
+                )
                 left = carried + account.bought - account.used
                 account.stock = left if abs(left) > 1e-10 * (carried + account.bought) else 0.0
                 carried = account.stock * (1 - storage.loss)
-                self._charge("storage", account.stock * storage.cost.values[period] if storage.cost else 0, period)
+                self._charge(
+                    "storage", account.stock * storage.cost.values[period] if storage.cost else 0, period
+                )
             if source.order_cost and account.bought:
                 self._charge("ordering", source.order_cost.values[period], period)
 
@@ -121,10 +129,15 @@ class Ledger:
 
     def evaluate(self, form: Form, periods: Sequence[int], averaged: str | None = None) -> Sum | None:
         """`averaged` names the product whose averages the form holds. They have no value if none is made."""
-        made = [self.made(averaged, period) if averaged else float(period == periods[0]) for period in periods]
+        made = [
+            self.made(averaged, period) if averaged else float(period == periods[0]) for period in periods
+        ]
         if not (whole := sum(made)):
             return None
-        terms = [(form.constant[period], Sum(part / whole, part / whole)) for period, part in zip(periods, made, strict=True)]
+        terms = [
+            (form.constant[period], Sum(part / whole, part / whole))
+            for period, part in zip(periods, made, strict=True)
+        ]
         for measure, weights in form.terms.items():
             if measure.kind in WHOLE_PLAN:
                 terms.append((weights[0], self.whole_plan(measure.kind)))
@@ -146,7 +159,11 @@ class Ledger:
             ]
             return Sum(sum(sales), sum(map(abs, sales)))
         misses = list(self._misses())
-        value = sum(miss.value for miss in misses) if kind == "deviation" else max(misses, default=Sum(0, 0)).value
+        value = (
+            sum(miss.value for miss in misses)
+            if kind == "deviation"
+            else max(misses, default=Sum(0, 0)).value
+        )
         return Sum(value, sum(miss.size for miss in misses))
 
     def _misses(self) -> Iterator[Sum]:
@@ -165,13 +182,21 @@ class Ledger:
             works = [work for name, work in self.work[str(subject), period].items() if name in products]
             return self.amount(sum(work.overtime + work.regular * (kind == "load") for work in works))
         if kind in ("bought", "stock"):
-            return self.amount(sum(getattr(self.accounts[name, period], kind) for name in sorted(plant.members(subject))))
-        parts = [(source, name, part) for name in products for source, part in self.recipes[name, period].items()]
+            return self.amount(
+                sum(getattr(self.accounts[name, period], kind) for name in sorted(plant.members(subject)))
+            )
+        parts = [
+            (source, name, part) for name in products for source, part in self.recipes[name, period].items()
+        ]
         if kind in ("average", "total"):
             scored = [(part, plant.sources[source].score(str(subject), name)) for source, name, part in parts]
             pairs = [(part.finished, score[period]) for part, score in scored if score]
-            slack = 1e-4 * sum(amount for amount, _ in pairs) * max((abs(score) for _, score in pairs), default=0)
-            return Sum(sum(a * score for a, score in pairs), slack + sum(abs(a * score) for a, score in pairs))
+            slack = (
+                1e-4 * sum(amount for amount, _ in pairs) * max((abs(score) for _, score in pairs), default=0)
+            )
+            return Sum(
+                sum(a * score for a, score in pairs), slack + sum(abs(a * score) for a, score in pairs)
+            )
         if subject is not None:
             members = plant.members(subject)
             parts = [entry for entry in parts if entry[0] in members]

@@ -11,7 +11,9 @@ from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.results.plan import Batch, Ingredient, LimitValue, Load, ObjectiveValue, Plan, Purchase
 
 
-def lay_out(ledger: Ledger, ideals: Sequence[Ideal], settings: Mapping[str, Any], proved: bool, gap: float) -> Plan:
+def lay_out(
+    ledger: Ledger, ideals: Sequence[Ideal], settings: Mapping[str, Any], proved: bool, gap: float
+) -> Plan:
     return Plan(
         "optimal" if proved else "feasible",
         gap if math.isfinite(gap) else None,
@@ -32,7 +34,10 @@ def _objectives(ledger: Ledger, ideals: Sequence[Ideal]) -> Iterator[tuple[str, 
         found = ledger.evaluate(objective.form, ledger.plant.periods)
         assert found
         ends = (*ideals[index][:2], ideals[index].satisfaction(found.value)) if ideals else ()
-        yield objective.name, ObjectiveValue(found.value, "maximize" if objective.maximize else "minimize", *ends)
+        yield (
+            objective.name,
+            ObjectiveValue(found.value, "maximize" if objective.maximize else "minimize", *ends),
+        )
 
 
 def _batches(ledger: Ledger) -> Iterator[Batch]:
@@ -47,16 +52,25 @@ def _batches(ledger: Ledger) -> Iterator[Batch]:
                 made,
                 {quality: value for quality, value in averages.items() if value is not None},
                 {target.quality: target.value.values[period] for target in product.targets},
-                tuple(Ingredient(s, parts[s].used, parts[s].finished / made) for s in product.sources if s in parts),
+                tuple(
+                    Ingredient(s, parts[s].used, parts[s].finished / made)
+                    for s in product.sources
+                    if s in parts
+                ),
             )
 
 
 def _purchases(ledger: Ledger) -> Iterator[Purchase]:
     for name, source in ledger.plant.sources.items():
         for period in ledger.plant.periods:
-            account, supply = ledger.accounts[name, period], source.supply.high[period] if source.supply else math.inf
+            account, supply = (
+                ledger.accounts[name, period],
+                source.supply.high[period] if source.supply else math.inf,
+            )
             amounts = account.bought, account.used, max(account.stock, 0.0), account.spend
-            yield Purchase(name, ledger.plant.period_name(period), *amounts, supply if supply < math.inf else None)
+            yield Purchase(
+                name, ledger.plant.period_name(period), *amounts, supply if supply < math.inf else None
+            )
 
 
 def _loads(ledger: Ledger) -> Iterator[Load]:
@@ -83,7 +97,9 @@ def _limits(ledger: Ledger) -> Iterator[LimitValue]:
     for limit in plant.limits:
         for period, periods, averaged in limit_periods(ledger, limit):
             forms = limit.multiplied_out(), limit.numerator, limit.denominator
-            margin, above, below = (ledger.evaluate(form, periods, averaged) if form else None for form in forms)
+            margin, above, below = (
+                ledger.evaluate(form, periods, averaged) if form else None for form in forms
+            )
             divisor = below.value if below else 1.0
             yield LimitValue(
                 limit.label,
@@ -92,7 +108,9 @@ def _limits(ledger: Ledger) -> Iterator[LimitValue]:
                 limit.subject,
                 limit.sense,
                 limit.bound.values[periods[0]],
-                above.value * (abs(above.value) > 1e-12 * above.size) / divisor if above and divisor else None,
+                above.value * (abs(above.value) > 1e-12 * above.size) / divisor
+                if above and divisor
+                else None,
                 bool(margin and divisor and abs(margin.value) <= TOLERANCE * margin.size),
                 in_percent(limit, plant),
                 limit.span,

@@ -14,7 +14,7 @@ class Frontier(Document):
     points: tuple[Plan, ...]
     """Best first objective first."""
     step_prices: tuple[float, ...]
-    """With two objectives: from each point to the next, what the first gives up for one unit of the second."""
+    """With two objectives: at each step, what the first gives up for one unit of the second."""
     sampled: bool
     error: float | None
     """The most by which the true curve beats the drawn one in the first objective. 0 with every corner."""

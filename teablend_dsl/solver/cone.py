@@ -20,7 +20,14 @@ class Move(NamedTuple):
 
 
 class Cone:
-    def __init__(self, matrix: Matrix, cost: Floats, values: Floats, gauges: Sequence[tuple[Ints, Floats]], clock: Clock) -> None:
+    def __init__(
+        self,
+        matrix: Matrix,
+        cost: Floats,
+        values: Floats,
+        gauges: Sequence[tuple[Ints, Floats]],
+        clock: Clock,
+    ) -> None:
         """`values` is an optimum of the LP. `gauges` are sums of columns that `pull` can ask about."""
         self._height = matrix.height
         if gauges:
@@ -38,7 +45,12 @@ class Cone:
         self._down[lower == 0], self._up[upper == 0] = np.inf, np.inf
         self._lower, self._upper = lower[: inner.height], upper[: inner.height]
         self.binding = ((self._lower == 0) | (self._upper == 0))[: self._height]
-        cone = inner._replace(row_lower=self._lower, row_upper=self._upper, lower=lower[inner.height :], upper=upper[inner.height :])
+        cone = inner._replace(
+            row_lower=self._lower,
+            row_upper=self._upper,
+            lower=lower[inner.height :],
+            upper=upper[inner.height :],
+        )
         self._run = Run(cone, scaled.cost, clock, presolve="off", solver="simplex")
 
     def shift(self, gains: Floats) -> Move | None:
@@ -46,7 +58,9 @@ class Cone:
         gains = np.append(gains, np.zeros(len(self._lower) - len(gains))) * self._scaled.rows
         rows = np.flatnonzero(gains)
         units = USUAL_VALUE / float(np.abs(gains).max())
-        found = self._solve(rows, self._lower[rows] - units * gains[rows], self._upper[rows] - units * gains[rows])
+        found = self._solve(
+            rows, self._lower[rows] - units * gains[rows], self._upper[rows] - units * gains[rows]
+        )
         if not found:
             return None
         rates = np.concatenate([self._scaled.matrix.activity(found.values) + units * gains, found.values])
@@ -58,12 +72,18 @@ class Cone:
         """The least cost of moving a gauge by one unit, up (1) or down (-1)."""
         row = np.array([self._height + gauge])
         found = self._solve(row, np.array([way * USUAL_VALUE]), np.array([way * USUAL_VALUE]))
-        return max(0.0, self._cost(found)) * float(self._scaled.rows[row[0]]) / USUAL_VALUE if found else np.inf
+        return (
+            max(0.0, self._cost(found)) * float(self._scaled.rows[row[0]]) / USUAL_VALUE if found else np.inf
+        )
 
     def _cost(self, found: Solution) -> float:
         cost = self._scaled.cost
         value = float(cost @ found.values)
-        return value * (abs(value) > 1e-10 * float(np.abs(cost) @ np.abs(found.values))) / self._scaled.cost_factor
+        return (
+            value
+            * (abs(value) > 1e-10 * float(np.abs(cost) @ np.abs(found.values)))
+            / self._scaled.cost_factor
+        )
 
     def _solve(self, rows: Ints, lower: Floats, upper: Floats) -> Solution | None:
         self._run.bound_rows(rows, lower, upper)

@@ -49,7 +49,12 @@ class Run:
         status = self.highs.passModel(
             *(matrix.width, matrix.height, len(matrix.values), 1, 1, 0.0),
             *(cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper),
-            *(starts.astype(np.int32), matrix.rows.astype(np.int32), matrix.values, matrix.integer.astype(np.int32)),
+            *(
+                starts.astype(np.int32),
+                matrix.rows.astype(np.int32),
+                matrix.values,
+                matrix.integer.astype(np.int32),
+            ),
         )
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model's numbers")
@@ -83,7 +88,7 @@ class Run:
         for retry in ({}, {"presolve": "off", "solver": "choose", "simplex_strategy": 4}, {"solver": "ipm"}):
             if retry:
                 self.highs.clearSolver()
-                self.set(**retry)  # type: ignore[arg-type]
+                self.set(**retry)
             if not self._left or not self._run():
                 return self._incumbent
             if status := _ENDS.get(self.highs.getModelStatus()):
@@ -101,7 +106,7 @@ class Run:
         return Solution(status, np.array(found.col_value), bound, np.array(found.row_dual))
 
     def _run(self) -> bool:
-        """False if HiGHS was told to stop and did not, as happens in parts of presolve. It is then left behind."""
+        """False if HiGHS was told to stop and did not, as in parts of presolve. It is left behind."""
         # An LP's limit counts over the life of the object.
         self.set(time_limit=self._left + (0.0 if self._is_mip else self.highs.getRunTime()))
         if not self._is_mip and self._size < _QUICK:

@@ -23,7 +23,9 @@ def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[S
         if found.status == "infeasible":
             found = _search(matrix, cost, clock, start, 0, presolve="off")
         if found.status != "unbounded":
-            return cheapest([found, start], cost)._replace(status=found.status if found.exists else "feasible", bound=found.bound)
+            return cheapest([found, start], cost)._replace(
+                status=found.status if found.exists else "feasible", bound=found.bound
+            )
     return found
 
 
@@ -37,7 +39,9 @@ def cheapest(solutions: Sequence[Solution], cost: Floats) -> Solution:
     return min(found, key=lambda solution: float(cost @ solution.values), default=Solution("stopped"))
 
 
-def _search(matrix: Matrix, cost: Floats, clock: Clock, start: Solution, depth: int, presolve: str = "choose") -> Solution:
+def _search(
+    matrix: Matrix, cost: Floats, clock: Clock, start: Solution, depth: int, presolve: str = "choose"
+) -> Solution:
     run = Run(matrix, cost, clock.share(0.95), presolve=presolve)
     if start.exists:
         run.start_from(start.values)

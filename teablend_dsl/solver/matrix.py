@@ -54,7 +54,9 @@ class Matrix(NamedTuple):
 
     def with_rows(self, lower: Floats, upper: Floats) -> Matrix:
         """Adds empty rows."""
-        return self._replace(row_lower=np.append(self.row_lower, lower), row_upper=np.append(self.row_upper, upper))
+        return self._replace(
+            row_lower=np.append(self.row_lower, lower), row_upper=np.append(self.row_upper, upper)
+        )
 
     def capped(self, weights: Floats, most: float) -> Matrix:
         """Adds the row `weights @ x <= most`."""
@@ -84,7 +86,9 @@ class Matrix(NamedTuple):
         return self._replace(row_lower=lower, row_upper=upper)
 
     def fixed(self, chosen: Mask, values: Floats) -> Matrix:
-        return self._replace(lower=np.where(chosen, values, self.lower), upper=np.where(chosen, values, self.upper))
+        return self._replace(
+            lower=np.where(chosen, values, self.lower), upper=np.where(chosen, values, self.upper)
+        )
 
     def relaxed(self) -> Matrix:
         return self._replace(integer=np.zeros(self.width, bool))

@@ -20,7 +20,7 @@ def read_lp(
     sizes: Floats,
     optional: Mask,
 ) -> tuple[Matrix, Floats]:
-    """The model and its cost to minimise. `names` give the order of rows and columns, and `factors` their units."""
+    """The model and its cost to minimise. `names` order the rows and columns; `factors` are their units."""
     highs = new_highs(clock)
     # After a failed read HiGHS keeps its previous model, and a warning means that it dropped something.
     if highs.readModel(str(path)) != highspy.HighsStatus.kOk:

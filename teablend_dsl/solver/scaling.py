@@ -13,7 +13,7 @@ USUAL_COST = 64.0
 
 
 class Scaled(NamedTuple):
-    """A true value is the scaled one times `columns`. A scaled row or cost is the true one times its factor."""
+    """True values are scaled ones times `columns`. A scaled row or cost is the true one times its factor."""
 
     matrix: Matrix
     cost: Floats
@@ -42,7 +42,9 @@ def scale(matrix: Matrix, cost: Floats) -> Scaled:
     rows = _power_of_two(rows)
 
     scaled_cost = cost * columns
-    weighed = np.where(matrix.lower == matrix.upper, 0.0, scaled_cost / np.where(matrix.integer, USUAL_VALUE, 1.0))
+    weighed = np.where(
+        matrix.lower == matrix.upper, 0.0, scaled_cost / np.where(matrix.integer, USUAL_VALUE, 1.0)
+    )
     usual = max(middle(weighed), float(np.abs(weighed).max(initial=0.0)) * 1e-7)
     factor = float(_power_of_two(np.array(USUAL_COST / usual)))
     scaled = matrix._replace(

@@ -75,7 +75,9 @@ def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: np.random.G
     for seed in seeds:
         chosen |= padded(seed.values, matrix.width) != 0
         if len(seed.reduced):
-            chosen |= _lowest(padded(seed.reduced, matrix.width, np.inf), _SEEDED * matrix.height // len(seeds))
+            chosen |= _lowest(
+                padded(seed.reduced, matrix.width, np.inf), _SEEDED * matrix.height // len(seeds)
+            )
     chosen[_few_from_each_row(matrix, random)] = True
     return chosen
 

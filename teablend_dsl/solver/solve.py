@@ -33,7 +33,11 @@ def solve(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] 
         return found
     value = float(scaled.cost @ found.values)
     short = max(0.0, value - found.bound)
-    gap = short / max(abs(value), abs(found.bound) if np.isfinite(short) else 1.0) if short > 2 * ROUNDING else 0.0
+    gap = (
+        short / max(abs(value), abs(found.bound) if np.isfinite(short) else 1.0)
+        if short > 2 * ROUNDING
+        else 0.0
+    )
     return Solution(
         "optimal" if found.status == "optimal" and gap <= 1.1 * DEFAULT_GAP else "feasible",
         found.values * scaled.columns,
@@ -54,14 +58,20 @@ def _face(matrix: Matrix, scaled: Scaled, found: Solution) -> Matrix:
     high = (found.reduced < -tolerance) & np.isfinite(matrix.upper)
     at_lower = (found.duals > DUAL_TOLERANCE) & np.isfinite(matrix.row_lower)
     at_upper = (found.duals < -DUAL_TOLERANCE) & np.isfinite(matrix.row_upper)
-    face = matrix.fixed(low, matrix.lower).fixed(high, matrix.upper).fixed(matrix.integer, np.round(found.values))
+    face = (
+        matrix.fixed(low, matrix.lower)
+        .fixed(high, matrix.upper)
+        .fixed(matrix.integer, np.round(found.values))
+    )
     return face.relaxed()._replace(
         row_lower=np.where(at_upper, matrix.row_upper, matrix.row_lower),
         row_upper=np.where(at_lower, matrix.row_lower, matrix.row_upper),
     )
 
 
-def solve_in_order(matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
+def solve_in_order(
+    matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution] = ()
+) -> Solution:
     """Minimises the first cost, and breaks its ties by each of the others in turn."""
     if matrix.integer.any() and len(costs) > 1:
         return _integers_in_order(matrix, costs, clock, seeds)
@@ -74,17 +84,25 @@ def solve_in_order(matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds:
 
 
 def break_tie(
-    matrix: Matrix, kept: Sequence[Floats], cost: Floats, clock: Clock, last: Solution, seeds: Sequence[Solution] = ()
+    matrix: Matrix,
+    kept: Sequence[Floats],
+    cost: Floats,
+    clock: Clock,
+    last: Solution,
+    seeds: Sequence[Solution] = (),
 ) -> Solution:
     """Minimises `cost` without losing on the `kept` costs, of which `last` is an optimum."""
     assert last.face
     seeds = [last._replace(reduced=np.empty(0)), *seeds]
     found = solve(last.face, cost, clock, seeds)
     if found.status == "infeasible" or (
-        found.exists and any(old @ (found.values - last.values) > noise(matrix, old, last.values) for old in kept)
+        found.exists
+        and any(old @ (found.values - last.values) > noise(matrix, old, last.values) for old in kept)
     ):
         # The duals were too faint to mark the face. A row for each cost is slower, and sure.
-        found = solve(_held(matrix.fixed(matrix.integer, last.values).relaxed(), kept, last), cost, clock, seeds)
+        found = solve(
+            _held(matrix.fixed(matrix.integer, last.values).relaxed(), kept, last), cost, clock, seeds
+        )
     return found if found.exists or found.status == "unbounded" else last._replace(status="feasible")
 
 
@@ -94,18 +112,26 @@ def _held(matrix: Matrix, costs: Sequence[Floats], at: Solution) -> Matrix:
     return matrix
 
 
-def _integers_in_order(matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution]) -> Solution:
+def _integers_in_order(
+    matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution]
+) -> Solution:
     first = found = solve(matrix, costs[0], clock.share(3 / (len(costs) + 2)), seeds)
     if not first.exists:
         return first
     proved = first.status == "optimal"
     for done, cost in enumerate(costs[1:], 1):
         step = clock.share(1 / (len(costs) - done))
-        better = solve(_held(matrix, costs[:done], found), cost, step, [found]) if step.left else Solution("stopped")
+        better = (
+            solve(_held(matrix, costs[:done], found), cost, step, [found])
+            if step.left
+            else Solution("stopped")
+        )
         if better.status == "unbounded":
             return better
         found, proved = better if better.exists else found, proved and better.status == "optimal"
     # The rows that held the earlier costs gave a little way. With the whole numbers fixed, none need to.
-    exact = solve_in_order(matrix.fixed(matrix.integer, found.values).relaxed(), costs, clock.with_grace(), [found])
+    exact = solve_in_order(
+        matrix.fixed(matrix.integer, found.values).relaxed(), costs, clock.with_grace(), [found]
+    )
     found = exact if exact.status == "optimal" else found._replace(face=None)
     return found._replace(status="optimal" if proved else "feasible", bound=first.bound, gap=first.gap)

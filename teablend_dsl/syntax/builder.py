@@ -143,7 +143,9 @@ class Builder(Transformer[Token, Any]):
         return self.expr(parts)
 
     def power(self, parts: Parts) -> nodes.Chain:
-        return nodes.Chain(parts[0], tuple(("^", part) for part in parts[1:]), parts[0].span.to(parts[-1].span))
+        return nodes.Chain(
+            parts[0], tuple(("^", part) for part in parts[1:]), parts[0].span.to(parts[-1].span)
+        )
 
     def signed(self, parts: Parts) -> Any:
         sign, operand = parts

@@ -61,14 +61,18 @@ def explain(origin: Origin, error: UnexpectedInput) -> Mistake:
         strayed = inner < line_start and (text[inner] != "{" or _NEW_DECLARATION.match(before + found))
         if at_end or (strayed and not _balanced(text)) or (found == "}" and text[inner] != "{"):
             hint = f"Add `{_CLOSER[text[inner]]}` where it should end."
-            return Mistake(Code.UNCLOSED, origin.span(inner, inner + 1), f"this `{text[inner]}` is never closed", hint)
+            return Mistake(
+                Code.UNCLOSED, origin.span(inner, inner + 1), f"this `{text[inner]}` is never closed", hint
+            )
     if found and found in '"“”„«':
         return Mistake(Code.UNCLOSED, span, "this quote is never closed", 'Add a `"` on the same line.')
     window = max(line_start, start - 60)
     for number in _SPLIT_NUMBER.finditer(text, window, start + 60):
         if number.start() < start < number.end():
             hint = f"Write {listing(list(_respellings(number[0])), 'or')}. Only `_` may group digits."
-            return Mistake(Code.NUMBER_SPELLING, origin.span(*number.span()), f"`{number[0]}` is not a number", hint)
+            return Mistake(
+                Code.NUMBER_SPELLING, origin.span(*number.span()), f"`{number[0]}` is not a number", hint
+            )
     if not opened and not before.strip() and token is not None and token.type == "NAME":
         hint = suggest(found, _DECLARATIONS, f"A declaration starts with {listing(_DECLARATIONS, 'or', 20)}.")
         return Mistake(Code.SYNTAX, span, f"`{found}` does not start a declaration", hint)
@@ -77,12 +81,18 @@ def explain(origin: Origin, error: UnexpectedInput) -> Mistake:
 
 
 def _remedy(before: str, found: str, expected: set[str]) -> str:
-    if found in _FOR_SYMBOL and (found != "}" or "_NL" in expected) and (found != "/" or "NUMBER" in expected):
+    if (
+        found in _FOR_SYMBOL
+        and (found != "}" or "_NL" in expected)
+        and (found != "/" or "NUMBER" in expected)
+    ):
         return _FOR_SYMBOL[found]
     if found == "/" and not before.strip():
         return _FOR_SYMBOL[found]
     if found[:1].isalpha() and re.search(r"[\d%] ?$", before) and "_NL" in expected:
-        return "Put a comma or a line end between fields. Numbers take no unit: state it in `model { unit kg }`."
+        return (
+            "Put a comma or a line end between fields. Numbers take no unit: state it in `model { unit kg }`."
+        )
     wanted = [words for name, words in _EXPECTED.items() if name in expected]
     if "NAME" in expected:
         wanted.remove(_EXPECTED["STRING"])

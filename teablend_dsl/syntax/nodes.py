@@ -23,7 +23,7 @@ class Call(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """Operands of one precedence, each with the operator before it. Flat, so a long sum needs no recursion."""
+    """Operands of one precedence, each with its operator. Flat, so a long sum needs no recursion."""
 
     first: "Expr"
     rest: tuple[tuple[str, "Expr"], ...]

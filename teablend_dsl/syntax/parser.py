@@ -33,7 +33,9 @@ class _Brackets(PostLex):
                 inline += 0 if kind[0] == "_" else _STEP[kind]
                 if depth > ceilings.NESTING:
                     message = f"brackets are nested more than {ceilings.NESTING} deep"
-                    raise Mistake(Code.TOO_LARGE, builder.span_of(token), message, "Name the parts with `let`.")
+                    raise Mistake(
+                        Code.TOO_LARGE, builder.span_of(token), message, "Name the parts with `let`."
+                    )
             elif kind == "_NL" and inline:
                 continue
             yield token
@@ -45,7 +47,7 @@ def _parser() -> Lark:
     grammar = here / "tea.lark"
     if not grammar.exists():
         grammar = here.parents[1] / "grammar" / "tea.lark"
-    # The tables are cached beside the bytecode. Lark rebuilds them if that file is stale or cannot be written.
+    # The tables are cached beside the bytecode. Lark rebuilds them if that file is stale or missing.
     tables = here / "__pycache__" / f"tea.{sys.implementation.cache_tag}.lalr"
     return Lark(
         grammar.read_text(encoding="utf-8"),

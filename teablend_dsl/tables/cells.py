@@ -31,7 +31,9 @@ class Broken:
 
 
 Cell: TypeAlias = str | float | Broken
-NO_SAVED_VALUE = Broken("=...", "a formula with no saved value", "Open the file in a spreadsheet program, and save it.")
+NO_SAVED_VALUE = Broken(
+    "=...", "a formula with no saved value", "Open the file in a spreadsheet program, and save it."
+)
 MERGED = Broken("", "part of a merged cell", "Unmerge the cells, and give each its own value.")
 
 
@@ -52,7 +54,9 @@ class Grid(NamedTuple):
 
 
 def cleaned(text: str) -> str:
-    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).split())
+    return " ".join(
+        (text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).split()
+    )
 
 
 def as_text(cell: Cell) -> str:

@@ -19,28 +19,39 @@ def read_delimited(
 ) -> Grid:
     """`sense` counts the known headers in a row."""
     whole = Span(Origin(path))
-    text, used = decode(data, whole, 'Save it as UTF-8, or name its code page in the model: `encoding "cp874"`.', encoding)
+    text, used = decode(
+        data, whole, 'Save it as UTF-8, or name its code page in the model: `encoding "cp874"`.', encoding
+    )
     if used == GUESSED and not encoding and re.search(r"[^\x00-\x7f\xa0€£¥°]", text):
         message = "this file is not UTF-8, so it was read as Windows-1252"
-        findings.warn(Code.GUESSED_ENCODING, whole, message, 'If the names look right, add `encoding "cp1252"`.')
+        findings.warn(
+            Code.GUESSED_ENCODING, whole, message, 'If the names look right, add `encoding "cp1252"`.'
+        )
     text = tidy(text)
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         head = text[:1_000_000]
-        delimiter = max(",;\t|", key=lambda each: max(map(sense, islice(_leniently(head, each), SEARCHED_ROWS)), default=0))
+        delimiter = max(
+            ",;\t|",
+            key=lambda each: max(map(sense, islice(_leniently(head, each), SEARCHED_ROWS)), default=0),
+        )
     rows: list[list[Cell]] = []
     grid = Grid(Origin(path, cells=rows), rows, delimiter)
     # Spaces after a closing quote are harmless, and the strict reader would refuse them.
     mark = re.escape(delimiter)
     text = re.sub(f'" +(?={mark}|$)', '"', text, flags=re.MULTILINE)
     try:
-        for row in csv.reader(io.StringIO(text.rstrip("\n")), delimiter=delimiter, skipinitialspace=True, strict=True):
+        for row in csv.reader(
+            io.StringIO(text.rstrip("\n")), delimiter=delimiter, skipinitialspace=True, strict=True
+        ):
             check_size(len(rows) + 1, len(row), whole)
             rows.append(_cells(row))
     except csv.Error:
         hint = 'Close the quote. A quote inside a quoted cell is written twice: "5"" pipe".'
-        raise Mistake(Code.TABLE_SHAPE, grid.span(len(rows), 0), "a quote in this row is not closed properly", hint) from None
+        raise Mistake(
+            Code.TABLE_SHAPE, grid.span(len(rows), 0), "a quote in this row is not closed properly", hint
+        ) from None
     return grid
 
 

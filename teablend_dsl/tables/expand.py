@@ -20,7 +20,10 @@ _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 
 def expand_tables(
-    declarations: Sequence[nodes.Declaration], vocabulary: Vocabulary, findings: Findings, blank_cells: dict[tuple[str, str], Span]
+    declarations: Sequence[nodes.Declaration],
+    vocabulary: Vocabulary,
+    findings: Findings,
+    blank_cells: dict[tuple[str, str], Span],
 ) -> list[nodes.Declaration]:
     """`blank_cells` is filled with the place of each empty cell, by row and column, for later messages."""
     declared = {block.name.text.casefold() for block in declarations if isinstance(block, nodes.Block)}
@@ -44,7 +47,9 @@ def _follows_from_unread(kind: str, found: Diagnostic) -> bool:
         return found.message.startswith("there is no") and _KINDS[kind] in found.message.partition("`")[0]
     if kind == "products":
         return found.code in (Code.EMPTY_MODEL, Code.FREE_AMOUNT)
-    return found.code == Code.UNREACHABLE_PRODUCT or (in_block and found.code in (Code.MISSING_PRICE, Code.MISSING_SCORE))
+    return found.code == Code.UNREACHABLE_PRODUCT or (
+        in_block and found.code in (Code.MISSING_PRICE, Code.MISSING_SCORE)
+    )
 
 
 def _options(table: nodes.Table) -> tuple[dict[str, nodes.Name], list[str]]:
@@ -54,14 +59,29 @@ def _options(table: nodes.Table) -> tuple[dict[str, nodes.Name], list[str]]:
         if key.text == "ignoring":
             ignoring += [value.text for value in values]
         elif (first := options.setdefault(key.text, values[0])) is not values[0]:
-            raise Mistake(Code.REPEATED_FIELD, values[0].span, f"`{key.text}` is stated twice", "Keep one of the two.", first.span)
+            raise Mistake(
+                Code.REPEATED_FIELD,
+                values[0].span,
+                f"`{key.text}` is stated twice",
+                "Keep one of the two.",
+                first.span,
+            )
     if (mark := options.get("decimal")) and mark.text not in _MARKS:
-        raise Mistake(Code.WRONG_VALUE, mark.span, f"`{mark.text}` is not a decimal mark", 'Write `decimal "."` or `decimal ","`.')
+        raise Mistake(
+            Code.WRONG_VALUE,
+            mark.span,
+            f"`{mark.text}` is not a decimal mark",
+            'Write `decimal "."` or `decimal ","`.',
+        )
     return options, ignoring
 
 
 def _blocks(
-    table: nodes.Table, vocabulary: Vocabulary, declared: Collection[str], findings: Findings, blank_cells: dict[tuple[str, str], Span]
+    table: nodes.Table,
+    vocabulary: Vocabulary,
+    declared: Collection[str],
+    findings: Findings,
+    blank_cells: dict[tuple[str, str], Span],
 ) -> Iterator[nodes.Block]:
     (options, ignoring), headers = _options(table), Headers(table.kind, vocabulary)
     data = read_bytes(Path(table.path.text), ceilings.TABLE_BYTES, table.path.span)
@@ -73,10 +93,26 @@ def _blocks(
         encoding = options["encoding"].text if "encoding" in options else None
         grid = read_delimited(data, table.path.text, encoding, headers.sense, findings)
     layout = headers.layout(grid, ignoring, findings)
-    numeric = [column for meaning, columns in layout.columns.items() if not holds_words(meaning) for column in columns.values()]
+    numeric = [
+        column
+        for meaning, columns in layout.columns.items()
+        if not holds_words(meaning)
+        for column in columns.values()
+    ]
     rows = data_rows(grid, layout, numeric, declared, findings)
     if not rows:
-        findings.warn(Code.NO_EFFECT, grid.span(layout.header, layout.names), "no row under this header was read", "Check the file.")
+        findings.warn(
+            Code.NO_EFFECT,
+            grid.span(layout.header, layout.names),
+            "no row under this header was read",
+            "Check the file.",
+        )
     mark = _MARKS[options["decimal"].text] if "decimal" in options else None
-    reader = RowReader(grid, layout, Speller(grid, rows, numeric, mark, vocabulary.currency, findings), vocabulary.periods, findings)
+    reader = RowReader(
+        grid,
+        layout,
+        Speller(grid, rows, numeric, mark, vocabulary.currency, findings),
+        vocabulary.periods,
+        findings,
+    )
     return (reader.block(_KINDS[table.kind], row, blank_cells) for row in rows)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
-from teablend_dsl.phrases import listing, quoted
+from teablend_dsl.phrases import quoted, ticked
 from teablend_dsl.tables.cells import MERGED, Cell, Grid, as_text
 
 SEARCHED_ROWS = 100
@@ -25,7 +25,7 @@ class Vocabulary(NamedTuple):
 
 
 class Meaning(NamedTuple):
-    """`role` is field, storage or score; or min, max, target or weight, of a quality; or range_min or range_max."""
+    """`role` is field, storage, score, range_min or range_max; or a quality's min, max, target or weight."""
 
     role: str
     key: str
@@ -64,7 +64,10 @@ class Headers:
                 fields[f"{field} {word}"] = fields[f"{word} {field}"] = Meaning(f"range_{end}", field)
         if kind == "sources":
             fields["enters after"], fields["groups"] = fields["enters"], fields["group"]
-            fields |= {f"storage {key}": Meaning("storage", key) for key in ("capacity", "cost", "opening", "closing", "loss")}
+            fields |= {
+                f"storage {key}": Meaning("storage", key)
+                for key in ("capacity", "cost", "opening", "closing", "loss")
+            }
         self._spelt = spelt | fields
         self._loose: dict[str, set[Meaning]] = {}
         for text, meaning in spelt.items():
@@ -75,7 +78,9 @@ class Headers:
         if text in self._spelt:
             return {self._spelt[text]}, None
         bare = _without_unit(text)
-        if self._kind == "sources" and (narrowed := re.fullmatch(r"(price|supply)[ _]for[ _](.+)", bare, re.IGNORECASE)):
+        if self._kind == "sources" and (
+            narrowed := re.fullmatch(r"(price|supply)[ _]for[ _](.+)", bare, re.IGNORECASE)
+        ):
             return {Meaning("field", narrowed[1].lower(), narrowed[2])}, None
         # "Price (jan)" names a period, not a unit.
         for key in (_key(text[:300]), _key(re.sub(r"[()\[\]]", "", text[:300])), _key(bare)):
@@ -91,14 +96,21 @@ class Headers:
         """How many of a row's cells read as headers. A lone first cell may be a title or a name."""
         texts = [cell for cell in row if isinstance(cell, str) and cell]
         known = sum(_key(text) == "name" or bool(self._meanings(text)[0]) for text in texts)
-        return known if len(texts) > 1 or row[:1] == [""] or _key("".join(texts)) in ("name", self._kind[:-1]) else 0
+        return (
+            known
+            if len(texts) > 1 or row[:1] == [""] or _key("".join(texts)) in ("name", self._kind[:-1])
+            else 0
+        )
 
     def layout(self, grid: Grid, ignoring: Sequence[str], findings: Findings) -> Layout:
         senses = [self.sense(row) for row in grid.rows[:SEARCHED_ROWS]]
         if not any(senses):
-            examples = [*_FIELDS[self._kind][:2], *(self._vocabulary.qualities[:1] if self._kind != "products" else ())]
+            examples = [
+                *_FIELDS[self._kind][:2],
+                *(self._vocabulary.qualities[:1] if self._kind != "products" else ()),
+            ]
             message = "this table has no header row" if any(map(any, grid.rows)) else "this table is empty"
-            hint = f"Above the data, put a row with `name` and headers such as {listing([f'`{each}`' for each in examples])}."
+            hint = f"Above the data, put a row with `name` and headers such as {ticked(examples)}."
             raise Mistake(Code.TABLE_SHAPE, Span(grid.origin), message, hint)
         header = senses.index(max(senses))
         body = grid.rows[header:]
@@ -108,7 +120,11 @@ class Headers:
             if any(column < len(row) and row[column] not in ("", MERGED) for row in body)
         }
         ignored = {_key(text) for name in ignoring for text in (name, _without_unit(name))}
-        texts = {column: text for column, text in texts.items() if ignored.isdisjoint((_key(text), _key(_without_unit(text))))}
+        texts = {
+            column: text
+            for column, text in texts.items()
+            if ignored.isdisjoint((_key(text), _key(_without_unit(text))))
+        }
         names = self._names_column(texts, grid, header)
         layout = Layout(header, names, {})
         for column, text in texts.items():
@@ -128,27 +144,41 @@ class Headers:
                 return headed[word]
         if holds_values:
             message = f"the first column should hold the names, but it is headed `{texts[first]}`"
-            raise Mistake(Code.TABLE_SHAPE, grid.span(header, first), message, "Head the column of names `name`.")
+            raise Mistake(
+                Code.TABLE_SHAPE, grid.span(header, first), message, "Head the column of names `name`."
+            )
         return first
 
     def _place(self, text: str, layout: Layout, span: Span, findings: Findings) -> None:
         meanings, period = self._meanings(text)
         if not meanings:
-            skip = f"To leave it out quietly, add `ignoring {quoted(_without_unit(text) or text)}`." if text else "Give it one."
+            skip = (
+                f"To leave it out quietly, add `ignoring {quoted(_without_unit(text) or text)}`."
+                if text
+                else "Give it one."
+            )
             nearest = findings.suggest(_without_unit(text), self._spelt, "")
             message = f"the column `{text}` is not known" if text else "this column has no header"
-            findings.warn(Code.UNKNOWN_COLUMN, span, f"{message}, so it was not read", f"{nearest} {skip}".strip())
+            findings.warn(
+                Code.UNKNOWN_COLUMN, span, f"{message}, so it was not read", f"{nearest} {skip}".strip()
+            )
             return
         if len(meanings) > 1:
-            message = f"`{text}` could be {listing(sorted(f'`{each.key}`' for each in meanings), 'or')}"
+            message = f"`{text}` could be {ticked(sorted(each.key for each in meanings), 'or')}"
             raise Mistake(Code.AMBIGUOUS_NAME, span, message, "Spell it exactly as the model does.")
         [meaning] = meanings
         if meaning.role == "field" and meaning.key in self._vocabulary.qualities:
             message = f"`{text}` is both a field and a quality, and was read as the field"
-            findings.warn(Code.AMBIGUOUS_NAME, span, message, f"For the quality, head a column `score {meaning.key}`.")
+            findings.warn(
+                Code.AMBIGUOUS_NAME, span, message, f"For the quality, head a column `score {meaning.key}`."
+            )
         if period is not None and meaning.role == "field" and meaning.key in WORD_FIELDS:
-            raise Mistake(Code.TABLE_SHAPE, span, f"`{meaning.key}` cannot change by period", "Give it one column.")
+            raise Mistake(
+                Code.TABLE_SHAPE, span, f"`{meaning.key}` cannot change by period", "Give it one column."
+            )
         first = layout.columns.setdefault(meaning, {}).setdefault(period, span.column - 1)
         if first != span.column - 1:
             hint = "Keep one of the two, or rename the other and list it after `ignoring`."
-            raise Mistake(Code.REPEATED_FIELD, span, f"`{text}` has two columns", hint, span._replace(column=first + 1))
+            raise Mistake(
+                Code.REPEATED_FIELD, span, f"`{text}` has two columns", hint, span._replace(column=first + 1)
+            )

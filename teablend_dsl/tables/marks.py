@@ -43,8 +43,16 @@ def _each(archive: ZipFile, member: str, tag: str) -> Iterator[ElementTree.Eleme
 
 
 def of_xlsx(archive: ZipFile, sheet: str, span: Span) -> Marks:
-    link = next(found["id"] for found in map(_attributes, _each(archive, "xl/workbook.xml", "sheet")) if found["name"] == sheet)
-    target = next(each.attrib["Target"] for each in _each(archive, "xl/_rels/workbook.xml.rels", "Relationship") if each.get("Id") == link)
+    link = next(
+        found["id"]
+        for found in map(_attributes, _each(archive, "xl/workbook.xml", "sheet"))
+        if found["name"] == sheet
+    )
+    target = next(
+        each.attrib["Target"]
+        for each in _each(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+        if each.get("Id") == link
+    )
     formats = _xlsx_formats(archive) if "xl/styles.xml" in archive.namelist() else {}
     cells: dict[Place, Mark] = {}
     formulas: dict[Place, str] = {}
@@ -67,7 +75,9 @@ def of_xlsx(archive: ZipFile, sheet: str, span: Span) -> Marks:
         if any(len(cell) for cell in line):
             check_size(row + 1, widest, span)
     # Some libraries save 0 for every formula, and ask the next program to calculate.
-    uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in _each(archive, "xl/workbook.xml", "calcPr"))
+    uncalculated = any(
+        each.get("fullCalcOnLoad") in ("1", "true") for each in _each(archive, "xl/workbook.xml", "calcPr")
+    )
     if uncalculated and set(formulas.values()) <= {"0", ""}:
         cells.update(dict.fromkeys(formulas, NO_SAVED_VALUE))
     return Marks(cells, [])
@@ -77,7 +87,9 @@ def _xlsx_formats(archive: ZipFile) -> dict[str, str]:
     codes = {"9": "%", "10": "%"}
     for listed in _each(archive, "xl/styles.xml", "numFmts"):
         codes.update({each.attrib["numFmtId"]: _format(each.get("formatCode", "")) for each in listed})
-    styles = [each.get("numFmtId", "0") for listed in _each(archive, "xl/styles.xml", "cellXfs") for each in listed]
+    styles = [
+        each.get("numFmtId", "0") for listed in _each(archive, "xl/styles.xml", "cellXfs") for each in listed
+    ]
     return {str(index): codes.get(style, "") for index, style in enumerate(styles)}
 
 
@@ -92,7 +104,10 @@ def of_xls(data: bytes, name: str) -> Marks:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO())
-    formats = [_format(code.format_str or "") if (code := book.format_map.get(style.format_key)) else "" for style in book.xf_list]
+    formats = [
+        _format(code.format_str or "") if (code := book.format_map.get(style.format_key)) else ""
+        for style in book.xf_list
+    ]
     cells: dict[Place, Mark] = {}
     for row, line in enumerate(book.sheet_by_name(name).get_rows()):
         for column, cell in enumerate(line):

@@ -18,8 +18,16 @@ def holds_words(meaning: Meaning) -> bool:
 
 
 class RowReader:
-    def __init__(self, grid: Grid, layout: Layout, speller: Speller, periods: Sequence[str], findings: Findings) -> None:
-        self._grid, self._layout, self._speller, self._periods, self._findings = grid, layout, speller, periods, findings
+    def __init__(
+        self, grid: Grid, layout: Layout, speller: Speller, periods: Sequence[str], findings: Findings
+    ) -> None:
+        self._grid, self._layout, self._speller, self._periods, self._findings = (
+            grid,
+            layout,
+            speller,
+            periods,
+            findings,
+        )
 
     def block(self, kind: str, row: int, blank_cells: dict[tuple[str, str], Span]) -> nodes.Block:
         grid, names = self._grid, self._layout.names
@@ -29,7 +37,11 @@ class RowReader:
             span = grid.span(row, next(iter(columns.values())))
             found: tuple[nodes.Expr, ...] = (nodes.Spoiled(span),)
             with self._findings:
-                found = self._words(meaning, row, columns[None]) if holds_words(meaning) else self._number(meaning, row, columns)
+                found = (
+                    self._words(meaning, row, columns[None])
+                    if holds_words(meaning)
+                    else self._number(meaning, row, columns)
+                )
             if found:
                 values[meaning] = found
             elif kind != "product":
@@ -42,8 +54,14 @@ class RowReader:
             raise broken(cell, span)
         text = as_text(cell)
         if re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)", text):
-            raise Mistake(Code.BAD_CELL, span, f"this cell is the error {text}", "Mend the formula, or type the value.")
-        words = [text] if meaning.key in ("enters", "product") else [match[1] or match[2] for match in _LISTED.finditer(text)]
+            raise Mistake(
+                Code.BAD_CELL, span, f"this cell is the error {text}", "Mend the formula, or type the value."
+            )
+        words = (
+            [text]
+            if meaning.key in ("enters", "product")
+            else [match[1] or match[2] for match in _LISTED.finditer(text)]
+        )
         return tuple(nodes.Name(word, span) for word in words if word)
 
     def _number(self, meaning: Meaning, row: int, columns: dict[int | None, int]) -> tuple[nodes.Expr, ...]:
@@ -54,13 +72,27 @@ class RowReader:
             return (plain,) if plain else ()
         items = []
         for period, name in enumerate(self._periods):
-            item = cells.get(period) or plain or (nodes.Between(None, None, first.span) if ranged and period in cells else None)
+            item = (
+                cells.get(period)
+                or plain
+                or (nodes.Between(None, None, first.span) if ranged and period in cells else None)
+            )
             if not item:
-                span = self._grid.span(row, columns[period]) if period in columns else first.span._replace(line=self._layout.header + 1)
-                hint = f"Give `{meaning.key}` a value in every period, or add a plain column for the periods without one."
-                self._findings.error(Code.LIST_LENGTH, span, f"`{meaning.key}` has no value for `{name}`", hint)
+                span = (
+                    self._grid.span(row, columns[period])
+                    if period in columns
+                    else first.span._replace(line=self._layout.header + 1)
+                )
+                hint = "Give it a value in every period, or add a plain column for the periods without one."
+                self._findings.error(
+                    Code.LIST_LENGTH, span, f"`{meaning.key}` has no value for `{name}`", hint
+                )
             items.append(item or nodes.Spoiled(first.span))
-        return (nodes.Spoiled(first.span) if nodes.Spoiled in map(type, items) else nodes.Listed(tuple(items), first.span),)
+        return (
+            nodes.Spoiled(first.span)
+            if nodes.Spoiled in map(type, items)
+            else nodes.Listed(tuple(items), first.span),
+        )
 
     def _items(self, values: dict[Meaning, tuple[nodes.Expr, ...]]) -> Iterator[nodes.Item]:
         scores, storage = [], []
@@ -74,14 +106,30 @@ class RowReader:
                 storage.append(nodes.Field(key, found, None, span))
             elif role == "field":
                 header = span._replace(line=self._layout.header + 1)
-                yield nodes.Field(key, found, nodes.Scope(nodes.Name(meaning.product, header)) if meaning.product else None, span)
+                yield nodes.Field(
+                    key,
+                    found,
+                    nodes.Scope(nodes.Name(meaning.product, header)) if meaning.product else None,
+                    span,
+                )
             elif role == "target":
                 weight = values.get(meaning._replace(role="weight"), (None,))[0]
                 yield nodes.Target(key._replace(text="target"), key, value, weight, span)
             elif role in ("min", "max"):
-                yield nodes.Limit(key._replace(text="limit"), None, False, (key, value), (">=" if role == "min" else "<=",), span)
-            elif role == "range_max" or (role == "range_min" and meaning._replace(role="range_max") not in values):
-                low, high = (values.get(meaning._replace(role=end), (None,))[0] for end in ("range_min", "range_max"))
+                yield nodes.Limit(
+                    key._replace(text="limit"),
+                    None,
+                    False,
+                    (key, value),
+                    (">=" if role == "min" else "<=",),
+                    span,
+                )
+            elif role == "range_max" or (
+                role == "range_min" and meaning._replace(role="range_max") not in values
+            ):
+                low, high = (
+                    values.get(meaning._replace(role=end), (None,))[0] for end in ("range_min", "range_max")
+                )
                 yield nodes.Field(key, (nodes.Between(low, high, span),), None, span)
         if scores and not isinstance(product, nodes.Spoiled):
             scope = nodes.Scope(product) if isinstance(product, nodes.Name) else None

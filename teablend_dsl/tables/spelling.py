@@ -16,7 +16,9 @@ _PLAIN = re.compile(r"0|[1-9]\d{0,14}")
 _SIGNS = r"[A-Z]{0,2}[$¢£¥\u0e3f\u20a0-\u20cf]"
 _BODY = re.compile(r"([-+]?) ?([\d.,][\d.,'’ _]*?)([eE][-+]?\d+)? ?(-?)(%?)")
 _GROUPED = {
-    mark: re.compile(rf"(?:\d*|[^\D0]\d{{0,2}}([{other}'’ _])(?:(?:\d{{3}}\1)*|(?:\d{{2}}\1)+)\d{{3}})(?:[{mark}]\d*)?")
+    mark: re.compile(
+        rf"(?:\d*|[^\D0]\d{{0,2}}([{other}'’ _])(?:(?:\d{{3}}\1)*|(?:\d{{2}}\1)+)\d{{3}})(?:[{mark}]\d*)?"
+    )
     for mark, other in (".,", ",.")
 }
 SETTLE = 'Settle it in the model: add `decimal "."` or `decimal ","` after the file name.'
@@ -39,7 +41,9 @@ def read(text: str, currency: str) -> Reading:
         return Reading(dict.fromkeys(".,", float(text)))
     if len(text) > 60:
         return Reading({})
-    text = re.sub("[−–‒]", "-", re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text))
+    text = re.sub(
+        "[−–‒]", "-", re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    )
     sign = re.search(_SIGNS + (f"|(?i:{re.escape(currency)})" if currency[:1].isalpha() else ""), text)
     text = (text.replace(sign[0], "", 1) if sign else text).strip().removeprefix("'")
     in_brackets = text.startswith("(") and text.endswith(")")
@@ -49,13 +53,19 @@ def read(text: str, currency: str) -> Reading:
     values = {}
     for mark, shape in _GROUPED.items():
         # 0042 is a code, and 1.250E+03 has no thousands.
-        if (found := shape.fullmatch(match[2])) and not re.match(r"0\d", match[2]) and not (match[3] and found[1]):
+        if (
+            (found := shape.fullmatch(match[2]))
+            and not re.match(r"0\d", match[2])
+            and not (match[3] and found[1])
+        ):
             value = float(re.sub(rf"[^\d{mark}]", "", match[2]).replace(",", ".") + (match[3] or ""))
             value = -value if in_brackets or "-" in (match[1], match[4]) else value
             values[mark] = hundredths(value) if match[5] else value
     if match[5] and len(set(values.values())) > 1:
         values = dict([min(values.items(), key=lambda item: abs(item[1]))])  # no share is 1,250%
-    return Reading(values, bool(match[5]), sign[0] if sign and sign[0].casefold() != currency.casefold() else "")
+    return Reading(
+        values, bool(match[5]), sign[0] if sign and sign[0].casefold() != currency.casefold() else ""
+    )
 
 
 def _texts(cell: Cell) -> list[str]:
@@ -63,7 +73,15 @@ def _texts(cell: Cell) -> list[str]:
 
 
 class Speller:
-    def __init__(self, grid: Grid, rows: list[int], columns: Iterable[int], stated: str | None, currency: str, findings: Findings) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        rows: list[int],
+        columns: Iterable[int],
+        stated: str | None,
+        currency: str,
+        findings: Findings,
+    ) -> None:
         self._grid, self._stated, self._currency, self._findings = grid, stated, currency, findings
         self._marks: dict[int, set[str]] = {}
         self._sign: tuple[str, Span] | None = None
@@ -90,15 +108,24 @@ class Speller:
         seen = {"," if "," in text else "." for text, _ in doubtful}
         if seen == {"."} and delimiter == ",":
             return seen
-        all_round = all(re.search(r"00\D*$", text) for text, _ in doubtful) and (seen, delimiter) != ({","}, ";")
+        all_round = all(re.search(r"00\D*$", text) for text, _ in doubtful) and (seen, delimiter) != (
+            {","},
+            ";",
+        )
         if len(seen) == 1 and len(doubtful) > 1 and (seen == {delimiter} or all_round):
             mark = "," if seen == {"."} else "."
         elif seen == {"."} and delimiter != ";":
             mark = "."
         else:
             return set()
-        message = f"`{first}` was read as {literal(read(first, self._currency).values[mark])}, and others like it in the same way"
-        self._findings.warn(Code.AMBIGUOUS_NUMBER, span, message, f'If that is right, add `decimal "{mark}"` after the file name.')
+        value = read(first, self._currency).values[mark]
+        message = f"`{first}` was read as {literal(value)}, and others like it in the same way"
+        self._findings.warn(
+            Code.AMBIGUOUS_NUMBER,
+            span,
+            message,
+            f'If that is right, add `decimal "{mark}"` after the file name.',
+        )
         return {mark}
 
     def value(self, row: int, column: int, ranged: bool = False) -> nodes.Expr | None:
@@ -120,7 +147,7 @@ class Speller:
     def _number(self, text: str, column: int, span: Span) -> nodes.Number:
         reading = read(text, self._currency)
         if not reading.values:
-            hint = "Type a number, or leave the cell empty. If the column is not for teablend, list it after `ignoring`."
+            hint = "Type a number, or leave the cell empty. To skip the column, list it after `ignoring`."
             raise Mistake(Code.BAD_CELL, span, f"`{text[:60]}` is not a number", hint)
         if self._stated and self._stated not in reading.values:
             message = f'`{text}` is not a number with `decimal "{self._stated}"`'
@@ -128,13 +155,17 @@ class Speller:
         marks = {self._stated} if self._stated else self._marks[column] or self._of_file
         if reading.doubtful and len(marks) != 1:
             low, high = sorted(reading.values.values(), key=abs)
-            raise Mistake(Code.AMBIGUOUS_NUMBER, span, f"`{text}` could be {literal(high)} or {literal(low)}", SETTLE)
+            raise Mistake(
+                Code.AMBIGUOUS_NUMBER, span, f"`{text}` could be {literal(high)} or {literal(low)}", SETTLE
+            )
         if reading.currency:
             self._sign = sign, first = self._sign or (reading.currency, span)
             if sign != reading.currency:
                 message = f"this is in {reading.currency}, and another cell is in {sign}"
                 raise Mistake(Code.BAD_CELL, span, message, "State all prices in one currency.", first)
-        return nodes.Number(reading.values[next(iter(marks if reading.doubtful else reading.values))], reading.percent, span)
+        return nodes.Number(
+            reading.values[next(iter(marks if reading.doubtful else reading.values))], reading.percent, span
+        )
 
 
 def broken(cell: Broken, span: Span) -> Mistake:

@@ -10,34 +10,50 @@ from teablend_dsl.tables.headers import Layout
 from teablend_dsl.tables.spelling import broken, read
 
 _WORD = (
-    r"(?:(?:grand|sub|sous)[ -]?)?tota(?:l|ls|le|al|ux)|sum|summe|suma|somme|summa|gesamt|gesamtsumme|average|avg|mean"
+    r"(?:(?:grand|sub|sous)[ -]?)?tota(?:l|ls|le|al|ux)|sum|summe|suma|somme|summa"
+    r"|gesamt|gesamtsumme|average|avg|mean"
     r"|razem|toplam|jumlah|итого|всего|รวม|รวมทั้งหมด|รวมทั้งสิ้น|合计|合計|总计|總計|합계|σ|कुल"
 )
 _TOTAL = re.compile(rf"\W*(?:{_WORD})\W*", re.IGNORECASE)
 _PART_TOTAL = re.compile(rf"(?:{_WORD})\b.*|.*\b(?:{_WORD})\W*", re.IGNORECASE)
 
 
-def data_rows(grid: Grid, layout: Layout, numeric: Sequence[int], declared: Collection[str], findings: Findings) -> list[int]:
+def data_rows(
+    grid: Grid, layout: Layout, numeric: Sequence[int], declared: Collection[str], findings: Findings
+) -> list[int]:
     """`declared` holds the names that the model has blocks for, which are never taken for totals."""
-    read_columns = [layout.names, *(column for columns in layout.columns.values() for column in columns.values())]
+    read_columns = [
+        layout.names,
+        *(column for columns in layout.columns.values() for column in columns.values()),
+    ]
     rows: list[int] = []
     everything, section = _Sums(numeric), _Sums(numeric)
     lengths = {len(row) for row in grid.rows[layout.header + 1 :] if any(row)}
     for row in range(layout.header + 1, len(grid.rows)):
         cells = [grid.at(row, column) for column in read_columns]
-        if all(cell == "" for cell in cells) or cells == [grid.at(layout.header, column) for column in read_columns]:
+        if all(cell == "" for cell in cells) or cells == [
+            grid.at(layout.header, column) for column in read_columns
+        ]:
             continue
         name, span = as_text(cells[0]), grid.span(row, layout.names)
         numbers = {column: found for column in numeric if (found := _candidates(grid.at(row, column)))}
-        sums, count = max((each.matches(numbers) for each in (everything, section)), key=lambda found: len(found[0]))
-        adds_up = bool(sums) and (len(sums) == len(numbers) or not name or bool(_PART_TOTAL.fullmatch(name[:200])))
+        sums, count = max(
+            (each.matches(numbers) for each in (everything, section)), key=lambda found: len(found[0])
+        )
+        adds_up = bool(sums) and (
+            len(sums) == len(numbers) or not name or bool(_PART_TOTAL.fullmatch(name[:200]))
+        )
         if name.casefold() in declared:
             is_total = False
         elif _TOTAL.fullmatch(name[:200]) or not name or _PART_TOTAL.fullmatch(name[:200]):
             is_total = adds_up or bool(_TOTAL.fullmatch(name[:200]))
         else:
             is_total = adds_up and len(sums) > 1 and count > 2
-        is_note = not numbers and (name.startswith("#") and not name[1:2].isalnum() or MERGED in cells[1:] or (not name and row == layout.header + 1))
+        is_note = not numbers and (
+            (name.startswith("#") and not name[1:2].isalnum())
+            or MERGED in cells[1:]
+            or (not name and row == layout.header + 1)
+        )
         if is_total or is_note:
             section = _Sums(numeric)
             if not (adds_up and _TOTAL.fullmatch(name[:200])):
@@ -51,7 +67,12 @@ def data_rows(grid: Grid, layout: Layout, numeric: Sequence[int], declared: Coll
             findings.error(Code.TABLE_SHAPE, span, "this row has no name", "Name it, or remove it.")
         elif _overflows(grid, layout, row, lengths):
             hint = f"Put quotes round a cell that holds `{grid.delimiter}`, or add the missing header."
-            findings.error(Code.TABLE_SHAPE, grid.span(row, len(grid.rows[layout.header])), "this row has more cells than the header", hint)
+            findings.error(
+                Code.TABLE_SHAPE,
+                grid.span(row, len(grid.rows[layout.header])),
+                "this row has more cells than the header",
+                hint,
+            )
         else:
             rows.append(row)
             everything.add(numbers)
@@ -64,8 +85,14 @@ def _overflows(grid: Grid, layout: Layout, row: int, lengths: set[int]) -> bool:
     cells, width = grid.rows[row], len(grid.rows[layout.header])
     if not grid.delimiter or len(cells) <= width:
         return False
-    is_split = grid.delimiter == "," and len(lengths) > 1 and re.search(r"(^|,)\d{1,3},\d+(,|$)", ",".join(map(str, cells)))
-    return any(cells[width:]) or bool(is_split and len(cells) > min(length for length in lengths if length >= width))
+    is_split = (
+        grid.delimiter == ","
+        and len(lengths) > 1
+        and re.search(r"(^|,)\d{1,3},\d+(,|$)", ",".join(map(str, cells)))
+    )
+    return any(cells[width:]) or bool(
+        is_split and len(cells) > min(length for length in lengths if length >= width)
+    )
 
 
 def _candidates(cell: Cell) -> dict[str, float]:
@@ -91,6 +118,10 @@ class _Sums:
         found = [
             column
             for column, values in numbers.items()
-            if self._count > 1 and any(value and math.isclose(value, self._sums[column, mark], rel_tol=1e-6) for mark, value in values.items())
+            if self._count > 1
+            and any(
+                value and math.isclose(value, self._sums[column, mark], rel_tol=1e-6)
+                for mark, value in values.items()
+            )
         ]
         return found, self._count

@@ -7,7 +7,7 @@ from typing import Any
 
 from teablend_dsl import ceilings
 from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Origin, Span
-from teablend_dsl.phrases import listing
+from teablend_dsl.phrases import ticked
 from teablend_dsl.syntax.nodes import Name
 from teablend_dsl.tables import marks
 from teablend_dsl.tables.cells import MERGED, Broken, Cell, Grid, Shown, cleaned
@@ -37,7 +37,9 @@ def _read(data: bytes, path: Name, wanted: Name | None, findings: Findings) -> G
     if data.startswith(_ZIP):
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(member.file_size for member in archive.infolist()) > ceilings.UNPACKED_BYTES:
-            message = f"this workbook unpacks to more than the limit of {ceilings.UNPACKED_BYTES // 1_000_000} MB"
+            message = (
+                f"this workbook unpacks to more than the limit of {ceilings.UNPACKED_BYTES // 1_000_000} MB"
+            )
             raise Mistake(Code.TOO_LARGE, whole, message, "Copy the table into a workbook of its own.")
         # calamine loads every sheet of an ods file at once, so their sizes are checked first.
         found = marks.of_ods(archive, whole) if "content.xml" in archive.namelist() else None
@@ -47,7 +49,9 @@ def _read(data: bytes, path: Name, wanted: Name | None, findings: Findings) -> G
     if not wanted and len(visible) > 1:
         message = f"this workbook has {len(visible)} sheets, and the first was read: `{name}`"
         findings.warn(Code.MISSING_SHEET, path.span, message, f'Say which you mean: `sheet "{name}"`.')
-    noted = found[name] if found else marks.of_xlsx(archive, name, whole) if archive else marks.of_xls(data, name)
+    noted = (
+        found[name] if found else marks.of_xlsx(archive, name, whole) if archive else marks.of_xls(data, name)
+    )
     sheet = book.get_sheet_by_name(name)
     rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     for (row, column), mark in noted.cells.items():
@@ -64,7 +68,7 @@ def _sheet_named(wanted: Name, names: list[str], path: Name) -> str:
     alike = [name for name in names if cleaned(name).casefold() == cleaned(wanted.text).casefold()]
     if wanted.text in names or alike:
         return wanted.text if wanted.text in names else alike[0]
-    hint = f"Its sheets are {listing([f'`{name}`' for name in names], most=12)}."
+    hint = f"Its sheets are {ticked(names)}."
     raise Mistake(Code.MISSING_SHEET, wanted.span, f"`{path.text}` has no sheet `{wanted.text}`", hint)
 
 

@@ -1,0 +1,121 @@
+// The charts. Colours are Okabe and Ito's, and no meaning rests on colour alone.
+
+const [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, BLACK, GREY] =
+  ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#1c2830", "#8795a0"];
+const SERIES = [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, BLACK];
+const MOST_FLOW_SOURCES = 16;
+const PRINT_WIDTH = 680;
+
+// Plotly reads a little HTML in its labels.
+function label(name, most = 40) {
+  const letters = [...name];
+  const text = letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : name;
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+const axis = (title, more) => ({ title: { text: label(title), standoff: 10 }, automargin: true, fixedrange: true, zeroline: false, gridcolor: "#e4e9ed", exponentformat: "none", separatethousands: true, ...more });
+const namedTicks = (names) => ({ tickmode: "array", tickvals: [...names.keys()], ticktext: names.map((name) => label(name, 20)), showgrid: false });
+
+function draw(id, traces, layout) {
+  const chart = byId(id);
+  if (!chart?.clientWidth) return;
+  const base = {
+    width: chart.clientWidth,
+    height: 340,
+    margin: { l: 10, r: 20, t: 30, b: 10 },
+    font: { family: "system-ui, sans-serif", size: 13, color: BLACK },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
+  };
+  chart.style.setProperty("--print-zoom", Math.min(1, PRINT_WIDTH / chart.clientWidth));
+  Plotly.react(chart, traces, { ...base, ...layout }, { displayModeBar: false });
+}
+
+function drawFrontier(plan, upward) {
+  const hovertemplate = "%{x:,.7~r}, %{y:,.5~r}<extra></extra>";
+  const marks = (plans, name, marker, more) => ({
+    x: plans.map((each) => each.values[0]), y: plans.map((each) => each.values[upward]),
+    name, marker, mode: "markers", hovertemplate, cliponaxis: false, ...more,
+  });
+  const traces = [marks(points, "Efficient plans", { color: BLUE, size: 7 }, data.mixable ? { mode: "lines+markers", line: { color: BLUE } } : {})];
+  if (data.balanced !== undefined) traces.push(marks([points[data.balanced]], "Balanced", { color: ORANGE, size: 17, symbol: "diamond" }));
+  traces.push(marks([points[data.chosen]], "Chosen", { color: BLACK, size: 12, symbol: "star" }));
+  traces.push(marks([plan], "In view", { color: VERMILION, size: 26, symbol: "circle-open", line: { width: 3 } }));
+  // Fixed ranges keep the chart still under the pointer.
+  const [xaxis, yaxis] = [0, upward].map((index) => {
+    const values = points.map((each) => each.values[index]);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const margin = 0.06 * (high - low || Math.abs(high) || 1);
+    return axis(inBrackets(objectives[index].name, objectives[index].unit), { range: [low - margin, high + margin], nticks: 6 });
+  });
+  draw("frontier", traces, { xaxis, yaxis, hovermode: "closest" });
+}
+
+function drawFlow(plan, period) {
+  const nodes = [
+    ...data.sources.map((name, index) => (data.semiProducts[index] ? [`${name} (semi-product)`, PURPLE] : [name, GREEN])),
+    ...data.processes.map((name) => [name, BLUE]),
+    ...data.products.map((name) => [name, ORANGE]),
+    ["loss", GREY],
+    ["added in processing", SKY],
+  ];
+  const flows = rowsOf(plan.tables.flow, period).filter(([, [amount]]) => amount > 1e-9);
+  const drawn = new Map();
+  for (const [[from], [amount]] of flows) if (from < data.sources.length) drawn.set(from, amount + (drawn.get(from) ?? 0));
+  const ranked = [...drawn.keys()].sort((a, b) => drawn.get(b) - drawn.get(a));
+  const folded = new Set(ranked.length > MOST_FLOW_SOURCES ? ranked.slice(MOST_FLOW_SOURCES - 1) : []);
+  const others = nodes.push([`${folded.size} other sources`, GREEN]) - 1;
+  const links = new Map();
+  for (const [[from, to], [amount]] of flows) {
+    const start = folded.has(from) ? others : from;
+    links.set(`${start},${to}`, [start, to, amount + (links.get(`${start},${to}`)?.[2] ?? 0)]);
+  }
+  const list = [...links.values()];
+  const shown = [...new Set(list.flatMap(([from, to]) => [from, to]))];
+  const trace = {
+    type: "sankey",
+    arrangement: "fixed",
+    valueformat: ",.5~r",
+    valuesuffix: data.unit && ` ${label(data.unit)}`,
+    node: { label: shown.map((node) => label(nodes[node][0])), color: shown.map((node) => nodes[node][1]), pad: 14, thickness: 14, line: { width: 0 } },
+    link: {
+      source: list.map(([from]) => shown.indexOf(from)),
+      target: list.map(([, to]) => shown.indexOf(to)),
+      value: list.map(([, , amount]) => amount),
+      color: list.map(([from, to]) => `${nodes[to][1] === GREY ? GREY : nodes[from][1]}55`),
+    },
+  };
+  const rows = Math.max(Math.min(data.sources.length, MOST_FLOW_SOURCES), data.products.length + 1);
+  byId("flow").hidden = !list.length;
+  draw("flow", [trace], { height: Math.max(340, 60 + 30 * rows), margin: { l: 5, r: 5, t: 10, b: 10 } });
+}
+
+function drawLoad(plan, period) {
+  const rows = rowsOf(plan.tables.load, period);
+  const y = [...rows.keys()];
+  const hovertemplate = "%{x:,.5~r}";
+  const bars = (field, name, marker) => ({ type: "bar", orientation: "h", y, x: rows.map(([, amounts]) => amounts[field]), name, marker, hovertemplate, width: 0.55 });
+  const ticks = (x, name, marker) => ({ x, y, name, marker, mode: "markers", hovertemplate });
+  const [regular, overtime] = [0, 1].map((field) => y.map((process) => ceiling(data.capacity, process, period, field)));
+  const traces = [
+    bars(0, "Regular", { color: BLUE }),
+    bars(1, "Overtime", { color: ORANGE, pattern: { shape: "/", fillmode: "overlay", solidity: 0.2 } }),
+    ticks(regular, "Capacity", { symbol: "line-ns-open", size: 24, color: BLACK, line: { width: 3 } }),
+    ticks(overtime.map((more, process) => (more ? more + regular[process] : null)), "With overtime", { symbol: "diamond-open", size: 11, color: BLACK, line: { width: 2 } }),
+  ];
+  const yaxis = axis("", { ...namedTicks(data.processes), range: [rows.length - 0.5, -0.5] });
+  draw("load", traces, { barmode: "stack", height: 130 + 36 * rows.length, xaxis: axis(inBrackets("Going in", data.unit), { rangemode: "tozero", nticks: 6 }), yaxis });
+}
+
+// The largest sources get a series each, and the rest share one.
+function drawOverPeriods(id, plan, field, title) {
+  const all = overPeriods(plan, field);
+  const largest = [...all].sort(([, a], [, b]) => sum(b) - sum(a)).slice(0, SERIES.length);
+  const rest = all.filter((each) => !largest.includes(each));
+  const series = all.filter((each) => largest.includes(each)).map(([source, amounts], rank) => [data.sources[source], amounts, data.sources.length <= SERIES.length ? source : rank]);
+  if (rest.length) series.push([`${rest.length} others`, data.periods.map((_, when) => sum(rest.map(([, amounts]) => amounts[when]))), SERIES.length]);
+  const traces = series.map(([name, y, style]) => ({
+    type: "bar", y, name: label(name), hovertemplate: "%{y:,.5~r}", showlegend: true,
+    marker: { color: SERIES[style] ?? GREY, pattern: { shape: ["", "/", ".", "\\"][style % 4], fillmode: "overlay", solidity: 0.15 } },
+  }));
+  draw(id, traces, { barmode: "stack", xaxis: axis("", namedTicks(data.periods)), yaxis: axis(inBrackets(title, data.unit)) });
+}
