@@ -70,9 +70,11 @@ class Run:
         """A search runs past its share of the time while it has no solution at all."""
         return self._clock.left_in_all if self._patient else self._clock.left
 
-    def start_from(self, values: Floats) -> None:
+    def start_from(self, values: Floats, activity: Floats) -> None:
+        start = highspy.HighsSolution()
+        start.col_value, start.row_value, start.value_valid = values, activity, True
+        self.highs.setSolution(start)
         self._patient = False
-        self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
@@ -83,7 +85,7 @@ class Run:
         entries = (len(more.values), starts, more.rows.astype(np.int32), more.values)
         self.highs.addCols(more.width, cost, more.lower, more.upper, *entries)
 
-    def solve(self) -> Solution:
+    def solve(self, retries: bool = True) -> Solution:
         """The status "unbounded" may also mean infeasible: HiGHS does not always tell them apart."""
         for retry in ({}, {"presolve": "off", "solver": "choose", "simplex_strategy": 4}, {"solver": "ipm"}):
             if retry:
@@ -93,6 +95,8 @@ class Run:
                 return self._incumbent
             if status := _ENDS.get(self.highs.getModelStatus()):
                 return self._solution(status)
+            if not retries:
+                return self._incumbent
         raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(self.highs.getModelStatus())}")
 
     def _solution(self, status: Status) -> Solution:

@@ -44,7 +44,7 @@ def _search(
 ) -> Solution:
     run = Run(matrix, cost, clock.share(0.95), presolve=presolve)
     if start.exists:
-        run.start_from(start.values)
+        run.start_from(start.values, matrix.activity(start.values))
     rough = run.solve()
     if not rough.exists:
         return rough

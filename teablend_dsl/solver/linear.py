@@ -12,15 +12,18 @@ from teablend_dsl.solver.matrix import Matrix, Solution, padded
 
 # From this many coefficients on, interior point beats simplex on blending models.
 _INTERIOR_POINT = 15_000
+_PIVOTS = 100
 
 
-def solve_linear(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
+def solve_linear(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False) -> Solution:
     """`seeds` are solutions of related models. They change the time taken and never the optimum."""
     live = (matrix.upper != 0) | (matrix.lower != 0)
     live[0] = True  # HiGHS gives no verdict on a model without columns
     narrow = matrix if live.all() else matrix.keeping(live)
     found = None
-    if sifting.pays(narrow):
+    if warm and len(narrow.values) >= _INTERIOR_POINT:
+        found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
+    if found is None and sifting.pays(narrow):
         seeds = [
             Solution(
                 seed.status,
@@ -42,3 +45,11 @@ def solve_linear(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Sol
     values[live] = found.values
     reduced = matrix.reduced_costs(cost, found.duals) if len(found.duals) else np.empty(0)
     return found._replace(values=values, reduced=reduced)
+
+
+def _few_pivots(matrix: Matrix, cost: Floats, clock: Clock, start: Floats) -> Solution | None:
+    """Most ties are no ties at all. A face has no interior, so interior point is slow to find that out."""
+    run = Run(matrix, cost, clock, presolve="off", simplex_strategy=4, simplex_iteration_limit=_PIVOTS)
+    run.start_from(start, matrix.activity(start))
+    found = run.solve(retries=False)
+    return found if found.status == "optimal" else None

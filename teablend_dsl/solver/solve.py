@@ -13,8 +13,8 @@ from teablend_dsl.solver.scaling import Scaled, noise, scale
 from teablend_dsl.solver.sifting import DUAL_TOLERANCE
 
 
-def solve(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
-    """`seeds` are solutions of related models, to start from."""
+def solve(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False) -> Solution:
+    """`seeds` are solutions of related models. `warm` says that the first is feasible, and may well be optimal."""
     scaled = scale(matrix, cost)
     seeds = [
         Solution(
@@ -24,8 +24,10 @@ def solve(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] 
         )
         for seed in seeds
     ]
-    is_mip = bool(matrix.integer.any())
-    found = (solve_integers if is_mip else solve_linear)(scaled.matrix, scaled.cost, clock, seeds)
+    if matrix.integer.any():
+        found = solve_integers(scaled.matrix, scaled.cost, clock, seeds)
+    else:
+        found = solve_linear(scaled.matrix, scaled.cost, clock, seeds, warm)
     if found.status == "unbounded":
         feasible = solve(matrix, np.zeros(matrix.width), clock) if cost.any() else Solution("infeasible")
         return found if feasible.exists else feasible
@@ -94,7 +96,7 @@ def break_tie(
     """Minimises `cost` without losing on the `kept` costs, of which `last` is an optimum."""
     assert last.face
     seeds = [last._replace(reduced=np.empty(0)), *seeds]
-    found = solve(last.face, cost, clock, seeds)
+    found = solve(last.face, cost, clock, seeds, warm=True)
     if found.status == "infeasible" or (
         found.exists
         and any(old @ (found.values - last.values) > noise(matrix, old, last.values) for old in kept)

@@ -1,0 +1,76 @@
+"""Made-up tea plants of any size, as a .tea model and as the same data in JSON."""
+
+import json
+import random
+
+SIZES = {"usual": (100, 20, 8), "medium": (400, 50, 10), "large": (1000, 100, 12)}
+# Yield, cost, and the part of all leaf that comes by.
+STEPS = {
+    "withering": (0.4, 10, 1.0),
+    "rolling": (0.9, 8, 0.4),
+    "roasting": (0.8, 9, 0.18),
+    "fermenting": (0.6, 12, 0.18),
+    "blending": (0.8, 15, 0.25),
+}
+
+
+def plant_data(lots, blends, qualities, seed=7):
+    """Lots with middling scores cost more, so cost and quality conflict. Regular time falls a little short."""
+    draw = random.Random(seed)
+    names = [f"q{index}" for index in range(qualities)]
+    data = {"qualities": names, "products": {}, "sources": {}, "processes": {}}
+    for index in range(blends):
+        data["products"][f"blend_{index}"] = {
+            "demand": draw.randrange(2000, 12000, 100),
+            "route": ["withering", "rolling", "fermenting" if index % 2 else "roasting", "blending"],
+            "targets": {name: round(draw.uniform(3.5, 6.5), 1) for name in names},
+        }
+    leaf = 5 * sum(product["demand"] for product in data["products"].values())
+    for index in range(lots):
+        scores = {name: round(draw.uniform(1, 9), 2) for name in names}
+        oddness = sum(abs(score - 5) for score in scores.values()) / qualities
+        price = round(90 - 20 * oddness + draw.uniform(-15, 15), 2)
+        supply = round(leaf / lots * draw.uniform(1, 5))
+        data["sources"][f"lot_{index}"] = {"price": price, "supply": supply, "scores": scores}
+    for name, (kept, cost, part) in STEPS.items():
+        hours = {"capacity": round(0.9 * part * leaf), "overtime": round(0.6 * part * leaf)}
+        data["processes"][name] = {"yield": kept, "cost": cost, **hours, "overtime_cost": 1.5 * cost}
+    return data
+
+
+def _fields(values):
+    return ", ".join(f"{name} {value}" for name, value in values.items())
+
+
+def tea_text(data, most_lots=None):
+    """With `most_lots`, each blend takes that many at most, and each lot has a minimum order."""
+    lines = [f"quality {', '.join(data['qualities'])}"]
+    lines += [f"process {name} {{ {_fields(fields)} }}" for name, fields in data["processes"].items()]
+    for name, source in data["sources"].items():
+        fields = {"price": source["price"], "supply": source["supply"]}
+        fields |= {"min_order": round(source["supply"] * 0.4)} if most_lots else {}
+        lines.append(f"source {name} {{\n  {_fields(fields)}\n  scores {{ {_fields(source['scores'])} }}\n}}")
+    for name, product in data["products"].items():
+        fields = [f"demand {product['demand']}", f"route {' -> '.join(product['route'])}"]
+        fields += [f"target {quality} {aim}" for quality, aim in product["targets"].items()]
+        fields += [f"limit count() <= {most_lots}"] if most_lots else []
+        lines.append(f"product {name} {{\n  " + "\n  ".join(fields) + "\n}")
+    return "\n".join([*lines, "minimize cost", "minimize deviation", ""])
+
+
+def write_plant(folder, size, most_lots=None):
+    data = plant_data(*size)
+    folder.mkdir(parents=True)
+    (folder / "plant.json").write_text(json.dumps(data))
+    (folder / "plant.tea").write_text(tea_text(data, most_lots))
+    return folder / "plant.tea"
+
+
+def write_table_plant(folder, lots):
+    data = plant_data(lots, 1, 8)
+    folder.mkdir(parents=True)
+    rows = [["name", "price", "supply", *data["qualities"]]]
+    rows += [[name, lot["price"], lot["supply"], *lot["scores"].values()] for name, lot in data["sources"].items()]
+    (folder / "lots.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    (folder / "plant.tea").write_text(tea_text(data | {"sources": {}}) + 'sources from "lots.csv"\n')
+    return folder / "plant.tea"

@@ -1,0 +1,184 @@
+"""teablend beside PuLP, Pyomo, linopy and plain HiGHS, in one run. See docs/performance.md."""
+
+import argparse
+import json
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from plants import SIZES, write_plant, write_table_plant
+
+HERE = Path(__file__).parent
+TEABLEND = Path(sys.executable).with_name("teablend")
+# An installed package has its bytecode, and keeps its parser tables beside it.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+STEPS = ["floor 0.8", "floor 0.7", "gamma 0.1", "floor 0.4", "method th", "weights 0.3 0.7"]
+PHASES = """
+import json, sys, time, tracemalloc
+from teablend_dsl import load
+load(sys.argv[1]).lp()
+start = time.perf_counter()
+model = load(sys.argv[1])
+loaded = time.perf_counter()
+model.compile(sys.argv[2], objective="cost")
+written = time.perf_counter()
+del model
+tracemalloc.start()
+load(sys.argv[1]).compile(sys.argv[2], objective="cost")
+print(json.dumps([loaded - start, written - loaded, tracemalloc.get_traced_memory()[1] / 2**20]))
+"""
+SOLVE_PHASES = """
+import json, sys, time
+from teablend_dsl import load
+marks = [("Reading the model", time.perf_counter())]
+load(sys.argv[1]).solve(progress=lambda doing: marks.append((doing, time.perf_counter())))
+ends = [moment for _, moment in marks[1:]] + [time.perf_counter()]
+print(json.dumps([(doing, end - start) for (doing, start), end in zip(marks, ends)]))
+"""
+
+
+class Measured(NamedTuple):
+    seconds: float
+    mib: float
+    output: str
+
+    def __str__(self):
+        return f"{self.seconds:7.2f} s {self.mib:6.0f} MiB"
+
+
+def measure(*command, repeats=1):
+    """A whole process: the median of its times, and its peak memory."""
+    runs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryFile("w+") as errors:
+            start = time.perf_counter()
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True, env=ENVIRONMENT)
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            runs.append(Measured(time.perf_counter() - start, usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10), output))
+            if process.returncode:
+                errors.seek(0)
+                sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read()}")
+    return sorted(runs)[repeats // 2]
+
+
+def python(*arguments, repeats=1):
+    return measure(sys.executable, *arguments, repeats=repeats)
+
+
+def agree(what, ours, theirs, within):
+    if not math.isclose(ours, theirs, rel_tol=0, abs_tol=within):
+        sys.exit(f"The optima differ for {what}: {ours} against {theirs}")
+
+
+def ratio(what, ours, theirs):
+    print(f"  RATIO {what}: {ours / theirs:.2f}", flush=True)
+
+
+def startup(_):
+    print("Start-up: solve on the case study")
+    model = HERE.parents[1] / "models" / "thai_tea.tea"
+    measure(TEABLEND, "solve", model)
+    pairs = [(measure(TEABLEND, "solve", model), python("-c", "import highspy, lark, jinja2, click")) for _ in range(15)]
+    ours, imports = (sorted(runs)[7] for runs in zip(*pairs, strict=True))
+    print(f"  teablend {ours}\n  imports  {imports}")
+    ratio("time to the imports alone", ours.seconds, imports.seconds)
+
+
+def plant(folder, size):
+    print(f"The {size} plant {SIZES[size]}: data to an LP file, median of 5")
+    model, runs = write_plant(folder, SIZES[size]), {}
+    runs["teablend"] = measure(TEABLEND, "compile", model, "--objective", "cost", "-o", folder, repeats=5)
+    (folder / "plant.cost.lp").rename(folder / "teablend.lp")
+    for peer in ("pulp", "pyomo", "linopy"):
+        runs[peer] = python(HERE / "peers.py", peer, folder / "plant.json", folder / f"{peer}.lp", repeats=5)
+    least = {name: float(python(HERE / "plain_highs.py", folder / f"{name}.lp", "--cost").output) for name in runs}
+    for name, run in runs.items():
+        print(f"  {name:9}{run}   least cost {least[name]:,.1f}")
+        agree(name, least["teablend"], least[name], 1e-7 * least[name])
+    ratio("time to linopy", runs["teablend"].seconds, runs["linopy"].seconds)
+    ratio("memory to linopy", runs["teablend"].mib, runs["linopy"].mib)
+
+    print(f"The {size} plant: the balanced plan")
+    solved = measure(TEABLEND, "solve", model, "--json", repeats=1 if size == "large" else 3)
+    print(f"  teablend {solved}, whole process")
+    for doing, seconds in json.loads(python("-c", SOLVE_PHASES, model).output):
+        print(f"    {seconds:7.2f} s  {doing}", flush=True)
+    run = python(HERE / "plain_highs.py", folder / "pulp.lp")
+    plain = json.loads(run.output)
+    total = sum(plain["seconds"])
+    print(f"  plain HiGHS {run._replace(seconds=total)}, solves alone: " + " + ".join(f"{s:.2f}" for s in plain["seconds"]))
+    for index, (name, goal) in enumerate(json.loads(solved.output)["objectives"].items()):
+        agree(f"the best {name}", goal["best"], plain["best"][index], 1e-7 * goal["worst"])
+        # The plain rows give a little, and the frontier is steep at its ends.
+        for field in ("worst", "value"):
+            agree(f"the {field} of {name}", goal[field], plain[field][index], 2e-3 * (goal["worst"] - goal["best"]))
+    ratio("time to plain HiGHS", solved.seconds, total)
+    if size != "large":
+        steps = explore_steps(model)
+        print("  explore steps: " + ", ".join(f"{seconds:.2f} s" for seconds in steps))
+        ratio("median step to plain HiGHS", statistics.median(steps), total)
+        ratio("slowest step to plain HiGHS", max(steps), total)
+
+
+def explore_steps(model):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([TEABLEND, "explore", model], **pipes, env=ENVIRONMENT) as process:
+
+        def step(line, number):
+            start = time.perf_counter()
+            print(line, file=process.stdin, flush=True)
+            next(text for text in process.stdout if text.startswith(f"Step {number}:"))
+            return time.perf_counter() - start
+
+        # The first step waits for the payoff table too.
+        return [step(line, number) for number, line in enumerate(["gamma 0.99", *STEPS], 2)][1:]
+
+
+def growth(folder):
+    print("Ten times the size, inside one process: read and check, write, and traced memory")
+    for what, small, large in (
+        ("blocks, 100 and 1,000 lots", write_plant(folder / "a", (100, 100, 12)), write_plant(folder / "b", (1000, 100, 12))),
+        ("a table of 1,000 and 10,000 lots", write_table_plant(folder / "c", 1000), write_table_plant(folder / "d", 10_000)),
+    ):
+        figures = []
+        for model in (small, large):
+            runs = [json.loads(python("-c", PHASES, model, model.parent).output) for _ in range(3)]
+            read, write, mib = map(statistics.median, zip(*runs, strict=True))
+            figures.append((read, read + write, mib))
+            print(f"  {what}: {read:.2f} s + {write:.2f} s, {mib:.0f} MiB")
+        for name, before, after in zip(("time to read", "time in all", "memory"), *figures, strict=True):
+            ratio(name, after, before)
+
+
+def integers(folder, limit=60):
+    print(f"The medium plant with minimum orders and at most 20 lots in a blend, --time-limit {limit}")
+    loose = write_plant(folder / "loose", SIZES["medium"])
+    model = write_plant(folder / "whole", SIZES["medium"], most_lots=20)
+    relaxed = json.loads(measure(TEABLEND, "solve", loose, "--json").output)["objectives"]
+    print("  without those rules: " + ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in relaxed.items()))
+    for flags in ([], ["--objective", "cost"]):
+        run = measure(TEABLEND, "solve", model, "--json", "--time-limit", str(limit), *flags)
+        plan = json.loads(run.output)
+        values = ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in plan["objectives"].items())
+        print(f"  {' '.join(flags) or 'balanced'}: {run}, {plan['status']}, gap {plan['gap']}, {values}", flush=True)
+
+
+PARTS = {"startup": startup, **{size: lambda folder, size=size: plant(folder, size) for size in SIZES}, "growth": growth, "integers": integers}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := set(chosen) - PARTS.keys():
+        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in chosen:
+            PARTS[part](Path(scratch, part))
