@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -34,16 +36,29 @@ def loads(
     return Model(Path(path), text, lets or {})
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes many small objects and no garbage cycles, so looking for those is time lost."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class Model:
     """Made by `load` or `loads`."""
 
     def __init__(self, path: Path, text: str | None, lets: Mapping[str, Override]) -> None:
         self._path, self._text, self._lets = path, text, dict(lets)
-        self._plant = load_plant(path, text, lets)
-        try:
-            self._crisp = formulate(self._plant)
-        except ModelError as error:
-            raise ModelError([*self._plant.warnings, *error.diagnostics]) from None
+        with _collector_paused():
+            self._plant = load_plant(path, text, lets)
+            try:
+                self._crisp = formulate(self._plant)
+            except ModelError as error:
+                raise ModelError([*self._plant.warnings, *error.diagnostics]) from None
 
     @property
     def objectives(self) -> tuple[str, ...]:

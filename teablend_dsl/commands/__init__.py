@@ -1,5 +1,6 @@
 """The `teablend` command. Each subcommand has a file, and imports what is heavy only when it runs."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -34,6 +35,8 @@ def main() -> NoReturn:
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
+    # Freed plans need no collector, and its passes over a large plant would cost a tenth of the run.
+    gc.set_threshold(100_000, 50, 100)
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()

@@ -86,7 +86,7 @@ def find_conflict(study: Study) -> Conflict:
 def _suspects(trials: Trials) -> tuple[Matrix, set[int]]:
     """The plainest model that has no plan, and rows of it that already clash."""
     matrix = trials.matrix
-    plain = matrix.without_rows(matrix.rows[matrix.integer[matrix.columns]]).relaxed()
+    plain = matrix.without_integer_rows()
     # Let every statement give way at a price. Those with a dual are the ones that force it.
     rows = [np.flatnonzero(trials.stated & np.isfinite(end)) for end in (plain.row_lower, plain.row_upper)]
     ways = np.repeat([1.0, -1.0], [len(part) for part in rows])

@@ -3,6 +3,8 @@
 import codecs
 import re
 import stat
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from teablend_dsl.diagnostics import Code, Mistake, Span
@@ -19,6 +21,7 @@ _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _LINE_ENDS = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 # Western text has an accented letter here and there. Whole words of them are another code page.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_CHUNK = 1_000_000
 GUESSED = "cp1252"
 
 
@@ -28,7 +31,7 @@ def read_bytes(path: Path, most: int, span: Span) -> bytes:
         if stat.S_ISDIR(mode):
             raise Mistake(Code.UNREADABLE_FILE, span, f"`{path}` is a folder", "Name a file inside it.")
         with path.open("rb") as file:
-            data = file.read(most + 1)
+            data = b"".join(islice(iter(partial(file.read, _CHUNK), b""), most // _CHUNK + 1))
     except FileNotFoundError:
         raise Mistake(Code.UNREADABLE_FILE, span, f"there is no file `{path}`", _look_around(path)) from None
     except (OSError, ValueError) as error:

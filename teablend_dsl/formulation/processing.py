@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Ints
 from teablend_dsl.formulation.draft import Draft, Switch
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.program import Kind
@@ -57,12 +56,10 @@ class Processing:
         for product in flows.passing(name):
             step = flows.paths[product].steps[name]
             premiums = step.overtime_cost[:, period] - step.cost[:, period]
-            alike: dict[float, list[int]] = {}
-            for path in np.flatnonzero(step.intake).tolist():
-                alike.setdefault(premiums[path], []).append(path)
-            for premium, paths in alike.items():
+            passes = step.intake > 0
+            for premium in dict.fromkeys(premiums[passes].tolist()):
                 key = float(f"{premium:.14g}"), product if name in self._by_product else None
-                index: Ints = np.array(paths)
+                index = passes & (premiums == premium)
                 classes.setdefault(key, []).append(
                     Linear(flows.columns[product, period][index], step.intake[index])
                 )

@@ -45,7 +45,7 @@ class Chooser:
     def _led(self, request: Request) -> Outcome:
         study, count = self.study, len(self.study.names)
         first = study.names.index(request.lead) if request.lead is not None else 0
-        part = 1.0 if count == 1 else 0.6
+        part = 0.9 if count == 1 else 0.6
         found = self.payoff.row(first, part / 2 if request.bounds else part)
         if request.bounds:
             program = with_bounds(study.crisp, request.bounds).program()
@@ -55,7 +55,7 @@ class Chooser:
         if count > 1:
             # The plan stands without the other objectives' extremes, so they are given only if they are sure.
             with suppress(UnsolvedError):
-                self.payoff.complete(reserve=0)
+                self.payoff.complete(reserve=0.5)
                 ideals = self.payoff.ideals if self.payoff.proved else ()
         return study.outcome(found, ideals, request.settings(count))
 
@@ -93,7 +93,10 @@ class Chooser:
         # No method's goal falls when an objective improves, so the best plan among its ties is efficient.
         ties = [in_common_units(study.costs, ideals)] if matrix.integer.any() else study.costs
         return solve_in_order(
-            matrix, [goal, *(padded(cost, matrix.width) for cost in ties)], study.clock, self._seeds()
+            matrix,
+            [goal, *(padded(cost, matrix.width) for cost in ties)],
+            study.step_clock(0.85),
+            self._seeds(),
         )
 
     def _checked(self, found: Solution, request: Request, ideals: Sequence[Ideal]) -> Solution:

@@ -1,7 +1,7 @@
 """Step 1 of the procedure: each objective first in turn, which gives each its best and worst."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.study import Study, UnsolvedError
 from teablend_dsl.model.plant import Objective
-from teablend_dsl.phrases import exact
+from teablend_dsl.phrases import exact, listing
 from teablend_dsl.solver.matrix import Matrix, Solution, padded
+from teablend_dsl.solver.parallel import lanes, side_by_side
 from teablend_dsl.solver.scaling import noise
 from teablend_dsl.solver.solve import solve_in_order
 
@@ -26,20 +27,26 @@ class Payoff:
         self.study = study
         self.rows: dict[int, Solution] = {}
 
-    def row(self, first: int, part: float = 1.0) -> Solution:
+    def row(self, first: int, part: float) -> Solution:
         """The plan that is best for one objective, with ties broken by the others in order of priority."""
         if first not in self.rows:
-            study = self.study
-            matrix = study.matrix
-            study.clock.say(f"Finding the best {study.names[first]}")
-            # A start helps a search among whole numbers. An LP with another aim is quicker without.
-            seeds = list(self.rows.values()) if matrix.integer.any() else []
-            found = self.led_by(first, matrix, part, seeds)
-            if not found.exists:
-                raise UnsolvedError(found.status)
-            study.audited(found)
-            self.rows[first] = found
+            self._solve_rows([first], part)
         return self.rows[first]
+
+    def _solve_rows(self, firsts: Sequence[int], part: float) -> None:
+        study, matrix = self.study, self.study.matrix
+        study.clock.say(f"Finding the best {listing([study.names[first] for first in firsts])}")
+        # A start helps a search among whole numbers. An LP with another aim is quicker without.
+        seeds = list(self.rows.values()) if matrix.integer.any() else []
+        found = side_by_side(
+            [partial(self.led_by, first, matrix, part, seeds) for first in firsts], study.clock
+        )
+        for first, row in zip(firsts, found, strict=True):
+            if row.exists:
+                study.audited(row)
+                self.rows[first] = row
+        if failed := [row.status for row in found if not row.exists]:
+            raise UnsolvedError(min(failed, key=lambda status: status == "stopped"))
 
     def led_by(self, first: int, matrix: Matrix, part: float, seeds: Sequence[Solution]) -> Solution:
         costs = [padded(cost, matrix.width) for cost in self.study.costs]
@@ -47,9 +54,11 @@ class Payoff:
 
     def complete(self, reserve: float) -> None:
         """`reserve` is the time to leave for later work, counted in rows."""
-        count = len(self.study.names)
-        for first in range(count):
-            self.row(first, 1 / (count - len(self.rows) + reserve) if first not in self.rows else 1.0)
+        missing = [first for first in range(len(self.study.names)) if first not in self.rows]
+        width = lanes(self.study.matrix, self.study.clock)
+        turns = [missing[start : start + width] for start in range(0, len(missing), width)]
+        for done, firsts in enumerate(turns):
+            self._solve_rows(firsts, 1 / (len(turns) - done + reserve))
 
     @property
     def proved(self) -> bool:
@@ -72,7 +81,7 @@ class Payoff:
     def ideals(self) -> list[Ideal]:
         objectives = self.study.plant.objectives
         try:
-            self.complete(reserve=2)
+            self.complete(reserve=1)
         except UnsolvedError as error:
             if error.status != "unbounded" or not all(goal.best and goal.worst for goal in objectives):
                 raise

@@ -158,7 +158,8 @@ def _over_periods(
     screen: Screen, plant: Plant, heading: str, corner: str, entries: Sequence[Entry], field: str
 ) -> None:
     series = {name: [getattr(entry, field) for entry in found] for name, found in _by_name(entries).items()}
-    if rows := [[name, *map(_cell, values)] for name, values in series.items() if any(values)]:
+    rows = [[name, *map(_cell, values)] for name, values in series.items() if any(values)]
+    if rows:
         screen.heading(in_brackets(heading, plant.settings.unit))
         screen.table([corner, *plant.settings.periods], rows)
 

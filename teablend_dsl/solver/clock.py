@@ -9,7 +9,7 @@ from collections.abc import Callable
 from copy import copy
 
 DEFAULT_GAP = 1e-6
-_GRACE = 0.3
+_GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.4
 
 
 class OutOfTimeError(Exception):
@@ -43,6 +43,12 @@ class Clock:
         step._deadline = time.monotonic() + min(self.left * part, most)
         return step
 
+    def whole(self) -> Clock:
+        """All the time that is left, for a step without which there is nothing to show."""
+        step = copy(self)
+        step._deadline = step._end
+        return step
+
     def firm(self) -> Clock:
         """This share as all the time there is."""
         step = copy(self)
@@ -51,7 +57,8 @@ class Clock:
 
     def with_grace(self) -> Clock:
         """A clock that still has a moment left, to turn what was found into a plan."""
-        return self if self.left > _GRACE else Clock(_GRACE, self.gap, log=self.log)
+        grace = _GRACE_AFTER_INTERRUPT if self.interrupted.is_set() else _GRACE
+        return self if self.left > grace else Clock(grace, self.gap, log=self.log)
 
     def say(self, doing: str) -> None:
         if self._progress:

@@ -80,6 +80,9 @@ class Run:
         for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
             self.highs.changeRowBounds(row, low, high)
 
+    def bound_columns(self, lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
     def add_columns(self, more: Matrix, cost: Floats) -> None:
         starts = np.searchsorted(more.columns, np.arange(more.width)).astype(np.int32)
         entries = (len(more.values), starts, more.rows.astype(np.int32), more.values)
@@ -95,7 +98,7 @@ class Run:
                 return self._incumbent
             if status := _ENDS.get(self.highs.getModelStatus()):
                 return self._solution(status)
-            if not retries:
+            if not retries or not self._left:
                 return self._incumbent
         raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(self.highs.getModelStatus())}")
 
@@ -126,7 +129,7 @@ class Run:
                 highspy.Highs.resetGlobalScheduler(False)  # this thread's workers end with it
 
         try:
-            threading.Thread(target=work, name=_THREAD_NAME, daemon=True).start()
+            threading.Thread(target=work, name=_THREAD_NAME).start()
             while not done.wait(0.05) and self._left:
                 pass
         except KeyboardInterrupt:

@@ -1,14 +1,16 @@
 """Solves a scaled MILP, and makes sure that its whole numbers are whole."""
 
+import time
 from collections.abc import Sequence
 
 import numpy as np
 
 from teablend_dsl.arrays import Floats, extremes
+from teablend_dsl.solver import narrowing
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.linear import solve_linear
-from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, padded
+from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest
 
 # In scaled units, where a usual cost is about 65,000.
 ROUNDING = 1e-3
@@ -16,27 +18,34 @@ _DEEPEST = 60
 
 
 def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
-    starts = [settled(matrix, cost, clock.with_grace(), padded(seed.values, matrix.width)) for seed in seeds]
-    start = cheapest(starts, cost)
+    start, bound = (
+        cheapest([attempt(settled, matrix, cost, clock.with_grace(), seed.values) for seed in seeds], cost),
+        -np.inf,
+    )
+    if narrowing.pays(matrix):
+        began = time.monotonic()
+        rough = narrowing.narrow_search(matrix, cost, clock.share(0.9), start, seeds)
+        if rough.status == "infeasible":
+            return rough
+        if rough.exists:
+            start = cheapest([start, attempt(settled, matrix, cost, clock.with_grace(), rough.values)], cost)
+        bound = rough.bound
+        if start.exists and cost @ start.values - bound <= ROUNDING + clock.gap * abs(bound):
+            return start._replace(bound=bound)
+        if start.exists and clock.left < time.monotonic() - began:
+            # The whole model would not get past its first relaxation in the time that is left.
+            return start._replace(status="feasible", bound=bound)
     found = _search(matrix, cost, clock, start, 0)
-    if start.exists and (not found.exists or cost @ start.values < cost @ found.values - ROUNDING):
-        if found.status == "infeasible":
-            found = _search(matrix, cost, clock, start, 0, presolve="off")
-        if found.status != "unbounded":
-            return cheapest([found, start], cost)._replace(
-                status=found.status if found.exists else "feasible", bound=found.bound
-            )
-    return found
+    if start.exists and found.status == "infeasible":
+        found = _search(matrix, cost, clock, start, 0, presolve="off")
+    if found.status == "unbounded" or not (best := cheapest([found, start], cost)).exists:
+        return found
+    return best._replace(status=found.status if found.exists else "feasible", bound=max(bound, found.bound))
 
 
 def settled(matrix: Matrix, cost: Floats, clock: Clock, values: Floats) -> Solution:
     """The best solution that has these whole numbers, rounded."""
     return solve_linear(matrix.fixed(matrix.integer, np.round(values)).relaxed(), cost, clock)
-
-
-def cheapest(solutions: Sequence[Solution], cost: Floats) -> Solution:
-    found = [solution for solution in solutions if solution.exists]
-    return min(found, key=lambda solution: float(cost @ solution.values), default=Solution("stopped"))
 
 
 def _search(

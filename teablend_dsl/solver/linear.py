@@ -15,11 +15,15 @@ _INTERIOR_POINT = 15_000
 _PIVOTS = 100
 
 
-def solve_linear(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False) -> Solution:
+def solve_linear(
+    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False
+) -> Solution:
     """`seeds` are solutions of related models. They change the time taken and never the optimum."""
     live = (matrix.upper != 0) | (matrix.lower != 0)
     live[0] = True  # HiGHS gives no verdict on a model without columns
     narrow = matrix if live.all() else matrix.keeping(live)
+    bounded = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
+    narrow = narrow if bounded.all() else narrow.keeping_rows(bounded)
     found = None
     if warm and len(narrow.values) >= _INTERIOR_POINT:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
@@ -43,8 +47,11 @@ def solve_linear(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Sol
         return found
     values = np.zeros(matrix.width)
     values[live] = found.values
-    reduced = matrix.reduced_costs(cost, found.duals) if len(found.duals) else np.empty(0)
-    return found._replace(values=values, reduced=reduced)
+    if found.status != "optimal":
+        return Solution(found.status, values)
+    duals = np.zeros(matrix.height)
+    duals[bounded] = found.duals
+    return Solution("optimal", values, found.bound, duals, matrix.reduced_costs(cost, duals))
 
 
 def _few_pivots(matrix: Matrix, cost: Floats, clock: Clock, start: Floats) -> Solution | None:

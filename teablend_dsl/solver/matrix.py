@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, ParamSpec, TypeAlias
 
 import numpy as np
 
 from teablend_dsl.arrays import Floats, Ints, Mask, sums
 
+Arguments = ParamSpec("Arguments")
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]
 
 
@@ -85,6 +87,20 @@ class Matrix(NamedTuple):
         lower[dropped], upper[dropped] = -np.inf, np.inf
         return self._replace(row_lower=lower, row_upper=upper)
 
+    def without_integer_rows(self) -> Matrix:
+        """A relaxation that is as small as the model would be with no whole numbers."""
+        return self.without_rows(self.rows[self.integer[self.columns]]).relaxed()
+
+    def keeping_rows(self, kept: Mask) -> Matrix:
+        entries = kept[self.rows]
+        return self._replace(
+            rows=(np.cumsum(kept) - 1)[self.rows[entries]],
+            columns=self.columns[entries],
+            values=self.values[entries],
+            row_lower=self.row_lower[kept],
+            row_upper=self.row_upper[kept],
+        )
+
     def fixed(self, chosen: Mask, values: Floats) -> Matrix:
         return self._replace(
             lower=np.where(chosen, values, self.lower), upper=np.where(chosen, values, self.upper)
@@ -129,3 +145,18 @@ class Solution(NamedTuple):
     @property
     def exists(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+
+def cheapest(solutions: Sequence[Solution], cost: Floats) -> Solution:
+    found = [solution for solution in solutions if solution.exists]
+    return min(found, key=lambda solution: float(cost @ solution.values), default=Solution("stopped"))
+
+
+def attempt(
+    solve: Callable[Arguments, Solution], *args: Arguments.args, **named: Arguments.kwargs
+) -> Solution:
+    """For a step that can be done without: if HiGHS fails on it, it counts as having found nothing."""
+    try:
+        return solve(*args, **named)
+    except SolverError:
+        return Solution("stopped")

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints, Mask
+from teablend_dsl.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
-from teablend_dsl.solver.matrix import Matrix, Solution, padded
+from teablend_dsl.solver.matrix import Matrix, Solution
 
 # Sifting pays from this many optional columns, and this many for each row.
 LEAST_COLUMNS = 4_000
@@ -17,7 +17,7 @@ DUAL_TOLERANCE = 1e-7
 _SAMPLE = 3
 _SEEDED = 3
 _REBUILT = 6
-_WARM = 0.3
+_WARM = 0.6
 _PRUNINGS = 4
 
 
@@ -40,7 +40,7 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
         if found.exists:
             best, rounds = found, rounds + 1
             kept = needed | (found.values != 0) if rounds <= _PRUNINGS else working
-            working = kept | _lowest(np.where(kept, np.inf, found.reduced), _REBUILT * matrix.height)
+            working = kept | lowest(np.where(kept, np.inf, found.reduced), _REBUILT * matrix.height)
         elif best.exists or found.status == "unbounded":
             return None
         else:
@@ -71,24 +71,20 @@ def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[S
 
 
 def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: np.random.Generator) -> Mask:
+    # Several solutions near the new one hold most of what it needs, and guesses would only slow each solve.
+    is_known = len(seeds) > 2
     chosen = np.zeros(matrix.width, bool)
     for seed in seeds:
-        chosen |= padded(seed.values, matrix.width) != 0
-        if len(seed.reduced):
-            chosen |= _lowest(
-                padded(seed.reduced, matrix.width, np.inf), _SEEDED * matrix.height // len(seeds)
-            )
-    chosen[_few_from_each_row(matrix, random)] = True
+        chosen |= seed.values != 0
+        if not is_known:
+            chosen |= lowest(seed.reduced, _SEEDED * matrix.height // len(seeds))
+    # Sampling row by row leaves no short row without columns.
+    lengths = np.bincount(matrix.rows, minlength=matrix.height)[matrix.rows]
+    chosen[matrix.columns[random.random(len(lengths)) * lengths < (1 if is_known else _SAMPLE)]] = True
     return chosen
 
 
-def _few_from_each_row(matrix: Matrix, random: np.random.Generator) -> Ints:
-    """A sample that leaves no short row without columns."""
-    lengths = np.bincount(matrix.rows, minlength=matrix.height)
-    return matrix.columns[random.random(len(matrix.rows)) * lengths[matrix.rows] < _SAMPLE]
-
-
-def _lowest(scores: Floats, count: int) -> Mask:
+def lowest(scores: Floats, count: int) -> Mask:
     chosen = np.zeros(len(scores), bool)
     chosen[np.argpartition(scores, min(count, len(scores) - 1))[: count + 1]] = True
     return chosen & np.isfinite(scores)

@@ -8,12 +8,14 @@ from teablend_dsl.arrays import Floats, sums
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 from teablend_dsl.solver.integers import ROUNDING, solve_integers
 from teablend_dsl.solver.linear import solve_linear
-from teablend_dsl.solver.matrix import Matrix, Solution, padded
+from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.scaling import Scaled, noise, scale
 from teablend_dsl.solver.sifting import DUAL_TOLERANCE
 
 
-def solve(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False) -> Solution:
+def solve(
+    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False
+) -> Solution:
     """`seeds` are solutions of related models. `warm` says that the first is feasible, and may well be optimal."""
     scaled = scale(matrix, cost)
     seeds = [
@@ -46,7 +48,7 @@ def solve(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] 
         found.bound / scaled.cost_factor,
         found.duals * scaled.rows / scaled.cost_factor if len(found.duals) else found.duals,
         found.reduced / scaled.columns / scaled.cost_factor if len(found.reduced) else found.reduced,
-        _face(matrix, scaled, found) if len(found.duals) else None,
+        _face(matrix, scaled, found) if len(found.reduced) else None,
         gap,
     )
 
@@ -96,14 +98,14 @@ def break_tie(
     """Minimises `cost` without losing on the `kept` costs, of which `last` is an optimum."""
     assert last.face
     seeds = [last._replace(reduced=np.empty(0)), *seeds]
-    found = solve(last.face, cost, clock, seeds, warm=True)
-    if found.status == "infeasible" or (
+    found = attempt(solve, last.face, cost, clock, seeds, warm=True)
+    if found.status in ("infeasible", "stopped") or (
         found.exists
         and any(old @ (found.values - last.values) > noise(matrix, old, last.values) for old in kept)
     ):
         # The duals were too faint to mark the face. A row for each cost is slower, and sure.
-        found = solve(
-            _held(matrix.fixed(matrix.integer, last.values).relaxed(), kept, last), cost, clock, seeds
+        found = attempt(
+            solve, _held(matrix.fixed(matrix.integer, last.values).relaxed(), kept, last), cost, clock, seeds
         )
     return found if found.exists or found.status == "unbounded" else last._replace(status="feasible")
 
@@ -117,14 +119,14 @@ def _held(matrix: Matrix, costs: Sequence[Floats], at: Solution) -> Matrix:
 def _integers_in_order(
     matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution]
 ) -> Solution:
-    first = found = solve(matrix, costs[0], clock.share(3 / (len(costs) + 2)), seeds)
+    first = found = solve(matrix, costs[0], clock.share(2 / (len(costs) + 1)), seeds)
     if not first.exists:
         return first
     proved = first.status == "optimal"
     for done, cost in enumerate(costs[1:], 1):
         step = clock.share(1 / (len(costs) - done))
         better = (
-            solve(_held(matrix, costs[:done], found), cost, step, [found])
+            attempt(solve, _held(matrix, costs[:done], found), cost, step, [found])
             if step.left
             else Solution("stopped")
         )
@@ -132,8 +134,12 @@ def _integers_in_order(
             return better
         found, proved = better if better.exists else found, proved and better.status == "optimal"
     # The rows that held the earlier costs gave a little way. With the whole numbers fixed, none need to.
-    exact = solve_in_order(
-        matrix.fixed(matrix.integer, found.values).relaxed(), costs, clock.with_grace(), [found]
+    exact = attempt(
+        solve_in_order,
+        matrix.fixed(matrix.integer, found.values).relaxed(),
+        costs,
+        clock.with_grace(),
+        [found],
     )
     found = exact if exact.status == "optimal" else found._replace(face=None)
     return found._replace(status="optimal" if proved else "feasible", bound=first.bound, gap=first.gap)

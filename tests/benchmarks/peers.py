@@ -63,9 +63,13 @@ def with_pyomo(data, path):
             blend = total(scores[q] * flow for flow, scores in flows)
             m.rows.add(blend - demand * m.over[p, q] + demand * m.under[p, q] == aim * demand)
     for j in processes:
-        m.rows.add(m.regular[j] + m.late[j] == sum(intake.get((j, p), 0) * products[p]["demand"] for p in products))
+        m.rows.add(
+            m.regular[j] + m.late[j] == sum(intake.get((j, p), 0) * products[p]["demand"] for p in products)
+        )
     material = total(sources[s]["price"] * leaf[p] * m.x[s, p] for s in sources for p in products)
-    work = total(each["cost"] * m.regular[j] + each["overtime_cost"] * m.late[j] for j, each in processes.items())
+    work = total(
+        each["cost"] * m.regular[j] + each["overtime_cost"] * m.late[j] for j, each in processes.items()
+    )
     m.cost = pyo.Objective(expr=material + work)
     m.write(path)
 
@@ -74,7 +78,9 @@ def with_linopy(data, path):
     import linopy
     import xarray
 
-    sources, products, processes, qualities = (data[key] for key in ("sources", "products", "processes", "qualities"))
+    sources, products, processes, qualities = (
+        data[key] for key in ("sources", "products", "processes", "qualities")
+    )
     leaf, intake = route_figures(data)
     axes = {"s": list(sources), "p": list(products), "j": list(processes), "q": qualities}
 
@@ -91,7 +97,9 @@ def with_linopy(data, path):
     prices, model = field(sources, "price", "s") * leaves, linopy.Model()
     x = model.add_variables(xarray.zeros_like(prices), name="x")
     over, under = (model.add_variables(xarray.zeros_like(aims), name=name) for name in ("over", "under"))
-    regular, late = (model.add_variables(0, field(processes, key, "j"), name=key) for key in ("capacity", "overtime"))
+    regular, late = (
+        model.add_variables(0, field(processes, key, "j"), name=key) for key in ("capacity", "overtime")
+    )
     model.add_constraints((x * leaves).sum("p") <= field(sources, "supply", "s"))
     model.add_constraints(x.sum("s") == demand)
     model.add_constraints((x * scores).sum("s") - over * demand + under * demand == aims * demand)
@@ -103,4 +111,6 @@ def with_linopy(data, path):
 
 if __name__ == "__main__":
     library, source, target = sys.argv[1:]
-    {"pulp": with_pulp, "pyomo": with_pyomo, "linopy": with_linopy}[library](json.loads(Path(source).read_text()), target)
+    {"pulp": with_pulp, "pyomo": with_pyomo, "linopy": with_linopy}[library](
+        json.loads(Path(source).read_text()), target
+    )

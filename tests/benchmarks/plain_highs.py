@@ -47,7 +47,10 @@ def cold(lp, cost, rows=(), more_columns=0, solvers=("ipm", "simplex")):
         start = time.perf_counter()
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            quickest, values = min(quickest, time.perf_counter() - start), np.array(highs.getSolution().col_value)
+            quickest, values = (
+                min(quickest, time.perf_counter() - start),
+                np.array(highs.getSolution().col_value),
+            )
     if values is None:
         raise RuntimeError("plain HiGHS found no optimum")
     return quickest, values
@@ -72,7 +75,12 @@ def procedure(lp):
         (np.append(goals[1], [0, 0]), worst[1] - 0.5 * spans[1]),
     ]
     took, values = cold(lp, np.append(0 * cost, [-0.99 * spans[0], -0.01 * spans[0]]), rows, more_columns=2)
-    return {"seconds": [*seconds, took], "best": best, "worst": worst, "value": [goal @ values[:-2] for goal in goals]}
+    return {
+        "seconds": [*seconds, took],
+        "best": best,
+        "worst": worst,
+        "value": [goal @ values[:-2] for goal in goals],
+    }
 
 
 if __name__ == "__main__":

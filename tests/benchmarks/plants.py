@@ -70,7 +70,9 @@ def write_table_plant(folder, lots):
     data = plant_data(lots, 1, 8)
     folder.mkdir(parents=True)
     rows = [["name", "price", "supply", *data["qualities"]]]
-    rows += [[name, lot["price"], lot["supply"], *lot["scores"].values()] for name, lot in data["sources"].items()]
+    rows += [
+        [name, lot["price"], lot["supply"], *lot["scores"].values()] for name, lot in data["sources"].items()
+    ]
     (folder / "lots.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     (folder / "plant.tea").write_text(tea_text(data | {"sources": {}}) + 'sources from "lots.csv"\n')
     return folder / "plant.tea"

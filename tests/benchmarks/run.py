@@ -58,11 +58,19 @@ def measure(*command, repeats=1):
     for _ in range(repeats):
         with tempfile.TemporaryFile("w+") as errors:
             start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True, env=ENVIRONMENT)
+            process = subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=errors, text=True, env=ENVIRONMENT
+            )
             output = process.stdout.read()
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
-            runs.append(Measured(time.perf_counter() - start, usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10), output))
+            runs.append(
+                Measured(
+                    time.perf_counter() - start,
+                    usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10),
+                    output,
+                )
+            )
             if process.returncode:
                 errors.seek(0)
                 sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read()}")
@@ -86,7 +94,10 @@ def startup(_):
     print("Start-up: solve on the case study")
     model = HERE.parents[1] / "models" / "thai_tea.tea"
     measure(TEABLEND, "solve", model)
-    pairs = [(measure(TEABLEND, "solve", model), python("-c", "import highspy, lark, jinja2, click")) for _ in range(15)]
+    pairs = [
+        (measure(TEABLEND, "solve", model), python("-c", "import highspy, lark, jinja2, click"))
+        for _ in range(15)
+    ]
     ours, imports = (sorted(runs)[7] for runs in zip(*pairs, strict=True))
     print(f"  teablend {ours}\n  imports  {imports}")
     ratio("time to the imports alone", ours.seconds, imports.seconds)
@@ -99,7 +110,9 @@ def plant(folder, size):
     (folder / "plant.cost.lp").rename(folder / "teablend.lp")
     for peer in ("pulp", "pyomo", "linopy"):
         runs[peer] = python(HERE / "peers.py", peer, folder / "plant.json", folder / f"{peer}.lp", repeats=5)
-    least = {name: float(python(HERE / "plain_highs.py", folder / f"{name}.lp", "--cost").output) for name in runs}
+    least = {
+        name: float(python(HERE / "plain_highs.py", folder / f"{name}.lp", "--cost").output) for name in runs
+    }
     for name, run in runs.items():
         print(f"  {name:9}{run}   least cost {least[name]:,.1f}")
         agree(name, least["teablend"], least[name], 1e-7 * least[name])
@@ -114,12 +127,20 @@ def plant(folder, size):
     run = python(HERE / "plain_highs.py", folder / "pulp.lp")
     plain = json.loads(run.output)
     total = sum(plain["seconds"])
-    print(f"  plain HiGHS {run._replace(seconds=total)}, solves alone: " + " + ".join(f"{s:.2f}" for s in plain["seconds"]))
+    print(
+        f"  plain HiGHS {run._replace(seconds=total)}, solves alone: "
+        + " + ".join(f"{s:.2f}" for s in plain["seconds"])
+    )
     for index, (name, goal) in enumerate(json.loads(solved.output)["objectives"].items()):
         agree(f"the best {name}", goal["best"], plain["best"][index], 1e-7 * goal["worst"])
         # The plain rows give a little, and the frontier is steep at its ends.
         for field in ("worst", "value"):
-            agree(f"the {field} of {name}", goal[field], plain[field][index], 2e-3 * (goal["worst"] - goal["best"]))
+            agree(
+                f"the {field} of {name}",
+                goal[field],
+                plain[field][index],
+                2e-3 * (goal["worst"] - goal["best"]),
+            )
     ratio("time to plain HiGHS", solved.seconds, total)
     if size != "large":
         steps = explore_steps(model)
@@ -145,8 +166,16 @@ def explore_steps(model):
 def growth(folder):
     print("Ten times the size, inside one process: read and check, write, and traced memory")
     for what, small, large in (
-        ("blocks, 100 and 1,000 lots", write_plant(folder / "a", (100, 100, 12)), write_plant(folder / "b", (1000, 100, 12))),
-        ("a table of 1,000 and 10,000 lots", write_table_plant(folder / "c", 1000), write_table_plant(folder / "d", 10_000)),
+        (
+            "blocks, 100 and 1,000 lots",
+            write_plant(folder / "a", (100, 100, 12)),
+            write_plant(folder / "b", (1000, 100, 12)),
+        ),
+        (
+            "a table of 1,000 and 10,000 lots",
+            write_table_plant(folder / "c", 1000),
+            write_table_plant(folder / "d", 10_000),
+        ),
     ):
         figures = []
         for model in (small, large):
@@ -163,15 +192,26 @@ def integers(folder, limit=60):
     loose = write_plant(folder / "loose", SIZES["medium"])
     model = write_plant(folder / "whole", SIZES["medium"], most_lots=20)
     relaxed = json.loads(measure(TEABLEND, "solve", loose, "--json").output)["objectives"]
-    print("  without those rules: " + ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in relaxed.items()))
+    print(
+        "  without those rules: "
+        + ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in relaxed.items())
+    )
     for flags in ([], ["--objective", "cost"]):
         run = measure(TEABLEND, "solve", model, "--json", "--time-limit", str(limit), *flags)
         plan = json.loads(run.output)
         values = ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in plan["objectives"].items())
-        print(f"  {' '.join(flags) or 'balanced'}: {run}, {plan['status']}, gap {plan['gap']}, {values}", flush=True)
+        print(
+            f"  {' '.join(flags) or 'balanced'}: {run}, {plan['status']}, gap {plan['gap']}, {values}",
+            flush=True,
+        )
 
 
-PARTS = {"startup": startup, **{size: lambda folder, size=size: plant(folder, size) for size in SIZES}, "growth": growth, "integers": integers}
+PARTS = {
+    "startup": startup,
+    **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
+    "growth": growth,
+    "integers": integers,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
