@@ -28,8 +28,9 @@ def narrow_search(
     matrix: Matrix, cost: Floats, clock: Clock, start: Solution, seeds: Sequence[Solution]
 ) -> Solution:
     """Its bound holds for the whole model. Its whole numbers are not yet rounded."""
+    # The relaxation and the first dive are worth more than any later step, so they may run past their share.
     plain = matrix.without_integer_rows().fixed(matrix.integer & (cost >= 0), matrix.lower)
-    relaxed = attempt(solve_linear, plain, cost, clock if start.exists else clock.whole(), seeds)
+    relaxed = attempt(solve_linear, plain, cost, clock.whole(), seeds)
     if relaxed.status != "optimal":
         return Solution("infeasible" if relaxed.status == "infeasible" else "stopped")
     random, best = np.random.default_rng(0), start
@@ -46,7 +47,7 @@ def narrow_search(
 
     for wider in _WIDER:
         allowed = around(relaxed, wider)
-        best = cheapest([best, _within(matrix, cost, allowed, clock if best.exists else clock.whole())], cost)
+        best = cheapest([best, _within(matrix, cost, allowed, clock.whole())], cost)
         if not best.exists:
             best = _within(matrix, cost, allowed, clock, branch=True)
         if best.exists:

@@ -1,0 +1,111 @@
+"""A tiny model for each field and measure. The part between « and » is the construct.
+
+Each has its optimum with the construct and without it, worked out from the comment beside it.
+"""
+
+TWO = """quality q
+source a { price 1, group g, scores { q 2 }%s }
+source b { price 3, scores { q 6 }%s }
+product p { demand 10%s }
+"""
+
+
+def two(a="", b="", p="", rest=""):
+    """10 of p cost 10 from a alone, and each unit from b adds 2."""
+    return TWO % (a, b, p) + rest + "\n"
+
+
+def routed(process, a="", b="", p="", rest=""):
+    return two(a, b, ", route j" + p, f"process j {{ {process} }}\n{rest}")
+
+
+def monthly(price, more="", rest="", model=""):
+    return f"model {{ periods jan, feb{model} }}\nsource a {{ price {price}{more} }}\nproduct p {{ demand 10 }}\n{rest}\n"
+
+
+PAIR = "source a { price 1%s }\nsource b { price 3 }\nproduct p { demand 10%s }\nproduct r { demand 10 }\n%s\n"
+SELLS = "source a { price 1, supply 20 }\nproduct p { price 3%s }\nproduct r { price 2 }\n%s\n"
+LINE = """model { «overtime whole_route» }
+process j { cost 1, capacity 6, overtime 9, overtime_cost 2 }
+process k { cost 1, capacity 20, overtime 9, overtime_cost 4 }
+source a { price 0 }
+product p { demand 10, route j -> k }
+"""
+AIMS = "quality q, r\nsource a { price 1, scores { q 0, r 0 } }\nsource b { price 3, scores { q 4, r 8 } }\n"
+AIMS += "product p { demand 10, target q 4%s, target r 2 }\n%s\n"
+THREE = "source c { price 5, scores { q 4 } }"
+
+CONSTRUCTS = {
+    "source supply": (two("«, supply 4»"), 22, 10),
+    "source supply of 0": (two("«, supply 0»"), 30, 10),
+    "source least supply": (two(b="«, supply 3..8»"), 16, 10),
+    "source supply for": (PAIR % ("«, supply 4 for p»", "", ""), 32, 20),
+    "source price for": (PAIR % ("«, price 2 for p»", "", ""), 30, 20),
+    "source only": (PAIR % ("«, only p»", "", ""), 40, 20),
+    "source yield": (two("«, yield 50%»"), 20, 10),
+    "source scores for": (two("«, scores for p { q 4 }»", p=", limit q >= 5"), 20, 25),  # half b, not 3/4
+    "source enters after": (routed("yield 25%", b="«, enters after j»"), 30, 40),
+    "source min_order": (two(", supply 9", "«, min_order 4»"), 18, 12),
+    "source lot": (two("«, lot 4»"), 14, 10),  # two lots, and 2 of b
+    "source order_cost": (two("«, order_cost 25»"), 30, 10),
+    "quality default": ("quality q« default 1»\nquality r default 0\nsource a { price 1 }\nsource b { price 3, scores { q 5 } }\nproduct p { demand 10, limit q >= 2 }\n", 15, None),
+    "process yield": (routed("«yield 40%»"), 25, 10),
+    "process yield above 100%": (routed("«yield 125%»"), 8, 10),
+    "process yield for source": (routed("yield 50%«, yield 80% for a»"), 12.5, 20),
+    "process yield for group": (routed("yield 50% for p«, yield 80% for g»"), 12.5, 20),
+    "process cost": (routed("yield 50%«, cost 2»"), 60, 20),
+    "process cost for product": (routed("cost 2«, cost 1 for p»"), 20, 30),
+    "process cost for source in product": (routed("cost 1 for a«, cost 0.5 for a in p»"), 15, 20),
+    "process capacity": (routed("only a«, capacity 6»"), 18, 10),
+    "process overtime": (routed("only a, capacity 6«, overtime 3»"), 12, 18),
+    "process overtime_cost": (routed("capacity 6, overtime 9«, overtime_cost 0.5»"), 12, 10),
+    "process overtime_cost for": (routed("capacity 6, overtime 9, overtime_cost 9«, overtime_cost 1 for b»"), 22, 46),  # 4 of b at 3 + 1
+    "process setup_cost": (routed("only a«, setup_cost 7»"), 17, 10),
+    "process only": (routed("cost 5«, only a»"), 30, 60),
+    "model whole_route": (LINE, 36, 24),  # the 4 in overtime pay 3 more in k too
+    "product only": (two(p="«, only b»"), 30, 10),
+    "product route": (two(p="«, route j -> j»", rest="process j { yield 50%, cost 1 }"), 100, 10),  # 40 + 40 + 20
+    "product price": ("source a { price 1, supply 20 }\nproduct p { demand 5..«, price 3» }\nmaximize profit\n", 40, -5),
+    "product most demand": (SELLS % ("«, demand ..5»", ""), 25, 40),
+    "product least demand": (two().replace("demand 10", "«demand 4..»"), 4, 0),
+    "product min_use": (two(", supply 9", p="«, min_use 3»"), 16, 12),
+    "product target": (two(p="«, target q 7»", rest="minimize deviation"), 1, 0),
+    "product target weight": (AIMS % ("« weight 3»", "minimize deviation"), 6, 3),  # all b, not a quarter
+    "worst_deviation": (AIMS % ("", "minimize miss = «worst_»deviation"), 2, 3),  # half b misses both by 2
+    "limit on an average": (two(p="«, limit q >= 3»"), 15, 10),
+    "limit that is exact": (two(p="«, limit q = 5»"), 25, 10),
+    "limit with a label and two ends": (two(p='«, limit "band": 4 <= q <= 5»'), 20, 10),
+    "limit on a ratio": (two(p="«, limit share(b) / q >= 0.125»"), 20, 10),  # half b: 0.5 / 4
+    "limit on a ratio of amounts": (SELLS % ("", "«limit made(r) / made(p) >= 1/3»"), 35, 40),
+    "limit on an average and an amount": (two(p="«, limit q + used(b) >= 9»"), 20, 10),  # 4 + 5
+    "share": (two(", yield 50%", p="«, limit share(g) <= 30%»"), 27, 20),
+    "used": (two(", yield 50%", rest="«limit used(a) <= 6»"), 27, 20),
+    "used in a product": (PAIR % ("", "", "«limit used(a, p) <= 4»"), 32, 20),
+    "total": (two(rest="«limit total(q) >= 40»"), 20, 10),
+    "total in a product": (two(rest="«limit total(q, p) >= 28»"), 14, 10),
+    "count": (two(", supply 9", p="«, limit count() <= 1»"), 30, 12),
+    "count over products": (PAIR % (", supply 10", "", "«limit count() <= 1»"), 60, 40),
+    "count in a product": (PAIR % (", supply 9 for p", "", "«limit count(p) <= 1»"), 40, 22),
+    "count pushed up": (two(p=", min_use 2«, limit count() >= 3»", rest=THREE), 22, 10),
+    "made": (SELLS % ("", "«limit made() <= 8»"), 16, 40),
+    "bought": (two(", storage { opening 3 }", rest="«limit bought(a) <= 2»"), 17, 7),
+    "stock": (two(", storage { }", rest="«limit stock(a) >= 5»"), 15, 10),
+    "load": (routed("only a, yield 50%", rest="«limit load(j) <= 8»"), 26, 20),
+    "overtime": (routed("only a, capacity 6, overtime 9", rest="«limit overtime(j) <= 1»"), 16, 10),
+    "cost": (two(rest="maximize quality_sum = total(q)\n«limit cost <= 20»"), 40, 60),
+    "revenue": (SELLS % ("", "«limit revenue <= 30»"), 20, 40),
+    "profit": (SELLS % ("", "minimize made()\n«limit profit >= 12»"), 6, 0),
+    "deviation": (two(p=", target q 6", rest="minimize cost\n«limit deviation <= 1»"), 25, 10),
+    "objective with a constant": (two(rest="minimize all = cost« + 100»"), 110, 10),
+    "list": (monthly("«[1, 2] * »2"), 60, 40),
+    "list in a limit": (monthly(1, rest="source b { price 3 }\n«limit used(a) <= [10, 5]»"), 30, 20),
+    "overall": (monthly(1, rest="source b { price 3 }\nlimit «overall »used(a) <= 12"), 36, 20),
+    "discount": (monthly(1, model="«, discount 25%»"), 18, 20),
+    "storage": (monthly("[1, 3]", "«, storage { }»"), 20, 40),
+    "storage capacity": (monthly("[1, 3]", ", storage { «capacity 4» }"), 32, 20),
+    "storage cost": (monthly("[1, 3]", ", storage { «cost 0.5» }"), 25, 20),
+    "storage opening": (monthly("[1, 3]", ", storage { «opening 6» }"), 14, 20),
+    "storage closing": (monthly("[1, 3]", ", storage { «closing 6» }"), 26, 20),
+    "storage loss": (monthly("[1, 3]", ", storage { «loss 20%» }"), 22.5, 20),
+    "storage with a minimum order": (monthly(1, ", storage { }«, min_order 35»"), 35, 20),
+}
