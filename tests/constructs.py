@@ -20,10 +20,13 @@ def routed(process, a="", b="", p="", rest=""):
 
 
 def monthly(price, more="", rest="", model=""):
-    return f"model {{ periods jan, feb{model} }}\nsource a {{ price {price}{more} }}\nproduct p {{ demand 10 }}\n{rest}\n"
+    head = f"model {{ periods jan, feb{model} }}\nsource a {{ price {price}{more} }}\n"
+    return f"{head}product p {{ demand 10 }}\n{rest}\n"
 
 
-PAIR = "source a { price 1%s }\nsource b { price 3 }\nproduct p { demand 10%s }\nproduct r { demand 10 }\n%s\n"
+PAIR = (
+    "source a { price 1%s }\nsource b { price 3 }\nproduct p { demand 10%s }\nproduct r { demand 10 }\n%s\n"
+)
 SELLS = "source a { price 1, supply 20 }\nproduct p { price 3%s }\nproduct r { price 2 }\n%s\n"
 LINE = """model { «overtime whole_route» }
 process j { cost 1, capacity 6, overtime 9, overtime_cost 2 }
@@ -48,7 +51,12 @@ CONSTRUCTS = {
     "source min_order": (two(", supply 9", "«, min_order 4»"), 18, 12),
     "source lot": (two("«, lot 4»"), 14, 10),  # two lots, and 2 of b
     "source order_cost": (two("«, order_cost 25»"), 30, 10),
-    "quality default": ("quality q« default 1»\nquality r default 0\nsource a { price 1 }\nsource b { price 3, scores { q 5 } }\nproduct p { demand 10, limit q >= 2 }\n", 15, None),
+    "quality default": (
+        "quality q« default 1»\nquality r default 0\nsource a { price 1 }\n"
+        "source b { price 3, scores { q 5 } }\nproduct p { demand 10, limit q >= 2 }\n",
+        15,
+        None,
+    ),
     "process yield": (routed("«yield 40%»"), 25, 10),
     "process yield above 100%": (routed("«yield 125%»"), 8, 10),
     "process yield for source": (routed("yield 50%«, yield 80% for a»"), 12.5, 20),
@@ -59,13 +67,25 @@ CONSTRUCTS = {
     "process capacity": (routed("only a«, capacity 6»"), 18, 10),
     "process overtime": (routed("only a, capacity 6«, overtime 3»"), 12, 18),
     "process overtime_cost": (routed("capacity 6, overtime 9«, overtime_cost 0.5»"), 12, 10),
-    "process overtime_cost for": (routed("capacity 6, overtime 9, overtime_cost 9«, overtime_cost 1 for b»"), 22, 46),  # 4 of b at 3 + 1
+    "process overtime_cost for": (
+        routed("capacity 6, overtime 9, overtime_cost 9«, overtime_cost 1 for b»"),
+        22,
+        46,
+    ),  # 4 of b at 3 + 1
     "process setup_cost": (routed("only a«, setup_cost 7»"), 17, 10),
     "process only": (routed("cost 5«, only a»"), 30, 60),
     "model whole_route": (LINE, 36, 24),  # the 4 in overtime pay 3 more in k too
     "product only": (two(p="«, only b»"), 30, 10),
-    "product route": (two(p="«, route j -> j»", rest="process j { yield 50%, cost 1 }"), 100, 10),  # 40 + 40 + 20
-    "product price": ("source a { price 1, supply 20 }\nproduct p { demand 5..«, price 3» }\nmaximize profit\n", 40, -5),
+    "product route": (
+        two(p="«, route j -> j»", rest="process j { yield 50%, cost 1 }"),
+        100,
+        10,
+    ),  # 40 + 40 + 20
+    "product price": (
+        "source a { price 1, supply 20 }\nproduct p { demand 5..«, price 3» }\nmaximize profit\n",
+        40,
+        -5,
+    ),
     "product most demand": (SELLS % ("«, demand ..5»", ""), 25, 40),
     "product least demand": (two().replace("demand 10", "«demand 4..»"), 4, 0),
     "product min_use": (two(", supply 9", p="«, min_use 3»"), 16, 12),

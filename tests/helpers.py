@@ -67,7 +67,9 @@ def other_optima(path, program):
     """What GLPK and CBC make of an LP file."""
     glpk, cbc = path.with_suffix(".glpk"), path.with_suffix(".cbc")
     subprocess.run([program("glpsol"), "--lp", path, "-w", glpk], check=True, capture_output=True)
-    said = subprocess.run([program("cbc"), path, "solve", "solu", cbc], check=True, capture_output=True).stdout
+    said = subprocess.run(
+        [program("cbc"), path, "solve", "solu", cbc], check=True, capture_output=True
+    ).stdout
     assert b"###" not in said, said
     status = re.search(r"^s (?:bas \d+ \d+ f f|mip \d+ \d+ o) (\S+)$", glpk.read_text(), re.MULTILINE)
     return [float(status[1]), float(re.match(r"Optimal - objective value (\S+)", cbc.read_text())[1])]

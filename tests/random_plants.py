@@ -4,7 +4,19 @@ import copy
 import random
 
 QUALITIES = ("q", "r")
-AMOUNTS = ("supply", "least", "min_order", "lot", "capacity", "overtime", "demand", "min_use", "room", "opening", "closing")
+AMOUNTS = (
+    "supply",
+    "least",
+    "min_order",
+    "lot",
+    "capacity",
+    "overtime",
+    "demand",
+    "min_use",
+    "room",
+    "opening",
+    "closing",
+)
 PER_UNIT, FIXED = ("price", "cost", "overtime_cost", "holding"), ("order_cost", "setup_cost")
 
 
@@ -25,7 +37,12 @@ def random_plant(seed, periods=None, whole=False, tight=False, objectives=("cost
     for name in ("dry", "mill")[: draw.randint(0, 2)]:
         cost = series(1, 4, 1)
         plant["processes"][name] = {"yield": draw.choice([0.6, 0.8, 1.1]), "cost": cost}
-        plant["processes"][name] |= sometimes(0.7, capacity=series(120, 260), overtime=series(*(20, 200) if tight else (250, 500)), overtime_cost=[each + draw.choice([0.5, 3]) for each in cost])
+        plant["processes"][name] |= sometimes(
+            0.7,
+            capacity=series(120, 260),
+            overtime=series(*(20, 200) if tight else (250, 500)),
+            overtime_cost=[each + draw.choice([0.5, 3]) for each in cost],
+        )
     plant["sources"] = {}
     for index in range(sources):
         source = {"price": series(10, 40, 2), "yield": draw.choice([1, 1, 0.9])}
@@ -35,11 +52,21 @@ def random_plant(seed, periods=None, whole=False, tight=False, objectives=("cost
         if index and plant["processes"]:
             source |= sometimes(0.25, enters=draw.choice(list(plant["processes"])))
         if periods > 1:
-            source |= sometimes(0.5, room=series(30, 90), holding=series(0.2, 2, 1), opening=draw.randint(0, 20), closing=draw.randint(0, 25), loss=draw.choice([0, 0.05]))
+            source |= sometimes(
+                0.5,
+                room=series(30, 90),
+                holding=series(0.2, 2, 1),
+                opening=draw.randint(0, 20),
+                closing=draw.randint(0, 25),
+                loss=draw.choice([0, 0.05]),
+            )
         plant["sources"][f"s{index}"] = source
     plant["products"] = {}
     for name in ("blend", "mix")[: draw.randint(1, 2)]:
-        product = {"demand": series(60, 120), "route": [step for step in plant["processes"] if draw.random() < 0.8]}
+        product = {
+            "demand": series(60, 120),
+            "route": [step for step in plant["processes"] if draw.random() < 0.8],
+        }
         product |= {"aim": round(draw.uniform(3, 7), 1), "weight": draw.choice([1, 2])}
         product |= sometimes(0.6, q_min=series(*(4, 7) if tight else (2, 4.5), 1))
         product |= sometimes(0.3, ratio_max=series(*(0.7, 1.5) if tight else (1.2, 3), 2))
@@ -52,26 +79,47 @@ def random_plant(seed, periods=None, whole=False, tight=False, objectives=("cost
         third |= sometimes(0.5, order_cost=series(100, 900))
         for process in list(plant["processes"].values())[:1]:
             process |= sometimes(0.3, setup_cost=series(100, 900))
-        plant["products"]["blend"] |= sometimes(0.4 * (periods == 1), min_use=series(15, 40), count_max=[draw.choice([2, 3])])
+        plant["products"]["blend"] |= sometimes(
+            0.4 * (periods == 1), min_use=series(15, 40), count_max=[draw.choice([2, 3])]
+        )
     return plant
 
 
 def scaled(plant, amounts=1.0, prices=1.0):
     plant = copy.deepcopy(plant)
-    factors = dict.fromkeys(AMOUNTS, amounts) | dict.fromkeys(PER_UNIT, prices) | dict.fromkeys(FIXED, amounts * prices)
+    factors = (
+        dict.fromkeys(AMOUNTS, amounts)
+        | dict.fromkeys(PER_UNIT, prices)
+        | dict.fromkeys(FIXED, amounts * prices)
+    )
     for kind in ("processes", "sources", "products"):
         for fields in plant[kind].values():
             for key in fields.keys() & factors.keys():
                 value = fields[key]
-                fields[key] = [each * factors[key] for each in value] if isinstance(value, list) else value * factors[key]
+                fields[key] = (
+                    [each * factors[key] for each in value]
+                    if isinstance(value, list)
+                    else value * factors[key]
+                )
     return plant
 
 
 SPELLINGS = {
-    "processes": {key: key + " {}" for key in ("yield", "cost", "capacity", "overtime", "overtime_cost", "setup_cost")},
+    "processes": {
+        key: key + " {}" for key in ("yield", "cost", "capacity", "overtime", "overtime_cost", "setup_cost")
+    },
     "sources": {key: key + " {}" for key in ("price", "yield", "min_order", "lot", "order_cost")}
     | {"enters": "enters after {}", "q": "scores {{ q {} }}", "r": "scores {{ r {} }}"}
-    | {key: f"storage {{{{ {field} {{}} }}}}" for key, field in (("room", "capacity"), ("holding", "cost"), ("opening", "opening"), ("closing", "closing"), ("loss", "loss"))},
+    | {
+        key: f"storage {{{{ {field} {{}} }}}}"
+        for key, field in (
+            ("room", "capacity"),
+            ("holding", "cost"),
+            ("opening", "opening"),
+            ("closing", "closing"),
+            ("loss", "loss"),
+        )
+    },
     "products": {
         "demand": "demand {}",
         "min_use": "min_use {}",
@@ -81,7 +129,11 @@ SPELLINGS = {
         "count_max": "limit count() <= {}",
     },
 }
-OBJECTIVES = {"cost": "minimize cost", "deviation": "minimize deviation", "richness": "maximize richness = total(q)"}
+OBJECTIVES = {
+    "cost": "minimize cost",
+    "deviation": "minimize deviation",
+    "richness": "maximize richness = total(q)",
+}
 
 
 def declarations(plant):
@@ -90,13 +142,21 @@ def declarations(plant):
     def spelt(value):
         return repr(value[0]) if isinstance(value, list) and plant["periods"] == 1 else str(value)
 
-    periods = "periods " + ", ".join(f"t{period}" for period in range(plant["periods"])) if plant["periods"] > 1 else ""
+    periods = (
+        "periods " + ", ".join(f"t{period}" for period in range(plant["periods"]))
+        if plant["periods"] > 1
+        else ""
+    )
     mode = "whole_route" if plant["whole_route"] else "per_process"
     yield [(f"model {{ overtime {mode}, discount {plant['discount']}, {periods} }}", None)]
     yield [("quality q, r", None)]
     for kind, word in (("processes", "process"), ("sources", "source"), ("products", "product")):
         for name, fields in plant[kind].items():
-            lines = [(text.format(spelt(fields[key])), (kind, name, key)) for key, text in SPELLINGS[kind].items() if key in fields]
+            lines = [
+                (text.format(spelt(fields[key])), (kind, name, key))
+                for key, text in SPELLINGS[kind].items()
+                if key in fields
+            ]
             if "supply" in fields or "least" in fields:
                 ends = (spelt(fields[key]) if key in fields else "" for key in ("least", "supply"))
                 lines.append(("supply " + "..".join(ends), (kind, name, "supply")))

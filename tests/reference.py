@@ -1,4 +1,4 @@
-"""A second formulation of the random plants. Its columns are amounts drawn, and it enumerates whole numbers."""
+"""A second formulation of the random plants. Its columns are amounts drawn; it enumerates whole numbers."""
 
 import itertools
 import math
@@ -80,7 +80,10 @@ class Reference:
     def _product(self, name, finished, period):
         add, product = self._require, self.plant["products"][name]
         made = sum(finished.values(), self.zero)
-        q, r = (sum((self.plant["sources"][s][key] * part for s, part in finished.items()), self.zero) for key in "qr")
+        q, r = (
+            sum((self.plant["sources"][s][key] * part for s, part in finished.items()), self.zero)
+            for key in "qr"
+        )
         rows = {
             "demand": lambda value: made == value,
             "q_min": lambda value: q >= value * made,
@@ -100,7 +103,8 @@ class Reference:
     def _source(self, name, used, period):
         source = self.plant["sources"][name]
         least, most, room, closing, order, lot = (
-            self._rule("sources", name, key, period) for key in ("least", "supply", "room", "closing", "min_order", "lot")
+            self._rule("sources", name, key, period)
+            for key in ("least", "supply", "room", "closing", "min_order", "lot")
         )
         bought = self.highs.addVariable(least or 0, math.inf if most is None else most)
         is_last = period == self.plant["periods"] - 1
@@ -131,7 +135,7 @@ class Reference:
             self.choices.append((self._named(regular + late), [(0, 0, 0, 0), (0, math.inf, fee, 0)]))
 
     def least(self, weights, caps=()):
-        """The least weighted sum of the objectives, each as something to minimise; None if there is no plan."""
+        """The least weighted sum of the objectives, each to be minimised; None if there is no plan."""
         highs, best = self.highs, None
         fixed_costs = highs.addVariable()
         goals = self.goals | {"cost": self.goals["cost"] + fixed_costs}
@@ -162,14 +166,18 @@ def has_plan(plant, holds=lambda key: True):
 
 
 def levels(plan):
-    return {name: goal.value * (-1 if goal.sense == "maximize" else 1) for name, goal in plan.objectives.items()}
+    return {
+        name: goal.value * (-1 if goal.sense == "maximize" else 1) for name, goal in plan.objectives.items()
+    }
 
 
 def is_beaten(plant, plan):
     """Whether some plan is as good in every objective, and clearly better in one."""
     ours = levels(plan)
     weights = {name: 1 / (abs(goal.worst - goal.best) or 1) for name, goal in plan.objectives.items()}
-    best = Reference(plant).least(weights, {name: value + 1e-10 * (1 + abs(value)) for name, value in ours.items()})
+    best = Reference(plant).least(
+        weights, {name: value + 1e-10 * (1 + abs(value)) for name, value in ours.items()}
+    )
     return best < sum(weights[name] * value for name, value in ours.items()) - 1e-4
 
 

@@ -10,7 +10,9 @@ from teablend_dsl import load
 
 CASES = ROOT / "tests" / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
-RUNS = [pytest.param(name, run, id=f"{name}-{n}") for name, runs in EXPECTED.items() for n, run in enumerate(runs)]
+RUNS = [
+    pytest.param(name, run, id=f"{name}-{n}") for name, runs in EXPECTED.items() for n, run in enumerate(runs)
+]
 
 
 @pytest.mark.parametrize(("name", "run"), RUNS)
@@ -24,7 +26,9 @@ def test_case(cli, name, run):
     for goal, fields in run.get("objectives", {}).items():
         assert {key: answer["objectives"][goal][key] for key in fields} == pytest.approx(fields, **close)
     for point, expected in zip(answer.get("points", ()), run.get("points", ()), strict=True):
-        assert {goal: point["objectives"][goal]["value"] for goal in expected} == pytest.approx(expected, **close)
+        assert {goal: point["objectives"][goal]["value"] for goal in expected} == pytest.approx(
+            expected, **close
+        )
 
 
 @pytest.mark.parametrize("name", [name for name, runs in EXPECTED.items() if "exit" not in runs[0]])
@@ -36,7 +40,11 @@ def test_glpk_and_cbc_reach_the_optimum_of_highs(name, tmp_path, program):
 def test_the_case_study():
     cost, deviation = load(TEA).solve().objectives.values()
     assert [round(cost.best), round(cost.worst), round(cost.value)] == [4_766_667, 5_732_450, 5_104_149]
-    assert [round(each, 3) for each in (deviation.best, deviation.worst, deviation.value)] == [0.143, 7.331, 2.655]
+    assert [round(each, 3) for each in (deviation.best, deviation.worst, deviation.value)] == [
+        0.143,
+        7.331,
+        2.655,
+    ]
 
 
 def test_the_fuzzy_file_has_lambda_as_its_optimum(tmp_path):
@@ -49,8 +57,14 @@ def test_the_steel_example_has_its_published_optimum():
 
 
 def test_the_paper_page_shows_what_the_published_model_gives():
-    model, page = load(ROOT / "models" / "thai_tea_published.tea"), (ROOT / "docs" / "paper.md").read_text("utf-8")
-    rows = [[float(cell) for cell in row.replace(",", "").split("|")] for row in re.findall(r"^\| (0\..*) \|$", page, re.M)]
+    model, page = (
+        load(ROOT / "models" / "thai_tea_published.tea"),
+        (ROOT / "docs" / "paper.md").read_text("utf-8"),
+    )
+    rows = [
+        [float(cell) for cell in row.replace(",", "").split("|")]
+        for row in re.findall(r"^\| (0\..*) \|$", page, re.M)
+    ]
     assert len(rows) == 9
     for gamma, floor, printed_cost, our_cost, printed_deviation, our_deviation in rows:
         cost, deviation = values(model.solve(gamma=gamma, floor=floor))

@@ -13,7 +13,9 @@ from teablend_dsl.explain import conflict
 
 def hopeless(count, only_if=lambda plant: True, **kind):
     plants = (random_plant(seed, tight=True, **kind) for seed in itertools.count())
-    return list(itertools.islice((plant for plant in plants if only_if(plant) and not has_plan(plant)), count))
+    return list(
+        itertools.islice((plant for plant in plants if only_if(plant) and not has_plan(plant)), count)
+    )
 
 
 def has_plan_in_fractions(plant):
@@ -60,7 +62,8 @@ def test_the_sentence_speaks_of_the_plant():
     product oolong { demand 8_800, route withering }"""
     found = no_plan(text).conflict
     assert found.summary == (
-        "oolong needs 8,800 kg, which takes 38,194 kg of material; the sources in gardens supply at most 30,000 kg in all"
+        "oolong needs 8,800 kg, which takes 38,194 kg of material; "
+        "the sources in gardens supply at most 30,000 kg in all"
     )
     assert [each.span.line for each in found.statements] == [5, 3, 4]
     assert [each.repair.new for each in found.statements] == [(6912,), (18195,), (28195,)]
@@ -70,7 +73,9 @@ def test_a_conflict_of_whole_lots_alone():
     found = no_plan("source a { price 1, lot 4 }\nproduct p { demand 11 }").conflict
     assert [each.message for each in found.statements] == ["p needs 11", "a comes in whole lots of 4"]
     assert found.statements[0].repair.new == (12,)
-    assert optimum(f"source a {{ price 1, lot {found.statements[1].repair.new[0]} }}\nproduct p {{ demand 11 }}") == pytest.approx(11)
+    assert optimum(
+        f"source a {{ price 1, lot {found.statements[1].repair.new[0]} }}\nproduct p {{ demand 11 }}"
+    ) == pytest.approx(11)
 
 
 def test_a_conflict_across_periods_names_them():
@@ -78,12 +83,18 @@ def test_a_conflict_across_periods_names_them():
     source a { price 1, supply [50, 0, 50], storage { capacity 6 } }
     product p { demand 10 }"""
     found = no_plan(text).conflict
-    assert [(each.kind, each.periods) for each in found.statements] == [("demand", ("feb",)), ("supply", ("feb",)), ("storage", ("jan",))]
+    assert [(each.kind, each.periods) for each in found.statements] == [
+        ("demand", ("feb",)),
+        ("supply", ("feb",)),
+        ("storage", ("jan",)),
+    ]
     assert [each.repair.new for each in found.statements] == [(6,), (50, 4, 50), (10,)]
 
 
 def test_an_exact_limit_is_repaired_towards_what_can_be_had():
-    found = no_plan("quality q\nsource a { price 1, scores { q 5% } }\nproduct p { demand 1, limit q == 3% }").conflict
+    found = no_plan(
+        "quality q\nsource a { price 1, scores { q 5% } }\nproduct p { demand 1, limit q == 3% }"
+    ).conflict
     assert found.statements[1].repair.message == "raise the q in p from 3% to 5%"
 
 
@@ -113,8 +124,16 @@ def test_an_unbounded_model_names_what_grows(text, name):
 
 
 def test_no_plan_outranks_an_endless_profit():
-    assert optimum("source a { price 1, lot 2, only p }\nsource b { price 1, only r }\nproduct p { demand 3 }\nproduct r { price 2 }") == "infeasible"
+    assert (
+        optimum(
+            "source a { price 1, lot 2, only p }\nsource b { price 1, only r }\n"
+            "product p { demand 3 }\nproduct r { price 2 }"
+        )
+        == "infeasible"
+    )
 
 
 def test_check_warns_of_a_demand_beyond_all_supply():
-    assert codes(loads("source a { price 1, supply 10, yield 50% }\nproduct p { demand 6 }").warnings) == ["T407"]
+    assert codes(loads("source a { price 1, supply 10, yield 50% }\nproduct p { demand 6 }").warnings) == [
+        "T407"
+    ]

@@ -33,7 +33,9 @@ def test_three_solvers_read_its_file_alike(name, tmp_path, program):
 
 
 def test_every_field_and_measure_has_a_construct():
-    marked = " ".join(name + " " + " ".join(re.findall("«(.*?)»", case[0])) for name, case in CONSTRUCTS.items())
+    marked = " ".join(
+        name + " " + " ".join(re.findall("«(.*?)»", case[0])) for name, case in CONSTRUCTS.items()
+    )
     known = {*sources.FIELDS, *sources.STORAGE_FIELDS, *processes.FIELDS, *products.FIELDS}
     assert known | {*measures._FUNCTIONS, *measures.SUMS} <= set(re.findall(r"\w+", marked))
 

@@ -9,12 +9,16 @@ from teablend_dsl import ceilings
 from teablend_dsl.diagnostics import Code
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-ERRORS = dict(re.findall(r"^### (T\d+) (.*?)(?=^##|\Z)", (ROOT / "docs" / "errors.md").read_text("utf-8"), re.M | re.S))
+ERRORS = dict(
+    re.findall(r"^### (T\d+) (.*?)(?=^##|\Z)", (ROOT / "docs" / "errors.md").read_text("utf-8"), re.M | re.S)
+)
 # No model causes these two. test_audit.py and test_cli.py bring them about.
 WITHOUT_EXAMPLE = {"T605", "T607"}
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page.name != "errors.md"], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.name != "errors.md"], ids=lambda page: page.name
+)
 def test_the_examples_run(page, cli):
     for language, attributes, content in blocks(page.read_text("utf-8")):
         if language == "console":
@@ -56,12 +60,17 @@ def test_links_lead_somewhere(page):
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]
 
 
 def test_the_page_of_limits_has_every_ceiling():
     page = (ROOT / "docs" / "limits.md").read_text("utf-8")
-    shown = [float(number.replace(",", "")) * (1e6 if mb else 1) for number, mb in re.findall(r"\| ([\d,e]+)( MB)? \|", page)]
+    shown = [
+        float(number.replace(",", "")) * (1e6 if mb else 1)
+        for number, mb in re.findall(r"\| ([\d,e]+)( MB)? \|", page)
+    ]
     assert sorted(shown) == sorted(value for name, value in vars(ceilings).items() if name.isupper())
 
 

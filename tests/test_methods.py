@@ -74,11 +74,15 @@ def test_the_payoff_table_breaks_ties_in_order(plant):
     for first in plant["objectives"]:
         row = {}
         for name in dict.fromkeys((first, *plant["objectives"])):
-            row[name] = Reference(plant).least({name: 1}, {key: value + 1e-11 * abs(value) for key, value in row.items()})
+            row[name] = Reference(plant).least(
+                {name: 1}, {key: value + 1e-11 * abs(value) for key, value in row.items()}
+            )
         rows.append(row)
     for name, goal in loads(tea(plant)).solve().objectives.items():
         sign, column = -1 if name == "richness" else 1, [row[name] for row in rows]
-        assert [sign * goal.best, sign * goal.worst] == pytest.approx([min(column), max(column)], rel=1e-5, abs=1e-4)
+        assert [sign * goal.best, sign * goal.worst] == pytest.approx(
+            [min(column), max(column)], rel=1e-5, abs=1e-4
+        )
 
 
 @pytest.mark.parametrize("plant", LINEAR)
@@ -100,7 +104,9 @@ def test_the_frontier_is_exact_and_holds_every_methods_plan(plant):
 def test_a_capped_frontier_is_within_its_stated_error(points):
     whole, part = load(TEA).frontier(), load(TEA).frontier(points=points)
     costs, deviations = np.array([values(plan) for plan in part.points]).T
-    misses = [np.interp(-deviation, -deviations, costs) - cost for cost, deviation in map(values, whole.points)]
+    misses = [
+        np.interp(-deviation, -deviations, costs) - cost for cost, deviation in map(values, whole.points)
+    ]
     assert len(costs) == points
     assert 0 < max(misses) <= part.error
 
@@ -131,7 +137,10 @@ def test_compare_gives_the_papers_table():
 
 def test_objectives_that_do_not_conflict_are_held():
     model = loads(BENT.replace("target q 10", "target q -1"))
-    assert [(goal.value, goal.satisfaction) for goal in model.solve().objectives.values()] == [(10, 1), (1, 1)]
+    assert [(goal.value, goal.satisfaction) for goal in model.solve().objectives.values()] == [
+        (10, 1),
+        (1, 1),
+    ]
     assert len(model.frontier().points) == 1
 
 
@@ -173,7 +182,17 @@ def test_a_setting_that_is_not_read_is_a_warning():
 
 @pytest.mark.parametrize(
     "options",
-    [{"gamma": 2}, {"floor": float("nan")}, {"weights": [1]}, {"weights": [0, 0]}, {"method": "best"}, {"objective": "coast"}, {"bounds": ["cost >= 3"]}, {"time_limit": 0}, {"gap": -1}],
+    [
+        {"gamma": 2},
+        {"floor": float("nan")},
+        {"weights": [1]},
+        {"weights": [0, 0]},
+        {"method": "best"},
+        {"objective": "coast"},
+        {"bounds": ["cost >= 3"]},
+        {"time_limit": 0},
+        {"gap": -1},
+    ],
 )
 def test_wrong_settings(options):
     with pytest.raises(SettingError):

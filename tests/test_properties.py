@@ -35,7 +35,16 @@ def test_whole_numbers_match_enumeration(seed):
 @pytest.mark.parametrize("plant", PLANTS)
 def test_order_and_names_do_not_matter(plant):
     cost, deviation = figures(tea(plant))
-    names = {"s0": "free", "s1": '"a b"', "s2": "a_b", "s3": "ชาเขียว", "blend": "e1", "dry": "end", "q": "NaNO3", "r": "bin"}
+    names = {
+        "s0": "free",
+        "s1": '"a b"',
+        "s2": "a_b",
+        "s3": "ชาเขียว",
+        "blend": "e1",
+        "dry": "end",
+        "q": "NaNO3",
+        "r": "bin",
+    }
     renamed = re.sub(r"\w+", lambda word: names.get(word[0], word[0]), tea(plant))
     for text in (tea(plant, shuffle=1), tea(plant, shuffle=2), renamed):
         assert figures(text) == [near(cost, rel=1e-5), near(deviation, rel=1e-5)]
@@ -53,12 +62,27 @@ def test_units_scale_the_cost_and_nothing_else(plant, factor):
 
 def mangled(text, draw):
     words = re.findall(r"\s+|[\w.%]+|.", re.sub("#.*", "", text))
-    junk = [*'{}[](),"^/*-=:%\n\0é', "..", "->", "<=", "0", "1e15", "1e-300", "for", "limit", "count()", "cost", "overall"]
+    junk = [
+        *'{}[](),"^/*-=:%\n\0é',
+        "..",
+        "->",
+        "<=",
+        "0",
+        "1e15",
+        "1e-300",
+        "for",
+        "limit",
+        "count()",
+        "cost",
+        "overall",
+    ]
     for _ in range(draw.randint(1, 3)):
         place = draw.randrange(len(words))
         numbers = [index for index, word in enumerate(words) if word[:1].isdigit()]
         if draw.random() < 0.4:
-            words[draw.choice(numbers)] = draw.choice(["0", "1", "1e-7", "1e12", "-3", "2..", "[1, 2]", "0.5"])
+            words[draw.choice(numbers)] = draw.choice(
+                ["0", "1", "1e-7", "1e12", "-3", "2..", "[1, 2]", "0.5"]
+            )
         else:
             words[place] = draw.choice(["", draw.choice(junk), draw.choice(words), words[place] * 2])
     return "".join(words)
@@ -67,7 +91,10 @@ def mangled(text, draw):
 @pytest.mark.parametrize("seed", range(8 * SEEDS))
 def test_mangled_text_ends_in_a_diagnostic_or_a_plan(seed):
     draw, ends = random.Random(seed), set()
-    texts = [(ROOT / "models" / f"{stem}.tea").read_text("utf-8") for stem in ("thai_tea", "dairy_feed", "steel_ingots")]
+    texts = [
+        (ROOT / "models" / f"{stem}.tea").read_text("utf-8")
+        for stem in ("thai_tea", "dairy_feed", "steel_ingots")
+    ]
     texts += [tea(plant) for plant in draw.sample(PLANTS, 2)]
     for _ in range(50):
         try:
@@ -77,5 +104,8 @@ def test_mangled_text_ends_in_a_diagnostic_or_a_plan(seed):
             ends.add("diagnostic")
             for each in error.diagnostics:
                 assert each.message and each.hint
-                assert not re.search(r"\b(_NL|NAME\b(?! )|NUMBER|STRING|LPAR|RPAR|RSQB|__ANON)|\$END", each.message + each.hint.split("`")[0])
+                assert not re.search(
+                    r"\b(_NL|NAME\b(?! )|NUMBER|STRING|LPAR|RPAR|RSQB|__ANON)|\$END",
+                    each.message + each.hint.split("`")[0],
+                )
     assert ends == {"plan", "diagnostic"}

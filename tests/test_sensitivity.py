@@ -9,7 +9,10 @@ from reference import least_cost, solvable
 
 from teablend_dsl import load, loads
 
-PLANTS = [*solvable(10 * SEEDS, tight=True), *solvable(6 * SEEDS, tight=True, objectives=("cost", "deviation"))]
+PLANTS = [
+    *solvable(10 * SEEDS, tight=True),
+    *solvable(6 * SEEDS, tight=True, objectives=("cost", "deviation")),
+]
 
 
 def explained(plant):
@@ -32,13 +35,17 @@ def test_each_marginal_value_is_a_finite_difference(plant):
         for way, slope in ((1, each.up), (-1, each.down)):
             if not slope:
                 moved = each.value + way * 1e-3 * (each.value or 1)
-                assert moved < 0 or least_cost(changed(plant, key, moved, period_of(each)), held) is None, each
+                assert moved < 0 or least_cost(changed(plant, key, moved, period_of(each)), held) is None, (
+                    each
+                )
                 continue
             reach = min(abs(slope.until - each.value), each.value or 1)
             for change in (way * 0.3 * reach, way * 0.98 * reach):
                 cost = least_cost(changed(plant, key, each.value + change, period_of(each)), held)
                 expected = slope.change * change / each.step
-                assert cost - base == pytest.approx(expected, rel=0.01 if each.curved else 1e-5, abs=1e-8 * base), each
+                assert cost - base == pytest.approx(
+                    expected, rel=0.01 if each.curved else 1e-5, abs=1e-8 * base
+                ), each
 
 
 @pytest.mark.parametrize("plant", PLANTS)
@@ -59,11 +66,15 @@ def test_the_plan_stands_just_inside_each_price_range_and_not_outside(plant):
             if math.isinf(end):
                 assert saving(each.price + way * 500) < 1e-5, each
             else:
-                assert saving(end - way * min(0.01, abs(end - each.price))) < 1e-5 < saving(end + way * 0.02), each
+                assert (
+                    saving(end - way * min(0.01, abs(end - each.price))) < 1e-5 < saving(end + way * 0.02)
+                ), each
 
 
 def test_a_source_enters_just_below_its_entry_price():
-    text = "quality q\nlet x = 9\nsource a { price 4, scores { q 3 } }\nsource b { price 6, scores { q 7 } }\n"
+    text = (
+        "quality q\nlet x = 9\nsource a { price 4, scores { q 3 } }\nsource b { price 6, scores { q 7 } }\n"
+    )
     text += "source c { price x, scores { q 9 } }\nproduct p { demand 8, limit q >= 4 }"
     assert loads(text).solve(explain=True).explanation.prices[2].low == near(7)
     assert [loads(text, {"x": x}).solve().sources[2].bought > 0 for x in (6.999, 7.001)] == [True, False]
@@ -85,7 +96,9 @@ def test_a_degenerate_optimum_has_two_sides():
 
 
 def test_whole_numbers_are_fixed_and_our_own_bounds_never_bind():
-    found = loads("source a { price 2, order_cost 5 }\nproduct p { demand 10 }").solve(explain=True).explanation
+    found = (
+        loads("source a { price 2, order_cost 5 }\nproduct p { demand 10 }").solve(explain=True).explanation
+    )
     assert found.integers_fixed and "fixed as in this plan" in found.notes[0]
     assert (found.marginals[0].up.change, found.marginals[0].up.until) == (near(2), math.inf)
 
@@ -97,22 +110,46 @@ def test_a_profit_is_explained_with_its_own_sign():
 
 
 def test_prices_are_not_ranged_under_a_budget():
-    found = loads("source a { price 1 }\nproduct p { price 3 }\nlimit cost <= 20").solve(explain=True).explanation
+    found = (
+        loads("source a { price 1 }\nproduct p { price 3 }\nlimit cost <= 20").solve(explain=True).explanation
+    )
     assert (found.prices, found.marginals[0].up.change) == ((), near(2))
     assert "not ranged" in found.notes[0]
 
 
 def test_a_sweep_marks_where_the_recipe_changes_and_passes_infeasible_values():
-    text = "let need = 1\nsource a { price 1, supply 10 }\nsource b { price 3, supply 10 }\nproduct p { demand need }"
+    text = "let need = 1\nsource a { price 1, supply 10 }\nsource b { price 3, supply 10 }\n"
+    text += "product p { demand need }"
     rows = loads(text).sweep("need", [5, 10, 15, 25, -1, 20, 5]).rows
-    assert [row.plan.objectives["cost"].value if row.plan else row.status for row in rows] == [5, 10, 25, "infeasible", "error", 40, 5]
+    assert [row.plan.objectives["cost"].value if row.plan else row.status for row in rows] == [
+        5,
+        10,
+        25,
+        "infeasible",
+        "error",
+        40,
+        5,
+    ]
     assert [row.recipe_changed for row in rows] == [False, False, True, False, False, True, True]
     assert (rows[2].entered, rows[5].entered, rows[6].left) == (("b in p",), (), ("b in p",))
 
 
 @pytest.mark.parametrize("flags", [[], ["--json"]])
 def test_several_jobs_print_what_one_does(cli, flags):
-    one, two = (cli("sweep", "models/thai_tea.tea", "--vary", "oolong_order=8000..12000", "--steps", 5, "--jobs", jobs, *flags) for jobs in (1, 2))
+    one, two = (
+        cli(
+            "sweep",
+            "models/thai_tea.tea",
+            "--vary",
+            "oolong_order=8000..12000",
+            "--steps",
+            5,
+            "--jobs",
+            jobs,
+            *flags,
+        )
+        for jobs in (1, 2)
+    )
     assert one == two
     assert one.code == 0 and "infeasible" in one.out
 

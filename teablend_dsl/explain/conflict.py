@@ -67,7 +67,7 @@ def find_conflict(study: Study) -> Conflict:
             study.clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
             new = repair(trials, each)
             repairs[each] = wording.repair(each, new) if new else None
-    except OutOfTimeError:
+    except (OutOfTimeError, SolverError):
         pass
     clashes = tuple(
         Clash(

@@ -152,20 +152,25 @@ class _Analysis:
         """Cuts the range to where solving again bears the slope out."""
         reach, base = min(move.reach, size / 2), float(self._cost @ self._values)
         rounding = 1e-10 * float(np.abs(self._cost) @ self._values)
-        while reach > 1e-7 * size:
-            matrix = moved(self._matrix, drifts, {drifts[0].period: way * reach})
+
+        def overshoot(change: float) -> float:
+            matrix = moved(self._matrix, drifts, {drifts[0].period: way * change})
             found = solve(matrix, self._cost, self._study.clock, [self._seed])
             if found.status in ("stopped", "feasible"):
                 raise OutOfTimeError
             off = (
-                abs(float(self._cost @ found.values) - base - move.slope * reach)
+                abs(float(self._cost @ found.values) - base - move.slope * change)
                 if found.exists
                 else math.inf
             )
-            allowed = _CURVE * abs(move.slope * reach) + rounding
-            if off <= allowed:
+            return off / (_CURVE * abs(move.slope * change) + rounding or 1e-12)
+
+        while reach > 1e-7 * size:
+            # A curve can bend away and back, so its far end alone proves nothing.
+            tries = ((part, overshoot(part * reach)) for part in (1.0, 0.4, 0.15))
+            if not (failed := next(((part, over) for part, over in tries if over > 1), None)):
                 return Move(move.slope, reach)
-            reach *= min(0.7, max(0.1, 0.9 * allowed / off))
+            reach *= failed[0] * min(0.7, max(0.1, 0.9 / failed[1]))
         return None
 
     def _price_tags(self) -> Iterator[tuple[Source, str | None, int, Linear]]:

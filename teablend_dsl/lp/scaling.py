@@ -9,6 +9,8 @@ from teablend_dsl.arrays import Floats, extremes
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.formulation.program import Kind, Program
 
+_WIDEST_ROW = 1e12
+
 
 class Scaling(NamedTuple):
     """A coefficient in the file is the program's, times its row's and its column's factor."""
@@ -37,7 +39,7 @@ def scaling(program: Program, unit: float, whole: Span) -> Scaling:
     least, most = extremes(rows, sizes, len(factors))
     awkward = (least < 1e-6) | (most > 1e9)
     factors[awkward] *= 10.0 ** -np.round((np.log10(least[awkward]) + np.log10(most[awkward])) / 2)
-    for index in np.flatnonzero(most > 1e16 * least)[:1]:
+    for index in np.flatnonzero(most > _WIDEST_ROW * least)[:1]:
         row = program.rows[index]
         message = (
             f"the numbers of one row run from {least[index]:.0e} to {most[index]:.0e}, too far for a solver"

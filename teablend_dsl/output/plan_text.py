@@ -157,8 +157,11 @@ def _by_name(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
 def _over_periods(
     screen: Screen, plant: Plant, heading: str, corner: str, entries: Sequence[Entry], field: str
 ) -> None:
-    series = {name: [getattr(entry, field) for entry in found] for name, found in _by_name(entries).items()}
-    rows = [[name, *map(_cell, values)] for name, values in series.items() if any(values)]
+    rows = [
+        [name, *(_cell(getattr(entry, field)) for entry in found)]
+        for name, found in _by_name(entries).items()
+        if any(getattr(entry, field) for entry in found)
+    ]
     if rows:
         screen.heading(in_brackets(heading, plant.settings.unit))
         screen.table([corner, *plant.settings.periods], rows)
@@ -208,7 +211,7 @@ def _processes_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
     for name, loads in _by_name(plan.processes).items():
         rows.append([name, *(_cell(load.regular) for load in loads)])
         for field in ("capacity", "overtime", "loss"):
-            values: list[float | None] = [getattr(load, field) for load in loads]
+            values = [getattr(load, field) for load in loads]
             if any(values):
                 rows.append([f"  {field}", *map(_cell, values)])
     if rows:
@@ -271,5 +274,5 @@ def show_conflict(screen: Screen, conflict: Conflict) -> None:
         for repair in repairs:
             screen.line(repair.message, indent=2, hanging=2)
     if not conflict.repairs_complete:
-        screen.line("The time ran out before every statement was tried for a repair.", "yellow")
+        screen.line("The search stopped before every statement was tried for a repair.", "yellow")
     screen.line()

@@ -1,4 +1,4 @@
-"""Settles yes/no columns a batch at a time, by solving the relaxation again. A heuristic: it only gives a start."""
+"""Settles yes/no columns a batch at a time, by solving the relaxation again. It only gives a start."""
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def dive(matrix: Matrix, cost: Floats, clock: Clock) -> Matrix | None:
 
 
 def _choices(matrix: Matrix, undecided: Mask, values: Floats, rounded: Floats) -> tuple[Mask, Mask]:
-    """For each row that saying yes to all would break: drop its faintest choices, or insist on one nearly met."""
+    """For each row that yes to all would break: drop its faintest choices, or insist on one nearly met."""
     activity = matrix.activity(rounded)
     over, under = activity - matrix.row_upper, matrix.row_lower - activity
     excess = np.maximum(over, under)

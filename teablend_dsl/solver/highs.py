@@ -23,6 +23,8 @@ _ENDS: dict[Any, Status] = {
 # An LP this small ends well within a second, so it needs no thread to stay interruptible.
 _QUICK = 10_000
 _GRACE = 0.3
+# Interior point can circle for ever on a degenerate model. Simplex then takes over.
+_STALLED = 200
 _THREAD_NAME = "teablend-solver"
 
 
@@ -30,7 +32,6 @@ def new_highs(clock: Clock) -> Any:
     highs: Any = highspy.Highs()
     highs.setOptionValue("output_flag", clock.log is not None)
     highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
     if log := clock.log:
         highs.cbLogging.subscribe(lambda event: log(event.message))
     return highs
@@ -44,7 +45,7 @@ class Run:
         self._is_mip, self._size = bool(matrix.integer.any()), len(matrix.values)
         self._incumbent = Solution("stopped")
         self._patient = self._is_mip
-        self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, **options)
+        self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, ipm_iteration_limit=_STALLED, **options)
         starts = np.searchsorted(matrix.columns, np.arange(matrix.width))
         status = self.highs.passModel(
             *(matrix.width, matrix.height, len(matrix.values), 1, 1, 0.0),

@@ -14,7 +14,9 @@ from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, c
 
 # In scaled units, where a usual cost is about 65,000.
 ROUNDING = 1e-3
+_NO_LEAK = 1e-6
 _DEEPEST = 60
+_PRESOLVE_PAYS = 2_000
 
 
 def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
@@ -37,7 +39,7 @@ def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[S
             return start._replace(status="feasible", bound=bound)
     found = _search(matrix, cost, clock, start, 0)
     if start.exists and found.status == "infeasible":
-        found = _search(matrix, cost, clock, start, 0, presolve="off")
+        found = _search(matrix, cost, clock, start, 0, presolve=False)
     if found.status == "unbounded" or not (best := cheapest([found, start], cost)).exists:
         return found
     return best._replace(status=found.status if found.exists else "feasible", bound=max(bound, found.bound))
@@ -49,9 +51,19 @@ def settled(matrix: Matrix, cost: Floats, clock: Clock, values: Floats) -> Solut
 
 
 def _search(
-    matrix: Matrix, cost: Floats, clock: Clock, start: Solution, depth: int, presolve: str = "choose"
+    matrix: Matrix, cost: Floats, clock: Clock, start: Solution, depth: int, presolve: bool = True
 ) -> Solution:
-    run = Run(matrix, cost, clock.share(0.95), presolve=presolve)
+    # Presolve has lost optima, and crashes on very unequal numbers (HiGHS issues 3073 and 2866). A small
+    # model is as quick without it. Feasibility jump has crashed where presolve was off (issue 3262).
+    sizes = np.abs(matrix.values)
+    presolve &= len(sizes) >= _PRESOLVE_PAYS and bool(sizes.max() < 1e9 * sizes.min())
+    run = Run(
+        matrix,
+        cost,
+        clock.share(0.95),
+        presolve="choose" if presolve else "off",
+        mip_heuristic_run_feasibility_jump=presolve,
+    )
     if start.exists:
         run.start_from(start.values, matrix.activity(start.values))
     rough = run.solve()
@@ -68,7 +80,13 @@ def _search(
     _, reach = extremes(matrix.columns, np.abs(matrix.values), matrix.width)
     leaks = np.abs(rough.values - np.round(rough.values)) * reach
     leaks *= matrix.integer & (matrix.lower < rough.values) & (rough.values < matrix.upper)
-    if not clock.left or depth == _DEEPEST or not leaks.any():
+    if leaks.max() <= _NO_LEAK:
+        # The search and the LP differ by a hair in what they tolerate, or there was no time for the LP.
+        whole = np.where(matrix.integer, np.round(rough.values), rough.values)
+        return (exact if exact.exists else Solution("feasible", whole))._replace(
+            status=rough.status, bound=rough.bound
+        )
+    if not clock.left or depth == _DEEPEST:
         if clock.left and not exact.exists:
             raise SolverError("its solution does not hold once the whole numbers are rounded")
         return exact._replace(status="feasible" if exact.exists else "stopped", bound=rough.bound)

@@ -39,11 +39,12 @@ def narrow_search(
         used = matrix.optional & (guide.values != 0)
         # Chance spreads the pick over all products, and makes each try a new one.
         promise = guide.reduced * random.random(matrix.width) ** 2 + 1e-5 * random.random(matrix.width)
-        return (
+        allowed: Mask = (
             ~matrix.optional
             | used
             | lowest(np.where(used | ~matrix.optional, np.inf, promise), int(wider * used.sum()))
         )
+        return allowed
 
     for wider in _WIDER:
         allowed = around(relaxed, wider)

@@ -33,7 +33,7 @@ def scale(matrix: Matrix, cost: Floats) -> Scaled:
     # Whole-number columns keep their unit, so their terms are judged by what a usual value would give.
     sizes = np.abs(values) * np.where(matrix.integer, 1 / USUAL_VALUE, 1.0)[matrix.columns]
     least, most = extremes(matrix.rows, sizes, matrix.height)
-    rows = 1 / np.sqrt(np.maximum(least, 1e-8 * most) * most)
+    rows = 1 / np.sqrt(np.maximum(least, 1e-12 * most) * most)
     ends = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower)) * rows
     small = (ends > 0) & (ends < 1)
     rows[small] /= np.maximum(ends[small], 1e-3)

@@ -16,7 +16,7 @@ from teablend_dsl.solver.sifting import DUAL_TOLERANCE
 def solve(
     matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False
 ) -> Solution:
-    """`seeds` are solutions of related models. `warm` says that the first is feasible, and may well be optimal."""
+    """`seeds` are solutions of related models. `warm` says that the first may well be optimal here."""
     scaled = scale(matrix, cost)
     seeds = [
         Solution(

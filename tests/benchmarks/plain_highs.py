@@ -1,6 +1,7 @@
 """The procedure done plainly: five cold solves, each with the quicker of interior point and simplex.
 
-python plain_highs.py PULP.lp prints the times and the optima as JSON. With --cost: the least cost of any LP file.
+python plain_highs.py PULP.lp prints the times and the optima as JSON.
+With --cost: the least cost of any LP file.
 """
 
 import json
@@ -11,7 +12,7 @@ import highspy
 import numpy as np
 
 # A row that holds an objective at its optimum must give a little, or HiGHS calls it infeasible.
-GIVE = 1e-9
+GIVE = 1e-8
 
 
 def quiet():
@@ -43,6 +44,7 @@ def cold(lp, cost, rows=(), more_columns=0, solvers=("ipm", "simplex")):
         for weights, most in rows:
             add_row(highs, weights, most)
         highs.setOptionValue("solver", solver)
+        highs.setOptionValue("ipm_iteration_limit", 200)
         highs.setOptionValue("time_limit", float(quickest))
         start = time.perf_counter()
         highs.run()
@@ -66,7 +68,7 @@ def procedure(lp):
         again, values = cold(lp, goals[second], [(goals[first], best[first] + GIVE * max(1, best[first]))])
         worst[second] = goals[second] @ values
         seconds += [took, again]
-    # Priority control at gamma 0.99 and floor 0.5, over lambda_0 and lambda_1. The goal is scaled up to be seen.
+    # Priority control at gamma 0.99 and floor 0.5, over lambda_0 and lambda_1. The goal is scaled up.
     spans = [high - low for low, high in zip(best, worst, strict=True)]
     rows = [
         (np.append(goals[0], [spans[0], 0]), worst[0]),

@@ -15,7 +15,7 @@ STEPS = {
 
 
 def plant_data(lots, blends, qualities, seed=7):
-    """Lots with middling scores cost more, so cost and quality conflict. Regular time falls a little short."""
+    """Lots with middling scores cost more, so cost and quality conflict. Regular time falls short."""
     draw = random.Random(seed)
     names = [f"q{index}" for index in range(qualities)]
     data = {"qualities": names, "products": {}, "sources": {}, "processes": {}}
