@@ -278,3 +278,17 @@ def test_a_workbook_that_unpacks_too_large(read, tmp_path, monkeypatch):
         archive.writestr("padding", " " * 1_000_000)
     monkeypatch.setattr(ceilings, "UNPACKED_BYTES", 999_999)
     assert places(lambda: read(name="lots.xlsx")) == [("T004", None)]
+
+
+def test_a_cover_sheet_is_passed_over_with_a_warning(read, tmp_path):
+    write_xlsx(tmp_path / "lots.xlsx", [row.split(",") for row in ROWS])
+    book = openpyxl.load_workbook(tmp_path / "lots.xlsx")
+    book.create_sheet("Read me", 0)["A1"] = "Prices are on the next sheet"
+    book.save(tmp_path / "lots.xlsx")
+    model = read(name="lots.xlsx")
+    assert (model.lp(), codes(model.warnings)) == (loads(BLOCKS + REST).lp(), ["T501"])
+
+
+def test_one_stray_byte_does_not_garble_every_name(read):
+    with pytest.raises(ModelError, match="stray byte on line 5"):
+        read(CLEAN.replace("bran", "blé dégermé").encode() + b"ma\xefs,1,1,0.1")

@@ -57,7 +57,7 @@ def _look_around(path: Path) -> str:
 def decode(data: bytes, span: Span, remedy: str, encoding: str | None = None) -> tuple[str, str]:
     """The text and the encoding used. A byte-order mark outranks `encoding`, since a program wrote it."""
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    chosen = chosen or encoding or _detect(data)
+    chosen = chosen or encoding or _detect(data, span)
     try:
         text = data.decode(chosen)
     except (LookupError, ValueError) as error:
@@ -78,14 +78,21 @@ def _foreign(data: bytes, chosen: str) -> bool:
     return chosen == GUESSED and _NOT_WESTERN.search(data) is not None
 
 
-def _detect(data: bytes) -> str:
+def _detect(data: bytes, span: Span) -> str:
     head = data[:4000]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 10 and min(even, odd) <= max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        lenient = data.decode(errors="replace")
+        if b"\0" not in data and len(re.findall("[^\0-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            message = f"this file is UTF-8 but for a stray byte on line {line}"
+            raise Mistake(
+                Code.NOT_TEXT, span, message, "Type that line again, and save it as UTF-8."
+            ) from None
         return GUESSED
     return "utf-8"
 

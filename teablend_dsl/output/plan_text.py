@@ -11,7 +11,7 @@ from teablend_dsl.phrases import figure, percent, with_unit
 from teablend_dsl.results.explanation import Conflict, Explanation
 from teablend_dsl.results.plan import Batch, LimitValue, Load, Plan, Purchase
 
-Entry = TypeVar("Entry", Batch, Purchase, Load)
+Entry = TypeVar("Entry", bound=Batch | Purchase | Load)
 
 
 def show_plan(screen: Screen, plant: Plant, plan: Plan) -> None:

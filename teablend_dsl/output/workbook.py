@@ -44,29 +44,37 @@ def _decimals(values: Sequence[Cell]) -> int:
 def _fill(page: Any, sheet: Sheet, style: Any) -> None:
     # In these sheets each row has a unit of its own.
     mixed = sheet.name in ("Summary", "Binding", "Limits")
+    lines: dict[int, int] = {}
     for column, name in enumerate(sheet.header):
         values = [row[column] for row in sheet.rows]
         side = "right" if any(isinstance(value, float | int) for value in values) else "left"
+        indent = 2 * (side == "right")  # room for the header's filter button
         head = style(
             bold=True,
             font_color="white",
             bg_color="#1F4E5F",
             text_wrap=True,
             align=side,
-            indent=(side == "right" and 2) or 0,
+            indent=indent,
         )
         page.write_string(0, column, printable(name), head)
         width, shared = min(cell_len(name), 24) + 4, _decimals(values)
         for row, value in enumerate(values, 1):
             if isinstance(value, str):
-                page.write_string(row, column, printable(value), style(text_wrap=True, align=side))
+                page.write_string(
+                    row, column, printable(value), style(text_wrap=True, align=side, indent=indent)
+                )
                 width = max(width, min(cell_len(value), _WIDEST))
+                if cell_len(value) > _WIDEST:
+                    lines[row] = max(lines.get(row, 1), 1 + cell_len(value) // (_WIDEST - 8))
             elif value is not None:
                 places = _decimals([value]) if mixed else shared
                 pattern = "#,##0" + ("." + "0" * places) * bool(places) + "%" * isinstance(value, Percent)
-                page.write_number(row, column, value, style(num_format=pattern))
+                page.write_number(row, column, value, style(num_format=pattern, align=side, indent=indent))
                 width = max(width, len(f"{value:,.{places}f}") + 3 * isinstance(value, Percent))
-        page.set_column(column, column, width + 2)
+        page.set_column(column, column, width + 2 + indent)
+    for row, count in lines.items():
+        page.set_row(row, min(400, 15 * count))
     if any(cell_len(name) > 24 for name in sheet.header):
         page.set_row(0, 32)
     page.freeze_panes(1, 1)

@@ -3,21 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Origin, Span
 from teablend_dsl.files.reading import GUESSED, decode, tidy
 from teablend_dsl.tables.cells import Cell, Grid, check_size, cleaned
-from teablend_dsl.tables.headers import SEARCHED_ROWS
+from teablend_dsl.tables.headers import SEARCHED_ROWS, Sense
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 
 
-def read_delimited(
-    data: bytes, path: str, encoding: str | None, sense: Callable[[list[Cell]], int], findings: Findings
-) -> Grid:
-    """`sense` counts the known headers in a row."""
+def read_delimited(data: bytes, path: str, encoding: str | None, sense: Sense, findings: Findings) -> Grid:
     whole = Span(Origin(path))
     text, used = decode(
         data, whole, 'Save it as UTF-8, or name its code page in the model: `encoding "cp874"`.', encoding

@@ -86,7 +86,7 @@ def _blocks(
     (options, ignoring), headers = _options(table), Headers(table.kind, vocabulary)
     data = read_bytes(Path(table.path.text), ceilings.TABLE_BYTES, table.path.span)
     if is_workbook(data):
-        grid = read_workbook(data, table.path, options.get("sheet"), findings)
+        grid = read_workbook(data, table.path, options.get("sheet"), headers.sense, findings)
     else:
         if sheet := options.get("sheet"):
             findings.warn(Code.NO_EFFECT, sheet.span, "a text file has no sheets", "Leave out `sheet`.")

@@ -1,13 +1,15 @@
 """Finds a table's header row, and what each column means."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.phrases import quoted, ticked
 from teablend_dsl.tables.cells import MERGED, Cell, Grid, as_text
 
+# Counts the known headers in a row.
+Sense: TypeAlias = Callable[[Sequence[Cell]], int]
 SEARCHED_ROWS = 100
 WORD_FIELDS = ("group", "only", "enters", "route", "product")
 _FIELDS = {

@@ -11,6 +11,7 @@ from teablend_dsl.phrases import ticked
 from teablend_dsl.syntax.nodes import Name
 from teablend_dsl.tables import marks
 from teablend_dsl.tables.cells import MERGED, Broken, Cell, Grid, Shown, cleaned
+from teablend_dsl.tables.headers import SEARCHED_ROWS, Sense
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -19,9 +20,9 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def read_workbook(data: bytes, path: Name, sheet: Name | None, findings: Findings) -> Grid:
+def read_workbook(data: bytes, path: Name, sheet: Name | None, sense: Sense, findings: Findings) -> Grid:
     try:
-        return _read(data, path, sheet, findings)
+        return _read(data, path, sheet, sense, findings)
     except (ModelError, KeyboardInterrupt):
         raise
     except BaseException:  # each reader has errors of its own, and a panic in Rust is not an Exception
@@ -30,7 +31,7 @@ def read_workbook(data: bytes, path: Name, sheet: Name | None, findings: Finding
         raise Mistake(Code.UNREADABLE_FILE, Span(Origin(path.text)), message, hint) from None
 
 
-def _read(data: bytes, path: Name, wanted: Name | None, findings: Findings) -> Grid:
+def _read(data: bytes, path: Name, wanted: Name | None, sense: Sense, findings: Findings) -> Grid:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     whole, archive, found = Span(Origin(path.text)), None, None
@@ -45,14 +46,25 @@ def _read(data: bytes, path: Name, wanted: Name | None, findings: Findings) -> G
         found = marks.of_ods(archive, whole) if "content.xml" in archive.namelist() else None
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
-    name = _sheet_named(wanted, book.sheet_names, path) if wanted else (visible or book.sheet_names)[0]
+    # With no sheet named, a cover sheet is passed over.
+    for name in [_sheet_named(wanted, book.sheet_names, path)] if wanted else visible or book.sheet_names:
+        noted = (
+            found[name]
+            if found
+            else marks.of_xlsx(archive, name, whole)
+            if archive
+            else marks.of_xls(data, name)
+        )
+        rows = _rows(book.get_sheet_by_name(name), noted)
+        if any(map(sense, rows[:SEARCHED_ROWS])):
+            break
     if not wanted and len(visible) > 1:
-        message = f"this workbook has {len(visible)} sheets, and the first was read: `{name}`"
+        message = f"this workbook has {len(visible)} sheets, and `{name}` was read"
         findings.warn(Code.MISSING_SHEET, path.span, message, f'Say which you mean: `sheet "{name}"`.')
-    noted = (
-        found[name] if found else marks.of_xlsx(archive, name, whole) if archive else marks.of_xls(data, name)
-    )
-    sheet = book.get_sheet_by_name(name)
+    return Grid(Origin(path.text, sheet=name, cells=rows), rows)
+
+
+def _rows(sheet: Any, noted: marks.Marks) -> list[list[Cell]]:
     rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     for (row, column), mark in noted.cells.items():
         _apply(rows, row, column, mark)
@@ -61,7 +73,7 @@ def _read(data: bytes, path: Name, wanted: Name | None, findings: Findings) -> G
             for row in range(top, min(bottom + 1, len(rows))):
                 for column in range(left + (row == top), min(right + 1, len(rows[row]))):
                     rows[row][column] = MERGED
-    return Grid(Origin(path.text, sheet=name, cells=rows), rows)
+    return rows
 
 
 def _sheet_named(wanted: Name, names: list[str], path: Name) -> str:
