@@ -19,7 +19,7 @@ def test_the_workbook_and_the_csv_files_hold_the_plan(cli, folder):
     header, *rows = book["Purchases"].values
     assert header == ("Source", "Buy (kg)", "Price (THB/kg)", "Spend (THB)", "Supply (kg)")
     assert rows[-1] == ("fermenter_1", near(12_000 / 0.8), near(160), near(2_400_000), 20_000)
-    assert book["Recipes"]["D2"].number_format.endswith("%")
+    assert "0.00%" in book["Recipes"]["D2"].number_format
     assert len(os.listdir("plan")) == len(book.sheetnames)
     for page in book:
         assert page.freeze_panes and page.column_dimensions["A"].width > 8

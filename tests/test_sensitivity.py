@@ -159,3 +159,9 @@ def test_a_sweep_agrees_with_the_price_range():
     [soy] = [each for each in model.solve(explain=True).explanation.prices if each.source == "soybean_meal"]
     rows = model.sweep("soy_price", [soy.low - 1e-4, soy.low + 1e-4, soy.high - 1e-4, soy.high + 1e-4]).rows
     assert [row.recipe_changed for row in rows] == [False, True, False, True]
+
+
+def test_a_range_runs_on_through_tied_sources():
+    text = "source a { price 1, supply 10 }\nsource b { price 1, supply 20 }\nsource c { price 3 }\n"
+    demand = loads(text + "product p { demand 5 }").solve(explain=True).explanation.marginals[0]
+    assert [demand.down.until, demand.up.until] == near([0, 30])

@@ -6,11 +6,11 @@ import random
 import numpy as np
 import plain_highs
 import pytest
-from helpers import SEEDS, highs_optimum, near, optimum, values
+from helpers import SEEDS, TEA, highs_optimum, near, optimum, values
 from plants import plant_data, tea_text
 
-from teablend_dsl import NoPlanError, loads
-from teablend_dsl.solver import integers, linear, narrowing, parallel, sifting
+from teablend_dsl import NoPlanError, load, loads
+from teablend_dsl.solver import integers, linear, narrowing, parallel, reading, sifting
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.solve import solve
@@ -137,3 +137,10 @@ def test_absurd_numbers_do_not_crash_the_solver(folder):
     assert (
         optimum(text.replace("lot 5", "lot 1e12").replace("molybdenum 3%", "molybdenum 1e-7")) == "infeasible"
     )
+
+
+def test_a_file_read_in_another_process_gives_the_same_plan(monkeypatch):
+    expected = load(TEA).solve()
+    monkeypatch.setattr(reading, "_LARGE_BYTES", 0)
+    monkeypatch.setattr(reading, "_read", None)
+    assert load(TEA).solve() == expected

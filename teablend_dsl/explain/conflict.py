@@ -60,7 +60,8 @@ def find_conflict(study: Study) -> Conflict:
         )
         for each in statements
     }
-    wording, trials.clock = Wording(study.crisp, periods), whole
+    wording = Wording(study.crisp, periods)
+    trials.spend(whole)
     repairs: dict[Statement, Repair | None] = {}
     try:
         for each in statements:

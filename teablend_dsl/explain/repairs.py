@@ -50,7 +50,7 @@ def _rounded(old: float, change: float, digits: int) -> float:
 class _Mender:
     def __init__(self, trials: Trials, statement: Statement) -> None:
         self._trials, self._statement, self._rows = trials, statement, trials.rows[statement]
-        self._drifts = [drift for drift in trials.crisp.program.drifts if drift.statement == statement]
+        self._drifts = trials.drifts.get(statement, [])
         self._own = [drift for drift in self._drifts if drift.row in self._rows]
         self.old = statement.values if statement.listed else statement.values[:1]
 

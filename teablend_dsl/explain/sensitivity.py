@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from teablend_dsl.arrays import sums
+from teablend_dsl.arrays import Floats, sums
 from teablend_dsl.explain.drifts import by_statement, moved
 from teablend_dsl.explain.sentences import subject
 from teablend_dsl.formulation.linear import Linear
-from teablend_dsl.formulation.program import Drift
+from teablend_dsl.formulation.program import Drift, Statement
 from teablend_dsl.methods.study import Study
 from teablend_dsl.model.forms import Measure
 from teablend_dsl.model.limits import in_percent
@@ -18,11 +19,13 @@ from teablend_dsl.phrases import listing
 from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange, Slope
 from teablend_dsl.solver.clock import OutOfTimeError
 from teablend_dsl.solver.cone import Cone, Move
-from teablend_dsl.solver.matrix import Solution, SolverError
+from teablend_dsl.solver.matrix import Solution, SolverError, attempt
+from teablend_dsl.solver.nearby import Nearby
 from teablend_dsl.solver.solve import solve
 
 # Where a slope drifts, its range is cut until the average slope over it is this close.
 _CURVE = 0.005
+_SMALL = 10_000
 _COST = Measure("cost")
 
 
@@ -61,7 +64,6 @@ class _Analysis:
         )
         others = [] if lead == self.goal.name else [other for other in range(len(goals)) if other != index]
         self.held = tuple(goals[other].name for other in others)
-        self._seed = solution._replace(face=None)
         # With its choice at yes, a row's bound is only our own estimate, and must not pass for the planner's.
         chosen = [row for row, column in study.crisp.switch_rows.items() if self._values[column] > 0.5]
         self._matrix = (
@@ -80,6 +82,10 @@ class _Analysis:
         self._priced = list(self._price_tags()) if self._cost_weight > 0 and not self._cost_is_limited else []
         gauges = [(amount.columns, amount.weights) for *_, amount in self._priced]
         self._cone = Cone(self._matrix, self._cost, self._values, gauges, study.clock)
+
+    @cached_property
+    def _nearby(self) -> Nearby:
+        return Nearby(self._matrix, self._cost, self._values, self._study.clock)
 
     def notes(self) -> list[str]:
         notes = []
@@ -115,18 +121,7 @@ class _Analysis:
                 curved = self._is_curved(drifts)
                 step = 0.01 if statement.limit and in_percent(statement.limit, plant) else 1.0
                 value = statement.values[period or 0]
-                slopes: list[Slope | None] = []
-                for way in (1.0, -1.0):
-                    room = value if way < 0 and not statement.limit else math.inf
-                    move = self._cone.shift(way * gains) if room else None
-                    if move:
-                        move = move._replace(reach=min(move.reach, room))
-                        move = self._confirmed(move, drifts, way, abs(value) or 1.0) if curved else move
-                    slopes.append(
-                        move
-                        and Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach)
-                    )
-                up, down = slopes
+                up, down = (self._slope(statement, drifts, gains, way, step) for way in (1.0, -1.0))
                 one_sided = not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6))
                 names = (
                     statement.kind,
@@ -136,6 +131,33 @@ class _Analysis:
                     subject(statement),
                 )
                 yield Marginal(*names, value, step, up, down, one_sided, curved, statement.span)
+
+    def _slope(
+        self, statement: Statement, drifts: Sequence[Drift], gains: Floats, way: float, step: float
+    ) -> Slope | None:
+        value = statement.values[drifts[0].period or 0]
+        room = value if way < 0 and not statement.limit else math.inf
+        if not (room and (found := self._cone.shift(way * gains))):
+            return None
+        move: Move | None = Move(found.slope, min(room, self._furthest(found, way * gains)))
+        if move and self._is_curved(drifts):
+            move = self._confirmed(move, drifts, way, abs(value) or 1.0)
+        return (
+            Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach) if move else None
+        )
+
+    def _furthest(self, move: Move, gains: Floats) -> float:
+        """Among tied plans, another may keep the slope for longer. That takes a whole solve to find."""
+        matrix, rows = self._matrix, np.flatnonzero(gains)
+        if math.isinf(move.reach) or len(matrix.values) > _SMALL:
+            return move.reach
+        size = max(move.reach, self._study.crisp.flows.usual_amount / float(np.abs(gains).max()))
+        wider = matrix.with_columns(np.array([size])).with_entries(
+            rows, np.full(len(rows), matrix.width), gains[rows]
+        )
+        wider = wider.capped(np.append(self._cost, -move.slope), float(self._cost @ self._values))
+        found = attempt(solve, wider, np.append(np.zeros(matrix.width), -1.0), self._study.clock)
+        return math.inf if found.status == "unbounded" else max(move.reach, *found.values[-1:].tolist(), 0.0)
 
     def _is_curved(self, drifts: Sequence[Drift]) -> bool:
         """A number that multiplies something which the plan decides has no straight stretch."""
@@ -154,15 +176,8 @@ class _Analysis:
         rounding = 1e-10 * float(np.abs(self._cost) @ self._values)
 
         def overshoot(change: float) -> float:
-            matrix = moved(self._matrix, drifts, {drifts[0].period: way * change})
-            found = solve(matrix, self._cost, self._study.clock, [self._seed])
-            if found.status in ("stopped", "feasible"):
-                raise OutOfTimeError
-            off = (
-                abs(float(self._cost @ found.values) - base - move.slope * change)
-                if found.exists
-                else math.inf
-            )
+            cost = self._nearby.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
+            off = math.inf if cost is None else abs(cost - base - move.slope * change)
             return off / (_CURVE * abs(move.slope * change) + rounding or 1e-12)
 
         while reach > 1e-7 * size:

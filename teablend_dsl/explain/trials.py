@@ -5,18 +5,20 @@ from collections.abc import Iterable
 import numpy as np
 
 from teablend_dsl.arrays import Mask
+from teablend_dsl.explain.drifts import by_statement
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.formulation.program import Statement
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.study import Study
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
-from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.matrix import Matrix
+from teablend_dsl.solver.probe import Probe
 from teablend_dsl.solver.solve import solve
 
 
 class Trials:
     def __init__(self, study: Study, clock: Clock) -> None:
-        self.clock, self.crisp = clock, study.crisp
+        self.crisp = study.crisp
         self.rows: dict[Statement, list[int]] = {}
         for index, row in enumerate(self.crisp.program.rows):
             if row.statement:
@@ -27,7 +29,16 @@ class Trials:
             self.crisp = loose = formulate(study.plant, self.rows.keys())
             self.matrix, _ = study.read(None, LpFile(loose, loose.program, loose.goals[0]))
         self.stated: Mask = np.array([row.statement is not None for row in self.crisp.program.rows])
-        self._seeds: list[Solution] = []
+        self.matrix = _without_soft_rows(self.matrix, self.stated)
+        bounded = np.isfinite(self.matrix.row_lower) | np.isfinite(self.matrix.row_upper)
+        self.drifts = {
+            statement: [drift for drift in drifts if bounded[drift.row]]
+            for statement, drifts in by_statement(self.crisp.program).items()
+        }
+        self.spend(clock)
+
+    def spend(self, clock: Clock) -> None:
+        self.clock, self._probe = clock, Probe(self.matrix.relaxed(), clock)
 
     def only(self, matrix: Matrix, rows: Iterable[int]) -> Matrix:
         dropped = self.stated.copy()
@@ -35,9 +46,27 @@ class Trials:
         return matrix.without_rows(dropped)
 
     def has_plan(self, matrix: Matrix) -> bool:
-        found = solve(matrix, np.zeros(matrix.width), self.clock, self._seeds)
+        found = (
+            self._probe.solve(matrix)
+            if self._probe.fits(matrix)
+            else solve(matrix, np.zeros(matrix.width), self.clock)
+        )
         if found.status == "stopped":
             raise OutOfTimeError
-        if found.exists and not matrix.integer.any():
-            self._seeds = [Solution("feasible", found.values)]
         return found.exists
+
+
+def _without_soft_rows(matrix: Matrix, stated: Mask) -> Matrix:
+    """A row with columns of its own to miss by, either way, can always be met. A target's is often so."""
+    own = (
+        (np.bincount(matrix.columns, minlength=matrix.width) == 1) & np.isinf(matrix.upper) & ~matrix.integer
+    )[matrix.columns]
+    up, down = (
+        np.bincount(matrix.rows[own & (way * matrix.values > 0)], minlength=matrix.height) > 0
+        for way in (1, -1)
+    )
+    soft = up & down & ~stated
+    kept = ~soft[matrix.rows]
+    return matrix.without_rows(soft)._replace(
+        rows=matrix.rows[kept], columns=matrix.columns[kept], values=matrix.values[kept]
+    )

@@ -48,7 +48,7 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
     for column, name in enumerate(sheet.header):
         values = [row[column] for row in sheet.rows]
         side = "right" if any(isinstance(value, float | int) for value in values) else "left"
-        indent = 2 * (side == "right")  # room for the header's filter button
+        indent = 2 * (side == "right")  # room for the header's filter button, as _W_W makes for a number
         head = style(
             bold=True,
             font_color="white",
@@ -70,7 +70,7 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
             elif value is not None:
                 places = _decimals([value]) if mixed else shared
                 pattern = "#,##0" + ("." + "0" * places) * bool(places) + "%" * isinstance(value, Percent)
-                page.write_number(row, column, value, style(num_format=pattern, align=side, indent=indent))
+                page.write_number(row, column, value, style(num_format=pattern + "_W_W"))
                 width = max(width, len(f"{value:,.{places}f}") + 3 * isinstance(value, Percent))
         page.set_column(column, column, width + 2 + indent)
     for row, count in lines.items():

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from copy import copy
 
 DEFAULT_GAP = 1e-6
-_GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.4
+_GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.3
 
 
 class OutOfTimeError(Exception):

@@ -133,6 +133,8 @@ def _integers_in_order(
         if better.status == "unbounded":
             return better
         found, proved = better if better.exists else found, proved and better.status == "optimal"
+    if clock.interrupted.is_set():
+        return found._replace(status="feasible", bound=first.bound, gap=first.gap, face=None)
     # The rows that held the earlier costs gave a little way. With the whole numbers fixed, none need to.
     exact = attempt(
         solve_in_order,
