@@ -137,3 +137,16 @@ def test_check_warns_of_a_demand_beyond_all_supply():
     assert codes(loads("source a { price 1, supply 10, yield 50% }\nproduct p { demand 6 }").warnings) == [
         "T407"
     ]
+
+
+def test_a_repair_is_a_round_number_and_the_hint_offers_the_mildest():
+    failure = no_plan("source a { price 1, supply 90 }\nproduct p { demand 10, min_use 60 }")
+    assert [each.repair.new for each in failure.conflict.statements] == [(0,), (10,)]
+    assert failure.diagnostics[-1].hint == "For example, lower the minimum use in p from 60 to 10."
+
+
+def test_an_opening_stock_is_named_with_its_store():
+    found = no_plan(
+        "source a { price 1, storage { opening 9, capacity 2 } }\nproduct p { demand 1 }"
+    ).conflict
+    assert found.summary == "p needs 1; the store of a holds at most 2, and opens with 9"

@@ -14,6 +14,7 @@ from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import Chooser
 from teablend_dsl.methods.study import Study, UnsolvedError
 from teablend_dsl.model.tradeoff import METHODS, Request, TradeOff
+from teablend_dsl.results.explanation import Repair
 from teablend_dsl.results.plan import Document, Plan
 from teablend_dsl.results.surveys import Comparison, Frontier
 from teablend_dsl.solver.matrix import SolverError
@@ -117,9 +118,14 @@ class Session:
             hint = "No single change among these is enough. Ease two or more, or look for a second conflict."
             if not conflict.repairs_complete:
                 hint = "Ease one of these statements."
-            if repair := next((each.repair for each in conflict.statements if each.repair), None):
-                hint = f"For example, {repair.message}."
+            if repairs := [each.repair for each in conflict.statements if each.repair]:
+                hint = f"For example, {min(repairs, key=_relative_change).message}."
             cause = Diagnostic(
                 Code.INFEASIBLE, f"there is no plan: {conflict.summary}", hint, conflict.statements[0].span
             )
         return NoPlanError(error.status, [*self.plant.warnings, cause], conflict)
+
+
+def _relative_change(repair: Repair) -> float:
+    pairs = zip(repair.old, repair.new, strict=True)
+    return max(abs(new - old) / max(abs(new), abs(old)) if new != old else 0.0 for old, new in pairs)

@@ -51,7 +51,7 @@ def run_guarded(work: Callable[[], int | None], as_json: bool) -> int:
     except (ModelError, SettingError) as error:
         found, code = list(error.diagnostics), MODEL_ERRORS if isinstance(error, ModelError) else USAGE
     except (KeyboardInterrupt, click.Abort):
-        found = [Diagnostic(Code.STOPPED, "interrupted before there was a plan", "Run it again.")]
+        found = [Diagnostic(Code.STOPPED, "interrupted, with nothing to show yet", "Run it again.")]
         status, code = "stopped", INTERRUPTED
     except MemoryError:
         found = [

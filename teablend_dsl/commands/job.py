@@ -111,9 +111,15 @@ class Job:
         except NoPlanError as failure:
             return self.no_plan(failure)
         if self._exports:
-            from teablend_dsl.output.sheets import sheets_of
+            from teablend_dsl.output.plan_sheets import plan_sheets
+            from teablend_dsl.output.survey_sheets import survey_sheets
+            from teablend_dsl.results.plan import Plan
 
-            self._export(sheets_of(self.plant, result))
+            self._export(
+                plan_sheets(self.plant, result)
+                if isinstance(result, Plan)
+                else survey_sheets(self.plant, result)
+            )
         if self.flags.get("as_json"):
             print_json(result.to_dict() | ({"interrupted": True} if code == INTERRUPTED else {}))
         else:
@@ -128,13 +134,13 @@ class Job:
 
     def no_plan(self, failure: NoPlanError) -> int:
         if self._exports:
-            from teablend_dsl.output.sheets import no_plan_sheets
+            from teablend_dsl.output.plan_sheets import no_plan_sheets
 
             self._export(no_plan_sheets(self.plant, failure.status, failure.diagnostics, failure.conflict))
         if self.flags.get("as_json"):
             print_json(failure.to_dict())
         elif failure.conflict:
-            from teablend_dsl.output.plan_text import show_conflict
+            from teablend_dsl.output.explanation_text import show_conflict
 
             show_conflict(_screen(), failure.conflict)
         tell(failure.diagnostics)

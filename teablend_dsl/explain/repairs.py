@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
@@ -20,14 +21,15 @@ _PRECISION = 1e-7
 
 
 def repair(trials: Trials, statement: Statement) -> Series | None:
-    """The new numbers, rounded to the safe side and tried."""
+    """The new numbers, in the fewest digits with which a trial finds a plan."""
     if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
         return None
     mender = _Mender(trials, statement)
     for changes in mender.candidates():
-        for digits in (5, 7, 9, 13):
+        for digits, outward in product((5, 7, 9, 13), (False, True)):
             new = tuple(
-                _rounded(old, change, digits) for old, change in zip(mender.old, changes, strict=True)
+                _rounded(old, change, digits, outward)
+                for old, change in zip(mender.old, changes, strict=True)
             )
             allowed = statement.kind == "limit" or min(new) > 0 or (min(new) == 0 and statement.kind != "lot")
             if allowed and trials.has_plan(
@@ -37,14 +39,14 @@ def repair(trials: Trials, statement: Statement) -> Series | None:
     return None
 
 
-def _rounded(old: float, change: float, digits: int) -> float:
+def _rounded(old: float, change: float, digits: int, outward: bool) -> float:
     new = old + change
     if not change or abs(new) < 1e-6 * abs(change):
         return new if not change else 0.0
     # Enough digits for the change too, or a small one would be lost in the rounding.
     step = 10.0 ** (math.floor(math.log10(min(abs(new), 10 * abs(change)))) + 1 - digits)
     way = math.copysign(1.0, change)
-    return float(f"{way * math.ceil(way * new / step - 0.02) * step:.15g}")
+    return float(f"{way * math.ceil(way * new / step - (0.0 if outward else 0.5)) * step:.15g}")
 
 
 class _Mender:

@@ -118,6 +118,8 @@ class _Analysis:
                 own = [drift.row for drift in drifts if rows[drift.row].statement == statement]
                 if not any(self._cone.binding[row] and gains[row] and self._continuous[row] for row in own):
                     continue
+                if statement.kind == "demand" and not statement.values[period or 0]:
+                    continue  # its targets have no rows while none is made, so a slope would mislead
                 curved = self._is_curved(drifts)
                 step = 0.01 if statement.limit and in_percent(statement.limit, plant) else 1.0
                 value = statement.values[period or 0]

@@ -78,6 +78,12 @@ class Wording:
             text = _SENTENCES[statement.kind, statement.sense].format(statement.owner, amount)
             text += f" for {statement.product}" if statement.product else ""
         text += self._when(self._periods[statement], is_even)
+        if (
+            statement.kind == "storage"
+            and (store := self._plant.sources[statement.owner].storage)
+            and store.opening
+        ):
+            text += f", and opens with {self._number(statement, store.opening)}"
         return (
             text + self._takes(statement) if statement.kind == "demand" and statement.sense != "<=" else text
         )

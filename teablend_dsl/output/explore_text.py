@@ -66,10 +66,7 @@ def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, n
             if abs(a - b) > 1e-7 * max(abs(a), abs(b)):
                 rows.append([name, show(a), show(b), "+" * (b > a) + show(b - a)])
         screen.heading(heading)
-        if rows:
-            screen.table(["", *(f"step {number}" for number in steps), "change"], rows)
-        else:
-            screen.line("no change", indent=2)
+        screen.table(["", *(f"step {number}" for number in steps), "change"], rows, if_empty="no change")
 
     def when(period: str | None) -> str:
         return f", {period}" if period else ""

@@ -43,8 +43,13 @@ class Screen:
         self.line()
         self.line(text, "bold cyan")
 
-    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]], words: int = 1) -> None:
+    def table(
+        self, header: Sequence[str], rows: Sequence[Sequence[str]], words: int = 1, if_empty: str = "nothing"
+    ) -> None:
         """The first `words` columns hold text. Columns that do not fit go into further blocks below."""
+        if not rows:
+            self.line(if_empty, indent=_GAP)
+            return
         cells = [[printable(cell) for cell in row] for row in (header, *rows)]
         widths = [max(cell_len(row[column]) for row in cells) for column in range(len(header))]
         room = self.console.width - sum(widths[words:]) - _GAP * len(header)

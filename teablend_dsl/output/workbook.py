@@ -83,4 +83,4 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.repeat_rows(0)
-    page.set_header("&A")
+    page.set_header("&C&A")

@@ -88,6 +88,11 @@ class Cone:
     def _solve(self, rows: Ints, lower: Floats, upper: Floats) -> Solution | None:
         self._run.bound_rows(rows, lower, upper)
         found = self._run.solve()
+        if found.status == "unbounded":
+            # A direction between tied plans costs nothing, and rounding made that less than nothing.
+            self._run.set(dual_feasibility_tolerance=1e-5)
+            self._run.highs.clearSolver()
+            found = self._run.solve()
         if found.status == "stopped":
             raise OutOfTimeError
         if found.status == "unbounded":
