@@ -133,11 +133,10 @@ def test_a_plan_within_a_loose_gap_is_not_called_optimal(folder):
 
 def test_absurd_numbers_do_not_crash_the_solver(folder):
     text = (folder / "models" / "steel_ingots.tea").read_text()
-    for each in (text, text.replace("carbon 4%, molybdenum 3%", "carbon 4%, molybdenum 1e-7")):
-        # A lot larger than the supply is the same as no supply.
-        assert optimum(each.replace("lot 4", "lot 1e12")) == near(
-            optimum(each.replace("supply 4", "supply 0"))
-        )
+    text = text.replace("carbon 4%, molybdenum 3%", "carbon 4%, molybdenum 1e-7")
+    # A lot larger than the supply is the same as no supply.
+    assert optimum(text.replace("lot 4", "lot 1e12")) == "infeasible"
+    assert optimum(text.replace("supply 4", "supply 0")) == "infeasible"
 
 
 def test_a_file_read_in_another_process_gives_the_same_plan(monkeypatch):

@@ -188,3 +188,12 @@ def test_long_chains_need_no_recursion():
 def test_a_wrong_override(lets):
     with pytest.raises(SettingError):
         loads(SMALL + "let x = 1", lets)
+
+
+def test_plain_scores_and_arithmetic_mix_in_one_list():
+    text = "quality a, b, c, d, e\nproduct p { demand 1 }\n"
+    text += "source s { price 1, scores { a 1,b 2.5% , c 2 * 3, d 1e2, e 5 } }"
+    assert loads(text).solve().products[0].quality == {"a": 1, "b": 0.025, "c": 6, "d": 100, "e": 5}
+    [unknown] = errors(text.replace(",b 2.5", ",bb 2.5"))
+    assert (unknown.span.line, unknown.span.column, unknown.span.text) == (3, 34, "bb")
+    assert codes(errors(text.replace("a 1,", "a 1,5,"))) == ["T103"]

@@ -45,4 +45,5 @@ def main() -> NoReturn:
         os._exit(code)
     if (solver := sys.modules.get("teablend_dsl.solver.highs")) and solver.is_running():
         os._exit(code)  # an orderly exit would wait for HiGHS
+    gc.freeze()  # spares the exit a last pass
     sys.exit(code)

@@ -1,8 +1,9 @@
 """Follows each draw through the plant, one number at a time. It shares no arithmetic with the LP rows."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from teablend_dsl.formulation.decisions import Decisions, Draw
@@ -158,7 +159,7 @@ class Ledger:
                 for period in plant.periods
             ]
             return Sum(sum(sales), sum(map(abs, sales)))
-        misses = list(self._misses())
+        misses = self._misses
         value = (
             sum(miss.value for miss in misses)
             if kind == "deviation"
@@ -166,14 +167,17 @@ class Ledger:
         )
         return Sum(value, sum(miss.size for miss in misses))
 
-    def _misses(self) -> Iterator[Sum]:
+    @cached_property
+    def _misses(self) -> list[Sum]:
+        misses = []
         for name, product in self.plant.products.items():
             for period in self.plant.periods:
                 for target in product.targets if (made := self.made(name, period)) else ():
                     total = self._in_period(Measure("total", target.quality, name), period)
                     aim, weight = target.value.values[period], target.weight[period]
                     miss, size = abs(total.value / made - aim), total.size / made + abs(aim)
-                    yield Sum(weight * miss * (miss > 1e-12 * size), weight * size)
+                    misses.append(Sum(weight * miss * (miss > 1e-12 * size), weight * size))
+        return misses
 
     def _in_period(self, measure: Measure, period: int) -> Sum:
         plant, (kind, subject, _) = self.plant, measure

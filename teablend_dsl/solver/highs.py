@@ -1,6 +1,7 @@
 """One run of HiGHS: within the time left, open to Ctrl-C, and with its status read with care."""
 
 import threading
+import weakref
 from typing import Any
 
 import highspy
@@ -141,13 +142,15 @@ class Run:
 
     def _listen(self) -> None:
         # Simplex has no callback here: one would take Python's lock at each pivot. It watches its time limit.
+        run = weakref.proxy(self)  # or HiGHS would keep this run, and its own memory, alive
+
         def stop_if_due(event: Any) -> None:
-            if not self._left:
+            if not run._left:
                 event.interrupt()
 
         def keep(event: Any) -> None:
-            found, self._patient = event.data_out, False
-            self._incumbent = Solution("feasible", np.array(found.mip_solution), found.mip_dual_bound)
+            found, run._patient = event.data_out, False
+            run._incumbent = Solution("feasible", np.array(found.mip_solution), found.mip_dual_bound)
 
         self.highs.cbMipInterrupt.subscribe(stop_if_due)
         self.highs.cbIpmInterrupt.subscribe(stop_if_due)

@@ -14,7 +14,7 @@ LEAST_COLUMNS = 4_000
 LEAST_PER_ROW = 8
 DUAL_TOLERANCE = 1e-7
 # The sizes below are in columns for each row of the model.
-_SAMPLE = 3
+_SAMPLE, _SMALL_SAMPLE = 3, 1
 _SEEDED = 3
 _REBUILT = 6
 _WARM = 0.6
@@ -51,6 +51,7 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
 def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[Solution, Mask]:
     """Interior point on the working set, then simplex from there while few columns want to enter."""
     run = Run(matrix.keeping(working), cost[working], clock, solver="ipm", presolve="off")
+    run.set(ipm_optimality_tolerance=1e-4)  # crossover and simplex take it the rest of the way
     order, best = np.flatnonzero(working), None
     while (found := run.solve()).status == "optimal":
         values = np.zeros(matrix.width)
@@ -80,7 +81,9 @@ def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: np.random.G
             chosen |= lowest(seed.reduced, _SEEDED * matrix.height // len(seeds))
     # Sampling row by row leaves no short row without columns.
     lengths = np.bincount(matrix.rows, minlength=matrix.height)[matrix.rows]
-    chosen[matrix.columns[random.random(len(lengths)) * lengths < (1 if is_known else _SAMPLE)]] = True
+    chosen[
+        matrix.columns[random.random(len(lengths)) * lengths < (_SMALL_SAMPLE if is_known else _SAMPLE)]
+    ] = True
     return chosen
 
 

@@ -1,5 +1,6 @@
 """Turns each rule of the grammar into a node, as the parser reduces it."""
 
+import re
 import unicodedata
 from contextvars import ContextVar
 from typing import Any
@@ -109,7 +110,9 @@ class Builder(Transformer[Token, Any]):
         return nodes.Scope(*parts)
 
     def score_list(self, parts: Parts) -> tuple[nodes.Score, ...]:
-        return tuple(parts)
+        return tuple(
+            score for part in parts for score in (_plain_scores(part) if isinstance(part, Token) else [part])
+        )
 
     def score(self, parts: Parts) -> nodes.Score:
         return nodes.Score(*parts)
@@ -152,10 +155,7 @@ class Builder(Transformer[Token, Any]):
         return operand if sign == "+" else nodes.Negative(operand, span_of(sign).to(operand.span))
 
     def number(self, parts: Parts) -> nodes.Number:
-        text = parts[0]
-        if text[-1] == "%":
-            return nodes.Number(hundredths(float(text[:-1])), True, span_of(text))
-        return nodes.Number(float(text), False, span_of(text))
+        return _number(parts[0], span_of(parts[0]))
 
     def call(self, parts: Parts) -> nodes.Call:
         return nodes.Call(parts[0], parts[2] or (), parts[0].span.to(span_of(parts[3])))
@@ -173,6 +173,24 @@ class Builder(Transformer[Token, Any]):
         token = parts[0]
         text = token[1:-1] if token.type == "STRING" and len(token) > 1 else str(token)
         return nodes.Name(unicodedata.normalize("NFC", text), span_of(token))
+
+
+def _number(text: str, span: Span) -> nodes.Number:
+    if text[-1] == "%":
+        return nodes.Number(hundredths(float(text[:-1])), True, span)
+    return nodes.Number(float(text), False, span)
+
+
+def _plain_scores(token: Token) -> list[nodes.Score]:
+    file, line, column, start, _ = span_of(token)
+    words = [
+        (word[0], Span(file, line, column + word.start(), start + word.start(), start + word.end()))
+        for word in re.finditer("[^ ,]+", token)
+    ]
+    return [
+        nodes.Score(nodes.Name(*name), _number(*value))
+        for name, value in zip(words[::2], words[1::2], strict=True)
+    ]
 
 
 def hundredths(value: float) -> float:
