@@ -31,7 +31,7 @@ def test_the_examples_run(page, cli):
             if "title" not in attributes:
                 assert cli("solve", path)[::2] == (0, "")
         else:
-            assert language == "sh"  # these set up an environment, and .ci/run runs them
+            assert language == "sh"  # these set up an environment; .ci/run runs the README's
 
 
 def test_every_code_has_an_entry_and_a_use():

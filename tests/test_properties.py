@@ -109,3 +109,22 @@ def test_mangled_text_ends_in_a_diagnostic_or_a_plan(seed):
                     each.message + each.hint.split("`")[0],
                 )
     assert ends == {"plan", "diagnostic"}
+
+
+@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize("price", [1e6, 1e10])
+def test_sources_at_a_prohibitive_price_change_nothing(plant, price):
+    """They score as a source does that has no end to its supply, so no plan gains from them."""
+    twin = {key: plant["sources"]["s0"][key] for key in ("q", "r", "yield")}
+    plant = plant | {
+        "products": {
+            name: {k: v for k, v in each.items() if k != "share_max"}
+            for name, each in plant["products"].items()
+        }
+    }
+    plant = plant | {"sources": plant["sources"] | {"plain": twin | {"price": [50] * plant["periods"]}}}
+    dear = {f"x{index}": twin | {"price": [price] * plant["periods"]} for index in range(20)}
+    expected = figures(tea(plant))
+    assert figures(tea(plant | {"sources": plant["sources"] | dear})) == [
+        near(each, rel=1e-5) for each in expected
+    ]

@@ -6,8 +6,9 @@ import random
 import numpy as np
 import plain_highs
 import pytest
+import run as benchmark
 from helpers import SEEDS, TEA, highs_optimum, near, optimum, values
-from plants import plant_data, tea_text
+from plants import plant_data, tea_text, write_plant
 
 from teablend_dsl import NoPlanError, load, loads
 from teablend_dsl.solver import integers, linear, narrowing, parallel, reading, sifting
@@ -144,3 +145,13 @@ def test_a_file_read_in_another_process_gives_the_same_plan(monkeypatch):
     monkeypatch.setattr(reading, "_LARGE_BYTES", 0)
     monkeypatch.setattr(reading, "_read", None)
     assert load(TEA).solve() == expected
+
+
+def test_the_benchmark_runs(tmp_path):
+    """Its peers are not needed for the tests, so this runs the part that has none."""
+    model = write_plant(tmp_path / "plant", (12, 2, 2))
+    assert len(benchmark.explore_steps(model)) == len(benchmark.STEPS)
+    assert (
+        json.loads(benchmark.measure(benchmark.TEABLEND, "solve", model, "--json").output)["status"]
+        == "optimal"
+    )

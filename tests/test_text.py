@@ -197,3 +197,7 @@ def test_plain_scores_and_arithmetic_mix_in_one_list():
     [unknown] = errors(text.replace(",b 2.5", ",bb 2.5"))
     assert (unknown.span.line, unknown.span.column, unknown.span.text) == (3, 34, "bb")
     assert codes(errors(text.replace("a 1,", "a 1,5,"))) == ["T103"]
+
+
+def test_one_mistake_is_one_message():
+    assert codes(errors("let a = a\n" + SMALL.replace("price 2", "price a"))) == ["T205"]

@@ -48,7 +48,7 @@ def check_source(block: nodes.Block, context: Context, defaults: Mapping[str, Se
         storage=_storage(fields),
     )
     _check_together(source, fields)
-    if context.findings.errors > errors or _has_spoiled(block):
+    if context.findings.errors > errors or _has_spoiled(block) or (fields.get("price") and not source.price):
         context.spoiled.add(name)
     return source
 

@@ -58,7 +58,12 @@ class Clock:
     def with_grace(self) -> Clock:
         """A clock that still has a moment left, to turn what was found into a plan."""
         grace = _GRACE_AFTER_INTERRUPT if self.interrupted.is_set() else _GRACE
-        return self if self.left > grace else Clock(grace, self.gap, log=self.log)
+        if self.left > grace:
+            return self
+        step = Clock(grace, self.gap, log=self.log)
+        if not self.interrupted.is_set():
+            step.interrupted = self.interrupted
+        return step
 
     def say(self, doing: str) -> None:
         if self._progress:

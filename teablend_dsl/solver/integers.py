@@ -20,10 +20,8 @@ _PRESOLVE_PAYS = 2_000
 
 
 def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
-    start, bound = (
-        cheapest([attempt(settled, matrix, cost, clock.with_grace(), seed.values) for seed in seeds], cost),
-        -np.inf,
-    )
+    starts = [attempt(settled, matrix, cost, clock.with_grace(), seed.values) for seed in seeds]
+    start, bound = cheapest(starts, cost), -np.inf
     if narrowing.pays(matrix):
         began = time.monotonic()
         rough = narrowing.narrow_search(matrix, cost, clock.share(0.9), start, seeds)

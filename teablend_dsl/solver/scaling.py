@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, extremes, middle
+from teablend_dsl.arrays import Floats, Mask, extremes, middle
 from teablend_dsl.solver.matrix import Matrix
 
 # With values near 1,000, a tolerance of 1e-7 is one part in 1e10.
@@ -27,7 +27,8 @@ def _power_of_two(values: Floats) -> Floats:
     return powers
 
 
-def scale(matrix: Matrix, cost: Floats) -> Scaled:
+def scale(matrix: Matrix, cost: Floats, paid: Mask | None = None) -> Scaled:
+    """`paid` marks the columns whose costs matter, where that is known."""
     columns = np.where(matrix.integer, 1.0, _power_of_two(matrix.sizes / USUAL_VALUE))
     values = matrix.values * columns[matrix.columns]
     # Whole-number columns keep their unit, so their terms are judged by what a usual value would give.
@@ -46,6 +47,8 @@ def scale(matrix: Matrix, cost: Floats) -> Scaled:
         matrix.lower == matrix.upper, 0.0, scaled_cost / np.where(matrix.integer, USUAL_VALUE, 1.0)
     )
     usual = max(middle(weighed), float(np.abs(weighed).max(initial=0.0)) * 1e-7)
+    if paid is not None:
+        usual = max(middle(weighed[paid]), float(np.abs(weighed).max()) * 1e-13)
     factor = float(_power_of_two(np.array(USUAL_COST / usual)))
     scaled = matrix._replace(
         values=values * rows[matrix.rows],
@@ -59,4 +62,11 @@ def scale(matrix: Matrix, cost: Floats) -> Scaled:
 
 def noise(matrix: Matrix, cost: Floats, values: Floats) -> float:
     """How far a cost can be off at a solution, through the solver's rounding alone."""
-    return 1e-9 * (float(np.abs(cost) @ np.abs(values)) + middle(cost * matrix.sizes) * bool(cost.any()))
+    weights = cost * matrix.sizes
+    paid = in_use(matrix, values) & (cost != 0)
+    usual = middle(weights[paid] if paid.any() else weights) * bool(cost.any())
+    return 1e-9 * (float(np.abs(cost) @ np.abs(values)) + usual)
+
+
+def in_use(matrix: Matrix, values: Floats) -> Mask:
+    return (np.abs(values) > 1e-7 * matrix.sizes) & (matrix.lower < matrix.upper)

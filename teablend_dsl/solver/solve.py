@@ -9,7 +9,7 @@ from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 from teablend_dsl.solver.integers import ROUNDING, solve_integers
 from teablend_dsl.solver.linear import solve_linear
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
-from teablend_dsl.solver.scaling import Scaled, noise, scale
+from teablend_dsl.solver.scaling import USUAL_COST, Scaled, in_use, noise, scale
 from teablend_dsl.solver.sifting import DUAL_TOLERANCE
 
 
@@ -18,6 +18,19 @@ def solve(
 ) -> Solution:
     """`seeds` are solutions of related models. `warm` says that the first may well be optimal here."""
     scaled = scale(matrix, cost)
+    found = _solve_scaled(matrix, cost, scaled, clock, seeds, warm)
+    if found.status == "optimal":
+        paid = in_use(matrix, found.values)
+        if 0 < np.abs(scaled.cost[paid]).max(initial=0.0) < USUAL_COST / 1000:
+            # Prohibitive prices set the scale, and the real ones were too faint to be told apart.
+            again = _solve_scaled(matrix, cost, scale(matrix, cost, paid), clock, [found], False)
+            return again if again.exists else found._replace(status="feasible", gap=np.inf)
+    return found
+
+
+def _solve_scaled(
+    matrix: Matrix, cost: Floats, scaled: Scaled, clock: Clock, seeds: Sequence[Solution], warm: bool
+) -> Solution:
     seeds = [
         Solution(
             seed.status,

@@ -99,7 +99,10 @@ def _blocks(
         if not holds_words(meaning)
         for column in columns.values()
     ]
+    errors = findings.errors
     rows = data_rows(grid, layout, numeric, declared, findings)
+    if not rows and findings.errors > errors:
+        raise Mistake
     if not rows:
         findings.warn(
             Code.NO_EFFECT,
