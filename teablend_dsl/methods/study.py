@@ -29,7 +29,10 @@ from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, pa
 from teablend_dsl.solver.reading import read_lp
 from teablend_dsl.solver.solve import break_tie
 
-FOR_A_PROOF = "Every rule of the model is met. For a proof, allow more `--time-limit` or a smaller `--gap`."
+FOR_A_PROOF = (
+    "Every rule of the model is met. For a proof, allow more `--time-limit` or a smaller `--gap`, "
+    "and avoid extreme numbers such as a price of 1e10."
+)
 
 
 class UnsolvedError(Exception):

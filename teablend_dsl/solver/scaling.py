@@ -70,3 +70,10 @@ def noise(matrix: Matrix, cost: Floats, values: Floats) -> float:
 
 def in_use(matrix: Matrix, values: Floats) -> Mask:
     return (np.abs(values) > 1e-7 * matrix.sizes) & (matrix.lower < matrix.upper)
+
+
+def is_lopsided(scaled: Matrix) -> bool:
+    """Whether a row's coefficients differ so much that a search among whole numbers can miss its optimum."""
+    free = ~scaled.integer[scaled.columns]
+    least, most = extremes(scaled.rows[free], np.abs(scaled.values[free]), scaled.height)
+    return bool((most > 1e8 * least).any())

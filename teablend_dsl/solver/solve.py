@@ -9,7 +9,7 @@ from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 from teablend_dsl.solver.integers import ROUNDING, solve_integers
 from teablend_dsl.solver.linear import solve_linear
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
-from teablend_dsl.solver.scaling import USUAL_COST, Scaled, in_use, noise, scale
+from teablend_dsl.solver.scaling import USUAL_COST, Scaled, in_use, is_lopsided, noise, scale
 from teablend_dsl.solver.sifting import DUAL_TOLERANCE
 
 
@@ -19,6 +19,8 @@ def solve(
     """`seeds` are solutions of related models. `warm` says that the first may well be optimal here."""
     scaled = scale(matrix, cost)
     found = _solve_scaled(matrix, cost, scaled, clock, seeds, warm)
+    if found.status == "optimal" and matrix.integer.any() and is_lopsided(scaled.matrix):
+        return found._replace(status="feasible", gap=np.inf)
     if found.status == "optimal":
         paid = in_use(matrix, found.values)
         if 0 < np.abs(scaled.cost[paid]).max(initial=0.0) < USUAL_COST / 1000:
