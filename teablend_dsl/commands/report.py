@@ -72,7 +72,8 @@ def _solve(job: Job, points: int | None) -> Reported:
             balanced = chosen if request == Request() else session.solve(Request())
         with suppress(NoPlanError):
             study.clock = whole
-            is_exact = len(study.names) == 2 and not study.crisp.program.has_integers
-            frontier = session.frontier(_MOST_CORNERS if points is None and is_exact else points)
+            frontier = session.frontier(
+                _MOST_CORNERS if points is None and study.has_exact_frontier else points
+            )
     is_balanced = balanced and balanced.settings.get("method")
     return Reported(chosen, balanced if is_balanced else None, frontier)

@@ -13,7 +13,7 @@ from teablend_dsl.methods.study import Study
 from teablend_dsl.results.explanation import Clash, Conflict, Repair
 from teablend_dsl.solver.clock import OutOfTimeError
 from teablend_dsl.solver.matrix import Matrix, SolverError
-from teablend_dsl.solver.scaling import scale
+from teablend_dsl.solver.scaling import USUAL_VALUE, scale
 from teablend_dsl.solver.solve import solve
 
 SECONDS = 30.0
@@ -50,11 +50,12 @@ def find_conflict(study: Study) -> Conflict:
     statements.sort(
         key=lambda each: (each.kind != "demand", each.span.origin.path, each.span.line, each.span.column)
     )
+    needed_rows = set(needed)
     periods = {
         each: sorted(
             {
                 period
-                for row in set(needed).intersection(trials.rows[each])
+                for row in needed_rows.intersection(trials.rows[each])
                 if (period := rows[row].period) is not None
             }
         )
@@ -93,7 +94,7 @@ def _suspects(trials: Trials) -> tuple[Matrix, set[int]]:
     ways = np.repeat([1.0, -1.0], [len(part) for part in rows])
     every = np.concatenate(rows)
     factors = scale(plain, np.zeros(plain.width)).rows
-    elastic = plain.with_columns(1024 / factors[every]).with_entries(
+    elastic = plain.with_columns(USUAL_VALUE / factors[every]).with_entries(
         every, plain.width + np.arange(len(every)), ways
     )
     cost = np.append(np.zeros(plain.width), factors[every])

@@ -123,7 +123,7 @@ class _Analysis:
                 curved = self._is_curved(drifts)
                 step = 0.01 if statement.limit and in_percent(statement.limit, plant) else 1.0
                 value = statement.values[period or 0]
-                up, down = (self._slope(statement, drifts, gains, way, step) for way in (1.0, -1.0))
+                up, down = (self._slope(statement, drifts, gains, way, step, curved) for way in (1.0, -1.0))
                 one_sided = not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6))
                 names = (
                     statement.kind,
@@ -135,14 +135,20 @@ class _Analysis:
                 yield Marginal(*names, value, step, up, down, one_sided, curved, statement.span)
 
     def _slope(
-        self, statement: Statement, drifts: Sequence[Drift], gains: Floats, way: float, step: float
+        self,
+        statement: Statement,
+        drifts: Sequence[Drift],
+        gains: Floats,
+        way: float,
+        step: float,
+        curved: bool,
     ) -> Slope | None:
         value = statement.values[drifts[0].period or 0]
         room = value if way < 0 and not statement.limit else math.inf
         if not (room and (found := self._cone.shift(way * gains))):
             return None
         move: Move | None = Move(found.slope, min(room, self._furthest(found, way * gains)))
-        if move and self._is_curved(drifts):
+        if move and curved:
             move = self._confirmed(move, drifts, way, abs(value) or 1.0)
         return (
             Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach) if move else None

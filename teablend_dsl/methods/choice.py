@@ -5,13 +5,10 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
-from teablend_dsl.arrays import Floats
 from teablend_dsl.diagnostics import Code, warning
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
 from teablend_dsl.lp.writer import LpFile
-from teablend_dsl.methods.payoff import Payoff
+from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.methods.reach import out_of_reach
 from teablend_dsl.methods.study import FOR_A_PROOF, Outcome, Study, UnsolvedError
 from teablend_dsl.model.tradeoff import Request
@@ -64,7 +61,7 @@ class Chooser:
         found = self._fuzzy(request, ideals)
         if found.status == "infeasible" and self.payoff.rows:
             # A worst value is itself a solver's figure, and may lie a rounding error out of reach.
-            ends = zip(ideals, study.plant.objectives, self.payoff.noises / 100, strict=True)
+            ends = zip(ideals, study.plant.objectives, self.payoff.roundings, strict=True)
             eased = [
                 Ideal(ideal.best + goal.sign * by, ideal.worst + goal.sign * by, ideal.held)
                 for ideal, goal, by in ends
@@ -123,10 +120,3 @@ class Chooser:
                     row = row._replace(gap=math.inf)
                 return study.outcome(row, (), settings, doubt)
         return None
-
-
-def in_common_units(costs: Sequence[Floats], ideals: Sequence[Ideal]) -> Floats:
-    """The sum of the costs, each over its own range."""
-    spans = [max(abs(ideal.best), 1.0) if ideal.held else abs(ideal.worst - ideal.best) for ideal in ideals]
-    total: Floats = np.sum([cost / span for cost, span in zip(costs, spans, strict=True)], axis=0)
-    return total

@@ -11,7 +11,8 @@ import numpy as np
 
 from teablend_dsl.arrays import Floats
 from teablend_dsl.diagnostics import Code, warning
-from teablend_dsl.methods.payoff import Payoff
+from teablend_dsl.formulation.fuzzy import Ideal
+from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.methods.study import some_not_proved
 from teablend_dsl.results.surveys import Frontier
 from teablend_dsl.solver.matrix import Solution, SolverError
@@ -29,7 +30,7 @@ class Point(NamedTuple):
 
 def trace(payoff: Payoff, most: int | None) -> Frontier:
     study = payoff.study
-    is_exact = len(study.names) <= 2 and not study.crisp.program.has_integers
+    is_exact = study.has_exact_frontier
     most = most or (None if is_exact else SAMPLE_OF_TWO if len(study.names) == 2 else SAMPLE_OF_MORE)
     payoff.complete(reserve=(most or 0) / 2 if len(study.names) > 1 else 0)
     points = [
@@ -43,7 +44,7 @@ def trace(payoff: Payoff, most: int | None) -> Frontier:
         error = None
         _collect(payoff, points, most or SAMPLE_OF_TWO)
     # The ends come first, so they are the last to go.
-    kept = _efficient(points, payoff.noises / (100 if is_exact else 1))[:most]
+    kept = _efficient(points, payoff.roundings if is_exact else payoff.noises)[:most]
     kept.sort(key=lambda point: tuple(point.levels))
     notes = [*study.plant.warnings]
     if not study.clock.left:
@@ -83,7 +84,7 @@ def _corners(payoff: Payoff, points: list[Point], most: int | None) -> float:
     """Splits the stretch that could hide the most, until none hides a corner. Returns the most left."""
     study, order = payoff.study, count()
     left, right = (point._replace(weights=axis) for point, axis in zip(points, np.eye(2), strict=True))
-    ranges, rounding = np.abs(left.levels - right.levels), payoff.noises / 100
+    ranges, rounding = np.abs(left.levels - right.levels), payoff.roundings
     stretches = [(-_hidden(left, right), next(order), left, right)]
     try:
         while stretches and len(points) < (most or math.inf):
@@ -145,8 +146,7 @@ def _sample(payoff: Payoff, most: int) -> Iterator[Point]:
         np.linspace(high, low, steps if free else 1)
         for high, low, free in zip(worst, best, varies, strict=True)
     ]
-    spans = np.where(varies, worst - best, np.maximum(np.abs(best), 1.0))
-    slack = np.sum([cost / span for cost, span in zip(study.costs[1:], spans, strict=True)], axis=0)
+    slack = in_common_units(study.costs[1:], list(map(Ideal, best, worst, ~varies)))
     grid = [np.array(caps) for caps in islice(product(*axes), most)]
     settled: list[tuple[Floats, Floats]] = []
     latest: list[Solution] = []

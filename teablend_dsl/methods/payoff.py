@@ -77,6 +77,11 @@ class Payoff:
             [_SAME * max(noise(matrix, cost, row.values) for row in rows) for cost in self.study.costs]
         )
 
+    @property
+    def roundings(self) -> Floats:
+        """For each objective, how far the solver's rounding alone can move it."""
+        return self.noises / _SAME
+
     @cached_property
     def ideals(self) -> list[Ideal]:
         objectives = self.study.plant.objectives
@@ -100,3 +105,10 @@ def _ideal(goal: Objective, low: float, high: float, same: float) -> Ideal:
         hint = "One of the two is computed from the model. State both, or neither."
         raise Mistake(Code.BEST_AND_WORST, stated.span, message, hint)
     return Ideal(best, worst, bool(spread <= same))
+
+
+def in_common_units(costs: Sequence[Floats], ideals: Sequence[Ideal]) -> Floats:
+    """The sum of the costs, each over its own range."""
+    spans = [max(abs(ideal.best), 1.0) if ideal.held else abs(ideal.worst - ideal.best) for ideal in ideals]
+    total: Floats = np.sum([cost / span for cost, span in zip(costs, spans, strict=True)], axis=0)
+    return total

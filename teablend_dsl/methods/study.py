@@ -95,6 +95,10 @@ class Study:
         """Each objective as something to minimise."""
         return self._crisp_files[1]
 
+    @property
+    def has_exact_frontier(self) -> bool:
+        return len(self.names) <= 2 and not self.crisp.program.has_integers
+
     def levels(self, solution: Solution) -> Floats:
         """The value of each cost."""
         return np.array([cost @ solution.values[: len(cost)] for cost in self.costs])

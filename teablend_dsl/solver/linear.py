@@ -8,7 +8,7 @@ from teablend_dsl.arrays import Floats
 from teablend_dsl.solver import sifting
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
-from teablend_dsl.solver.matrix import Matrix, Solution, padded
+from teablend_dsl.solver.matrix import Matrix, Solution
 
 # From this many coefficients on, interior point beats simplex on blending models.
 _INTERIOR_POINT = 15_000
@@ -18,7 +18,7 @@ _PIVOTS = 100
 def solve_linear(
     matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False
 ) -> Solution:
-    """`seeds` are solutions of related models. They change the time taken and never the optimum."""
+    """`seeds` are solutions of related models, at this one's width. They never change the optimum."""
     live = (matrix.upper != 0) | (matrix.lower != 0)
     live[0] = True  # HiGHS gives no verdict on a model without columns
     narrow = matrix if live.all() else matrix.keeping(live)
@@ -28,14 +28,7 @@ def solve_linear(
     if warm and len(narrow.values) >= _INTERIOR_POINT:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
     if found is None and sifting.pays(narrow):
-        seeds = [
-            Solution(
-                seed.status,
-                padded(seed.values, matrix.width)[live],
-                reduced=padded(seed.reduced, matrix.width, np.inf)[live],
-            )
-            for seed in seeds
-        ]
+        seeds = [Solution(seed.status, seed.values[live], reduced=seed.reduced[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:
         solver = "ipm" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
