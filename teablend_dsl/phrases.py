@@ -31,7 +31,21 @@ def literal(value: float) -> str:
 
 
 def percent(value: float, digits: int = 3) -> str:
+    """Never 100% for a part that leaves something over."""
+    while digits < 9 and figure(100 * value, digits) == "100" and abs(value - 1) > 1e-8:
+        digits += 1
     return figure(100 * value, digits) + "%"
+
+
+def shares(parts: Sequence[float]) -> list[str]:
+    """The parts of a whole, in per cent. The smallest shows three digits, and as printed they add up."""
+    places = min(8, max(1, 2 - math.floor(math.log10(100 * min(filter(None, parts), default=1.0)) + 1e-9)))
+    exactly = [part * 10 ** (places + 2) for part in parts]
+    steps = [math.floor(each + 1e-6) for each in exactly]
+    by_remainder = sorted(range(len(parts)), key=lambda index: steps[index] - exactly[index])
+    for index in by_remainder[: max(0, round(sum(exactly)) - sum(steps))]:
+        steps[index] += 1
+    return [f"{each / 10**places:.{places}f}".rstrip("0").rstrip(".") + "%" for each in steps]
 
 
 def with_unit(text: str, unit: str) -> str:

@@ -1,23 +1,34 @@
-"""Jinja, set up alike for LP files and for the report."""
+"""Jinja, set up alike for LP files and for pages."""
 
-import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from jinja2 import Environment
+import jinja2
+from jinja2.bccache import Bucket, BytecodeCache
+
+from teablend_dsl.files import cache
 
 
-def environment(folder: Path, escape: bool) -> "Environment":
-    from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
+class _Cache(BytecodeCache):
+    """Jinja's own cache fails on a damaged file."""
 
-    # Compiled templates are kept beside the package's own bytecode, where that is allowed.
-    store = folder.parent / "__pycache__"
-    return Environment(
-        loader=FileSystemLoader(folder),
-        bytecode_cache=FileSystemBytecodeCache(str(store)) if os.access(store, os.W_OK) else None,
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if content := cache.fetch(_name(bucket)):
+            bucket.bytecode_from_string(content)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        cache.keep(_name(bucket), bucket.bytecode_to_string())
+
+
+def _name(bucket: Bucket) -> str:
+    return f"{bucket.key}.template"
+
+
+def environment(folder: Path, escape: bool) -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(folder),
+        bytecode_cache=_Cache(),
         autoescape=escape,
-        undefined=StrictUndefined,
+        undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,

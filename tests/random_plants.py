@@ -5,19 +5,12 @@ import random
 
 QUALITIES = ("q", "r")
 AMOUNTS = (
-    "supply",
-    "least",
-    "min_order",
-    "lot",
-    "capacity",
-    "overtime",
-    "demand",
-    "min_use",
-    "room",
-    "opening",
-    "closing",
+    *("supply", "least", "supply_for", "min_order", "lot", "room", "opening", "closing"),
+    *("capacity", "overtime", "demand", "floor", "ceiling", "min_use"),
+    *("used_max", "made_min", "bought_min", "carbon_max"),
 )
-PER_UNIT, FIXED = ("price", "cost", "overtime_cost", "holding"), ("order_cost", "setup_cost")
+PER_UNIT = ("price", "price_for", "cost", "overtime_cost", "holding")
+FIXED = ("order_cost", "setup_cost", "budget")
 
 
 def random_plant(seed, periods=None, whole=False, tight=False, objectives=("cost",), sources=4):
@@ -33,7 +26,7 @@ def random_plant(seed, periods=None, whole=False, tight=False, objectives=("cost
 
     plant = {"periods": periods, "objectives": objectives, "whole_route": draw.random() < 0.3}
     plant["discount"] = draw.choice([0, 0.1])
-    plant["processes"] = {}
+    plant["limits"], plant["processes"] = {}, {}
     for name in ("dry", "mill")[: draw.randint(0, 2)]:
         cost = series(1, 4, 1)
         plant["processes"][name] = {"yield": draw.choice([0.6, 0.8, 1.1]), "cost": cost}
@@ -92,7 +85,7 @@ def scaled(plant, amounts=1.0, prices=1.0):
         | dict.fromkeys(PER_UNIT, prices)
         | dict.fromkeys(FIXED, amounts * prices)
     )
-    for kind in ("processes", "sources", "products"):
+    for kind in SPELLINGS:
         for fields in plant[kind].values():
             for key in fields.keys() & factors.keys():
                 value = fields[key]
@@ -107,8 +100,10 @@ def scaled(plant, amounts=1.0, prices=1.0):
 SPELLINGS = {
     "processes": {
         key: key + " {}" for key in ("yield", "cost", "capacity", "overtime", "overtime_cost", "setup_cost")
-    },
+    }
+    | {"yield_s0": "yield {} for s0"},
     "sources": {key: key + " {}" for key in ("price", "yield", "min_order", "lot", "order_cost")}
+    | {"price_for": "price {} for blend", "supply_for": "supply {} for blend"}
     | {"enters": "enters after {}", "q": "scores {{ q {} }}", "r": "scores {{ r {} }}"}
     | {
         key: f"storage {{{{ {field} {{}} }}}}"
@@ -122,18 +117,32 @@ SPELLINGS = {
     },
     "products": {
         "demand": "demand {}",
+        "price": "price {}",
         "min_use": "min_use {}",
         "q_min": "limit q >= {}",
         "ratio_max": "limit q / r <= {}",
         "share_max": "limit share(s0) <= {}",
         "count_max": "limit count() <= {}",
     },
+    "limits": {
+        "used_max": "limit used(s0) <= {}",
+        "made_min": "limit overall made() >= {}",
+        "bought_min": "limit overall bought(s1) >= {}",
+        "budget": "limit cost <= {}",
+        "carbon_max": "limit carbon <= {}",
+    },
 }
 OBJECTIVES = {
     "cost": "minimize cost",
     "deviation": "minimize deviation",
     "richness": "maximize richness = total(q)",
+    "carbon": "minimize carbon = total(r)",
+    "profit": "maximize profit",
+    "revenue": "maximize revenue",
+    "worst_deviation": "minimize worst_deviation",
 }
+# Fields that are a range: the keys of its two ends.
+RANGES = {"supply": ("least", "supply"), "demand": ("floor", "ceiling")}
 
 
 def declarations(plant):
@@ -150,21 +159,25 @@ def declarations(plant):
     mode = "whole_route" if plant["whole_route"] else "per_process"
     yield [(f"model {{ overtime {mode}, discount {plant['discount']}, {periods} }}", None)]
     yield [("quality q, r", None)]
-    for kind, word in (("processes", "process"), ("sources", "source"), ("products", "product")):
+    words = {"processes": "process", "sources": "source", "products": "product"}
+    for kind, spellings in SPELLINGS.items():
         for name, fields in plant[kind].items():
             lines = [
                 (text.format(spelt(fields[key])), (kind, name, key))
-                for key, text in SPELLINGS[kind].items()
+                for key, text in spellings.items()
                 if key in fields
             ]
-            if "supply" in fields or "least" in fields:
-                ends = (spelt(fields[key]) if key in fields else "" for key in ("least", "supply"))
-                lines.append(("supply " + "..".join(ends), (kind, name, "supply")))
+            for field, keys in RANGES.items():
+                if any(key in fields for key in keys):
+                    ends = (spelt(fields[key]) if key in fields else "" for key in keys)
+                    lines.append((f"{field} " + "..".join(ends), (kind, name, keys[1])))
             if fields.get("route"):
                 lines.append(("route " + " -> ".join(fields["route"]), None))
-            if "deviation" in plant["objectives"] and "aim" in fields:
+            if "only" in fields:
+                lines.append(("only " + ", ".join(fields["only"]), None))
+            if "aim" in fields and any("deviation" in goal for goal in plant["objectives"]):
                 lines.append((f"target r {fields['aim']} weight {fields['weight']}", None))
-            yield [(f"{word} {name} {{", None), *lines, ("}", None)]
+            yield [(f"{words[kind]} {name} {{", None), *lines, ("}", None)] if kind in words else lines
     yield [(OBJECTIVES[name], None) for name in plant["objectives"]]
 
 

@@ -71,6 +71,7 @@ def test_twelve_periods_long_names_and_huge_numbers_fit(cli, folder):
         ("frontier MODEL --points 1", 2, "error"),
         ("compare models/dairy_feed.tea", 2, "error"),
         ("sweep MODEL --vary order=1..2", 2, "error"),
+        ("sweep MODEL --vary oolong_order=1..2 --vary oolong_order=3..4", 2, "error"),
         ("solve MODEL --time-limit 1e-9", 4, "stopped"),
     ],
 )
@@ -158,6 +159,11 @@ def test_a_terminal_that_is_not_unicode(tmp_path):
     assert done.returncode == 0 and b"7.331 |o" in done.stdout
 
 
+def heed_ctrl_c():
+    """A job in a shell's background ignores it, and passes that on."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     (tmp_path / "hard.tea").write_text(
         tea_text(plant_data(60, 8, 8), most_lots=6).replace("minimize cost\n", "")
@@ -165,7 +171,9 @@ def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     command = [*TEABLEND, "solve", tmp_path / "hard.tea", "--verbose", "--json"]
     with (
         (tmp_path / "out").open("w") as out,
-        subprocess.Popen(command, stdout=out, stderr=subprocess.PIPE, text=True) as process,
+        subprocess.Popen(
+            command, stdout=out, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
+        ) as process,
     ):
         # A line of the search's log that has a gap shows that there is a plan.
         next(line for line in process.stderr if line.count("%") == 2)

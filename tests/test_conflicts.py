@@ -149,4 +149,4 @@ def test_an_opening_stock_is_named_with_its_store():
     found = no_plan(
         "source a { price 1, storage { opening 9, capacity 2 } }\nproduct p { demand 1 }"
     ).conflict
-    assert found.summary == "p needs 1; the store of a holds at most 2, and opens with 9"
+    assert found.summary == "p needs 1; a opens with a stock of 9; the store of a holds at most 2"

@@ -22,6 +22,8 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
     assert "5,104,149" in run("solve", TEA)
     run("init", "new.tea")
     assert run("report", "new.tea", "-o", "new.html") == "new.html\n"
+    left = {path.suffix for path in (tmp_path / "site").glob("**/__pycache__/*")}
+    assert left <= {".pyc"}  # anything else would outlive `pip uninstall`
 
 
 def test_solve_imports_nothing_that_it_does_not_need():

@@ -26,7 +26,7 @@ def shortcuts(monkeypatch):
         (narrowing, "LEAST_COLUMNS"),
         (linear, "_INTERIOR_POINT"),
         (parallel, "_LEAST_COEFFICIENTS"),
-        (integers, "_PRESOLVE_PAYS"),
+        (integers, "_FEASIBILITY_JUMP_PAYS"),
     ):
         monkeypatch.setattr(module, name, 1)
     taken = set()
@@ -109,7 +109,9 @@ def test_a_leaking_choice_is_decided_both_ways(monkeypatch):
     """Minimise x + 500 y + 1000 z, with x + y = 5 and x <= 1e7 z. The solver is made to offer z = 5e-7."""
     rows, columns, entries = np.array([0, 1, 0, 1]), np.array([0, 0, 1, 2]), np.array([1, 1, 1, -1e7])
     ends = np.array([5, -np.inf]), np.array([5.0, 0]), np.zeros(3), np.array([np.inf, np.inf, 1])
-    matrix = Matrix(rows, columns, entries, *ends, np.arange(3) == 2, np.full(3, 1024.0), np.zeros(3, bool))
+    matrix = Matrix(
+        rows, columns, entries, *ends, np.arange(3) == 2, np.full(3, 1024.0), *np.zeros((3, 3), bool)
+    )
     honest, offers = integers.Run.solve, [Solution("optimal", np.array([5, 0, 5e-7]), 0.0)]
     monkeypatch.setattr(
         integers.Run, "solve", lambda run, **more: offers.pop() if offers else honest(run, **more)

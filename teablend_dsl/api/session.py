@@ -40,9 +40,8 @@ class Session:
             if explain:
                 from teablend_dsl.explain.sensitivity import explain_plan
 
-                plan = replace(
-                    plan, explanation=explain_plan(self.study, solution, plan.settings.get("objective"))
-                )
+                asked = request._replace(lead=plan.settings.get("objective"))
+                plan = replace(plan, explanation=explain_plan(self.study, solution, asked))
             return replace(plan, diagnostics=(*notes, *plan.diagnostics))
 
         return self._guarded(work)
@@ -67,7 +66,7 @@ class Session:
             # A file would carry no word that its best and worst values are only the best found in time.
             if not self.chooser.payoff.proved and not self.study.clock.left:
                 raise UnsolvedError("stopped")
-        return self.chooser.fuzzy_file(request, ideals)
+        return self.chooser.fuzzy_file(self.chooser.without_idle_floor(request), ideals)
 
     def require_trade_off(self, verb: str) -> None:
         if len(self.plant.objectives) < 2:

@@ -1,7 +1,6 @@
 """One solve for each value of a `let`."""
 
 import multiprocessing
-import signal
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -13,6 +12,7 @@ from teablend_dsl import ceilings
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Options, clock_for, read_request
 from teablend_dsl.api.session import Session
+from teablend_dsl.api.workers import in_processes
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.model.check import load_plant
@@ -61,10 +61,10 @@ def _rows(job: Job, values: list[float], jobs: int, options: Options, seconds: f
     if jobs == 1:
         yield from map(work, tasks)
         return
-    # Forking after a threaded solve hangs. Ctrl-C is left to this process, which ends the others.
-    context = multiprocessing.get_context("spawn")
-    with context.Pool(jobs, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        yield from pool.imap(work, tasks)
+    hint = "Memory may have run out. Try fewer `--jobs`."
+    died = Diagnostic(Code.STOPPED, "the process that solved this value ended without an answer", hint)
+    for value, row in zip(values, in_processes(work, tasks, jobs), strict=True):
+        yield row or SweepRow(value, "stopped", None, (died,))
 
 
 def _solve(job: Job, options: Options, deadline: float, task: tuple[float, float]) -> SweepRow:

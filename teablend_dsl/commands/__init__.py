@@ -9,7 +9,9 @@ from typing import NoReturn
 import click
 
 from teablend_dsl.commands import check, compare, compile, explore, frontier, init, report, solve, sweep
-from teablend_dsl.commands.exits import run_guarded
+from teablend_dsl.commands.exits import USAGE, run_guarded, tell
+from teablend_dsl.commands.streams import guard_streams
+from teablend_dsl.diagnostics import Code, Diagnostic
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -32,17 +34,16 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     # numpy would start a thread for each core, and our sums are too small to use them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdin, sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="replace")
+    output = guard_streams()
     # Freed plans need no collector, and its passes over a large plant would cost a tenth of the run.
     gc.set_threshold(100_000, 50, 100)
     code = run(sys.argv[1:])
-    try:
-        sys.stdout.flush()
-        sys.stderr.flush()
-    except OSError:
-        os._exit(code)
+    sys.stdout.flush()
+    if output and output.failure:
+        message = f"standard output cannot be written: {output.failure.strerror}"
+        tell([Diagnostic(Code.CANNOT_WRITE, message, "Free some space, or send it elsewhere.")])
+        code = USAGE
+    sys.stderr.flush()
     if (solver := sys.modules.get("teablend_dsl.solver.highs")) and solver.is_running():
         os._exit(code)  # an orderly exit would wait for HiGHS
     gc.freeze()  # spares the exit a last pass

@@ -10,10 +10,10 @@ from teablend_dsl.phrases import plural, printable
 
 
 @click.command("check")
-@click.argument("paths", metavar="MODEL...", nargs=-1, required=True, type=flags.PATH)
+@flags.models
 @flags.lets
 @flags.as_json
-def command(paths: tuple[Path, ...], lets: tuple[str, ...], as_json: bool) -> int:
+def command(paths: list[Path], lets: tuple[str, ...], as_json: bool) -> int:
     """Report every error and warning. Solves nothing."""
     everything: list[Diagnostic] = []
     for path in paths:

@@ -40,8 +40,6 @@ def run_guarded(work: Callable[[], int | None], as_json: bool) -> int:
     status, code = "error", FAILED
     try:
         return work() or DONE
-    except BrokenPipeError:
-        return DONE
     except click.UsageError as error:
         if not as_json:
             error.show()

@@ -1,6 +1,8 @@
 """The flags that several commands share."""
 
-from collections.abc import Callable
+import glob
+import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -8,6 +10,26 @@ import click
 
 Decorator: TypeAlias = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, readable=False)
+
+
+def expanded(paths: Iterable[Path]) -> list[Path]:
+    """The shells of Windows pass `*.tea` and `~` on as they are typed."""
+    found: list[Path] = []
+    for path in paths:
+        matches = [] if os.path.lexists(path) else sorted(glob.glob(os.path.expanduser(path)))
+        found += map(Path, matches) if matches else [path]
+    return found
+
+
+def _each_path(context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]) -> list[Path]:
+    return expanded(paths)
+
+
+def _one_path(context: click.Context, parameter: click.Parameter, path: Path) -> Path:
+    first, *others = expanded([path])
+    if others:
+        raise click.UsageError(f"`{path}` matches {len(others) + 1} files, and this command takes one model.")
+    return first
 
 
 def _all(*decorators: Decorator) -> Decorator:
@@ -22,7 +44,8 @@ def _all(*decorators: Decorator) -> Decorator:
 lets = click.option(
     "--set", "lets", multiple=True, metavar="NAME=VALUE", help="Override a `let`. May be repeated."
 )
-model = _all(click.argument("path", metavar="MODEL", type=PATH), lets)
+model = _all(click.argument("path", metavar="MODEL", type=PATH, callback=_one_path), lets)
+models = click.argument("paths", metavar="MODEL...", nargs=-1, required=True, type=PATH, callback=_each_path)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 method = click.option("--method", metavar="NAME", help="priority, th, so, lh, maxmin or weighted.")
 trade_off = _all(

@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from teablend_dsl.commands.exits import INTERRUPTED, code_for, print_json, tell
+from teablend_dsl.commands.exits import INTERRUPTED, USAGE, code_for, print_json, tell
 from teablend_dsl.commands.progress import Progress
-from teablend_dsl.diagnostics import Code, SettingError, warning
-from teablend_dsl.files.writing import refuse_inputs
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
+from teablend_dsl.files.writing import WriteError, refuse_inputs
 
 if TYPE_CHECKING:
     from teablend_dsl.api.errors import NoPlanError
@@ -110,16 +110,19 @@ class Job:
             result, code = replace(found, diagnostics=(*found.diagnostics, note)), INTERRUPTED
         except NoPlanError as failure:
             return self.no_plan(failure)
+        unwritten: tuple[Diagnostic, ...] = ()
         if self._exports:
             from teablend_dsl.output.plan_sheets import plan_sheets
             from teablend_dsl.output.survey_sheets import survey_sheets
             from teablend_dsl.results.plan import Plan
 
-            self._export(
+            unwritten = self._export(
                 plan_sheets(self.plant, result)
                 if isinstance(result, Plan)
                 else survey_sheets(self.plant, result)
             )
+            found = result
+            result = replace(found, diagnostics=(*found.diagnostics, *unwritten))
         if self.flags.get("as_json"):
             print_json(result.to_dict() | ({"interrupted": True} if code == INTERRUPTED else {}))
         else:
@@ -130,27 +133,39 @@ class Job:
             if result.diagnostics:
                 screen.line()
         tell(result.diagnostics)
-        return code
+        return USAGE if unwritten else code
 
     def no_plan(self, failure: NoPlanError) -> int:
+        unwritten: tuple[Diagnostic, ...] = ()
         if self._exports:
             from teablend_dsl.output.plan_sheets import no_plan_sheets
 
-            self._export(no_plan_sheets(self.plant, failure.status, failure.diagnostics, failure.conflict))
+            sheets = no_plan_sheets(self.plant, failure.status, failure.diagnostics, failure.conflict)
+            unwritten = self._export(sheets)
         if self.flags.get("as_json"):
-            print_json(failure.to_dict())
+            document = failure.to_dict()
+            document["diagnostics"] += [each.to_dict() for each in unwritten]
+            print_json(document)
         elif failure.conflict:
             from teablend_dsl.output.explanation_text import show_conflict
 
             show_conflict(_screen(), failure.conflict)
-        tell(failure.diagnostics)
-        return code_for(failure.status)
+        tell([*failure.diagnostics, *unwritten])
+        return USAGE if unwritten else code_for(failure.status)
 
     @property
     def _exports(self) -> bool:
         return bool(self.flags.get("xlsx") or self.flags.get("csv"))
 
-    def _export(self, sheets: list[Sheet]) -> None:
+    def _export(self, sheets: list[Sheet]) -> tuple[Diagnostic, ...]:
+        """Returns the error, if a file cannot be written: the result is still worth printing."""
+        try:
+            self._write(sheets)
+        except WriteError as error:
+            return error.diagnostics
+        return ()
+
+    def _write(self, sheets: list[Sheet]) -> None:
         if folder := self.flags["csv"]:
             from teablend_dsl.output.csv_files import write_csv_files
 

@@ -14,7 +14,11 @@ _STEPS = 11
 @click.command("sweep")
 @flags.model
 @click.option(
-    "--vary", required=True, metavar="NAME=20..40", help="A `let`, with a range or a list such as 20,25,40."
+    "--vary",
+    required=True,
+    multiple=True,
+    metavar="NAME=20..40",
+    help="A `let`, with a range or a list such as 20,25,40.",
 )
 @click.option(
     "--steps",
@@ -29,7 +33,9 @@ _STEPS = 11
 @flags.exports
 def command(path: Path, **given: Any) -> int:
     """Solve once for each value of a `let`."""
-    [(name, text)] = assignments([given["vary"]], "--vary").items()
+    if len(given["vary"]) > 1:
+        raise SettingError("a sweep varies one number, and `--vary` is given twice", "Keep one.")
+    [(name, text)] = assignments(given["vary"], "--vary").items()
     values = _values(text, given["steps"])
     job = Job(path, given)
     from teablend_dsl.output.survey_text import show_sweep

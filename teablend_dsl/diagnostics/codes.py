@@ -47,6 +47,7 @@ class Code(StrEnum):
     OUT_OF_REACH = "T407"
     BEST_AND_WORST = "T408"
     WIDE_RANGE = "T409"
+    PERIODS_OF_LIMIT = "T410"
 
     MISSING_SHEET = "T501"
     TABLE_SHAPE = "T502"

@@ -1,11 +1,12 @@
 """A smallest set of the planner's own statements that cannot all hold."""
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
 
-from teablend_dsl.explain.repairs import repair
+from teablend_dsl.explain.repairs import UnknownRepairError, repair
 from teablend_dsl.explain.sentences import Wording
 from teablend_dsl.explain.trials import Trials
 from teablend_dsl.formulation.program import Statement
@@ -67,8 +68,9 @@ def find_conflict(study: Study) -> Conflict:
     try:
         for each in statements:
             study.clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
-            new = repair(trials, each)
-            repairs[each] = wording.repair(each, new) if new else None
+            with suppress(UnknownRepairError):
+                new = repair(trials, each)
+                repairs[each] = wording.repair(each, new) if new else None
     except (OutOfTimeError, SolverError):
         pass
     clashes = tuple(

@@ -18,6 +18,11 @@ from teablend_dsl.solver.solve import solve
 # How far each of the statement's numbers rises: one entry, or one for each period of a list.
 Changes: TypeAlias = list[float]
 _PRECISION = 1e-7
+_LOTS_TRIED = 60
+
+
+class UnknownRepairError(Exception):
+    """Some number might give a plan, but none of those tried does."""
 
 
 def repair(trials: Trials, statement: Statement) -> Series | None:
@@ -25,13 +30,15 @@ def repair(trials: Trials, statement: Statement) -> Series | None:
     if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
         return None
     mender = _Mender(trials, statement)
+    if statement.kind == "lot":
+        return mender.new_lot()
     for changes in mender.candidates():
         for digits, outward in product((5, 7, 9, 13), (False, True)):
             new = tuple(
                 _rounded(old, change, digits, outward)
                 for old, change in zip(mender.old, changes, strict=True)
             )
-            allowed = statement.kind == "limit" or min(new) > 0 or (min(new) == 0 and statement.kind != "lot")
+            allowed = statement.kind == "limit" or min(new) >= 0
             if allowed and trials.has_plan(
                 mender.changed([a - b for a, b in zip(new, mender.old, strict=True)])
             ):
@@ -70,6 +77,37 @@ class _Mender:
         ways = {"<=": [1.0], ">=": [-1.0], "==": [-1.0, 1.0]}[self._statement.sense]
         found = [changes for way in ways if (changes := self._searched(way))]
         yield from sorted(found, key=lambda changes: sum(map(abs, changes)))
+
+    def new_lot(self) -> Series:
+        """A lot must divide what is bought, so the sizes to try are those amounts over a whole number."""
+        matrix = self._trials.matrix
+        free = matrix.without_rows(np.array(self._rows))
+        plans = [
+            free,
+            *(self._eased(changes, way) for way in (1.0, -1.0) if (changes := self._searched(way))),
+        ]
+        sizes: set[Series] = set()
+        for plan in (solve(each, np.zeros(matrix.width), self._trials.clock) for each in plans):
+            if plan.exists:
+                bought = matrix.activity(np.where(matrix.integer, 0.0, plan.values))[self._rows].tolist()
+                sizes.update(self._divisors(bought))
+        nearest = sorted(sizes, key=lambda new: sum(abs(a - b) for a, b in zip(new, self.old, strict=True)))
+        for new in nearest[:_LOTS_TRIED]:
+            if self._trials.has_plan(self.changed([a - b for a, b in zip(new, self.old, strict=True)])):
+                return new
+        raise UnknownRepairError
+
+    def _divisors(self, bought: list[float]) -> Iterator[Series]:
+        def near(amount: float, old: float, more: int) -> float:
+            if math.isclose(amount, short := float(f"{amount:.5g}"), rel_tol=_PRECISION):
+                amount = short  # the search ends a hair beyond a round amount
+            return float(f"{amount / max(1, round(amount / old) + more):.13g}") if amount > 0 else old
+
+        for more in range(-_LOTS_TRIED // 2, _LOTS_TRIED // 2):
+            if self._statement.listed:
+                yield tuple(near(amount, old, more) for amount, old in zip(bought, self.old, strict=True))
+            else:
+                yield from ((near(amount, self.old[0], more),) for amount in bought)
 
     def _elastic(self) -> Iterator[Changes]:
         """Where the number stands alone on the right of its rows, one solve finds the least change."""

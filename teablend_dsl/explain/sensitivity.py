@@ -8,13 +8,15 @@ import numpy as np
 
 from teablend_dsl.arrays import Floats, sums
 from teablend_dsl.explain.drifts import by_statement, moved
+from teablend_dsl.explain.entry import EntryPrices
 from teablend_dsl.explain.sentences import subject
 from teablend_dsl.formulation.linear import Linear
 from teablend_dsl.formulation.program import Drift, Statement
 from teablend_dsl.methods.study import Study
 from teablend_dsl.model.forms import Measure
 from teablend_dsl.model.limits import in_percent
-from teablend_dsl.model.plant import Source
+from teablend_dsl.model.plant import Objective, Source
+from teablend_dsl.model.tradeoff import Bound, Request
 from teablend_dsl.phrases import listing
 from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange, Slope
 from teablend_dsl.solver.clock import OutOfTimeError
@@ -26,11 +28,12 @@ from teablend_dsl.solver.solve import solve
 # Where a slope drifts, its range is cut until the average slope over it is this close.
 _CURVE = 0.005
 _SMALL = 10_000
+_NUDGE = 1e-5
 _COST = Measure("cost")
 
 
-def explain_plan(study: Study, solution: Solution, lead: str | None) -> Explanation:
-    analysis = _Analysis(study, solution, lead)
+def explain_plan(study: Study, solution: Solution, request: Request) -> Explanation:
+    analysis = _Analysis(study, solution, request)
     marginals: list[Marginal] = []
     prices: list[PriceRange] = []
     notes, complete = analysis.notes(), False
@@ -53,8 +56,9 @@ def explain_plan(study: Study, solution: Solution, lead: str | None) -> Explanat
 
 
 class _Analysis:
-    def __init__(self, study: Study, solution: Solution, lead: str | None) -> None:
-        self._study, self._plant = study, study.plant
+    def __init__(self, study: Study, solution: Solution, request: Request) -> None:
+        self._study, self._plant, self._is_proved = study, study.plant, solution.status == "optimal"
+        lead = self._plant.objectives[0].name if len(study.names) == 1 else request.lead
         goals, matrix = self._plant.objectives, study.matrix
         index = next((index for index, goal in enumerate(goals) if goal.is_money), 0)
         self.goal, self._cost, self._values = (
@@ -66,15 +70,20 @@ class _Analysis:
         self.held = tuple(goals[other].name for other in others)
         # With its choice at yes, a row's bound is only our own estimate, and must not pass for the planner's.
         chosen = [row for row, column in study.crisp.switch_rows.items() if self._values[column] > 0.5]
-        self._matrix = (
-            matrix.fixed(matrix.integer, self._values).relaxed().without_rows(np.array(chosen, np.int64))
-        )
+        self._whole = matrix
         for other in others:
-            self._matrix = self._matrix.capped(study.costs[other], float(study.costs[other] @ self._values))
+            self._whole = self._whole.capped(study.costs[other], float(study.costs[other] @ self._values))
+        self._bounds: list[tuple[Bound, Objective, int]] = []
+        for bound in request.bounds:
+            self._add_bound(bound, others)
+        self._matrix = (
+            self._whole.fixed(matrix.integer, self._values).relaxed().without_rows(np.array(chosen, np.int64))
+        )
         self._continuous = (
             sums(matrix.rows, np.where(matrix.integer[matrix.columns], 0.0, 1.0), matrix.height) > 0
         )
         limited = {measure for other in others for measure in goals[other].form.terms}
+        limited.update(measure for _, goal, _ in self._bounds for measure in goal.form.terms)
         limited.update(measure for limit in self._plant.limits for measure in limit.measures())
         self._cost_is_limited = _COST in limited
         self._aims_matter = any("deviation" in measure.kind for measure in (*limited, *self.goal.form.terms))
@@ -82,6 +91,18 @@ class _Analysis:
         self._priced = list(self._price_tags()) if self._cost_weight > 0 and not self._cost_is_limited else []
         gauges = [(amount.columns, amount.weights) for *_, amount in self._priced]
         self._cone = Cone(self._matrix, self._cost, self._values, gauges, study.clock)
+
+    def _add_bound(self, bound: Bound, held: list[int]) -> None:
+        index = self._study.names.index(bound.objective)
+        goal, cost = self._plant.objectives[index], self._study.costs[index]
+        level = float(cost @ self._values)
+        if goal is self.goal:
+            return
+        if index not in held:
+            self._whole = self._whole.capped(cost, max(level, goal.sign * bound.value))
+            self._bounds.append((bound, goal, self._whole.height - 1))
+        elif math.isclose(level, goal.sign * bound.value, rel_tol=1e-7, abs_tol=1e-9):
+            self._bounds.append((bound, goal, self._study.matrix.height + held.index(index)))
 
     @cached_property
     def _nearby(self) -> Nearby:
@@ -93,8 +114,8 @@ class _Analysis:
             notes.append(f"Figures are {self.goal.name} with {listing(self.held)} kept at this plan's level.")
         if self._study.crisp.program.has_integers:
             notes.append(
-                "Lots and yes/no choices are fixed as in this plan. "
-                "Other choices may do better, or give a plan where none is shown."
+                "Lots and yes/no choices are fixed as in this plan, and others may do better. "
+                "Prices allow for other choices, as far as a short search can tell."
             )
         if self._cost_weight <= 0:
             notes.append(f"Prices are not ranged, since {self.goal.name} does not count them as a cost.")
@@ -105,54 +126,76 @@ class _Analysis:
         return notes
 
     def marginals(self) -> Iterator[Marginal]:
-        rows, plant = self._study.crisp.program.rows, self._plant
+        rows = self._study.crisp.program.rows
+        for bound, goal, row in self._bounds:
+            if self._cone.binding[row]:
+                values, what = (bound.value,), f"bound on {goal.name}"
+                statement = Statement("bound", goal.name, bound.sense, goal.span, values, listed=False)
+                drifts = [Drift(statement, None, row, Linear(constant=-goal.sign))]
+                yield self._marginal(statement, what, drifts, self._gains(drifts))
         for statement, all_drifts in by_statement(self._study.crisp.program).items():
             self._study.clock.say(f"Explaining the {subject(statement)}")
             by_period: dict[int | None, list[Drift]] = {}
             for drift in all_drifts if statement.kind != "lot" else ():
                 by_period.setdefault(drift.period, []).append(drift)
             for period, drifts in by_period.items():
-                gains = np.zeros(self._matrix.height)
-                for drift in drifts:
-                    gains[drift.row] += drift.change.at(self._values)
+                gains = self._gains(drifts)
                 own = [drift.row for drift in drifts if rows[drift.row].statement == statement]
                 if not any(self._cone.binding[row] and gains[row] and self._continuous[row] for row in own):
                     continue
                 if statement.kind == "demand" and not statement.values[period or 0]:
                     continue  # its targets have no rows while none is made, so a slope would mislead
-                curved = self._is_curved(drifts)
-                step = 0.01 if statement.limit and in_percent(statement.limit, plant) else 1.0
-                value = statement.values[period or 0]
-                up, down = (self._slope(statement, drifts, gains, way, step, curved) for way in (1.0, -1.0))
-                one_sided = not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6))
-                names = (
-                    statement.kind,
-                    statement.owner,
-                    statement.product,
-                    plant.period_name(period),
-                    subject(statement),
-                )
-                yield Marginal(*names, value, step, up, down, one_sided, curved, statement.span)
+                yield self._marginal(statement, subject(statement), drifts, gains)
 
-    def _slope(
-        self,
-        statement: Statement,
-        drifts: Sequence[Drift],
-        gains: Floats,
-        way: float,
-        step: float,
-        curved: bool,
-    ) -> Slope | None:
-        value = statement.values[drifts[0].period or 0]
-        room = value if way < 0 and not statement.limit else math.inf
-        if not (room and (found := self._cone.shift(way * gains))):
+    def _gains(self, drifts: Sequence[Drift]) -> Floats:
+        gains = np.zeros(self._matrix.height)
+        for drift in drifts:
+            gains[drift.row] += drift.change.at(self._values)
+        return gains
+
+    def _marginal(self, statement: Statement, what: str, drifts: Sequence[Drift], gains: Floats) -> Marginal:
+        period, curved = drifts[0].period, self._is_curved(drifts)
+        step = 0.01 if statement.limit and in_percent(statement.limit, self._plant) else 1.0
+        value, slopes, known = statement.values[period or 0], list[Slope | None](), list[bool]()
+        for way in (1.0, -1.0):
+            room = value if way < 0 and statement.kind not in ("limit", "bound") else math.inf
+            move = self._move(drifts, gains, way, room, abs(value) or 1.0) if room else None
+            slopes.append(
+                move and Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach)
+            )
+            known.append(move is not None or not room or self._has_no_plan(drifts, way * (abs(value) or 1.0)))
+        up, down = slopes
+        one_sided = not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6))
+        names = statement.kind, statement.owner, statement.product, self._plant.period_name(period), what
+        return Marginal(*names, value, step, up, down, one_sided, curved, statement.span, *known)
+
+    def _move(
+        self, drifts: Sequence[Drift], gains: Floats, way: float, room: float, size: float
+    ) -> Move | None:
+        found = self._cone.shift(way * gains)
+        move = found and Move(found.slope, min(room, self._furthest(found, way * gains)))
+        if not self._is_curved(drifts):
+            return move
+        if confirmed := move and self._confirmed(move, drifts, way, size):
+            return confirmed
+        # Another of the tied plans follows this change better, so the slope is measured by solving again.
+        change = _NUDGE * size
+        cost = self._nearby.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
+        if cost is None:
             return None
-        move: Move | None = Move(found.slope, min(room, self._furthest(found, way * gains)))
-        if move and curved:
-            move = self._confirmed(move, drifts, way, abs(value) or 1.0)
-        return (
-            Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach) if move else None
-        )
+        slope = float(f"{(cost - self._cost @ self._values) / change:.5g}")
+        return self._confirmed(Move(slope, room), drifts, way, size)
+
+    def _has_no_plan(self, drifts: Sequence[Drift], size: float) -> bool:
+        """Whether it is sure that a small change has none, whatever whole numbers are chosen."""
+        is_whole = self._study.crisp.program.has_integers
+        if not is_whole and not self._is_curved(drifts):
+            return True
+        if is_whole and len(self._whole.values) > _SMALL:
+            return False
+        relaxed = self._whole.relaxed().without_rows(np.array([*self._study.crisp.switch_rows], np.int64))
+        changed = moved(relaxed, drifts, {drifts[0].period: _NUDGE * size})
+        return attempt(solve, changed, np.zeros(changed.width), self._study.clock).status == "infeasible"
 
     def _furthest(self, move: Move, gains: Floats) -> float:
         """Among tied plans, another may keep the slope for longer. That takes a whole solve to find."""
@@ -174,7 +217,7 @@ class _Analysis:
             not self._study.matrix.integer[column]
             and not (labels[column][0] == "made" and self._plant.products[labels[column][1]].fixed)
             for drift in drifts
-            if self._aims_matter or rows[drift.row].label[0] != "target"
+            if len(drift.change.columns) and (self._aims_matter or rows[drift.row].label[0] != "target")
             for column in drift.change.columns.tolist()
         )
 
@@ -205,10 +248,26 @@ class _Analysis:
                         yield source, product, period, amount
 
     def prices(self) -> Iterator[PriceRange]:
-        for gauge, (source, product, period, amount) in enumerate(self._priced):
+        moves = {}
+        for gauge, (source, *_, amount) in enumerate(self._priced):
             self._study.clock.say(f"Ranging the price of {source.name}")
-            price, weight = source.price_in(product, period), self._cost_weight * self._plant.discount(period)
-            used = amount.at(self._values) > 1e-10 * self._study.crisp.flows.usual_amount
-            low = price - self._cone.pull(gauge, 1.0) / weight
-            high = price + self._cone.pull(gauge, -1.0) / weight if used else math.inf
-            yield PriceRange(source.name, product, self._plant.period_name(period), price, used, low, high)
+            rise = self._cone.pull(gauge, -1.0) if amount.at(self._values) > 0 else math.inf
+            moves[gauge] = self._cone.pull(gauge, 1.0), rise, True
+            if not self._whole.integer.any():
+                yield self._price_range(gauge, *moves.pop(gauge))
+        entries = EntryPrices(self._whole, self._cost, self._values, self._study.clock)
+        # Where the time is short, a source that seems never to enter is the one to look into.
+        for gauge in sorted(moves, key=lambda each: (moves[each][1] < math.inf, moves[each][0] < math.inf)):
+            (cut, rise, _), amount = moves[gauge], self._priced[gauge][-1]
+            true_cut = entries.least_move(amount, cut) if self._is_proved else None
+            if (used := amount.at(self._values) > 0) and self._is_proved:
+                true_rise = entries.least_move(amount.times(-1.0), rise)
+                rise = rise if true_rise is None else true_rise
+            moves[gauge] = (cut, rise, used or cut < math.inf) if true_cut is None else (true_cut, rise, True)
+        yield from (self._price_range(gauge, *found) for gauge, found in moves.items())
+
+    def _price_range(self, gauge: int, cut: float, rise: float, known: bool) -> PriceRange:
+        source, product, period, amount = self._priced[gauge]
+        price, weight = source.price_in(product, period), self._cost_weight * self._plant.discount(period)
+        ends, when = (price - cut / weight, price + rise / weight), self._plant.period_name(period)
+        return PriceRange(source.name, product, when, price, amount.at(self._values) > 0, *ends, known)

@@ -6,7 +6,7 @@ from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.program import Statement
 from teablend_dsl.model.forms import Series
 from teablend_dsl.model.limits import in_percent
-from teablend_dsl.phrases import SENSES, exact, figure, listing, percent, with_unit
+from teablend_dsl.phrases import SENSES, figure, listing, percent, with_unit
 from teablend_dsl.results.explanation import Repair
 
 _SUBJECTS = {
@@ -15,6 +15,7 @@ _SUBJECTS = {
     "capacity": "capacity of {}",
     "overtime": "overtime of {}",
     "storage": "storage of {}",
+    "opening": "opening stock of {}",
     "closing": "closing stock of {}",
     "min_order": "minimum order of {}",
     "lot": "lot of {}",
@@ -30,6 +31,7 @@ _SENTENCES = {
     ("capacity", "<="): "{} takes at most {} in regular time",
     ("overtime", "<="): "{} takes at most {} in overtime",
     ("storage", "<="): "the store of {} holds at most {}",
+    ("opening", ">="): "{} opens with a stock of {}",
     ("closing", ">="): "{} must end with a stock of {}",
     ("min_order", ">="): "{} sells no less than {} at a time",
     ("lot", "=="): "{} comes in whole lots of {}",
@@ -55,8 +57,8 @@ class Wording:
 
     def _number(self, statement: Statement, value: float) -> str:
         if statement.limit:
-            return percent(value, 10) if in_percent(statement.limit, self._plant) else exact(value)
-        return with_unit(exact(value), self._plant.settings.unit)
+            return percent(value, 13) if in_percent(statement.limit, self._plant) else figure(value, 13)
+        return with_unit(figure(value, 13), self._plant.settings.unit)
 
     def _values(self, statement: Statement) -> list[float]:
         return [statement.values[period] for period in self._periods[statement] or [0]]
@@ -78,12 +80,6 @@ class Wording:
             text = _SENTENCES[statement.kind, statement.sense].format(statement.owner, amount)
             text += f" for {statement.product}" if statement.product else ""
         text += self._when(self._periods[statement], is_even)
-        if (
-            statement.kind == "storage"
-            and (store := self._plant.sources[statement.owner].storage)
-            and store.opening
-        ):
-            text += f", and opens with {self._number(statement, store.opening)}"
         return (
             text + self._takes(statement) if statement.kind == "demand" and statement.sense != "<=" else text
         )

@@ -18,16 +18,15 @@ from teablend_dsl.solver.solve import solve
 
 class Trials:
     def __init__(self, study: Study, clock: Clock) -> None:
-        self.crisp = study.crisp
+        self.crisp, self.matrix = study.crisp, study.matrix
+        opens = any(source.storage and source.storage.opening for source in study.plant.sources.values())
+        if self.crisp.switch_rows or opens:
+            self.crisp = loose = formulate(study.plant, for_diagnosis=True)
+            self.matrix, _ = study.read(None, LpFile(loose, loose.program, loose.goals[0]))
         self.rows: dict[Statement, list[int]] = {}
         for index, row in enumerate(self.crisp.program.rows):
             if row.statement:
                 self.rows.setdefault(row.statement, []).append(index)
-        self.matrix = study.matrix
-        if self.crisp.switch_rows:
-            # The bounds on yes/no choices rest on the statements, and would keep a dropped one in force.
-            self.crisp = loose = formulate(study.plant, self.rows.keys())
-            self.matrix, _ = study.read(None, LpFile(loose, loose.program, loose.goals[0]))
         self.stated: Mask = np.array([row.statement is not None for row in self.crisp.program.rows])
         self.matrix = _without_soft_rows(self.matrix, self.stated)
         bounded = np.isfinite(self.matrix.row_lower) | np.isfinite(self.matrix.row_upper)
@@ -46,11 +45,8 @@ class Trials:
         return matrix.without_rows(dropped)
 
     def has_plan(self, matrix: Matrix) -> bool:
-        found = (
-            self._probe.solve(matrix)
-            if self._probe.fits(matrix)
-            else solve(matrix, np.zeros(matrix.width), self.clock)
-        )
+        found = self._probe.solve(matrix) if self._probe.fits(matrix) else None
+        found = found or solve(matrix, np.zeros(matrix.width), self.clock)
         if found.status == "stopped":
             raise OutOfTimeError
         return found.exists

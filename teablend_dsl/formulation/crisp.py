@@ -1,6 +1,5 @@
 """The crisp model: all rows of a plant, and one goal for each objective."""
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from teablend_dsl.formulation.limits import add_limits
 from teablend_dsl.formulation.linear import add, term
 from teablend_dsl.formulation.measures import Measures
 from teablend_dsl.formulation.processing import Processing
-from teablend_dsl.formulation.program import Goal, Kind, Program, Statement
+from teablend_dsl.formulation.program import Goal, Kind, Program
 from teablend_dsl.formulation.purchases import Purchases
 from teablend_dsl.formulation.switches import add_switches
 from teablend_dsl.model.plant import Plant
@@ -29,15 +28,16 @@ class Crisp(NamedTuple):
     """For each row that ties an amount to a yes/no column, that column."""
 
 
-def formulate(plant: Plant, loose: Collection[Statement] | None = None) -> Crisp:
+def formulate(plant: Plant, *, for_diagnosis: bool = False) -> Crisp:
+    """For a diagnosis, each statement can be dropped without a trace of it staying in other rows."""
     # An overflow shows as an infinite coefficient, which the builder reports.
     with np.errstate(all="ignore"):
-        draft = Draft(plant)
+        draft = Draft(plant, for_diagnosis)
         add_demand(draft)
         measures = Measures(draft)
         add_limits(draft, measures)
         goals = _goals(draft, measures)
-        add_switches(draft, loose)
+        add_switches(draft)
         program = draft.builder.program()
     first = len(program.rows) - len(draft.switches)
     switch_rows = {first + index: switch.column for index, switch in enumerate(draft.switches)}

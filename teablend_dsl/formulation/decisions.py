@@ -7,9 +7,6 @@ import numpy as np
 from teablend_dsl.arrays import Floats
 from teablend_dsl.formulation.crisp import Crisp
 
-# Below this part of a column's usual size, a value is the solver's rounding and not a decision.
-_NOISE = 1e-11
-
 
 class Draw(NamedTuple):
     source: str
@@ -27,9 +24,8 @@ class Decisions(NamedTuple):
 
 
 def decisions(crisp: Crisp, solved: Floats) -> Decisions:
-    plant, flows, sizes = crisp.plant, crisp.flows, crisp.program.columns.sizes
-    values = solved[: len(sizes)]
-    values = np.where(values > _NOISE * sizes, values, 0.0)
+    plant, flows = crisp.plant, crisp.flows
+    values = np.maximum(solved[: len(crisp.program.columns.labels)], 0.0)
     late: dict[int, dict[str, float]] = {}
     for (process, _), shifts in crisp.processing.shifts.items():
         for shift in shifts:

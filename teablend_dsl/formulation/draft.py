@@ -24,8 +24,8 @@ class Switch(NamedTuple):
 
 
 class Draft:
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+    def __init__(self, plant: Plant, for_diagnosis: bool) -> None:
+        self.plant, self.for_diagnosis = plant, for_diagnosis
         self.builder = Builder(plant.span)
         self.flows = Flows(plant, self.builder)
         self.when = self.flows.when

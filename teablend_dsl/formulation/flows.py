@@ -10,7 +10,8 @@ from teablend_dsl.formulation.builder import Builder
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.paths import Router
 from teablend_dsl.formulation.program import Kind, Label
-from teablend_dsl.model.plant import Plant, Product
+from teablend_dsl.formulation.sizes import Sizes
+from teablend_dsl.model.plant import Plant
 
 # From this many paths on, a load is written through the amount made, which keeps its rows short.
 _MANY_PATHS = 20
@@ -22,7 +23,8 @@ class Flows:
     def __init__(self, plant: Plant, builder: Builder) -> None:
         self.plant, self.router = plant, Router(plant)
         self.paths = {name: self.router.paths(product) for name, product in plant.products.items()}
-        self.usual_amount = _usual_amount(plant)
+        self.sizes = Sizes(plant, self.paths)
+        self.usual_amount = self.sizes.usual
         self.columns: dict[tuple[str, int], Ints] = {}
         self.made: dict[tuple[str, int], int] = {}
         self._scores: dict[str, Floats] = {}
@@ -33,8 +35,8 @@ class Flows:
         names = list(plant.sources)
         for period in plant.periods:
             when = self.when(period)
-            for name, product in plant.products.items():
-                paths, size = self.paths[name], self._size(product, period)
+            for name, paths in self.paths.items():
+                size = self.sizes.of_product(name, period)
                 labels: list[Label] = [
                     ("blendot" if late else "blend", names[source], name, *when)
                     for source, late in zip(paths.sources.tolist(), paths.in_overtime.tolist(), strict=True)
@@ -45,12 +47,6 @@ class Flows:
     def when(self, period: int | None) -> Label:
         name = self.plant.period_name(period)
         return () if name is None else (name,)
-
-    def _size(self, product: Product, period: int) -> float:
-        low, high = (product.demand.low[period], product.demand.high[period]) if product.demand else (0, 0)
-        if low == high > 0:
-            return low
-        return max(low, min(high or self.usual_amount, self.usual_amount))
 
     def finished(self, product: str, period: int, members: frozenset[str] | None = None) -> Linear:
         if members is None:
@@ -116,20 +112,3 @@ class Flows:
 
     def load(self, process: str, period: int, product: str | None = None) -> Linear:
         return add(self.intake(process, name, period) for name in self.passing(process, product))
-
-
-def _usual_amount(plant: Plant) -> float:
-    """Floors say more about a plant's size than ceilings, which are often set far too high."""
-    demands = [product.demand for product in plant.products.values() if product.demand]
-    floors = [value for demand in demands for value in demand.low if value]
-    for limit in plant.limits:
-        if not limit.denominator and all(
-            m.kind in ("made", "used", "bought", "load") for m in limit.measures()
-        ):
-            floors += [abs(value) for value in limit.bound.values if value and not floors]
-    ceilings = [value for demand in demands for value in demand.high]
-    ceilings += [value for source in plant.sources.values() if source.supply for value in source.supply.high]
-    ceilings += [
-        value for process in plant.processes.values() if process.capacity for value in process.capacity.values
-    ]
-    return middle(np.array(floors or [value for value in ceilings if value < np.inf]))

@@ -1,5 +1,6 @@
 """The fuzzy auxiliary model: the crisp rows, a satisfaction for each objective, and a method's own goal."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,9 +20,13 @@ class Ideal(NamedTuple):
     best: float
     worst: float
     held: bool
+    caps: bool = True
+    """Whether a plan must be no worse than `worst`."""
 
     def satisfaction(self, value: float) -> float:
-        return 1.0 if self.held else min(1.0, max(0.0, (self.worst - value) / (self.worst - self.best)))
+        if self.held:
+            return float(self.caps or math.isclose(value, self.best, rel_tol=1e-7, abs_tol=1e-9))
+        return min(1.0, max(0.0, (self.worst - value) / (self.worst - self.best)))
 
 
 def with_bounds(crisp: Crisp, bounds: Sequence[Bound]) -> Builder:
@@ -46,7 +51,7 @@ def fuzzy(
     mus = {
         goal.name: _membership(builder, goal, ideal) for goal, ideal in zip(crisp.goals, ideals, strict=True)
     }
-    expression = _method(builder, mus, trade_off)
+    expression = _method(builder, mus, trade_off, 0.0 if all(each.caps for each in ideals) else -math.inf)
     return builder.program(), Goal("satisfaction", True, expression)
 
 
@@ -55,7 +60,9 @@ def _fraction(builder: Builder, label: Label, lower: float = 0.0) -> Linear:
 
 
 def _membership(builder: Builder, goal: Goal, ideal: Ideal) -> Linear:
-    mu = _fraction(builder, ("mu", goal.name), lower=float(ideal.held))
+    mu = _fraction(builder, ("mu", goal.name), lower=1.0 if ideal.held else 0.0 if ideal.caps else -math.inf)
+    if ideal.held and not ideal.caps:
+        return mu
     if ideal.held:
         left, note = goal.expression, f"objective {goal.name}: held at its best"
     else:
@@ -65,7 +72,8 @@ def _membership(builder: Builder, goal: Goal, ideal: Ideal) -> Linear:
     return mu
 
 
-def _method(builder: Builder, mus: dict[str, Linear], trade_off: TradeOff) -> Linear:
+def _method(builder: Builder, mus: dict[str, Linear], trade_off: TradeOff, lowest: float) -> Linear:
+    """`lowest` is the least that a satisfaction can be."""
     method, gamma, shares = trade_off.method, trade_off.gamma, trade_off.shares(len(mus))
 
     def weighted(parts: dict[str, Linear]) -> Linear:
@@ -73,7 +81,7 @@ def _method(builder: Builder, mus: dict[str, Linear], trade_off: TradeOff) -> Li
 
     if method == "weighted":
         return weighted(mus)
-    least = _fraction(builder, ("lambda_0",))
+    least = _fraction(builder, ("lambda_0",), lowest)
     extras = {name: _fraction(builder, ("lambda", name)) for name in mus} if method == "so" else {}
     for name, mu in mus.items():
         left = add([least, extras.get(name, Linear())]).minus(mu)
@@ -82,13 +90,16 @@ def _method(builder: Builder, mus: dict[str, Linear], trade_off: TradeOff) -> Li
         return least
     if method == "lh":
         return add([least, weighted(mus).times(LAI_HWANG_DELTA)])
-    rest = _priority(builder, mus, trade_off.floor) if method == "priority" else weighted(extras or mus)
+    rest = (
+        _priority(builder, mus, trade_off.floor, lowest) if method == "priority" else weighted(extras or mus)
+    )
     return add([least.times(gamma), rest.times(1 - gamma)])
 
 
-def _priority(builder: Builder, mus: dict[str, Linear], floor: float) -> Linear:
+def _priority(builder: Builder, mus: dict[str, Linear], floor: float, lowest: float) -> Linear:
     first, last = next(iter(mus)), next(reversed(mus))
-    lead = _fraction(builder, ("lambda_1",))
+    lead = _fraction(builder, ("lambda_1",), lowest)
     builder.row(("first", first), lead.minus(mus[first]), "<=", note="lambda_1 follows the first objective")
-    builder.row(("floor", last), mus[last], ">=", floor, "the floor under the last objective")
+    if floor or not lowest:
+        builder.row(("floor", last), mus[last], ">=", floor, "the floor under the last objective")
     return lead

@@ -1,7 +1,7 @@
 """Buying: supply, prices, storage, lots and minimum orders."""
 
 from teablend_dsl.formulation.draft import Draft, Switch, statement_of
-from teablend_dsl.formulation.linear import Linear, add, term
+from teablend_dsl.formulation.linear import Linear, add, number, term
 from teablend_dsl.formulation.program import Kind
 from teablend_dsl.model.plant import Source, Storage
 
@@ -33,11 +33,11 @@ class Purchases:
                 label = (kind, name, *draft.when(period))
                 columns[name, period] = draft.builder.column(label, Kind.AMOUNT, draft.flows.usual_amount)
             carried = self.stock(name, period - 1).times(1 - storage.loss)
+            carried = carried if period else self._opening(name, storage)
             left = add([self.stock(name, period), draft.flows.used(name, period)])
             left = left.minus(add([self.bought(name, period), carried]))
             note = f"source {name}: stock is what was carried in, plus bought, less used"
-            opening = 0.0 if period else storage.opening
-            draft.builder.row(("balance", name, *draft.when(period)), left, "==", opening, note)
+            draft.builder.row(("balance", name, *draft.when(period)), left, "==", note=note)
             if storage.cost:
                 draft.charge(self.stock(name, period), period, storage.cost.values[period])
         for period in draft.plant.periods if storage.capacity else ():
@@ -48,6 +48,17 @@ class Purchases:
             last = draft.plant.periods[-1]
             note = f"source {name}: closing stock"
             draft.state("closing", name, self.stock(name, last), ">=", storage.closing, last, note)
+
+    def _opening(self, name: str, storage: Storage) -> Linear:
+        """In a diagnosis, it is a statement that all of the opening stock is there to be dealt with."""
+        draft, opening = self._draft, storage.opening
+        if not (opening and storage.opening_stock and draft.for_diagnosis):
+            return number(storage.opening_stock)
+        kept = term(draft.builder.column(("opening", name), Kind.AMOUNT, storage.opening_stock))
+        statement = draft.state("opening", name, kept, ">=", opening, 0, f"source {name}: opening stock")
+        most = draft.builder.row(("opening_max", name), kept, "<=", storage.opening_stock)
+        draft.builder.depends(most, statement, 0, number(-1.0))
+        return kept
 
     def _supply(self, source: Source, period: int) -> None:
         draft, name = self._draft, source.name

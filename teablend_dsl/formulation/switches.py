@@ -1,7 +1,6 @@
 """Ties each yes/no column to its amount, with the tightest bound that the data give."""
 
 import math
-from collections.abc import Collection
 
 import numpy as np
 
@@ -9,39 +8,32 @@ from teablend_dsl.arrays import Floats, sums
 from teablend_dsl.diagnostics import Code, Findings
 from teablend_dsl.formulation.draft import Draft, Switch
 from teablend_dsl.formulation.linear import Linear, term
-from teablend_dsl.formulation.program import Program, Statement
-from teablend_dsl.model.plant import Source
+from teablend_dsl.formulation.program import Program
+from teablend_dsl.model.plant import Plant, Source
 
 _TIGHTENING_PASSES = 12
+# In a diagnosis no bound may rest on a statement, which might be dropped. It is this far past the plant.
+_FAR_BEYOND = 1000
 
 
-def add_switches(draft: Draft, loose: Collection[Statement] | None) -> None:
-    """`loose` is for diagnosis: no bound may rest on those statements, and a missing bound is no error."""
+def add_switches(draft: Draft) -> None:
+    """Each bound is the least of several, and each of those holds in some best plan."""
     if not draft.switches:
         return
-    program = draft.builder.program()
-    upper = implied_upper_bounds(program, loose or ())
-    stated = {
-        (row.statement.kind, row.statement.owner, row.period): row.rhs
-        for row in program.rows
-        if row.statement
-        and row.sense != ">="
-        and not row.statement.product
-        and row.statement not in (loose or ())
-    }
-    wanted = _wanted_for_itself(draft)
-    findings = Findings()
+    upper = implied_upper_bounds(draft.builder.program(), with_statements=not draft.for_diagnosis)
+    wanted, findings = _wanted_for_itself(draft), Findings()
     for switch in draft.switches:
         most = _most(switch.amount, upper)
+        if not draft.for_diagnosis:
+            most = min(most, _most_stated(draft.plant, switch))
         if switch.process:
-            most = min(most, _most_load(draft, switch, upper, stated))
+            most = min(most, _most_load(draft, switch.process, switch.period, upper))
         elif switch.source and not switch.product:
             source = draft.plant.sources[switch.source]
-            most = min(most, stated.get(("supply", source.name, switch.period), math.inf))
             if source.storage and source.name not in wanted:
                 most = min(most, _most_worth_buying(draft, source, switch.period, upper))
-        if most == math.inf and loose is not None:
-            most = 1000 * max(draft.flows.usual_amount, *(abs(value) for value in stated.values()), 1.0)
+        if most == math.inf and draft.for_diagnosis:
+            most = _FAR_BEYOND * draft.flows.sizes.largest_drawn
         if most == math.inf:
             _report(findings, switch)
         else:
@@ -50,10 +42,10 @@ def add_switches(draft: Draft, loose: Collection[Statement] | None) -> None:
     findings.raise_errors()
 
 
-def implied_upper_bounds(program: Program, loose: Collection[Statement]) -> Floats:
+def implied_upper_bounds(program: Program, *, with_statements: bool) -> Floats:
     """Columns are never negative, so a row caps each of its terms once the opposing terms are capped."""
     count = len(program.rows)
-    holds = np.array([row.statement not in loose for row in program.rows], bool)
+    holds = np.array([with_statements or not row.statement for row in program.rows], bool)
     senses, rhs = np.array([row.sense for row in program.rows]), np.array([row.rhs for row in program.rows])
     rows, columns, values = program.entries
     below, above = ((holds & (senses != other))[rows] for other in (">=", "<="))
@@ -63,7 +55,10 @@ def implied_upper_bounds(program: Program, loose: Collection[Statement]) -> Floa
     up, down = values > 0, values < 0
     upper, passes = program.columns.upper.copy(), 0
     while True:
-        room = rhs + sums(rows[down], -values[down] * upper[columns[down]], 2 * count)
+        relief = sums(rows[down], -values[down] * upper[columns[down]], 2 * count)
+        room = rhs + relief
+        # Where large terms all but cancel, rounding must not make the room smaller than it is.
+        room += np.where((room != 0) & (np.abs(room) < 1e-6 * np.abs(rhs)), 1e-13 * np.abs(rhs), 0.0)
         tighter = upper.copy()
         np.minimum.at(tighter, columns[up], np.maximum(room[rows[up]], 0.0) / values[up])
         passes += 1
@@ -78,18 +73,23 @@ def _most(amount: Linear, upper: Floats) -> float:
     return float(amount.weights[rising] @ upper[amount.columns[rising]])
 
 
-def _most_load(
-    draft: Draft, switch: Switch, upper: Floats, stated: dict[tuple[str, str, int | None], float]
-) -> float:
-    name, period, flows = str(switch.process), switch.period, draft.flows
-    by_demand = 0.0
-    for product in flows.passing(name):
-        if intake := float(flows.paths[product].steps[name].intake.max()):
-            by_demand += intake * upper[flows.made[product, period]]
-    overtime = (
-        stated.get(("overtime", name, period), math.inf) if draft.plant.processes[name].overtime else 0.0
-    )
-    return min(by_demand, stated.get(("capacity", name, period), math.inf) + overtime)
+def _most_stated(plant: Plant, switch: Switch) -> float:
+    """A process's capacity with its overtime, or a source's supply."""
+    if switch.process and (capacity := plant.processes[switch.process].capacity):
+        overtime = plant.processes[switch.process].overtime
+        return capacity.values[switch.period] + (overtime.values[switch.period] if overtime else 0.0)
+    if switch.source and not switch.product and (supply := plant.sources[switch.source].supply):
+        return supply.high[switch.period]
+    return math.inf
+
+
+def _most_load(draft: Draft, process: str, period: int, upper: Floats) -> float:
+    """The input if each product is made in full from the source that needs the most."""
+    flows, most = draft.flows, 0.0
+    for product in flows.passing(process):
+        if intake := float(flows.paths[product].steps[process].intake.max()):
+            most += intake * upper[flows.made[product, period]]
+    return most
 
 
 def _wanted_for_itself(draft: Draft) -> set[str]:

@@ -15,7 +15,6 @@ from teablend_dsl.formulation.program import Goal, Kind, Program
 from teablend_dsl.lp.names import Spellings
 from teablend_dsl.lp.scaling import amount_unit, scaling
 from teablend_dsl.phrases import printable
-from teablend_dsl.templating import environment
 
 _WIDTH = 96
 _BATCH = 100_000
@@ -132,6 +131,8 @@ def _coefficient(value: float) -> str:
 
 @cache
 def _templates() -> Any:
+    from teablend_dsl.templating import environment
+
     templates = environment(Path(__file__).with_name("templates"), escape=False)
     templates.filters["comment"] = comment
     return templates

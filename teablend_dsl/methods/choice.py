@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from teablend_dsl.diagnostics import Code, warning
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
@@ -11,7 +12,7 @@ from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.methods.reach import out_of_reach
 from teablend_dsl.methods.study import FOR_A_PROOF, Outcome, Study, UnsolvedError
-from teablend_dsl.model.tradeoff import Request
+from teablend_dsl.model.tradeoff import Request, TradeOff
 from teablend_dsl.phrases import listing, percent
 from teablend_dsl.solver.matrix import Solution, padded
 from teablend_dsl.solver.solve import solve_in_order
@@ -49,25 +50,25 @@ class Chooser:
             matrix, _ = study.read("bounded", LpFile(study.crisp, program, study.crisp.goals[first]))
             found = self._checked(self.payoff.led_by(first, matrix, part, self._seeds()), request, ())
         ideals: Sequence[Ideal] = ()
+        if request.bounds:
+            self.payoff.repair(found)
         if count > 1:
             # The plan stands without the other objectives' extremes, so they are given only if they are sure.
             with suppress(UnsolvedError):
                 self.payoff.complete(reserve=0.5)
                 ideals = self.payoff.ideals if self.payoff.proved else ()
+        found = found if request.bounds else self.payoff.rows[first]
         return study.outcome(found, ideals, request.settings(count))
 
     def traded(self, request: Request) -> Outcome:
-        study, ideals = self.study, self.payoff.ideals
-        found = self._fuzzy(request, ideals)
-        if found.status == "infeasible" and self.payoff.rows:
-            # A worst value is itself a solver's figure, and may lie a rounding error out of reach.
-            ends = zip(ideals, study.plant.objectives, self.payoff.roundings, strict=True)
-            eased = [
-                Ideal(ideal.best + goal.sign * by, ideal.worst + goal.sign * by, ideal.held)
-                for ideal, goal, by in ends
-            ]
-            found = self._fuzzy(request, eased)
-        found = self._checked(found, request, ideals)
+        study, asked = self.study, request
+        for _ in study.names:
+            request = self.without_idle_floor(asked)
+            found, ideals = self._balanced(request)
+            found = self._checked(found, request, ideals)
+            if not (self.payoff.rows and self.payoff.repair(found)):
+                break
+        ideals = [new._replace(caps=old.caps) for new, old in zip(self.payoff.ideals, ideals, strict=True)]
         doubt = None
         if not self.payoff.proved:
             gaps = [(study.names[first], row.gap) for first, row in sorted(self.payoff.rows.items())]
@@ -79,7 +80,41 @@ class Chooser:
             doubt = warning(
                 Code.NOT_PROVED, None, message + f": the gap is {listing(parts)}" * bool(parts), FOR_A_PROOF
             )
-        return study.outcome(found, ideals, request.settings(len(ideals)), doubt)
+        plan, found = study.outcome(found, ideals, request.settings(len(ideals)), doubt)
+        if request != asked and asked.trade_off.floor != TradeOff().floor:
+            message = f"the floor has no effect: `{study.names[-1]}` is the same in all the best plans"
+            note = warning(Code.NO_EFFECT, None, message, "Leave it out.")
+            plan = replace(plan, diagnostics=(*plan.diagnostics, note))
+        return Outcome(plan, found)
+
+    def without_idle_floor(self, request: Request) -> Request:
+        """A floor asks nothing that a plan can give, if the last objective is always at its best."""
+        last, trade_off = self.payoff.ideals[-1], request.trade_off
+        if trade_off.method != "priority" or self.payoff.varies(-1):
+            return request
+        if last.satisfaction(self.study.values(self.payoff.rows[0])[-1]) >= trade_off.floor:
+            return request
+        return request._replace(trade_off=trade_off._replace(floor=0.0))
+
+    def _balanced(self, request: Request) -> tuple[Solution, Sequence[Ideal]]:
+        ideals, goals = self.payoff.ideals, self.study.plant.objectives
+        found = self._fuzzy(request, ideals)
+        if found.status != "infeasible" or not self.payoff.rows:
+            return found, ideals
+        # A worst value is itself a solver's figure, and may lie a rounding error out of reach.
+        eased = [
+            Ideal(ideal.best + goal.sign * by, ideal.worst + goal.sign * by, ideal.held)
+            for ideal, goal, by in zip(ideals, goals, self.payoff.roundings, strict=True)
+        ]
+        found = self._fuzzy(request, eased)
+        if found.status != "infeasible":
+            return found, ideals
+        # With three objectives, an efficient plan can be worse in one than any row of the payoff table is.
+        eased, ideals = (
+            [ideal._replace(caps=goal.worst is not None) for ideal, goal in zip(each, goals, strict=True)]
+            for each in (eased, ideals)
+        )
+        return self._fuzzy(request, eased), ideals
 
     def _fuzzy(self, request: Request, ideals: Sequence[Ideal]) -> Solution:
         study = self.study

@@ -31,9 +31,8 @@ def grid(method: str, objectives: int) -> Iterator[TradeOff]:
 def compare(chooser: Chooser, methods: list[str]) -> Comparison:
     study, count = chooser.study, len(chooser.study.names)
     whole, ideals = study.clock, chooser.payoff.ideals
-    same = np.array(
-        [1e-6 * abs(ideal.worst - ideal.best) + 2e-7 * abs(ideal.best) + 1e-12 for ideal in ideals]
-    )
+    same = np.array([1e-6 * abs(ideal.worst - ideal.best) + 1e-12 for ideal in ideals])
+    same += 2 * chooser.payoff.noises if chooser.payoff.rows else 0.0
     todo = [TradeOff(), *(setting for method in methods for setting in grid(method, count))]
     plans: list[Plan] = []
     levels = np.empty((0, count))

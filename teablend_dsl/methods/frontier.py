@@ -2,21 +2,20 @@
 
 import heapq
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count, islice, pairwise, product
+from itertools import count, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from teablend_dsl.arrays import Floats
 from teablend_dsl.diagnostics import Code, warning
-from teablend_dsl.formulation.fuzzy import Ideal
-from teablend_dsl.methods.payoff import Payoff, in_common_units
+from teablend_dsl.methods.payoff import Payoff
+from teablend_dsl.methods.sampling import sample
 from teablend_dsl.methods.study import some_not_proved
 from teablend_dsl.results.surveys import Frontier
 from teablend_dsl.solver.matrix import Solution, SolverError
-from teablend_dsl.solver.solve import break_tie, solve, solve_in_order
+from teablend_dsl.solver.solve import break_tie, solve
 
 SAMPLE_OF_TWO, SAMPLE_OF_MORE = 21, 49
 
@@ -37,14 +36,17 @@ def trace(payoff: Payoff, most: int | None) -> Frontier:
         Point(study.levels(row), study.without_idle_overtime(row)) for _, row in sorted(payoff.rows.items())
     ]
     points = _efficient(points, payoff.noises)
+    ends = len(points)
     error: float | None = 0.0
     if len(points) > 1 and is_exact and payoff.proved:
         error = _corners(payoff, points, most)
     elif len(points) > 1 or not payoff.proved:
         error = None
         _collect(payoff, points, most or SAMPLE_OF_TWO)
-    # The ends come first, so they are the last to go.
-    kept = _efficient(points, payoff.roundings if is_exact else payoff.noises)[:most]
+    for point in points:
+        payoff.repair(point.solution)
+    kept = _efficient(points, payoff.roundings if is_exact else payoff.noises)
+    kept = _spread_out(kept, most, ends) if most and len(kept) > most else kept
     kept.sort(key=lambda point: tuple(point.levels))
     notes = [*study.plant.warnings]
     if not study.clock.left:
@@ -130,41 +132,18 @@ def _hidden(left: Point, right: Point) -> float:
 
 def _collect(payoff: Payoff, points: list[Point], most: int) -> None:
     try:
-        for point in _sample(payoff, most):
-            points.append(point)
+        for found in sample(payoff, most):
+            points.append(Point(payoff.study.levels(found), found))
     except KeyboardInterrupt:
         payoff.study.clock.interrupted.set()
 
 
-def _sample(payoff: Payoff, most: int) -> Iterator[Point]:
-    """The augmented epsilon-constraint grid, with the reward for slack as an exact second solve."""
-    study, same = payoff.study, payoff.noises[1:]
-    best, worst = payoff.table.min(axis=0)[1:], payoff.table.max(axis=0)[1:]
-    varies = worst - best > same
-    steps = max(2, int(most ** (1 / max(1, int(varies.sum()))) + 1e-9))
-    axes = [
-        np.linspace(high, low, steps if free else 1)
-        for high, low, free in zip(worst, best, varies, strict=True)
-    ]
-    slack = in_common_units(study.costs[1:], list(map(Ideal, best, worst, ~varies)))
-    grid = [np.array(caps) for caps in islice(product(*axes), most)]
-    settled: list[tuple[Floats, Floats]] = []
-    latest: list[Solution] = []
-    for done, caps in enumerate(grid):
-        # Looser caps settle these too, if their plan fits here, or if they had none.
-        if any((caps <= looser).all() and (levels <= caps + same / 100).all() for looser, levels in settled):
-            continue
-        if not study.clock.left:
-            return
-        study.clock.say(f"Sampling the frontier: {done + 1} of {len(grid)}")
-        matrix = study.matrix
-        for cost, cap, rounding in zip(study.costs[1:], caps, same / 1e4, strict=True):
-            matrix = matrix.capped(cost, cap + rounding)
-        clock = study.step_clock(min(1.0, 2 / (len(grid) - done)))
-        found = solve_in_order(matrix, [study.costs[0], slack], clock, [*payoff.rows.values(), *latest])
-        if found.exists:
-            latest = [found := study.without_idle_overtime(found)._replace(face=None)]
-            settled.append((caps, study.levels(found)[1:]))
-            yield Point(study.levels(found), found)
-        elif found.status == "infeasible":
-            settled.append((caps, caps - np.inf))
+def _spread_out(points: list[Point], most: int, ends: int) -> list[Point]:
+    """The first `ends` points, and then each time the one that is furthest from those chosen."""
+    levels = np.array([point.levels for point in points])
+    levels = levels / np.where(np.ptp(levels, axis=0) > 0, np.ptp(levels, axis=0), 1.0)
+    chosen, distance = list[int](), np.full(len(points), np.inf)
+    while len(chosen) < min(most, len(points)):
+        chosen.append(len(chosen) if len(chosen) < ends else int(distance.argmax()))
+        distance = np.minimum(distance, np.abs(levels - levels[chosen[-1]]).sum(axis=1))
+    return [points[index] for index in chosen]

@@ -1,7 +1,7 @@
 """Step 1 of the procedure: each objective first in turn, which gives each its best and worst."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.study import Study, UnsolvedError
 from teablend_dsl.model.plant import Objective
 from teablend_dsl.phrases import exact, listing
-from teablend_dsl.solver.matrix import Matrix, Solution, padded
+from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.parallel import lanes, side_by_side
 from teablend_dsl.solver.scaling import noise
-from teablend_dsl.solver.solve import solve_in_order
+from teablend_dsl.solver.solve import beats, solve_in_order
 
 # Best and worst are the same if they differ by less than this many times the solver's rounding.
 _SAME = 100
+# What the digits of an LP file and of a sum can be trusted to.
+_DIGITS = 1e-13
 
 
 class Payoff:
@@ -26,6 +28,7 @@ class Payoff:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.rows: dict[int, Solution] = {}
+        self._ideals: list[Ideal] | None = None
 
     def row(self, first: int, part: float) -> Solution:
         """The plan that is best for one objective, with ties broken by the others in order of priority."""
@@ -47,6 +50,26 @@ class Payoff:
                 self.rows[first] = row
         if failed := [row.status for row in found if not row.exists]:
             raise UnsolvedError(min(failed, key=lambda status: status == "stopped"))
+        for row in list(self.rows.values()):
+            self.repair(row, part)
+
+    def repair(self, plan: Solution, part: float = 0.3) -> bool:
+        """Replaces each row that this plan beats at the row's own aim. True if one of them was "proved"."""
+        study, was_proved = self.study, False
+        plan = Solution("feasible", plan.values[: study.matrix.width], gap=np.inf)
+        for first, row in list(self.rows.items()):
+            cost, is_proved = study.costs[first], row.status == "optimal"
+            if not beats(study.matrix, cost, plan, row if is_proved else row._replace(gap=0.0)):
+                continue
+            # The old gap still holds for a better plan, unless it came from a false proof.
+            better = plan if is_proved else plan._replace(gap=row.gap)
+            if is_proved:
+                again = attempt(self.led_by, first, study.matrix, part, [plan])
+                if again.exists and not beats(study.matrix, cost, plan, again._replace(gap=0.0)):
+                    better = again
+            study.audited(better)
+            self.rows[first], self._ideals, was_proved = better, None, was_proved or is_proved
+        return was_proved
 
     def led_by(self, first: int, matrix: Matrix, part: float, seeds: Sequence[Solution]) -> Solution:
         costs = [padded(cost, matrix.width) for cost in self.study.costs]
@@ -72,9 +95,19 @@ class Payoff:
     @property
     def noises(self) -> Floats:
         """For each objective, the difference below which two of its values are the same."""
-        matrix, rows = self.study.matrix, self.rows.values()
+        matrix, plans = self.study.matrix, np.array([row.values for row in self.rows.values()])
+        # A part of the plan that is the same in every row adds to each value, but not to their differences.
+        moves = np.ptp(plans, axis=0) > _DIGITS * np.abs(plans).max(axis=0)
         return np.array(
-            [_SAME * max(noise(matrix, cost, row.values) for row in rows) for cost in self.study.costs]
+            [
+                max(
+                    _SAME * noise(matrix, np.where(moves, cost, 0.0), plan)
+                    + 10 * _DIGITS * abs(cost) @ abs(plan)
+                    for plan in plans
+                )
+                or _SAME * noise(matrix, cost, plans[0])
+                for cost in self.study.costs
+            ]
         )
 
     @property
@@ -82,8 +115,17 @@ class Payoff:
         """For each objective, how far the solver's rounding alone can move it."""
         return self.noises / _SAME
 
-    @cached_property
+    def varies(self, index: int) -> bool:
+        """Whether an objective has other values in other rows."""
+        return len(self.rows) < len(self.study.names) or np.ptp(self.table[:, index]) > self.noises[index]
+
+    @property
     def ideals(self) -> list[Ideal]:
+        if self._ideals is None:
+            self._ideals = self._best_and_worst()
+        return self._ideals
+
+    def _best_and_worst(self) -> list[Ideal]:
         objectives = self.study.plant.objectives
         try:
             self.complete(reserve=1)

@@ -14,7 +14,7 @@ from teablend_dsl.solver.solve import solve
 
 
 def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal]) -> Diagnostic:
-    """Imposes the worst values, the bounds and the floor one by one, until one of them fails."""
+    """Imposes the stated worst values, the bounds and the floor one by one, until one of them fails."""
     study, matrix, imposed = payoff.study, payoff.study.matrix, list[str]()
     goals = study.plant.objectives
 
@@ -27,8 +27,7 @@ def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal]) -> D
     def beside() -> str:
         return f"with {listing(imposed)}, " if imposed else ""
 
-    caps = [(index, ideal.worst, True) for index, ideal in enumerate(ideals)]
-    caps.sort(key=lambda cap: goals[cap[0]].worst is not None)
+    caps = [(index, ideal.worst, True) for index, ideal in enumerate(ideals) if goals[index].worst]
     caps += [(study.names.index(bound.objective), bound.value, False) for bound in request.bounds]
     for index, value, is_worst in caps:
         goal, reach = goals[index], best(index)
@@ -43,8 +42,7 @@ def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal]) -> D
                 )
             return Diagnostic(Code.UNREACHABLE_REQUEST, message, "Ease the bound.")
         matrix = matrix.capped(study.costs[index], goal.sign * value + 1e-9 * abs(value))
-        if goal.worst or not is_worst or len(goals) > 2:
-            imposed.append(f"{quoted(goal.name)} {goal.no_worse} {literal(value)}")
+        imposed.append(f"{quoted(goal.name)} {goal.no_worse} {literal(value)}")
     if ideals and request.trade_off.method == "priority":
         reach = best(len(goals) - 1)
         highest = ideals[-1].satisfaction(reach)

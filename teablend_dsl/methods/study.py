@@ -26,7 +26,7 @@ from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, padded
-from teablend_dsl.solver.reading import read_lp
+from teablend_dsl.solver.reading import Hints, read_lp
 from teablend_dsl.solver.solve import break_tie
 
 FOR_A_PROOF = (
@@ -58,6 +58,9 @@ class Study:
         """The model and the cost that HiGHS reads from this file. `part` names a kept copy."""
         columns = file.program.columns
         names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
+        amounts = columns.kinds <= Kind.AMOUNT
+        is_exact = all(product.fixed for product in self.plant.products.values())
+        hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
         try:
             with tempfile.TemporaryDirectory(prefix="teablend-") as folder:
                 # HiGHS reads from a plain path of our own, whatever the user's names hold.
@@ -67,7 +70,7 @@ class Study:
                 if self._keep and part:
                     with path.open(encoding="utf-8", newline="") as text:
                         write_text(self._keep / f"{self._stem}.{part}.lp", text, self.plant.inputs)
-                return read_lp(path, self.clock, names, factors, columns.sizes, columns.kinds == Kind.FLOW)
+                return read_lp(path, self.clock, names, factors, hints)
         except OSError as error:
             hint = "Free some space, or set TMPDIR to a folder that can be written."
             raise WriteError(

@@ -1,11 +1,11 @@
 """Checks a `limit`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.model.context import Context
 from teablend_dsl.model.forms import WHOLE_PLAN, Form, Measure
-from teablend_dsl.model.measures import MeasureReader, difference
+from teablend_dsl.model.measures import SUMS, MeasureReader, difference
 from teablend_dsl.model.plant import Limit, Plant, Stated
 from teablend_dsl.model.signs import could_be_negative
 from teablend_dsl.syntax import nodes
@@ -28,6 +28,7 @@ def check_limit(
         left, right = position, position + 1
         if reader.is_number(limit.terms[left]):
             left, right, sense = right, left, _MIRRORED[sense]
+        compared = limit.terms[position : position + 2]
         ratio, subject = values[left], _text(limit.terms[left])
         if reader.is_number(limit.terms[left]):
             hint = "Put a measure on one side, such as a quality or `used(x)`."
@@ -41,12 +42,42 @@ def check_limit(
             subject += f" - ({_text(other)})" if is_sum else f" - {_text(other)}"
             bound = Stated(context.each_period(0.0), limit.span)
         side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span)
-        side = side._replace(overall=limit.overall or any(m.kind in WHOLE_PLAN for m in side.measures()))
+        if not limit.overall:
+            side = side._replace(overall=_covers_all_periods(side, compared, context, objectives))
         _check_linear(side, ratio.denominator_span, context, plant)
         if (quality := sole_measure(side)) and quality.kind == "average" and quality.subject:
             context.note_spelling(quality.subject, bound)
         sides.append(side)
     return sides
+
+
+def _covers_all_periods(
+    side: Limit, compared: Sequence[nodes.Expr], context: Context, objectives: Mapping[str, Form]
+) -> bool:
+    """A limit does if it names an objective or a sum over the whole plan. Warns where that may surprise."""
+    parts = [part for expr in compared for part in nodes.leaves(expr)]
+    names = [part for part in parts if isinstance(part, nodes.Name)]
+    sums = [
+        name
+        for name in names
+        if name.text in objectives or (name.text in SUMS and not context.symbols.kind(name.text))
+    ]
+    has_sum = any(measure.kind in WHOLE_PLAN for measure in side.measures())
+    if not sums or len(context.periods) < 2:
+        return bool(sums) or has_sum
+    if not has_sum and len(set(side.multiplied_out().constant)) > 1:
+        message = f"`{sums[0].text}` is a sum over all periods, but this list limits its part in each period"
+        hint = "Write its measures in place of its name. For the objective's own value, write one number."
+        context.findings.warn(Code.PERIODS_OF_LIMIT, side.span, message, hint)
+        return False
+    of_one_period: list[nodes.Expr] = [part for part in parts if isinstance(part, nodes.Call)]
+    of_one_period += [name for name in names if context.symbols.kind(name.text) == "quality"]
+    if of_one_period:
+        message = f"`{sums[0].text}` is a sum over all periods, so this limit takes "
+        message += f"`{of_one_period[0].span.text}` over all periods at once too"
+        hint = "If that is what you mean, write `limit overall`. For each period, use measures of one period."
+        context.findings.warn(Code.PERIODS_OF_LIMIT, side.span, message, hint)
+    return True
 
 
 def _text(expr: nodes.Expr) -> str:

@@ -76,9 +76,13 @@ class Process(NamedTuple):
 class Storage(NamedTuple):
     capacity: Stated | None
     cost: Stated | None
-    opening: float
+    opening: Stated | None
     closing: Stated | None
     loss: float
+
+    @property
+    def opening_stock(self) -> float:
+        return self.opening.values[0] if self.opening else 0.0
 
 
 class Source(NamedTuple):

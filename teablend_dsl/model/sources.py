@@ -124,11 +124,10 @@ def _storage(source: Fields) -> Storage | None:
         return None
     items = [item for block in blocks for item in block.items]
     fields = Fields(source.context, f"the storage of {source.owner}", items, STORAGE_FIELDS)
-    opening = fields.number("opening", single=True)
     return Storage(
         fields.number("capacity"),
         fields.number("cost"),
-        opening.values[0] if opening else 0.0,
+        fields.number("opening", single=True),
         fields.number("closing", single=True),
         fields.fraction("loss"),
     )

@@ -1,25 +1,24 @@
 """Sheets as a folder of CSV files."""
 
 import csv
+import io
 from collections.abc import Sequence
-from contextlib import ExitStack
 from pathlib import Path
 
-from teablend_dsl.files.writing import replacing
+from teablend_dsl.files.writing import write_together
 from teablend_dsl.output.sheets import Cell, Sheet
 from teablend_dsl.phrases import literal, printable
 
 
 def write_csv_files(folder: Path, sheets: Sequence[Sheet], inputs: Sequence[Path]) -> None:
-    # No file takes its place until all are written.
-    with ExitStack() as stack:
-        for sheet in sheets:
-            path = folder / f"{sheet.name.lower().replace(' ', '_')}.csv"
-            if sheet.wanted or _is_left_over(path, sheet):
-                draft = stack.enter_context(replacing(path, inputs))
-                # Excel needs the byte-order mark to read UTF-8.
-                with draft.open("w", encoding="utf-8-sig", newline="") as file:
-                    csv.writer(file).writerows(map(_text, row) for row in (sheet.header, *sheet.rows))
+    contents = {}
+    for sheet in sheets:
+        path = folder / f"{sheet.name.lower().replace(' ', '_')}.csv"
+        if sheet.wanted or _is_left_over(path, sheet):
+            text = io.StringIO(newline="")
+            csv.writer(text).writerows(map(_text, row) for row in (sheet.header, *sheet.rows))
+            contents[path] = text.getvalue().encode("utf-8-sig")  # Excel needs the mark to read UTF-8
+    write_together(contents, inputs)
 
 
 def _is_left_over(path: Path, sheet: Sheet) -> bool:

@@ -34,5 +34,5 @@ def show_conflict(screen: Screen, conflict: Conflict) -> None:
         for repair in repairs:
             screen.line(repair.message, indent=2, hanging=2)
     if not conflict.repairs_complete:
-        screen.line("The search stopped before every statement was tried for a repair.", "yellow")
+        screen.line("For some statements, it is not known whether a repair exists.", "yellow")
     screen.line()

@@ -192,8 +192,12 @@ def _explanation(explanation: Explanation | None) -> Iterator[Sheet]:
     rows: list[list[Cell]] = []
     for each in explanation.marginals if explanation else ():
         row: list[Cell] = [each.subject, each.period, _number(each.value, each.step != 1)]
-        for slope in (each.up, each.down):
-            row += [slope.change, _number(slope.until, each.step != 1)] if slope else ["no plan", None]
+        for slope, known in ((each.up, each.up_known), (each.down, each.down_known)):
+            row += (
+                [slope.change, _number(slope.until, each.step != 1)]
+                if slope
+                else [words.no_slope(known), None]
+            )
         flags = (
             ["per percentage point"] * (each.step != 1)
             + ["one-sided"] * each.one_sided
@@ -216,7 +220,7 @@ def _explanation(explanation: Explanation | None) -> Iterator[Sheet]:
         ends = (
             [_number(price.low), _number(price.high), None]
             if price.used
-            else [None, None, _number(price.low)]
+            else [None, None, price.low if math.isfinite(price.low) else words.entry_price(price)]
         )
         rows.append(
             [price.source, price.product, price.period, price.price, "yes" if price.used else "no", *ends]

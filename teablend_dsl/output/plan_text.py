@@ -8,7 +8,7 @@ from teablend_dsl.output import words
 from teablend_dsl.output.explanation_text import show_explanation
 from teablend_dsl.output.screen import Screen
 from teablend_dsl.output.words import in_brackets
-from teablend_dsl.phrases import figure, percent, with_unit
+from teablend_dsl.phrases import figure, percent, shares, with_unit
 from teablend_dsl.results.plan import Batch, LimitValue, Load, Plan, Purchase
 
 Entry = TypeVar("Entry", bound=Batch | Purchase | Load)
@@ -109,12 +109,18 @@ def _purchases(screen: Screen, plant: Plant, plan: Plan) -> None:
     screen.table(*_without_empty(header, rows))
 
 
+def _shares(batch: Batch) -> dict[str, str]:
+    texts = shares([part.share for part in batch.recipe])
+    return {part.source: text for part, text in zip(batch.recipe, texts, strict=True)}
+
+
 def _products(screen: Screen, plant: Plant, plan: Plan) -> None:
     for batch in plan.products:
         amount = with_unit(figure(batch.amount), plant.settings.unit) if batch.amount else "none"
         screen.heading(f"Make {batch.name}: {amount}")
         if batch.recipe:
-            rows = [[part.source, figure(part.used), percent(part.share)] for part in batch.recipe]
+            shown = _shares(batch)
+            rows = [[part.source, figure(part.used), shown[part.source]] for part in batch.recipe]
             screen.table(["source", in_brackets("used", plant.settings.unit), "share"], rows)
         if batch.quality:
             rows = []
@@ -184,10 +190,8 @@ def _products_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
             [f"use {s}", *(figure(recipe[s].used) if s in recipe else "-" for recipe in recipes)]
             for s in sources
         ]
-        rows += [
-            [f"share {s}", *(percent(recipe[s].share) if s in recipe else "-" for recipe in recipes)]
-            for s in sources
-        ]
+        shown = [_shares(batch) for batch in batches]
+        rows += [[f"share {s}", *(each.get(s, "-") for each in shown)] for s in sources]
         for quality in plant.qualities:
             for label, found in (
                 (quality, [b.quality for b in batches]),

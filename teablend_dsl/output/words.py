@@ -72,7 +72,7 @@ def standing(plan: Plan) -> str:
 def leaning(plan: Plan) -> str | None:
     """A floor above the balanced level is valid, and worth saying."""
     floor, goals = plan.settings.get("floor"), list(plan.objectives.values())
-    if floor is not None and floor > min(goal.satisfaction or 0.0 for goal in goals) + 1e-6:
+    if floor and floor > min(goal.satisfaction or 0.0 for goal in goals) + 1e-6:
         last = list(plan.objectives)[-1]
         return f"The floor lies above the balanced level, so this plan leans to {last}."
     return None
@@ -122,6 +122,16 @@ def _bound(value: float) -> str:
     return figure(value) if math.isfinite(value) else "any"
 
 
+def no_slope(known: bool) -> str:
+    return "no plan" if known else "not known"
+
+
+def entry_price(price: PriceRange) -> str:
+    if not price.known:
+        return "not known"
+    return figure(price.low) if math.isfinite(price.low) else "never"
+
+
 def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
     """What binds, its number, the change for one more, and the range in which that holds."""
     rows = []
@@ -129,12 +139,15 @@ def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
         name, now = marginal_subject(each), marginal_number(each, each.value)
         up, down = each.up, each.down
         least, most = (slope.until if slope else each.value for slope in (down, up))
-        sides = [("", up, least, most)]
+        sides = [("", up, least, most, True)]
         if each.one_sided:
-            sides = [(", upward", up, each.value, most), (", downward", down, least, each.value)]
-        for side, slope, low, high in sides[: 1 if each.value == 0 and not down else 2]:
+            sides = [
+                (", upward", up, each.value, most, each.up_known),
+                (", downward", down, least, each.value, each.down_known),
+            ]
+        for side, slope, low, high, known in sides[: 1 if each.value == 0 and not down else 2]:
             if slope is None:
-                rows.append([name + side, now, "no plan", ""])
+                rows.append([name + side, now, no_slope(known), ""])
             else:
                 change = (
                     "~" * (each.curved and bool(slope.change))
@@ -172,11 +185,7 @@ def used_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
 
 
 def unused_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
-    return [
-        [price_subject(each), figure(each.price), figure(each.low) if math.isfinite(each.low) else "never"]
-        for each in prices
-        if not each.used
-    ]
+    return [[price_subject(each), figure(each.price), entry_price(each)] for each in prices if not each.used]
 
 
 def quality_limits(plan: Plan) -> dict[tuple[str | None, str | None, str], tuple[float | None, float | None]]:

@@ -15,7 +15,7 @@ class Slope:
 
 @dataclass(frozen=True)
 class Marginal:
-    """A number of the model that binds. `up` or `down` is None where no plan exists on that side."""
+    """A number of the model that binds. `up` or `down` is None if that side has no plan, or is unknown."""
 
     kind: str
     name: str
@@ -31,6 +31,8 @@ class Marginal:
     curved: bool
     """The slope drifts as the number moves, and stays within 1% over the range given."""
     span: Span
+    up_known: bool = True
+    down_known: bool = True
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class PriceRange:
     used: bool
     low: float
     high: float
+    known: bool = True
+    """False if it could not be told whether an unused source ever enters."""
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,7 @@ class Ledger:
         self._charge("material" if source.enters_after is None else "semi_products", amount * price, period)
 
     def _keep_account(self, source: Source, decisions: Decisions) -> None:
-        carried = source.storage.opening if source.storage else 0.0
+        carried = source.storage.opening_stock if source.storage else 0.0
         for period in self.plant.periods:
             account = self.accounts[source.name, period]
             if storage := source.storage:

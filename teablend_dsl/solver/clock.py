@@ -55,6 +55,11 @@ class Clock:
         step._end = step._deadline
         return step
 
+    def with_gap(self, gap: float) -> Clock:
+        step = copy(self)
+        step.gap = gap
+        return step
+
     def with_grace(self) -> Clock:
         """A clock that still has a moment left, to turn what was found into a plan."""
         grace = _GRACE_AFTER_INTERRUPT if self.interrupted.is_set() else _GRACE

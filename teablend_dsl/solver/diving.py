@@ -15,7 +15,7 @@ _NUDGE = 1.0
 def dive(matrix: Matrix, cost: Floats, clock: Clock) -> Matrix | None:
     """The model with every yes/no column fixed, at values that leave its relaxation a solution."""
     binary = matrix.integer & (matrix.upper == 1)
-    run = Run(matrix.relaxed(), cost + _NUDGE * binary, clock, solver="ipm")
+    run = Run(matrix.relaxed(), cost + _NUDGE * binary, clock, solver="ipx")
     for _ in range(_ROUNDS):
         if (found := run.solve(retries=False)).status != "optimal":
             return None

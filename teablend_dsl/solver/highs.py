@@ -46,7 +46,9 @@ class Run:
         self._is_mip, self._size = bool(matrix.integer.any()), len(matrix.values)
         self._incumbent = Solution("stopped")
         self._patient = self._is_mip
-        self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, ipm_iteration_limit=_STALLED, **options)
+        # "ipm" and "choose" would mean another interior point code wherever highspy-extras is installed.
+        self.set(mip_ipm_solver="ipx", ipm_iteration_limit=_STALLED)
+        self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, **options)
         starts = np.searchsorted(matrix.columns, np.arange(matrix.width))
         status = self.highs.passModel(
             *(matrix.width, matrix.height, len(matrix.values), 1, 1, 0.0),
@@ -92,7 +94,7 @@ class Run:
 
     def solve(self, retries: bool = True) -> Solution:
         """The status "unbounded" may also mean infeasible: HiGHS does not always tell them apart."""
-        for retry in ({}, {"presolve": "off", "solver": "choose", "simplex_strategy": 4}, {"solver": "ipm"}):
+        for retry in ({}, {"presolve": "off", "solver": "choose", "simplex_strategy": 4}, {"solver": "ipx"}):
             if retry:
                 self.highs.clearSolver()
                 self.set(**retry)
@@ -102,6 +104,8 @@ class Run:
                 return self._solution(status)
             if not retries or not self._left:
                 return self._incumbent
+        if self._incumbent.exists:
+            return self._incumbent  # HiGHS disowns an optimum that misses a row by a hair
         raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(self.highs.getModelStatus())}")
 
     def _solution(self, status: Status) -> Solution:
@@ -111,7 +115,9 @@ class Run:
         if status not in ("optimal", "feasible"):
             return Solution(status)
         found = self.highs.getSolution()
-        bound = info.mip_dual_bound if self._is_mip else info.objective_function_value
+        # HiGHS gives no bound where presolve alone shows that nothing beats the start.
+        has_bound = self._is_mip and (status != "optimal" or np.isfinite(info.mip_dual_bound))
+        bound = info.mip_dual_bound if has_bound else info.objective_function_value
         return Solution(status, np.array(found.col_value), bound, np.array(found.row_dual))
 
     def _run(self) -> bool:
@@ -119,7 +125,7 @@ class Run:
         # An LP's limit counts over the life of the object.
         self.set(time_limit=self._left + (0.0 if self._is_mip else self.highs.getRunTime()))
         if not self._is_mip and self._size < _QUICK:
-            self.highs.run()
+            self._run_here()
             return True
         done = threading.Event()
 
@@ -139,6 +145,15 @@ class Run:
         if not done.is_set():
             self.set(time_limit=0.0)
         return done.wait(_GRACE)
+
+    def _run_here(self) -> None:
+        """HiGHS fixes a thread's count of workers at its first run. The caller may want another count."""
+        self.set(threads=1)
+        highspy.Highs.resetGlobalScheduler(False)
+        try:
+            self.highs.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(False)
 
     def _listen(self) -> None:
         # Simplex has no callback here: one would take Python's lock at each pivot. It watches its time limit.

@@ -16,7 +16,7 @@ _PIVOTS = 100
 
 
 def solve_linear(
-    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False
+    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), *, warm: bool = False
 ) -> Solution:
     """`seeds` are solutions of related models, at this one's width. They never change the optimum."""
     live = (matrix.upper != 0) | (matrix.lower != 0)
@@ -31,7 +31,7 @@ def solve_linear(
         seeds = [Solution(seed.status, seed.values[live], reduced=seed.reduced[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:
-        solver = "ipm" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
+        solver = "ipx" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
         found = Run(narrow, cost[live], clock, solver=solver).solve()
         if found.status == "infeasible" and len(narrow.values) < _INTERIOR_POINT:
             # Presolve can call a model infeasible that is only unbounded, or feasible by a hair.

@@ -18,7 +18,7 @@ class SolverError(Exception):
 
 
 class Matrix(NamedTuple):
-    """Coefficients are sorted by column. `sizes` and `optional` are hints that never change an optimum."""
+    """Coefficients are sorted by column. The fields from `sizes` on are hints that change no optimum."""
 
     rows: Ints
     columns: Ints
@@ -31,6 +31,10 @@ class Matrix(NamedTuple):
     sizes: Floats
     optional: Mask
     """Columns of which a plan uses few, so they can be priced in."""
+    amounts: Mask
+    """Columns that are amounts of material."""
+    guessed: Mask
+    """Amounts whose size may be far off."""
 
     @property
     def width(self) -> int:
@@ -79,6 +83,8 @@ class Matrix(NamedTuple):
             integer=np.append(self.integer, zeros > 0),
             sizes=np.append(self.sizes, sizes),
             optional=np.append(self.optional, zeros > 0),
+            amounts=np.append(self.amounts, zeros > 0),
+            guessed=np.append(self.guessed, zeros > 0),
         )
 
     def without_rows(self, dropped: Mask | Ints) -> Matrix:
@@ -112,7 +118,15 @@ class Matrix(NamedTuple):
     def keeping(self, kept: Mask) -> Matrix:
         """Only these columns; the others are taken as 0."""
         entries, renumbered = kept[self.columns], np.cumsum(kept) - 1
-        per_column = (self.lower, self.upper, self.integer, self.sizes, self.optional)
+        per_column = (
+            self.lower,
+            self.upper,
+            self.integer,
+            self.sizes,
+            self.optional,
+            self.amounts,
+            self.guessed,
+        )
         return Matrix(
             self.rows[entries],
             renumbered[self.columns[entries]],

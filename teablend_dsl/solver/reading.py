@@ -1,5 +1,6 @@
 """Has HiGHS read an LP file, and takes the model back out of it."""
 
+import locale
 import os
 import pickle
 import subprocess
@@ -21,6 +22,15 @@ _LARGE_BYTES = 15_000_000
 _CHILD = f"import sys, {__name__} as reading; reading.read_for_parent(sys.argv[1])"
 
 
+class Hints(NamedTuple):
+    """What a `Matrix` holds that its file does not."""
+
+    sizes: Floats
+    optional: Mask
+    amounts: Mask
+    guessed: Mask
+
+
 class _AsRead(NamedTuple):
     """Columns are in the order in which the file first names them."""
 
@@ -40,12 +50,10 @@ def read_lp(
     clock: Clock,
     names: tuple[Sequence[str], Sequence[str]],
     factors: tuple[Floats, Floats],
-    sizes: Floats,
-    optional: Mask,
+    hints: Hints,
 ) -> tuple[Matrix, Floats]:
     """The model and its cost to minimise. `names` order the rows and columns; `factors` are their units."""
-    is_large = path.stat().st_size >= _LARGE_BYTES and not clock.log
-    read = (is_large and _read_in_child(path)) or _read(path, clock)
+    read = (_needs_child(path, clock) and _read_in_child(path)) or _read(path, clock)
     (row_names, column_names), (row_factors, column_factors) = names, factors
     place = {name: index for index, name in enumerate(column_names)}
     if read.row_names != list(row_names) or place.keys() != set(read.column_names):
@@ -60,10 +68,15 @@ def read_lp(
         read.row_ends / row_factors,
         read.column_ends[:, back] * column_factors,
     )
-    matrix = Matrix(
-        rows, columns, values, row_lower, row_upper, lower, upper, read.integer[back], sizes, optional
-    )
+    matrix = Matrix(rows, columns, values, row_lower, row_upper, lower, upper, read.integer[back], *hints)
     return matrix, read.cost[back] / column_factors
+
+
+def _needs_child(path: Path, clock: Clock) -> bool:
+    """HiGHS opens a path in the system's code page, and reads numbers as the process's locale spells them."""
+    if not str(path).isascii() or locale.localeconv()["decimal_point"] != ".":
+        return True
+    return path.stat().st_size >= _LARGE_BYTES and not clock.log
 
 
 def _read(path: Path, clock: Clock) -> _AsRead:
@@ -88,11 +101,10 @@ def _read(path: Path, clock: Clock) -> _AsRead:
 
 
 def _read_in_child(path: Path) -> _AsRead | None:
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     try:
-        subprocess.run(
-            [sys.executable, "-P", "-c", _CHILD, path], env=environment, capture_output=True, check=True
-        )
+        command = [sys.executable, "-P", "-c", _CHILD, path.name]
+        subprocess.run(command, cwd=path.parent, env=environment, capture_output=True, check=True)
     except (OSError, subprocess.CalledProcessError):
         return None
     read: _AsRead = pickle.loads(path.with_suffix(".read").read_bytes())

@@ -50,7 +50,7 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
 
 def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[Solution, Mask]:
     """Interior point on the working set, then simplex from there while few columns want to enter."""
-    run = Run(matrix.keeping(working), cost[working], clock, solver="ipm", presolve="off")
+    run = Run(matrix.keeping(working), cost[working], clock, solver="ipx", presolve="off")
     run.set(ipm_optimality_tolerance=1e-4)  # crossover and simplex take it the rest of the way
     order, best = np.flatnonzero(working), None
     while (found := run.solve()).status == "optimal":

@@ -4,88 +4,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, sums
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
-from teablend_dsl.solver.integers import ROUNDING, solve_integers
-from teablend_dsl.solver.linear import solve_linear
-from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
-from teablend_dsl.solver.scaling import USUAL_COST, Scaled, in_use, is_lopsided, noise, scale
-from teablend_dsl.solver.sifting import DUAL_TOLERANCE
+from teablend_dsl.arrays import Floats
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.continuous import solve_continuous
+from teablend_dsl.solver.integers import solve_integers
+from teablend_dsl.solver.matrix import Matrix, Solution, attempt
+from teablend_dsl.solver.scaling import noise
+
+# How often the order is begun again, because breaking a tie has bettered an earlier cost.
+_RESTARTS = 3
 
 
 def solve(
-    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), warm: bool = False
+    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), *, warm: bool = False
 ) -> Solution:
     """`seeds` are solutions of related models. `warm` says that the first may well be optimal here."""
-    scaled = scale(matrix, cost)
-    found = _solve_scaled(matrix, cost, scaled, clock, seeds, warm)
-    if found.status == "optimal" and matrix.integer.any() and is_lopsided(scaled.matrix):
-        return found._replace(status="feasible", gap=np.inf)
-    if found.status == "optimal":
-        paid = in_use(matrix, found.values)
-        if 0 < np.abs(scaled.cost[paid]).max(initial=0.0) < USUAL_COST / 1000:
-            # Prohibitive prices set the scale, and the real ones were too faint to be told apart.
-            again = _solve_scaled(matrix, cost, scale(matrix, cost, paid), clock, [found], False)
-            return again if again.exists else found._replace(status="feasible", gap=np.inf)
-    return found
-
-
-def _solve_scaled(
-    matrix: Matrix, cost: Floats, scaled: Scaled, clock: Clock, seeds: Sequence[Solution], warm: bool
-) -> Solution:
-    seeds = [
-        Solution(
-            seed.status,
-            padded(seed.values, matrix.width) / scaled.columns,
-            reduced=padded(seed.reduced, matrix.width, np.inf) * scaled.columns,
-        )
-        for seed in seeds
-    ]
     if matrix.integer.any():
-        found = solve_integers(scaled.matrix, scaled.cost, clock, seeds)
+        found = solve_integers(matrix, cost, clock, seeds)
     else:
-        found = solve_linear(scaled.matrix, scaled.cost, clock, seeds, warm)
+        found = solve_continuous(matrix, cost, clock, seeds, warm=warm)
     if found.status == "unbounded":
         feasible = solve(matrix, np.zeros(matrix.width), clock) if cost.any() else Solution("infeasible")
         return found if feasible.exists else feasible
-    if not found.exists:
-        return found
-    value = float(scaled.cost @ found.values)
-    short = max(0.0, value - found.bound)
-    gap = (
-        short / max(abs(value), abs(found.bound) if np.isfinite(short) else 1.0)
-        if short > 2 * ROUNDING
-        else 0.0
-    )
-    return Solution(
-        "optimal" if found.status == "optimal" and gap <= 1.1 * DEFAULT_GAP else "feasible",
-        found.values * scaled.columns,
-        found.bound / scaled.cost_factor,
-        found.duals * scaled.rows / scaled.cost_factor if len(found.duals) else found.duals,
-        found.reduced / scaled.columns / scaled.cost_factor if len(found.reduced) else found.reduced,
-        _face(matrix, scaled, found) if len(found.reduced) else None,
-        gap,
-    )
+    return found
 
 
-def _face(matrix: Matrix, scaled: Scaled, found: Solution) -> Matrix:
-    """Every optimum keeps at its bound each column with a reduced cost, and each row with a dual."""
-    inner = scaled.matrix
-    weight = sums(inner.columns, np.abs(inner.values * found.duals[inner.rows]), inner.width)
-    tolerance = DUAL_TOLERANCE + 1e-12 * weight
-    low = (found.reduced > tolerance) & np.isfinite(matrix.lower)
-    high = (found.reduced < -tolerance) & np.isfinite(matrix.upper)
-    at_lower = (found.duals > DUAL_TOLERANCE) & np.isfinite(matrix.row_lower)
-    at_upper = (found.duals < -DUAL_TOLERANCE) & np.isfinite(matrix.row_upper)
-    face = (
-        matrix.fixed(low, matrix.lower)
-        .fixed(high, matrix.upper)
-        .fixed(matrix.integer, np.round(found.values))
-    )
-    return face.relaxed()._replace(
-        row_lower=np.where(at_upper, matrix.row_upper, matrix.row_lower),
-        row_upper=np.where(at_lower, matrix.row_lower, matrix.row_upper),
-    )
+def beats(matrix: Matrix, cost: Floats, challenger: Solution, optimum: Solution) -> bool:
+    """Whether a solution costs less than an optimum can, beyond the optimum's gap and rounding."""
+    ours, theirs = (each.values[: len(cost)] for each in (optimum, challenger))
+    margin = 100 * noise(matrix, cost, ours) + optimum.gap * abs(float(cost @ ours))
+    return bool(cost @ (ours - theirs) > margin)
 
 
 def solve_in_order(
@@ -132,7 +80,7 @@ def _held(matrix: Matrix, costs: Sequence[Floats], at: Solution) -> Matrix:
 
 
 def _integers_in_order(
-    matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution]
+    matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution], restarts: int = 0
 ) -> Solution:
     first = found = solve(matrix, costs[0], clock.share(2 / (len(costs) + 1)), seeds)
     if not first.exists:
@@ -147,6 +95,10 @@ def _integers_in_order(
         )
         if better.status == "unbounded":
             return better
+        if proved and better.exists and any(beats(matrix, old, better, found) for old in costs[:done]):
+            if restarts < _RESTARTS:
+                return _integers_in_order(matrix, costs, clock, [better], restarts + 1)
+            proved = False
         found, proved = better if better.exists else found, proved and better.status == "optimal"
     if clock.interrupted.is_set():
         return found._replace(status="feasible", bound=first.bound, gap=first.gap, face=None)

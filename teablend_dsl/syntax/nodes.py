@@ -156,5 +156,10 @@ def operands(expr: Expr) -> tuple[Expr, ...]:
     return ()
 
 
+def leaves(expr: Expr) -> list[Expr]:
+    parts = operands(expr)
+    return [leaf for part in parts for leaf in leaves(part)] if parts else [expr]
+
+
 def names_in(expr: Expr) -> list[Name]:
-    return [expr] if isinstance(expr, Name) else [name for part in operands(expr) for name in names_in(part)]
+    return [leaf for leaf in leaves(expr) if isinstance(leaf, Name)]

@@ -1,6 +1,7 @@
 """Runs the grammar over a model's text."""
 
 import sys
+import zlib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,7 @@ from lark.lark import PostLex
 
 from teablend_dsl import ceilings
 from teablend_dsl.diagnostics import Code, Mistake, Origin
+from teablend_dsl.files.cache import cache_path
 from teablend_dsl.files.reading import tidy
 from teablend_dsl.syntax import builder, nodes
 from teablend_dsl.syntax.mistakes import explain
@@ -47,14 +49,15 @@ def _parser() -> Lark:
     grammar = here / "tea.lark"
     if not grammar.exists():
         grammar = here.parents[1] / "grammar" / "tea.lark"
-    # The tables are cached beside the bytecode. Lark rebuilds them if that file is stale or missing.
-    tables = here / "__pycache__" / f"tea.{sys.implementation.cache_tag}.lalr"
+    text = grammar.read_text(encoding="utf-8")
+    # Lark builds its tables again if this file is stale, damaged or missing.
+    tables = cache_path(f"{zlib.crc32(text.encode()):08x}.{sys.implementation.cache_tag}.lalr")
     return Lark(
-        grammar.read_text(encoding="utf-8"),
+        text,
         parser="lalr",
         postlex=_Brackets(),
         transformer=builder.Builder(),
-        cache=str(tables),
+        cache=str(tables) if tables else False,
     )
 
 

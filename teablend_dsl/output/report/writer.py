@@ -1,5 +1,6 @@
 """Fills the page's template."""
 
+import math
 import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +14,7 @@ from teablend_dsl.output.report.figures import Figures
 from teablend_dsl.output.saved_choice import loosened
 from teablend_dsl.phrases import figure, literal, printable
 from teablend_dsl.results.explanation import Conflict
-from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.plan import ObjectiveValue, Plan
 from teablend_dsl.results.surveys import Frontier
 from teablend_dsl.templating import environment
 
@@ -34,7 +35,7 @@ def plan_page(plant: Plant, found: Reported, lets: Sequence[str]) -> Iterator[st
     start = [
         "teablend",
         "solve",
-        plant.span.origin.path,
+        _portable(plant.span.origin.path),
         *(word for text in lets for word in ("--set", text)),
     ]
     plans = [*(frontier.points if frontier else ())]
@@ -59,7 +60,7 @@ def plan_page(plant: Plant, found: Reported, lets: Sequence[str]) -> Iterator[st
                 "unit": words.objective_unit(plant, name),
                 "maximize": goal.sense == "maximize",
                 "best": goal.best,
-                "worst": goal.worst,
+                "worst": goal.best if _is_held(goal, plans, name) else goal.worst,
             }
             for name, goal in ideals.items()
         ],
@@ -99,16 +100,31 @@ def no_plan_page(plant: Plant, diagnostics: Sequence[Diagnostic], conflict: Conf
 def _render(template: str, plant: Plant, notes: Sequence[Diagnostic], **context: Any) -> Iterator[str]:
     pages = environment(_PAGE, escape=True)
     pages.filters["figure"] = figure
+    pages.filters["place"] = lambda span: span.place.replace(span.origin.path, _portable(span.origin.path), 1)
     style = (_PAGE / "style.css").read_text(encoding="utf-8")
     return pages.get_template(template).generate(
         plant=plant, title=printable(words.title(plant)), notes=notes, style=style, words=words, **context
     )
 
 
+def _portable(name: str) -> str:
+    """A page is passed on, so it does not show where its author keeps files."""
+    path = Path(name)
+    if not path.is_absolute():
+        return name
+    return path.relative_to(Path.cwd()).as_posix() if path.is_relative_to(Path.cwd()) else path.name
+
+
+def _is_held(goal: ObjectiveValue, plans: Sequence[Plan], name: str) -> bool:
+    """Whether best and worst differ only by rounding, so that every plan satisfies the objective in full."""
+    is_narrow = math.isclose(goal.best or 0.0, goal.worst or 0.0, rel_tol=1e-6)
+    return is_narrow and all(plan.objectives[name].satisfaction in (1.0, None) for plan in plans)
+
+
 def _same(one: Plan, other: Plan) -> bool:
     pairs = zip(one.objectives.values(), other.objectives.values(), strict=True)
     return all(
-        abs(a.value - b.value) <= 1e-9 * (abs(a.value) + abs((a.worst or 0) - (a.best or 0)))
+        abs(a.value - b.value) <= 1e-12 * abs(a.value) + 1e-7 * abs((a.worst or 0) - (a.best or 0))
         for a, b in pairs
     )
 

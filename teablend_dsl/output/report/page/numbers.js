@@ -7,7 +7,22 @@ function figure(value, digits = 4) {
   return value.toLocaleString("en-US", { maximumFractionDigits: Math.min(places, 20) });
 }
 
-const percent = (value, digits = 3) => `${figure(100 * value, digits)}%`;
+function percent(value, digits = 3) {
+  while (digits < 9 && figure(100 * value, digits) === "100" && Math.abs(value - 1) > 1e-8) digits++;
+  return `${figure(100 * value, digits)}%`;
+}
+
+// The parts of a whole. The smallest shows three digits, and as printed they add up.
+function shares(parts) {
+  const smallest = Math.min(1, ...parts.filter(Boolean));
+  const places = Math.min(8, Math.max(1, 2 - Math.floor(Math.log10(100 * smallest) + 1e-9)));
+  const exactly = parts.map((part) => part * 10 ** (places + 2));
+  const steps = exactly.map((each) => Math.floor(each + 1e-6));
+  const byRemainder = [...parts.keys()].sort((a, b) => exactly[b] - steps[b] - (exactly[a] - steps[a]));
+  for (const index of byRemainder.slice(0, Math.max(0, Math.round(sum(exactly)) - sum(steps)))) steps[index]++;
+  return steps.map((each) => `${(each / 10 ** places).toLocaleString("en-US", { maximumFractionDigits: places })}%`);
+}
+
 const cell = (value) => (Math.abs(value) > 1e-9 ? figure(value) : "–");
 const inBrackets = (label, unit) => (unit ? `${label} (${unit})` : label);
 const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);

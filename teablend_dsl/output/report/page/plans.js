@@ -33,7 +33,7 @@ function planAt(level) {
 
 function satisfaction({ best, worst }, value) {
   if (best === null) return null;
-  const held = Math.abs(worst - best) <= 1e-7 * Math.abs(best);
+  const held = Math.abs(worst - best) <= 1e-12 * Math.abs(best);
   return held ? 1 : Math.min(1, Math.max(0, (worst - value) / (worst - best)));
 }
 

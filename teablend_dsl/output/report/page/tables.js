@@ -67,7 +67,8 @@ function showRecipes(plan, period) {
     const parts = recipes.filter(([[owner]]) => owner === product);
     const made = sum(parts.map(([, [, finished]]) => finished));
     const card = element("div", { className: "card" }, element("h3", {}, `${name}: ${made ? withUnit(figure(made), data.unit) : "none"}`));
-    const rows = parts.map(([[, source], [used, finished]]) => [data.sources[source], figure(used), percent(finished / made), bar(finished / made)]);
+    const shown = shares(parts.map(([, [, finished]]) => finished / made));
+    const rows = parts.map(([[, source], [used, finished]], index) => [data.sources[source], figure(used), shown[index], bar(finished / made)]);
     if (made) card.append(table(["Source", inBrackets("Used", data.unit), "Share", ""], rows));
     // An average is known only if all that is made has a score.
     const known = qualities.filter(([[owner], [scored]]) => owner === product && Math.abs(scored - made) <= 1e-9 * made);

@@ -1,0 +1,73 @@
+"""The usual size of each amount, by which the solver scales it. No optimum depends on these."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from teablend_dsl.arrays import Floats, middle
+from teablend_dsl.formulation.paths import Paths
+from teablend_dsl.model.plant import Plant, Product
+
+# A product this much smaller than the largest says nothing about the size of the plant.
+_TRIAL = 1e-3
+
+
+class Sizes:
+    def __init__(self, plant: Plant, paths: Mapping[str, Paths]) -> None:
+        self._plant = plant
+        self._supplies = np.array(
+            [
+                source.supply.high
+                if source.supply and not source.storage
+                else [math.inf] * len(plant.periods)
+                for source in plant.sources.values()
+            ]
+        )
+        reach = {name: self._reach(product, paths[name]) for name, product in plant.products.items()}
+        otherwise = _largest_stated(plant)
+        self._made = {
+            name: np.where(np.isfinite(most) & (most > 0), most, otherwise) for name, most in reach.items()
+        }
+        every = np.concatenate([*reach.values()])
+        known = every[np.isfinite(every) & (every > 0)] if np.isfinite(every).all() else np.empty(0)
+        every = known if len(known) else np.concatenate([*self._made.values()])
+        self.usual = middle(every[every >= _TRIAL * every.max()])
+        drawn = max(float(each.drawn.max(initial=1.0)) for each in paths.values())
+        self.largest_drawn = drawn * max(float(every.max()), otherwise)
+
+    def of_product(self, name: str, period: int) -> float:
+        return float(self._made[name][period])
+
+    def _reach(self, product: Product, paths: Paths) -> Floats:
+        """For each period, about the most that can be made: a floor says nothing of that."""
+        periods = len(self._plant.periods)
+        most: Floats = np.array(product.demand.high if product.demand else [math.inf] * periods)
+        if product.fixed:
+            return most
+        most = np.minimum(most, (self._supplies[paths.sources] / paths.drawn[:, None]).sum(axis=0))
+        for name, step in paths.steps.items():
+            process = self._plant.processes[name]
+            if process.capacity and step.intake.min() > 0:
+                room = np.add(process.capacity.values, process.overtime.values if process.overtime else 0.0)
+                most = np.minimum(most, room / step.intake.min())
+        if product.demand:
+            most = np.maximum(most, product.demand.low)
+        return most
+
+
+def _largest_stated(plant: Plant) -> float:
+    """For a product that nothing of its own holds down: the largest amount that the model speaks of."""
+    numbers = [
+        abs(value)
+        for limit in plant.limits
+        if not limit.denominator and not any(m.is_average or m.kind == "count" for m in limit.measures())
+        for value in limit.bound.values
+    ]
+    ranges = [product.demand for product in plant.products.values()]
+    ranges += [source.supply for source in plant.sources.values()]
+    numbers += [value for ends in ranges if ends for value in (*ends.low, *ends.high)]
+    stated = [process.capacity for process in plant.processes.values()]
+    stated += [each for source in plant.sources.values() for each in (source.lot, source.min_order)]
+    numbers += [value for each in stated if each for value in each.values]
+    return max((value for value in numbers if 0 < value < math.inf), default=1.0)
