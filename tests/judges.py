@@ -4,6 +4,7 @@
 Neither needs a bound on an amount that a yes/no choice switches.
 """
 
+import contextlib
 import itertools
 import math
 
@@ -117,10 +118,10 @@ def by_enumeration(program, goal):
 
 def by_scip(program, goal, presolve=True):
     """As `by_enumeration`; minus infinity if the goal has no least value."""
-    try:
-        return _by_scip(program, goal, presolve, 1e-8)
-    except Exception:  # pyscipopt has no narrower kind for a failure of its LP solver
-        return _by_scip(program, goal, not presolve, 1e-7)
+    for tolerance in (1e-8, 1e-7):
+        with contextlib.suppress(Exception):  # pyscipopt has no narrower kind for a failure of its LP solver
+            return _by_scip(program, goal, presolve, tolerance)
+    return _by_scip(program, goal, not presolve, 1e-6)
 
 
 def _by_scip(program, goal, presolve, tolerance):

@@ -4,7 +4,7 @@ import json
 import shlex
 
 import pytest
-from helpers import TEA
+from helpers import ROOT, TEA
 from plants import plant_data, tea_text
 from playwright.sync_api import sync_playwright
 
@@ -32,6 +32,8 @@ def report(browser, cli, folder):
         if isinstance(model, str):
             (folder / "m.tea").write_text(model, encoding="utf-8")
             model = "m.tea"
+        elif model.is_relative_to(ROOT):
+            model = model.relative_to(ROOT)  # its copy in the working folder
         assert cli("report", model, "-o", "plan.html", *flags).code == code
         page.goto((folder / "plan.html").as_uri())
         return page
@@ -79,7 +81,7 @@ def assert_shows_what_its_command_gives(page, cli, recipes=True):
 
 
 def test_the_slider_gives_the_figures_of_solve(report, cli):
-    page = report("models/thai_tea.tea")
+    page = report(TEA)
     assert page.text_content(".goal strong") == "5,104,149"
     for level in (0, 0.25, 0.6, 0.97, 1):
         slide(page, level)
@@ -98,7 +100,7 @@ def test_the_slider_gives_the_figures_of_solve(report, cli):
 
 
 def test_the_keyboard_and_a_click_steer(report, cli):
-    page = report("models/thai_tea.tea", "--gamma", "0.1", "--floor", "0.6", "--set", "oolong_order=8_000")
+    page = report(TEA, "--gamma", "0.1", "--floor", "0.6", "--set", "oolong_order=8_000")
     page.focus("#slider")
     page.keyboard.press("ArrowRight")
     assert page.text_content("#command").endswith(
@@ -142,7 +144,7 @@ def test_other_pages_step_between_solved_plans(report, cli, text):
 
 
 def test_one_objective_over_periods(report, cli):
-    page = report("models/flour_season.tea")
+    page = report(ROOT / "models" / "flour_season.tea")
     plan = assert_shows_what_its_command_gives(page, cli, recipes=False)
     assert page.locator("#slider").count() == 0
     page.select_option("#period", "dec")
@@ -152,7 +154,7 @@ def test_one_objective_over_periods(report, cli):
 
 
 def test_it_fits_a_phone_and_prints(report):
-    page = report("models/thai_tea.tea")
+    page = report(TEA)
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("document.getElementById('frontier').layout.width < 360")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -172,5 +174,5 @@ def test_names_stay_text(report):
 
 
 def test_with_no_plan_it_shows_the_conflict(report):
-    page = report("models/thai_tea.tea", "--set", "oolong_order=11000", code=3)
+    page = report(TEA, "--set", "oolong_order=11000", code=3)
     assert "raise the overtime of blending from 8,000 kg to 8,750 kg" in page.text_content("#conflict")

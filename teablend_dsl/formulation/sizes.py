@@ -42,9 +42,9 @@ class Sizes:
     def _reach(self, product: Product, paths: Paths) -> Floats:
         """For each period, about the most that can be made: a floor says nothing of that."""
         periods = len(self._plant.periods)
-        most: Floats = np.array(product.demand.high if product.demand else [math.inf] * periods)
+        most = np.array(product.demand.high if product.demand else [math.inf] * periods)
         if product.fixed:
-            return most
+            return most.astype(np.float64)
         most = np.minimum(most, (self._supplies[paths.sources] / paths.drawn[:, None]).sum(axis=0))
         for name, step in paths.steps.items():
             process = self._plant.processes[name]
@@ -53,7 +53,7 @@ class Sizes:
                 most = np.minimum(most, room / step.intake.min())
         if product.demand:
             most = np.maximum(most, product.demand.low)
-        return most
+        return np.asarray(most, np.float64)
 
 
 def _largest_stated(plant: Plant) -> float:
