@@ -5,6 +5,8 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "support"))
+
 from verdicts import verdict
 
 

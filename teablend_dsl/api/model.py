@@ -9,14 +9,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from teablend_dsl.api.options import Effort, Options, objective_named, read_request, refuse_unknown
+from teablend_dsl.api.options import Effort, Options, clock_for, objective_named, read_request, refuse_unknown
+from teablend_dsl.checker.check import load_plant
+from teablend_dsl.checker.overrides import Override
 from teablend_dsl.diagnostics import Diagnostic, ModelError, SettingError
 from teablend_dsl.files.writing import write_text
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
-from teablend_dsl.model.check import load_plant
-from teablend_dsl.model.overrides import Override
 
 if TYPE_CHECKING:
     from teablend_dsl.api.session import Session
@@ -90,17 +90,17 @@ class Model:
         """An audited plan. Raises NoPlanError, with the cause, if there is none."""
         refuse_unknown(options, Options)
         request, notes = read_request(self._plant, options)
-        return self._session(options).solve(request, explain, notes)
+        return self._session(options).solve(request, clock_for(options), explain, notes)
 
     def frontier(self, *, points: int | None = None, **effort: Unpack[Effort]) -> Frontier:
         """The efficient plans: `points` of them at most."""
         refuse_unknown(effort, Effort)
-        return self._session(effort).frontier(points)
+        return self._session(effort).frontier(points, clock_for(effort))
 
     def compare(self, *, method: str | None = None, **effort: Unpack[Effort]) -> Comparison:
         """The distinct plans that each method, or just `method`, reaches over a grid of its settings."""
         refuse_unknown(effort, Effort)
-        return self._session(effort).compare(method)
+        return self._session(effort).compare(method, clock_for(effort))
 
     def sweep(
         self, name: str, values: Iterable[float], *, jobs: int = 1, **options: Unpack[Options]
@@ -133,7 +133,7 @@ class Model:
         refuse_unknown(options, Options)
         request, session = read_request(self._plant, options)[0], self._session(options)
         session.require_trade_off("compile")
-        return session.fuzzy_file(request)
+        return session.fuzzy_file(request, clock_for(options))
 
     def _files(self, options: Options) -> Iterator[tuple[str, LpFile]]:
         lead = read_request(self._plant, options)[0].lead

@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TypedDict
 
+from teablend_dsl.checker.overrides import read_number
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
-from teablend_dsl.model.overrides import read_number
-from teablend_dsl.model.plant import Plant
-from teablend_dsl.model.tradeoff import METHODS, Bound, Request, TradeOff
-from teablend_dsl.phrases import listing, literal, quoted, suggest
+from teablend_dsl.diagnostics.phrases import listing, literal, quoted, suggest
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.tradeoff import METHODS, Bound, Request, TradeOff
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 
 BOUND = re.compile(r"\s*(.+?)\s*(<=|>=|≤|≥|==?|<|>)\s*(.*)")

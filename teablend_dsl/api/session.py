@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import TypeVar
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
-from teablend_dsl.api.options import Effort, clock_for
+from teablend_dsl.api.options import Effort
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import Chooser
-from teablend_dsl.methods.study import Study, UnsolvedError
-from teablend_dsl.model.tradeoff import METHODS, Request, TradeOff
+from teablend_dsl.methods.problem import Problem, UnsolvedError
+from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.explanation import Repair
 from teablend_dsl.results.plan import Document, Plan
 from teablend_dsl.results.surveys import Comparison, Frontier
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import SolverError
 
 Result = TypeVar("Result", bound=Document)
@@ -25,70 +26,72 @@ Result = TypeVar("Result", bound=Document)
 class Session:
     def __init__(self, crisp: Crisp, stem: str, effort: Effort, diagnose: bool = True) -> None:
         keep = effort.get("keep_lp")
-        self.study = Study(crisp, stem, clock_for(effort), None if keep is None else Path(keep))
-        self.plant, self.chooser, self._diagnose = crisp.plant, Chooser(self.study), diagnose
+        self.problem = Problem(crisp, stem, None if keep is None else Path(keep))
+        self.plant, self.chooser, self._diagnose = crisp.plant, Chooser(self.problem), diagnose
 
-    def solve(self, request: Request, explain: bool = False, notes: Sequence[Diagnostic] = ()) -> Plan:
+    def solve(
+        self, request: Request, clock: Clock, explain: bool = False, notes: Sequence[Diagnostic] = ()
+    ) -> Plan:
         def work() -> Plan:
             try:
-                plan, solution = self.chooser.choose(request)
+                plan, solution = self.chooser.choose(request, clock)
             except KeyboardInterrupt:
-                self.study.clock.interrupted.set()
-                if not (so_far := self.chooser.best_so_far(request)):
+                clock.interrupted.set()
+                if not (so_far := self.chooser.best_so_far(request, clock)):
                     raise
                 plan, solution = so_far
             if explain:
                 from teablend_dsl.explain.sensitivity import explain_plan
 
                 asked = request._replace(lead=plan.settings.get("objective"))
-                plan = replace(plan, explanation=explain_plan(self.study, solution, asked))
+                plan = replace(plan, explanation=explain_plan(self.problem, solution, asked, clock))
             return replace(plan, diagnostics=(*notes, *plan.diagnostics))
 
-        return self._guarded(work)
+        return self._guarded(work, clock)
 
-    def frontier(self, points: int | None) -> Frontier:
+    def frontier(self, points: int | None, clock: Clock) -> Frontier:
         from teablend_dsl.methods.frontier import trace
 
         if points is not None and points < 2:
             raise SettingError(f"a frontier needs 2 points at least, not {points}", "Raise `--points`.")
-        return self._guarded(lambda: trace(self.chooser.payoff, points))
+        return self._guarded(lambda: trace(self.chooser.payoff, points, clock), clock)
 
-    def compare(self, method: str | None) -> Comparison:
+    def compare(self, method: str | None, clock: Clock) -> Comparison:
         from teablend_dsl.methods.compare import compare
 
         self.require_trade_off("compare")
         methods = [TradeOff().changed(0, method).method] if method else list(METHODS)
-        return self._guarded(lambda: compare(self.chooser, methods))
+        return self._guarded(lambda: compare(self.chooser, methods, clock), clock)
 
-    def fuzzy_file(self, request: Request) -> LpFile:
-        with self.explaining_failure():
-            ideals = self.chooser.payoff.ideals
+    def fuzzy_file(self, request: Request, clock: Clock) -> LpFile:
+        with self.explaining_failure(clock):
+            ideals = self.chooser.payoff.ideals(clock)
             # A file would carry no word that its best and worst values are only the best found in time.
-            if not self.chooser.payoff.proved and not self.study.clock.left:
+            if not self.chooser.payoff.proved and not clock.left:
                 raise UnsolvedError("stopped")
-        return self.chooser.fuzzy_file(self.chooser.without_idle_floor(request), ideals)
+        return self.chooser.fuzzy_file(self.chooser.without_idle_floor(request, clock), ideals)
 
     def require_trade_off(self, verb: str) -> None:
         if len(self.plant.objectives) < 2:
             message = f"the model has one objective, so there is no trade-off to {verb}"
             raise SettingError(message, "Use `solve`, or add a second objective.")
 
-    def _guarded(self, work: Callable[[], Result]) -> Result:
-        with self.explaining_failure():
+    def _guarded(self, work: Callable[[], Result], clock: Clock) -> Result:
+        with self.explaining_failure(clock):
             result = work()
-        if self.study.clock.interrupted.is_set():
+        if clock.interrupted.is_set():
             raise Interrupted(result)
         return result
 
     @contextmanager
-    def explaining_failure(self) -> Iterator[None]:
+    def explaining_failure(self, clock: Clock) -> Iterator[None]:
         """Turns a lack of any plan into its cause, in the planner's words."""
         try:
             try:
                 yield
             except UnsolvedError as error:
-                failure = self._no_plan(error)
-                if self.study.clock.interrupted.is_set():
+                failure = self._no_plan(error, clock)
+                if clock.interrupted.is_set():
                     raise Interrupted(None) from None
                 raise failure from None
         except SolverError as error:
@@ -96,7 +99,7 @@ class Session:
             failed = Diagnostic(Code.SOLVER_FAILED, f"the solver failed: {error}", hint)
             raise NoPlanError("error", [*self.plant.warnings, failed]) from None
 
-    def _no_plan(self, error: UnsolvedError) -> NoPlanError:
+    def _no_plan(self, error: UnsolvedError, clock: Clock) -> NoPlanError:
         cause, conflict = error.diagnostic, None
         if error.status == "stopped":
             cause = Diagnostic(
@@ -105,7 +108,7 @@ class Session:
         elif error.status == "unbounded":
             from teablend_dsl.explain.unbounded import why_unbounded
 
-            cause = why_unbounded(self.study)
+            cause = why_unbounded(self.problem, clock)
         elif not cause and not self._diagnose:
             cause = Diagnostic(
                 Code.INFEASIBLE, "no plan meets the model", "Run `solve` with this value to see why."
@@ -113,7 +116,7 @@ class Session:
         elif not cause:
             from teablend_dsl.explain.conflict import find_conflict
 
-            conflict = find_conflict(self.study)
+            conflict = find_conflict(self.problem, clock)
             hint = "No single change among these is enough. Ease two or more, or look for a second conflict."
             if not conflict.repairs_complete:
                 hint = "Ease one of these statements."

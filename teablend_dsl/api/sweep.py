@@ -8,15 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from teablend_dsl import ceilings
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Options, clock_for, read_request
 from teablend_dsl.api.session import Session
 from teablend_dsl.api.workers import in_processes
-from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
+from teablend_dsl.checker.check import load_plant
+from teablend_dsl.checker.overrides import Override
+from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
 from teablend_dsl.formulation.crisp import formulate
-from teablend_dsl.model.check import load_plant
-from teablend_dsl.model.overrides import Override
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Sweep, SweepRow
 
@@ -76,8 +75,8 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[float, float
     try:
         crisp = formulate(load_plant(job.path, job.text, {**job.lets, job.name: value}))
         session = Session(crisp, job.path.stem, effort, diagnose=False)
-        session.study.clock = session.study.step_clock(part)
-        plan = session.solve(read_request(crisp.plant, options)[0])
+        clock = session.problem.step_clock(clock_for(effort), part)
+        plan = session.solve(read_request(crisp.plant, options)[0], clock)
     except (ModelError, NoPlanError) as error:
         return SweepRow(
             value, error.status if isinstance(error, NoPlanError) else "error", None, error.diagnostics

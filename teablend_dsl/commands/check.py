@@ -6,7 +6,7 @@ from teablend_dsl.commands import flags
 from teablend_dsl.commands.exits import DONE, MODEL_ERRORS, print_json, tell
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import Diagnostic, ModelError
-from teablend_dsl.phrases import plural, printable
+from teablend_dsl.diagnostics.phrases import plural, printable
 
 
 @click.command("check")

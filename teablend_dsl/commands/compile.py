@@ -6,7 +6,7 @@ import click
 from teablend_dsl.commands import flags
 from teablend_dsl.commands.exits import DONE, print_json, tell
 from teablend_dsl.commands.job import Job
-from teablend_dsl.phrases import printable
+from teablend_dsl.diagnostics.phrases import printable
 
 
 @click.command("compile")

@@ -33,8 +33,8 @@ def command(path: Path, **given: Any) -> int:
 
 
 def _piped() -> Iterator[str]:
+    from teablend_dsl.diagnostics.phrases import printable
     from teablend_dsl.files.reading import tidy
-    from teablend_dsl.phrases import printable
 
     for line in sys.stdin:
         if line := tidy(line).strip():

@@ -10,18 +10,19 @@ from typing import Any
 
 from teablend_dsl.api.errors import NoPlanError
 from teablend_dsl.api.options import BOUND, clock_for, read_bound, read_request
+from teablend_dsl.checker.overrides import read_number
 from teablend_dsl.commands.exits import tell
 from teablend_dsl.commands.job import Job, read_list
 from teablend_dsl.diagnostics import SettingError
+from teablend_dsl.diagnostics.phrases import listing, literal, suggest
 from teablend_dsl.files.writing import WriteError, refuse_inputs, write_text
-from teablend_dsl.model.overrides import read_number
-from teablend_dsl.model.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.output import explore_text
 from teablend_dsl.output.plan_text import show_plan
 from teablend_dsl.output.saved_choice import SIGNATURE, saved_choice
 from teablend_dsl.output.screen import Screen
-from teablend_dsl.phrases import listing, literal, suggest
+from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.plan import Plan
+from teablend_dsl.solver.clock import Clock
 
 _HELP = [
     ["floor 0.6", "the least satisfaction of the last objective"],
@@ -68,14 +69,18 @@ class Explorer:
             self._attempt(lambda: self._step(asked))
         self._screen.line("Type `help` for what you can do here.", "dim")
 
+    def _new_clock(self) -> Clock:
+        return clock_for(self._job.effort(whole_command=False))
+
     def _begin(self) -> None:
-        study, payoff = self._session.study, self._session.chooser.payoff
-        with self._job.progress, self._session.explaining_failure():
-            _ = payoff.ideals
-        if study.clock.interrupted.is_set():
+        problem, payoff = self._session.problem, self._session.chooser.payoff
+        clock = self._new_clock()
+        with self._job.progress, self._session.explaining_failure(clock):
+            payoff.ideals(clock)
+        if clock.interrupted.is_set():
             raise KeyboardInterrupt
         tell(self._plant.warnings)
-        rows = {study.names[first]: study.values(row) for first, row in sorted(payoff.rows.items())}
+        rows = {problem.names[first]: problem.values(row) for first, row in sorted(payoff.rows.items())}
         explore_text.show_payoff(self._screen, self._plant, rows)
         try:
             self._step(Request(), "the balanced plan")
@@ -147,7 +152,10 @@ class Explorer:
             last = self._plant.objectives[-1].name
             with self._job.progress:
                 highest = (
-                    self._session.solve(request._replace(lead=last)).objectives[last].satisfaction or 0.0
+                    self._session.solve(request._replace(lead=last), self._new_clock())
+                    .objectives[last]
+                    .satisfaction
+                    or 0.0
                 )
             self._step(request._replace(trade_off=trade_off._replace(floor=math.floor(highest * 1e7) / 1e7)))
             self._screen.line(
@@ -156,9 +164,8 @@ class Explorer:
             )
 
     def _step(self, request: Request, name: str = "") -> None:
-        self._session.study.clock = clock_for(self._job.effort(whole_command=False))
         with self._job.progress:
-            plan = self._session.solve(request)
+            plan = self._session.solve(request, self._new_clock())
         self._steps.append((request, plan))
         explore_text.show_step(self._screen, self._plant, len(self._steps), name, plan)
         tell([each for each in plan.diagnostics if each not in self._plant.warnings])

@@ -3,8 +3,8 @@ from pathlib import Path
 import click
 
 from teablend_dsl.commands import flags
+from teablend_dsl.diagnostics.phrases import printable
 from teablend_dsl.files.writing import WriteError, write_text
-from teablend_dsl.phrases import printable
 
 
 @click.command("init")

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from teablend_dsl.api.errors import NoPlanError
     from teablend_dsl.api.model import Model
     from teablend_dsl.api.options import Effort, Options
-    from teablend_dsl.model.plant import Plant
     from teablend_dsl.output.screen import Screen
     from teablend_dsl.output.sheets import Sheet
+    from teablend_dsl.plant.plant import Plant
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
 
@@ -41,7 +41,7 @@ def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
 
 
 def read_list(text: str, place: str) -> list[float]:
-    from teablend_dsl.model.overrides import read_number
+    from teablend_dsl.checker.overrides import read_number
 
     return [read_number(part, place) for part in re.split(r"[,;\s]+", text.strip("[] "))]
 
@@ -61,7 +61,7 @@ class Job:
                 refuse_inputs(output, self.plant.inputs)
 
     def _number(self, name: str) -> float | None:
-        from teablend_dsl.model.overrides import read_number
+        from teablend_dsl.checker.overrides import read_number
 
         text = self.flags.get(name)
         return None if text is None else read_number(text, "--" + name.replace("_", "-"))

@@ -5,7 +5,7 @@ import threading
 import time
 from typing import Any
 
-from teablend_dsl.phrases import printable
+from teablend_dsl.diagnostics.phrases import printable
 
 _DELAY = 0.5
 

@@ -9,8 +9,8 @@ import click
 from teablend_dsl.commands import flags
 from teablend_dsl.commands.exits import DONE, print_json, tell
 from teablend_dsl.commands.job import Job
+from teablend_dsl.diagnostics.phrases import printable
 from teablend_dsl.files.writing import write_text
-from teablend_dsl.phrases import printable
 
 if TYPE_CHECKING:
     from teablend_dsl.output.report.writer import Reported
@@ -54,26 +54,26 @@ def command(path: Path, **given: Any) -> int:
 
 def _solve(job: Job, points: int | None) -> Reported:
     from teablend_dsl.api.errors import NoPlanError
-    from teablend_dsl.api.options import read_request
-    from teablend_dsl.model.tradeoff import Request
+    from teablend_dsl.api.options import clock_for, read_request
     from teablend_dsl.output.report.writer import Reported
+    from teablend_dsl.plant.tradeoff import Request
 
     options = job.options()
     (request, notes), session = read_request(job.plant, options), job.model._session(options)
-    study, balanced, frontier = session.study, None, None
-    whole, trades = study.clock, len(study.names) > 1
-    study.clock = study.step_clock(0.5 if trades else 1.0)
-    chosen = session.solve(request, explain=True, notes=notes)
+    problem, balanced, frontier = session.problem, None, None
+    clock, trades = clock_for(options), len(problem.names) > 1
+    chosen = session.solve(
+        request, problem.step_clock(clock, 0.5 if trades else 1.0), explain=True, notes=notes
+    )
     if trades:
         # The chosen plan is worth a page even where these two cannot be had.
         with suppress(NoPlanError):
-            study.clock = whole
-            study.clock = study.step_clock(0.2)
-            balanced = chosen if request == Request() else session.solve(Request())
+            balanced = (
+                chosen if request == Request() else session.solve(Request(), problem.step_clock(clock, 0.2))
+            )
         with suppress(NoPlanError):
-            study.clock = whole
             frontier = session.frontier(
-                _MOST_CORNERS if points is None and study.has_exact_frontier else points
+                _MOST_CORNERS if points is None and problem.has_exact_frontier else points, clock
             )
     is_balanced = balanced and balanced.settings.get("method")
     return Reported(chosen, balanced if is_balanced else None, frontier)

@@ -3,10 +3,9 @@ from typing import Any
 
 import click
 
-from teablend_dsl import ceilings
 from teablend_dsl.commands import flags
 from teablend_dsl.commands.job import Job, assignments, read_list
-from teablend_dsl.diagnostics import SettingError
+from teablend_dsl.diagnostics import SettingError, ceilings
 
 _STEPS = 11
 
@@ -44,7 +43,7 @@ def command(path: Path, **given: Any) -> int:
 
 
 def _values(text: str, steps: int | None) -> list[float]:
-    from teablend_dsl.model.overrides import read_number
+    from teablend_dsl.checker.overrides import read_number
 
     if ".." not in text:
         if steps:

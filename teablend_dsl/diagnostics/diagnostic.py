@@ -6,8 +6,8 @@ from types import TracebackType
 from typing import Any, Literal
 
 from teablend_dsl.diagnostics.codes import Code
+from teablend_dsl.diagnostics.phrases import suggest
 from teablend_dsl.diagnostics.span import Span
-from teablend_dsl.phrases import suggest
 
 # "Did you mean" compares a word with every known name, so a run stops offering it at some point.
 _SUGGESTIONS = 30

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from teablend_dsl.phrases import exact
+from teablend_dsl.diagnostics.phrases import exact
 
 
 class Origin:

@@ -10,9 +10,9 @@ from teablend_dsl.explain.repairs import UnknownRepairError, repair
 from teablend_dsl.explain.sentences import Wording
 from teablend_dsl.explain.trials import Trials
 from teablend_dsl.formulation.program import Statement
-from teablend_dsl.methods.study import Study
+from teablend_dsl.methods.problem import Problem
 from teablend_dsl.results.explanation import Clash, Conflict, Repair
-from teablend_dsl.solver.clock import OutOfTimeError
+from teablend_dsl.solver.clock import Clock, OutOfTimeError
 from teablend_dsl.solver.matrix import Matrix, SolverError
 from teablend_dsl.solver.scaling import USUAL_VALUE, scale
 from teablend_dsl.solver.solve import solve
@@ -21,10 +21,10 @@ SECONDS = 30.0
 Item = TypeVar("Item", bound=Hashable)
 
 
-def find_conflict(study: Study) -> Conflict:
-    study.clock.say("There is no plan. Looking for the cause")
-    whole = study.clock.share(1.0, SECONDS).firm()
-    trials = Trials(study, whole.share(0.6).firm())
+def find_conflict(problem: Problem, clock: Clock) -> Conflict:
+    clock.say("There is no plan. Looking for the cause")
+    whole = clock.share(1.0, SECONDS).firm()
+    trials = Trials(problem, whole.share(0.6).firm())
     rows = trials.crisp.program.rows
     statements, needed, minimal = list(trials.rows), list[int](), False
     try:
@@ -42,7 +42,7 @@ def find_conflict(study: Study) -> Conflict:
                 raise SolverError("it first found no plan, and then found one")
         _shrink(statements, clash)
         minimal = True
-        if study.plant.settings.periods:
+        if problem.plant.settings.periods:
             needed = [row for each in statements for row in trials.rows[each]]
             _shrink(needed, lambda chosen: not trials.has_plan(trials.only(matrix, chosen)))
     except OutOfTimeError:
@@ -62,12 +62,12 @@ def find_conflict(study: Study) -> Conflict:
         )
         for each in statements
     }
-    wording = Wording(study.crisp, periods)
+    wording = Wording(problem.crisp, periods)
     trials.spend(whole)
     repairs: dict[Statement, Repair | None] = {}
     try:
         for each in statements:
-            study.clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
+            clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
             with suppress(UnknownRepairError):
                 new = repair(trials, each)
                 repairs[each] = wording.repair(each, new) if new else None
@@ -77,7 +77,7 @@ def find_conflict(study: Study) -> Conflict:
         Clash(
             each.kind,
             each.owner,
-            tuple(study.plant.settings.periods[period] for period in periods[each]),
+            tuple(problem.plant.settings.periods[period] for period in periods[each]),
             wording.sentence(each),
             repairs.get(each),
             each.span,

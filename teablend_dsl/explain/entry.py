@@ -7,7 +7,7 @@ finds that ratio: cut the price by the best ratio so far, solve, and repeat whil
 
 import math
 
-from teablend_dsl.arrays import Floats
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.linear import Linear
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt

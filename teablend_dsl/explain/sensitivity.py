@@ -6,24 +6,23 @@ from functools import cached_property
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, sums
+from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.explain.drifts import by_statement, moved
 from teablend_dsl.explain.entry import EntryPrices
 from teablend_dsl.explain.sentences import subject
+from teablend_dsl.formulation.arrays import Floats, sums
 from teablend_dsl.formulation.linear import Linear
 from teablend_dsl.formulation.program import Drift, Statement
-from teablend_dsl.methods.study import Study
-from teablend_dsl.model.forms import Measure
-from teablend_dsl.model.limits import in_percent
-from teablend_dsl.model.plant import Objective, Source
-from teablend_dsl.model.tradeoff import Bound, Request
-from teablend_dsl.phrases import listing
+from teablend_dsl.methods.problem import Problem
+from teablend_dsl.plant.forms import Measure
+from teablend_dsl.plant.plant import Objective, Source
+from teablend_dsl.plant.tradeoff import Bound, Request
 from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange, Slope
-from teablend_dsl.solver.clock import OutOfTimeError
-from teablend_dsl.solver.cone import Cone, Move
+from teablend_dsl.solver.clock import Clock, OutOfTimeError
 from teablend_dsl.solver.matrix import Solution, SolverError, attempt
-from teablend_dsl.solver.nearby import Nearby
 from teablend_dsl.solver.solve import solve
+from teablend_dsl.solver.tangent_cone import Move, TangentCone
+from teablend_dsl.solver.warm_start import WarmStart
 
 # Where a slope drifts, its range is cut until the average slope over it is this close.
 _CURVE = 0.005
@@ -32,8 +31,8 @@ _NUDGE = 1e-5
 _COST = Measure("cost")
 
 
-def explain_plan(study: Study, solution: Solution, request: Request) -> Explanation:
-    analysis = _Analysis(study, solution, request)
+def explain_plan(problem: Problem, solution: Solution, request: Request, clock: Clock) -> Explanation:
+    analysis = _Analysis(problem, solution, request, clock)
     marginals: list[Marginal] = []
     prices: list[PriceRange] = []
     notes, complete = analysis.notes(), False
@@ -44,35 +43,36 @@ def explain_plan(study: Study, solution: Solution, request: Request) -> Explanat
             prices.append(price)
         complete = True
     except KeyboardInterrupt:
-        study.clock.interrupted.set()
+        clock.interrupted.set()
     except (OutOfTimeError, SolverError):
         pass
     if not complete:
         notes.append("These figures are incomplete: the work stopped early, or the plan is not an optimum.")
-    is_mip = study.crisp.program.has_integers
+    is_mip = problem.crisp.program.has_integers
     return Explanation(
         analysis.goal.name, analysis.held, is_mip, complete, tuple(marginals), tuple(prices), tuple(notes)
     )
 
 
 class _Analysis:
-    def __init__(self, study: Study, solution: Solution, request: Request) -> None:
-        self._study, self._plant, self._is_proved = study, study.plant, solution.status == "optimal"
-        lead = self._plant.objectives[0].name if len(study.names) == 1 else request.lead
-        goals, matrix = self._plant.objectives, study.matrix
+    def __init__(self, problem: Problem, solution: Solution, request: Request, clock: Clock) -> None:
+        self._problem, self._plant, self._is_proved = problem, problem.plant, solution.status == "optimal"
+        self._clock = clock
+        lead = self._plant.objectives[0].name if len(problem.names) == 1 else request.lead
+        goals, matrix = self._plant.objectives, problem.matrix
         index = next((index for index, goal in enumerate(goals) if goal.is_money), 0)
         self.goal, self._cost, self._values = (
             goals[index],
-            study.costs[index],
+            problem.costs[index],
             solution.values[: matrix.width],
         )
         others = [] if lead == self.goal.name else [other for other in range(len(goals)) if other != index]
         self.held = tuple(goals[other].name for other in others)
         # With its choice at yes, a row's bound is only our own estimate, and must not pass for the planner's.
-        chosen = [row for row, column in study.crisp.switch_rows.items() if self._values[column] > 0.5]
+        chosen = [row for row, column in problem.crisp.switch_rows.items() if self._values[column] > 0.5]
         self._whole = matrix
         for other in others:
-            self._whole = self._whole.capped(study.costs[other], float(study.costs[other] @ self._values))
+            self._whole = self._whole.capped(problem.costs[other], float(problem.costs[other] @ self._values))
         self._bounds: list[tuple[Bound, Objective, int]] = []
         for bound in request.bounds:
             self._add_bound(bound, others)
@@ -90,11 +90,11 @@ class _Analysis:
         self._cost_weight = self.goal.sign * self.goal.form.terms.get(_COST, (0.0,))[0]
         self._priced = list(self._price_tags()) if self._cost_weight > 0 and not self._cost_is_limited else []
         gauges = [(amount.columns, amount.weights) for *_, amount in self._priced]
-        self._cone = Cone(self._matrix, self._cost, self._values, gauges, study.clock)
+        self._cone = TangentCone(self._matrix, self._cost, self._values, gauges, clock)
 
     def _add_bound(self, bound: Bound, held: list[int]) -> None:
-        index = self._study.names.index(bound.objective)
-        goal, cost = self._plant.objectives[index], self._study.costs[index]
+        index = self._problem.names.index(bound.objective)
+        goal, cost = self._plant.objectives[index], self._problem.costs[index]
         level = float(cost @ self._values)
         if goal is self.goal:
             return
@@ -102,17 +102,17 @@ class _Analysis:
             self._whole = self._whole.capped(cost, max(level, goal.sign * bound.value))
             self._bounds.append((bound, goal, self._whole.height - 1))
         elif math.isclose(level, goal.sign * bound.value, rel_tol=1e-7, abs_tol=1e-9):
-            self._bounds.append((bound, goal, self._study.matrix.height + held.index(index)))
+            self._bounds.append((bound, goal, self._problem.matrix.height + held.index(index)))
 
     @cached_property
-    def _nearby(self) -> Nearby:
-        return Nearby(self._matrix, self._cost, self._values, self._study.clock)
+    def _warm_start(self) -> WarmStart:
+        return WarmStart(self._matrix, self._cost, self._values, self._clock)
 
     def notes(self) -> list[str]:
         notes = []
         if self.held:
             notes.append(f"Figures are {self.goal.name} with {listing(self.held)} kept at this plan's level.")
-        if self._study.crisp.program.has_integers:
+        if self._problem.crisp.program.has_integers:
             notes.append(
                 "Lots and yes/no choices are fixed as in this plan, and others may do better. "
                 "Prices allow for other choices, as far as a short search can tell."
@@ -126,15 +126,15 @@ class _Analysis:
         return notes
 
     def marginals(self) -> Iterator[Marginal]:
-        rows = self._study.crisp.program.rows
+        rows = self._problem.crisp.program.rows
         for bound, goal, row in self._bounds:
             if self._cone.binding[row]:
                 values, what = (bound.value,), f"bound on {goal.name}"
                 statement = Statement("bound", goal.name, bound.sense, goal.span, values, listed=False)
                 drifts = [Drift(statement, None, row, Linear(constant=-goal.sign))]
                 yield self._marginal(statement, what, drifts, self._gains(drifts))
-        for statement, all_drifts in by_statement(self._study.crisp.program).items():
-            self._study.clock.say(f"Explaining the {subject(statement)}")
+        for statement, all_drifts in by_statement(self._problem.crisp.program).items():
+            self._clock.say(f"Explaining the {subject(statement)}")
             by_period: dict[int | None, list[Drift]] = {}
             for drift in all_drifts if statement.kind != "lot" else ():
                 by_period.setdefault(drift.period, []).append(drift)
@@ -155,7 +155,7 @@ class _Analysis:
 
     def _marginal(self, statement: Statement, what: str, drifts: Sequence[Drift], gains: Floats) -> Marginal:
         period, curved = drifts[0].period, self._is_curved(drifts)
-        step = 0.01 if statement.limit and in_percent(statement.limit, self._plant) else 1.0
+        step = 0.01 if statement.limit and self._plant.in_percent(statement.limit) else 1.0
         value, slopes, known = statement.values[period or 0], list[Slope | None](), list[bool]()
         for way in (1.0, -1.0):
             room = value if way < 0 and statement.kind not in ("limit", "bound") else math.inf
@@ -180,7 +180,7 @@ class _Analysis:
             return confirmed
         # Another of the tied plans follows this change better, so the slope is measured by solving again.
         change = _NUDGE * size
-        cost = self._nearby.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
+        cost = self._warm_start.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
         if cost is None:
             return None
         slope = float(f"{(cost - self._cost @ self._values) / change:.5g}")
@@ -188,33 +188,33 @@ class _Analysis:
 
     def _has_no_plan(self, drifts: Sequence[Drift], size: float) -> bool:
         """Whether it is sure that a small change has none, whatever whole numbers are chosen."""
-        is_whole = self._study.crisp.program.has_integers
+        is_whole = self._problem.crisp.program.has_integers
         if not is_whole and not self._is_curved(drifts):
             return True
         if is_whole and len(self._whole.values) > _SMALL:
             return False
-        relaxed = self._whole.relaxed().without_rows(np.array([*self._study.crisp.switch_rows], np.int64))
+        relaxed = self._whole.relaxed().without_rows(np.array([*self._problem.crisp.switch_rows], np.int64))
         changed = moved(relaxed, drifts, {drifts[0].period: _NUDGE * size})
-        return attempt(solve, changed, np.zeros(changed.width), self._study.clock).status == "infeasible"
+        return attempt(solve, changed, np.zeros(changed.width), self._clock).status == "infeasible"
 
     def _furthest(self, move: Move, gains: Floats) -> float:
         """Among tied plans, another may keep the slope for longer. That takes a whole solve to find."""
         matrix, rows = self._matrix, np.flatnonzero(gains)
         if math.isinf(move.reach) or len(matrix.values) > _SMALL:
             return move.reach
-        size = max(move.reach, self._study.crisp.flows.usual_amount / float(np.abs(gains).max()))
+        size = max(move.reach, self._problem.crisp.flows.usual_amount / float(np.abs(gains).max()))
         wider = matrix.with_columns(np.array([size])).with_entries(
             rows, np.full(len(rows), matrix.width), gains[rows]
         )
         wider = wider.capped(np.append(self._cost, -move.slope), float(self._cost @ self._values))
-        found = attempt(solve, wider, np.append(np.zeros(matrix.width), -1.0), self._study.clock)
+        found = attempt(solve, wider, np.append(np.zeros(matrix.width), -1.0), self._clock)
         return math.inf if found.status == "unbounded" else max(move.reach, *found.values[-1:].tolist(), 0.0)
 
     def _is_curved(self, drifts: Sequence[Drift]) -> bool:
         """A number that multiplies something which the plan decides has no straight stretch."""
-        labels, rows = self._study.crisp.program.columns.labels, self._study.crisp.program.rows
+        labels, rows = self._problem.crisp.program.columns.labels, self._problem.crisp.program.rows
         return any(
-            not self._study.matrix.integer[column]
+            not self._problem.matrix.integer[column]
             and not (labels[column][0] == "made" and self._plant.products[labels[column][1]].fixed)
             for drift in drifts
             if len(drift.change.columns) and (self._aims_matter or rows[drift.row].label[0] != "target")
@@ -227,7 +227,7 @@ class _Analysis:
         rounding = 1e-10 * float(np.abs(self._cost) @ self._values)
 
         def overshoot(change: float) -> float:
-            cost = self._nearby.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
+            cost = self._warm_start.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
             off = math.inf if cost is None else abs(cost - base - move.slope * change)
             return off / (_CURVE * abs(move.slope * change) + rounding or 1e-12)
 
@@ -243,19 +243,19 @@ class _Analysis:
         for source in self._plant.sources.values():
             for product in (None, *source.price_for):
                 for period in self._plant.periods:
-                    amount = self._study.crisp.purchases.priced(source, period, product)
+                    amount = self._problem.crisp.purchases.priced(source, period, product)
                     if len(amount.columns):
                         yield source, product, period, amount
 
     def prices(self) -> Iterator[PriceRange]:
         moves = {}
         for gauge, (source, *_, amount) in enumerate(self._priced):
-            self._study.clock.say(f"Ranging the price of {source.name}")
+            self._clock.say(f"Ranging the price of {source.name}")
             rise = self._cone.pull(gauge, -1.0) if amount.at(self._values) > 0 else math.inf
             moves[gauge] = self._cone.pull(gauge, 1.0), rise, True
             if not self._whole.integer.any():
                 yield self._price_range(gauge, *moves.pop(gauge))
-        entries = EntryPrices(self._whole, self._cost, self._values, self._study.clock)
+        entries = EntryPrices(self._whole, self._cost, self._values, self._clock)
         # Where the time is short, a source that seems never to enter is the one to look into.
         for gauge in sorted(moves, key=lambda each: (moves[each][1] < math.inf, moves[each][0] < math.inf)):
             (cut, rise, _), amount = moves[gauge], self._priced[gauge][-1]

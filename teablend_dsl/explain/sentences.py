@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, percent, with_unit
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.program import Statement
-from teablend_dsl.model.forms import Series
-from teablend_dsl.model.limits import in_percent
-from teablend_dsl.phrases import SENSES, figure, listing, percent, with_unit
+from teablend_dsl.plant.forms import Series
 from teablend_dsl.results.explanation import Repair
 
 _SUBJECTS = {
@@ -57,7 +56,7 @@ class Wording:
 
     def _number(self, statement: Statement, value: float) -> str:
         if statement.limit:
-            return percent(value, 13) if in_percent(statement.limit, self._plant) else figure(value, 13)
+            return percent(value, 13) if self._plant.in_percent(statement.limit) else figure(value, 13)
         return with_unit(figure(value, 13), self._plant.settings.unit)
 
     def _values(self, statement: Statement) -> list[float]:

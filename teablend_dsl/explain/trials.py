@@ -4,25 +4,25 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from teablend_dsl.arrays import Mask
 from teablend_dsl.explain.drifts import by_statement
+from teablend_dsl.formulation.arrays import Mask
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.formulation.program import Statement
 from teablend_dsl.lp.writer import LpFile
-from teablend_dsl.methods.study import Study
+from teablend_dsl.methods.problem import Problem
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
+from teablend_dsl.solver.feasibility import FeasibilityCheck
 from teablend_dsl.solver.matrix import Matrix
-from teablend_dsl.solver.probe import Probe
 from teablend_dsl.solver.solve import solve
 
 
 class Trials:
-    def __init__(self, study: Study, clock: Clock) -> None:
-        self.crisp, self.matrix = study.crisp, study.matrix
-        opens = any(source.storage and source.storage.opening for source in study.plant.sources.values())
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.crisp, self.matrix = problem.crisp, problem.matrix
+        opens = any(source.storage and source.storage.opening for source in problem.plant.sources.values())
         if self.crisp.switch_rows or opens:
-            self.crisp = loose = formulate(study.plant, for_diagnosis=True)
-            self.matrix, _ = study.read(None, LpFile(loose, loose.program, loose.goals[0]))
+            self.crisp = loose = formulate(problem.plant, for_diagnosis=True)
+            self.matrix, _ = problem.read(None, LpFile(loose, loose.program, loose.goals[0]), clock.whole())
         self.rows: dict[Statement, list[int]] = {}
         for index, row in enumerate(self.crisp.program.rows):
             if row.statement:
@@ -37,7 +37,7 @@ class Trials:
         self.spend(clock)
 
     def spend(self, clock: Clock) -> None:
-        self.clock, self._probe = clock, Probe(self.matrix.relaxed(), clock)
+        self.clock, self._feasibility = clock, FeasibilityCheck(self.matrix.relaxed(), clock)
 
     def only(self, matrix: Matrix, rows: Iterable[int]) -> Matrix:
         dropped = self.stated.copy()
@@ -45,7 +45,7 @@ class Trials:
         return matrix.without_rows(dropped)
 
     def has_plan(self, matrix: Matrix) -> bool:
-        found = self._probe.solve(matrix) if self._probe.fits(matrix) else None
+        found = self._feasibility.solve(matrix) if self._feasibility.fits(matrix) else None
         found = found or solve(matrix, np.zeros(matrix.width), self.clock)
         if found.status == "stopped":
             raise OutOfTimeError

@@ -3,25 +3,26 @@
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, Diagnostic
-from teablend_dsl.methods.study import Study
-from teablend_dsl.phrases import ticked
+from teablend_dsl.diagnostics.phrases import ticked
+from teablend_dsl.methods.problem import Problem
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.solve import solve
 
 
-def why_unbounded(study: Study) -> Diagnostic:
-    matrix, plant = study.matrix, study.plant
+def why_unbounded(problem: Problem, clock: Clock) -> Diagnostic:
+    matrix, plant = problem.matrix, problem.plant
     ends = ("lower", "upper", "row_lower", "row_upper")
     # Without its constants, the model holds just the directions in which a plan can go on for ever.
     rays = matrix.relaxed()._replace(
         **{end: np.where(np.isfinite(getattr(matrix, end)), 0.0, getattr(matrix, end)) for end in ends}
     )
     rays = rays.capped(1 / matrix.sizes, 1.0)
-    for name, cost in zip(study.names, study.costs, strict=True):
-        ray = solve(rays, cost, study.clock.with_grace())
+    for name, cost in zip(problem.names, problem.costs, strict=True):
+        ray = solve(rays, cost, clock.with_grace())
         if not ray.exists or cost @ ray.values >= -1e-9 * (np.abs(cost) @ ray.values):
             continue
         growing = [
-            study.crisp.program.columns.labels[i]
+            problem.crisp.program.columns.labels[i]
             for i in np.flatnonzero(ray.values > 1e-9 * matrix.sizes).tolist()
         ]
         products, stored = (

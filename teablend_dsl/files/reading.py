@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from teablend_dsl.diagnostics import Code, Mistake, Span
-from teablend_dsl.phrases import nearest
+from teablend_dsl.diagnostics.phrases import nearest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl import ceilings
-from teablend_dsl.arrays import Ints, sums
-from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
+from teablend_dsl.formulation.arrays import Ints, sums
 from teablend_dsl.formulation.linear import Linear, number
 from teablend_dsl.formulation.program import Columns, Drift, Entries, Kind, Label, Program, Row, Statement
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.crisp import Crisp
 
 

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints, Mask, middle
+from teablend_dsl.formulation.arrays import Floats, Ints, Mask, middle
 from teablend_dsl.formulation.builder import Builder
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.paths import Router
 from teablend_dsl.formulation.program import Kind, Label
 from teablend_dsl.formulation.sizes import Sizes
-from teablend_dsl.model.plant import Plant
+from teablend_dsl.plant.plant import Plant
 
 # From this many paths on, a load is written through the amount made, which keeps its rows short.
 _MANY_PATHS = 20

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from teablend_dsl.diagnostics.phrases import literal
 from teablend_dsl.formulation.builder import Builder
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.program import Goal, Kind, Label, Program
-from teablend_dsl.model.tradeoff import Bound, TradeOff
-from teablend_dsl.phrases import literal
+from teablend_dsl.plant.tradeoff import Bound, TradeOff
 
 LAI_HWANG_DELTA = 0.01
 

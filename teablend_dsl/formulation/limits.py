@@ -3,22 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from teablend_dsl.formulation.draft import Draft
+from teablend_dsl.diagnostics.phrases import literal
 from teablend_dsl.formulation.linear import Linear, add, number
 from teablend_dsl.formulation.measures import Measures
+from teablend_dsl.formulation.partial import PartialProgram
 from teablend_dsl.formulation.program import Label, Statement
-from teablend_dsl.model.forms import Form
-from teablend_dsl.model.limits import sole_measure
-from teablend_dsl.model.plant import Limit
-from teablend_dsl.phrases import literal
+from teablend_dsl.plant.forms import Form
+from teablend_dsl.plant.plant import Limit
 
 _SIDE = {"<=": "max", ">=": "min", "==": "is"}
 
 
-def add_limits(draft: Draft, measures: Measures) -> None:
+def add_limits(partial: PartialProgram, measures: Measures) -> None:
     numbered: Counter[str | None] = Counter()
-    for limit in draft.plant.limits:
-        sole = sole_measure(limit)
+    for limit in partial.plant.limits:
+        sole = limit.sole_measure
         if limit.label:
             name = limit.label
         elif sole:
@@ -29,19 +28,19 @@ def add_limits(draft: Draft, measures: Measures) -> None:
             numbered[limit.product] += 1
             name = str(numbered[limit.product])
         label = ("limit", *([limit.product] if limit.product else []), name, _SIDE[limit.sense])
-        for period in [None] if limit.overall else draft.plant.periods:
-            _add(draft, measures, limit, label, period)
+        for period in [None] if limit.overall else partial.plant.periods:
+            _add(partial, measures, limit, label, period)
 
 
-def _add(draft: Draft, measures: Measures, limit: Limit, label: Label, period: int | None) -> None:
-    periods = draft.plant.periods if period is None else [period]
+def _add(partial: PartialProgram, measures: Measures, limit: Limit, label: Label, period: int | None) -> None:
+    periods = partial.plant.periods if period is None else [period]
     bound, product = limit.bound, limit.product
     statement = Statement(
         "limit", limit.subject, limit.sense, limit.span, bound.values, bound.listed, product, limit
     )
     form = limit.multiplied_out()
     averaged = product if any(measure.is_average for measure in form.terms) else None
-    demand = draft.demands.get(averaged) if averaged and not all(m.is_average for m in form.terms) else None
+    demand = partial.demands.get(averaged) if averaged and not all(m.is_average for m in form.terms) else None
     if demand and not any(demand.values[each] for each in periods):
         return  # nothing is made, so there is no average to limit
 
@@ -50,7 +49,7 @@ def _add(draft: Draft, measures: Measures, limit: Limit, label: Label, period: i
         amounts = measures.lower(_only(part, averages=False), periods)
         if averaged is None:
             return add([amounts, number(part.constant[periods[0]])]), amounts
-        made = [draft.flows.finished(averaged, each).times(part.constant[each]) for each in periods]
+        made = [partial.flows.finished(averaged, each).times(part.constant[each]) for each in periods]
         size = _amount(demand, periods)
         return add([measures.lower(_only(part, averages=True), periods), *made, amounts.times(size)]), amounts
 
@@ -59,11 +58,11 @@ def _add(draft: Draft, measures: Measures, limit: Limit, label: Label, period: i
     note = f"limit {limit.label + ': ' if limit.label else ''}{'overall ' * (period is None)}{limit.subject}"
     note += f" {limit.sense} {literal(bound.values[periods[0]])}"
     note = f"product {product}: {note}" if product else note
-    label += draft.when(period)
-    row = draft.builder.row(label, left, limit.sense, 0.0, note, statement, period, per_unit.times(-1.0))
+    label += partial.when(period)
+    row = partial.builder.row(label, left, limit.sense, 0.0, note, statement, period, per_unit.times(-1.0))
     if demand:
         for each in periods:
-            draft.builder.depends(row, demand, each, amounts)
+            partial.builder.depends(row, demand, each, amounts)
 
 
 def _only(form: Form, averages: bool) -> Form:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints, sums
+from teablend_dsl.formulation.arrays import Floats, Ints, sums
 
 
 class Linear(NamedTuple):

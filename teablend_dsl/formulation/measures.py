@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.counts import Counts
 from teablend_dsl.formulation.demand import revenue
-from teablend_dsl.formulation.draft import Draft
 from teablend_dsl.formulation.linear import Linear, add
+from teablend_dsl.formulation.partial import PartialProgram
 from teablend_dsl.formulation.processing import Processing
 from teablend_dsl.formulation.purchases import Purchases
 from teablend_dsl.formulation.targets import Targets
-from teablend_dsl.model.forms import WHOLE_PLAN, Form, Measure
+from teablend_dsl.plant.forms import WHOLE_PLAN, Form, Measure
 
 
 class Measures:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
-        self.purchases, self.processing = Purchases(draft), Processing(draft)
-        self._targets, self._counts = Targets(draft), Counts(draft)
+    def __init__(self, partial: PartialProgram) -> None:
+        self._partial = partial
+        self.purchases, self.processing = Purchases(partial), Processing(partial)
+        self._targets, self._counts = Targets(partial), Counts(partial)
 
     def lower(self, form: Form, periods: Sequence[int]) -> Linear:
         """The form's terms, summed over `periods`. An average comes out times the amount made."""
@@ -33,15 +33,15 @@ class Measures:
     def _whole_plan(self, measure: Measure) -> Linear:
         match measure.kind:
             case "cost":
-                return add(self._draft.costs)
+                return add(self._partial.costs)
             case "revenue":
-                return revenue(self._draft)
+                return revenue(self._partial)
             case "deviation":
                 return self._targets.deviation()
         return self._targets.worst_deviation()
 
     def _in_period(self, measure: Measure, period: int, span: Span) -> Linear:
-        plant, flows = self._draft.plant, self._draft.flows
+        plant, flows = self._partial.plant, self._partial.flows
         kind, subject, product = measure
         match kind:
             case "average" | "total":

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints, Mask
-from teablend_dsl.model.forms import Series
-from teablend_dsl.model.plant import Narrowed, Plant, Product
+from teablend_dsl.formulation.arrays import Floats, Ints, Mask
+from teablend_dsl.plant.forms import Series
+from teablend_dsl.plant.plant import Narrowed, Plant, Product
 
 
 class Step(NamedTuple):

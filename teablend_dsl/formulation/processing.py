@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.formulation.draft import Draft, Switch
 from teablend_dsl.formulation.linear import Linear, add, term
+from teablend_dsl.formulation.partial import PartialProgram, Switch
 from teablend_dsl.formulation.program import Kind
-from teablend_dsl.model.plant import Process
+from teablend_dsl.plant.plant import Process
 
 
 class Shift(NamedTuple):
@@ -19,22 +19,22 @@ class Shift(NamedTuple):
 
 
 class Processing:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, partial: PartialProgram) -> None:
+        self._partial = partial
         self.shifts: dict[tuple[str, int], list[Shift]] = {}
-        measures = [measure for measure, _, _ in draft.plant.pressures()]
+        measures = [measure for measure, _, _ in partial.plant.pressures()]
         self._by_product = {m.subject for m in measures if m.kind == "overtime" and m.product is not None}
-        for process in draft.plant.processes.values():
-            for period in draft.plant.periods:
+        for process in partial.plant.processes.values():
+            for period in partial.plant.periods:
                 self._cost(process, period)
-                if process.overtime and not draft.plant.settings.whole_route:
+                if process.overtime and not partial.plant.settings.whole_route:
                     self._shifts(process, period)
                 self._capacity(process, period)
                 self._setup(process, period)
 
     def overtime(self, process: str, period: int, product: str | None = None) -> Linear:
-        flows = self._draft.flows
-        if self._draft.plant.settings.whole_route:
+        flows = self._partial.flows
+        if self._partial.plant.settings.whole_route:
             return add(
                 flows.intake(process, name, period, flows.paths[name].in_overtime)
                 for name in flows.passing(process, product)
@@ -43,15 +43,15 @@ class Processing:
         return add(term(shift.column) for shift in shifts if product in (None, shift.product))
 
     def _cost(self, process: Process, period: int) -> None:
-        flows = self._draft.flows
+        flows = self._partial.flows
         for name in flows.passing(process.name):
             paths = flows.paths[name]
             step = paths.steps[process.name]
             rate = np.where(paths.in_overtime, step.overtime_cost[:, period], step.cost[:, period])
-            self._draft.charge(Linear(flows.columns[name, period], step.intake * rate), period)
+            self._partial.charge(Linear(flows.columns[name, period], step.intake * rate), period)
 
     def _shifts(self, process: Process, period: int) -> None:
-        draft, flows, name = self._draft, self._draft.flows, process.name
+        partial, flows, name = self._partial, self._partial.flows, process.name
         classes: dict[tuple[float, str | None], list[Linear]] = {}
         for product in flows.passing(name):
             step = flows.paths[product].steps[name]
@@ -65,36 +65,36 @@ class Processing:
                 )
         shifts = self.shifts[name, period] = []
         for count, ((premium, owner), parts) in enumerate(classes.items(), 1):
-            suffix = (name, *([str(count)] if len(classes) > 1 else []), *draft.when(period))
-            column = draft.builder.column(("ot", *suffix), Kind.AMOUNT, flows.usual_amount)
+            suffix = (name, *([str(count)] if len(classes) > 1 else []), *partial.when(period))
+            column = partial.builder.column(("ot", *suffix), Kind.AMOUNT, flows.usual_amount)
             shifts.append(Shift(column, owner, add(parts)))
-            draft.charge(term(column), period, premium)
+            partial.charge(term(column), period, premium)
             intake = add(parts) if len(classes) > 1 else flows.load(name, period)
             note = f"process {name}: overtime, at {premium:g} more a unit, is part of its input"
-            draft.builder.row(("ot_part", *suffix), term(column).minus(intake), "<=", note=note)
+            partial.builder.row(("ot_part", *suffix), term(column).minus(intake), "<=", note=note)
 
     def _capacity(self, process: Process, period: int) -> None:
-        draft, name = self._draft, process.name
+        partial, name = self._partial, process.name
         if not process.capacity:
             return
         overtime = self.overtime(name, period)
-        regular, note = draft.flows.load(name, period).minus(overtime), f"process {name}: capacity"
-        capacity = draft.state("capacity", name, regular, "<=", process.capacity, period, note)
+        regular, note = partial.flows.load(name, period).minus(overtime), f"process {name}: capacity"
+        capacity = partial.state("capacity", name, regular, "<=", process.capacity, period, note)
         if process.overtime:
-            draft.state(
+            partial.state(
                 "overtime", name, overtime, "<=", process.overtime, period, f"process {name}: overtime"
             )
         elif len(overtime.columns):
-            label, note = ("overtime", name, *draft.when(period)), f"process {name}: no overtime"
-            draft.builder.row(label, overtime, "<=", 0.0, note, capacity, period, drift=None)
+            label, note = ("overtime", name, *partial.when(period)), f"process {name}: no overtime"
+            partial.builder.row(label, overtime, "<=", 0.0, note, capacity, period, drift=None)
 
     def _setup(self, process: Process, period: int) -> None:
-        draft, cost = self._draft, process.setup_cost
+        partial, cost = self._partial, process.setup_cost
         if cost and cost.values[period]:
-            suffix = (process.name, *draft.when(period))
-            runs = draft.builder.column(("setup", *suffix), Kind.BINARY)
-            load = draft.flows.load(process.name, period)
-            draft.switches.append(
+            suffix = (process.name, *partial.when(period))
+            runs = partial.builder.column(("setup", *suffix), Kind.BINARY)
+            load = partial.flows.load(process.name, period)
+            partial.switches.append(
                 Switch(runs, ("if_set_up", *suffix), load, period, cost.span, process=process.name)
             )
-            draft.charge(term(runs), period, cost.values[period])
+            partial.charge(term(runs), period, cost.values[period])

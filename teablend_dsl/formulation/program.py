@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
-from teablend_dsl.arrays import Floats, Ints
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.formulation.arrays import Floats, Ints
 from teablend_dsl.formulation.linear import Linear
-from teablend_dsl.model.forms import Series
-from teablend_dsl.model.plant import Limit
+from teablend_dsl.plant.forms import Series
+from teablend_dsl.plant.plant import Limit
 
 # What a row or column is, then whose it is: ("supply", "garden_1", "jan").
 Label: TypeAlias = tuple[str, ...]

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, middle
+from teablend_dsl.formulation.arrays import Floats, middle
 from teablend_dsl.formulation.paths import Paths
-from teablend_dsl.model.plant import Plant, Product
+from teablend_dsl.plant.plant import Plant, Product
 
 # A product this much smaller than the largest says nothing about the size of the plant.
 _TRIAL = 1e-3

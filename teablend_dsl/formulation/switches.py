@@ -4,41 +4,41 @@ import math
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, sums
 from teablend_dsl.diagnostics import Code, Findings
-from teablend_dsl.formulation.draft import Draft, Switch
+from teablend_dsl.formulation.arrays import Floats, sums
 from teablend_dsl.formulation.linear import Linear, term
+from teablend_dsl.formulation.partial import PartialProgram, Switch
 from teablend_dsl.formulation.program import Program
-from teablend_dsl.model.plant import Plant, Source
+from teablend_dsl.plant.plant import Plant, Source
 
 _TIGHTENING_PASSES = 12
 # In a diagnosis no bound may rest on a statement, which might be dropped. It is this far past the plant.
 _FAR_BEYOND = 1000
 
 
-def add_switches(draft: Draft) -> None:
+def add_switches(partial: PartialProgram) -> None:
     """Each bound is the least of several, and each of those holds in some best plan."""
-    if not draft.switches:
+    if not partial.switches:
         return
-    upper = implied_upper_bounds(draft.builder.program(), with_statements=not draft.for_diagnosis)
-    wanted, findings = _wanted_for_itself(draft), Findings()
-    for switch in draft.switches:
+    upper = implied_upper_bounds(partial.builder.program(), with_statements=not partial.for_diagnosis)
+    wanted, findings = _wanted_for_itself(partial), Findings()
+    for switch in partial.switches:
         most = _most(switch.amount, upper)
-        if not draft.for_diagnosis:
-            most = min(most, _most_stated(draft.plant, switch))
+        if not partial.for_diagnosis:
+            most = min(most, _most_stated(partial.plant, switch))
         if switch.process:
-            most = min(most, _most_load(draft, switch.process, switch.period, upper))
+            most = min(most, _most_load(partial, switch.process, switch.period, upper))
         elif switch.source and not switch.product:
-            source = draft.plant.sources[switch.source]
+            source = partial.plant.sources[switch.source]
             if source.storage and source.name not in wanted:
-                most = min(most, _most_worth_buying(draft, source, switch.period, upper))
-        if most == math.inf and draft.for_diagnosis:
-            most = _FAR_BEYOND * draft.flows.sizes.largest_drawn
+                most = min(most, _most_worth_buying(partial, source, switch.period, upper))
+        if most == math.inf and partial.for_diagnosis:
+            most = _FAR_BEYOND * partial.flows.sizes.largest_drawn
         if most == math.inf:
             _report(findings, switch)
         else:
             note = "an amount above 0 needs its yes/no column at 1"
-            draft.builder.row(switch.label, switch.amount.minus(term(switch.column, most)), "<=", note=note)
+            partial.builder.row(switch.label, switch.amount.minus(term(switch.column, most)), "<=", note=note)
     findings.raise_errors()
 
 
@@ -83,18 +83,18 @@ def _most_stated(plant: Plant, switch: Switch) -> float:
     return math.inf
 
 
-def _most_load(draft: Draft, process: str, period: int, upper: Floats) -> float:
+def _most_load(partial: PartialProgram, process: str, period: int, upper: Floats) -> float:
     """The input if each product is made in full from the source that needs the most."""
-    flows, most = draft.flows, 0.0
+    flows, most = partial.flows, 0.0
     for product in flows.passing(process):
         if intake := float(flows.paths[product].steps[process].intake.max()):
             most += intake * upper[flows.made[product, period]]
     return most
 
 
-def _wanted_for_itself(draft: Draft) -> set[str]:
+def _wanted_for_itself(partial: PartialProgram) -> set[str]:
     """Sources that a plan might buy in order to hold them, and not to use them."""
-    plant = draft.plant
+    plant = partial.plant
     wanted = {name for name, source in plant.sources.items() if source.price and min(source.price.values) < 0}
     for measure in {measure for measure, up, _ in plant.pressures() if up}:
         if measure.kind in ("bought", "stock", "cost"):
@@ -102,14 +102,14 @@ def _wanted_for_itself(draft: Draft) -> set[str]:
     return wanted
 
 
-def _most_worth_buying(draft: Draft, source: Source, period: int, upper: Floats) -> float:
+def _most_worth_buying(partial: PartialProgram, source: Source, period: int, upper: Floats) -> float:
     """Enough for all later use and the closing stock. A larger order can be cut at no loss."""
     assert source.storage
-    kept, last = 1 - source.storage.loss, draft.plant.periods[-1]
+    kept, last = 1 - source.storage.loss, partial.plant.periods[-1]
     need = source.storage.closing.values[last] if source.storage.closing else 0.0
     for later in range(last, period - 1, -1):
         carried = need if later == last else need / kept if kept else 0.0
-        need = carried + _most(draft.flows.used(source.name, later), upper)
+        need = carried + _most(partial.flows.used(source.name, later), upper)
     least, lot = (stated.values[period] if stated else 0.0 for stated in (source.min_order, source.lot))
     return max(need, least, source.supply.low[period] if source.supply else 0.0) + lot
 

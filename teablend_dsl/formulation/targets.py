@@ -2,37 +2,39 @@
 
 import numpy as np
 
-from teablend_dsl.formulation.draft import Draft
 from teablend_dsl.formulation.linear import Linear, add, term
+from teablend_dsl.formulation.partial import PartialProgram
 from teablend_dsl.formulation.program import Kind, Label
-from teablend_dsl.model.plant import Product, Target
+from teablend_dsl.plant.plant import Product, Target
 
 
 class Targets:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, partial: PartialProgram) -> None:
+        self._partial = partial
         self._misses: list[tuple[Label, Linear, float]] = []
         self._worst: Linear | None = None
-        for product in draft.plant.products.values():
+        for product in partial.plant.products.values():
             for target in product.targets:
-                for period in draft.plant.periods:
+                for period in partial.plant.periods:
                     self._add(product, target, period)
 
     def _add(self, product: Product, target: Target, period: int) -> None:
-        draft, name, aim = self._draft, product.name, target.value.values[period]
+        partial, name, aim = self._partial, product.name, target.value.values[period]
         amount = product.demand.low[period] if product.demand else 0.0
         if not amount:
             return
-        suffix = (name, target.quality, *draft.when(period))
-        total = draft.flows.total(target.quality, name, period)
+        suffix = (name, target.quality, *partial.when(period))
+        total = partial.flows.total(target.quality, name, period)
         size = max(abs(aim), float(np.abs(total.weights).mean())) or 1.0
-        over, under = (draft.builder.column((side, *suffix), Kind.NUMBER, size) for side in ("over", "under"))
+        over, under = (
+            partial.builder.column((side, *suffix), Kind.NUMBER, size) for side in ("over", "under")
+        )
         gap = term(under).minus(term(over))
-        left = add([total, draft.flows.finished(name, period).times(-aim), gap.times(amount)])
-        row = draft.builder.row(
+        left = add([total, partial.flows.finished(name, period).times(-aim), gap.times(amount)])
+        row = partial.builder.row(
             ("target", *suffix), left, "==", note=f"product {name}: target {target.quality}"
         )
-        draft.builder.depends(row, draft.demands[name], period, gap)
+        partial.builder.depends(row, partial.demands[name], period, gap)
         weight = target.weight[period]
         self._misses.append((suffix, add([term(over, weight), term(under, weight)]), weight * size))
 
@@ -42,8 +44,8 @@ class Targets:
     def worst_deviation(self) -> Linear:
         if self._worst is None:
             size = max((size for _, _, size in self._misses), default=0.0) or 1.0
-            self._worst = term(self._draft.builder.column(("worst_deviation",), Kind.NUMBER, size))
+            self._worst = term(self._partial.builder.column(("worst_deviation",), Kind.NUMBER, size))
             for suffix, miss, _ in self._misses:
                 note = "worst_deviation is at least each weighted miss"
-                self._draft.builder.row(("worst", *suffix), miss.minus(self._worst), "<=", note=note)
+                self._partial.builder.row(("worst", *suffix), miss.minus(self._worst), "<=", note=note)
         return self._worst

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints
 from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.diagnostics.phrases import printable
+from teablend_dsl.formulation.arrays import Floats, Ints
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.program import Goal, Kind, Program
 from teablend_dsl.lp.names import Spellings
 from teablend_dsl.lp.scaling import amount_unit, scaling
-from teablend_dsl.phrases import printable
 
 _WIDTH = 96
 _BATCH = 100_000
@@ -131,7 +131,7 @@ def _coefficient(value: float) -> str:
 
 @cache
 def _templates() -> Any:
-    from teablend_dsl.templating import environment
+    from teablend_dsl.files.templating import environment
 
     templates = environment(Path(__file__).with_name("templates"), escape=False)
     templates.filters["comment"] = comment

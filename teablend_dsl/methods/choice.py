@@ -7,98 +7,108 @@ from contextlib import suppress
 from dataclasses import replace
 
 from teablend_dsl.diagnostics import Code, warning
+from teablend_dsl.diagnostics.phrases import listing, percent
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.payoff import Payoff, in_common_units
+from teablend_dsl.methods.problem import FOR_A_PROOF, Outcome, Problem, UnsolvedError
 from teablend_dsl.methods.reach import out_of_reach
-from teablend_dsl.methods.study import FOR_A_PROOF, Outcome, Study, UnsolvedError
-from teablend_dsl.model.tradeoff import Request, TradeOff
-from teablend_dsl.phrases import listing, percent
+from teablend_dsl.plant.tradeoff import Request, TradeOff
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, padded
 from teablend_dsl.solver.solve import solve_in_order
 
 
 class Chooser:
-    def __init__(self, study: Study) -> None:
-        self.study, self.payoff = study, Payoff(study)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.payoff = problem, Payoff(problem)
         self._recent: deque[Solution] = deque(maxlen=3)
 
-    def choose(self, request: Request) -> Outcome:
+    def choose(self, request: Request, clock: Clock) -> Outcome:
         try:
-            if request.lead is not None or len(self.study.names) == 1:
-                return self._led(request)
-            return self.traded(request)
+            if request.lead is not None or len(self.problem.names) == 1:
+                return self._led(request, clock)
+            return self.traded(request, clock)
         except UnsolvedError as error:
-            if error.status == "stopped" and (so_far := self.best_so_far(request)):
+            if error.status == "stopped" and (so_far := self.best_so_far(request, clock)):
                 return so_far
             raise
 
     def fuzzy_file(self, request: Request, ideals: Sequence[Ideal]) -> LpFile:
-        crisp = self.study.crisp
+        crisp = self.problem.crisp
         return LpFile(crisp, *fuzzy(crisp, ideals, request.trade_off, request.bounds), str(request.trade_off))
 
     def _seeds(self) -> list[Solution]:
         return [*self.payoff.rows.values(), *self._recent]
 
-    def _led(self, request: Request) -> Outcome:
-        study, count = self.study, len(self.study.names)
-        first = study.names.index(request.lead) if request.lead is not None else 0
+    def _led(self, request: Request, clock: Clock) -> Outcome:
+        problem, count = self.problem, len(self.problem.names)
+        first = problem.names.index(request.lead) if request.lead is not None else 0
         part = 0.9 if count == 1 else 0.6
-        found = self.payoff.row(first, part / 2 if request.bounds else part)
+        found = self.payoff.row(first, part / 2 if request.bounds else part, clock)
         if request.bounds:
-            program = with_bounds(study.crisp, request.bounds).program()
-            matrix, _ = study.read("bounded", LpFile(study.crisp, program, study.crisp.goals[first]))
-            found = self._checked(self.payoff.led_by(first, matrix, part, self._seeds()), request, ())
+            program = with_bounds(problem.crisp, request.bounds).program()
+            matrix, _ = problem.read(
+                "bounded", LpFile(problem.crisp, program, problem.crisp.goals[first]), clock
+            )
+            found = self._checked(
+                self.payoff.led_by(first, matrix, problem.step_clock(clock, part), self._seeds()),
+                request,
+                (),
+                clock,
+            )
         ideals: Sequence[Ideal] = ()
         if request.bounds:
-            self.payoff.repair(found)
+            self.payoff.repair(found, clock)
         if count > 1:
             # The plan stands without the other objectives' extremes, so they are given only if they are sure.
             with suppress(UnsolvedError):
-                self.payoff.complete(reserve=0.5)
-                ideals = self.payoff.ideals if self.payoff.proved else ()
+                self.payoff.complete(reserve=0.5, clock=clock)
+                ideals = self.payoff.ideals(clock) if self.payoff.proved else ()
         found = found if request.bounds else self.payoff.rows[first]
-        return study.outcome(found, ideals, request.settings(count))
+        return problem.outcome(found, ideals, request.settings(count), clock)
 
-    def traded(self, request: Request) -> Outcome:
-        study, asked = self.study, request
-        for _ in study.names:
-            request = self.without_idle_floor(asked)
-            found, ideals = self._balanced(request)
-            found = self._checked(found, request, ideals)
-            if not (self.payoff.rows and self.payoff.repair(found)):
+    def traded(self, request: Request, clock: Clock) -> Outcome:
+        problem, asked = self.problem, request
+        for _ in problem.names:
+            request = self.without_idle_floor(asked, clock)
+            found, ideals = self._balanced(request, clock)
+            found = self._checked(found, request, ideals, clock)
+            if not (self.payoff.rows and self.payoff.repair(found, clock)):
                 break
-        ideals = [new._replace(caps=old.caps) for new, old in zip(self.payoff.ideals, ideals, strict=True)]
+        ideals = [
+            new._replace(caps=old.caps) for new, old in zip(self.payoff.ideals(clock), ideals, strict=True)
+        ]
         doubt = None
         if not self.payoff.proved:
-            gaps = [(study.names[first], row.gap) for first, row in sorted(self.payoff.rows.items())]
+            gaps = [(problem.names[first], row.gap) for first, row in sorted(self.payoff.rows.items())]
             parts = [f"{percent(gap)} on the best {name}" for name, gap in gaps if 0 < gap < math.inf]
             parts = [f"{percent(found.gap)} on the trade-off", *parts] if found.gap < math.inf else parts
             message = (
                 "this plan is not proved optimal, nor are the best and worst values that it is weighed by"
             )
-            doubt = warning(
-                Code.NOT_PROVED, None, message + f": the gap is {listing(parts)}" * bool(parts), FOR_A_PROOF
-            )
-        plan, found = study.outcome(found, ideals, request.settings(len(ideals)), doubt)
+            if parts:
+                message += f": the gap is {listing(parts)}"
+            doubt = warning(Code.NOT_PROVED, None, message, FOR_A_PROOF)
+        plan, found = problem.outcome(found, ideals, request.settings(len(ideals)), clock, doubt)
         if request != asked and asked.trade_off.floor != TradeOff().floor:
-            message = f"the floor has no effect: `{study.names[-1]}` is the same in all the best plans"
+            message = f"the floor has no effect: `{problem.names[-1]}` is the same in all the best plans"
             note = warning(Code.NO_EFFECT, None, message, "Leave it out.")
             plan = replace(plan, diagnostics=(*plan.diagnostics, note))
         return Outcome(plan, found)
 
-    def without_idle_floor(self, request: Request) -> Request:
+    def without_idle_floor(self, request: Request, clock: Clock) -> Request:
         """A floor asks nothing that a plan can give, if the last objective is always at its best."""
-        last, trade_off = self.payoff.ideals[-1], request.trade_off
+        last, trade_off = self.payoff.ideals(clock)[-1], request.trade_off
         if trade_off.method != "priority" or self.payoff.varies(-1):
             return request
-        if last.satisfaction(self.study.values(self.payoff.rows[0])[-1]) >= trade_off.floor:
+        if last.satisfaction(self.problem.values(self.payoff.rows[0])[-1]) >= trade_off.floor:
             return request
         return request._replace(trade_off=trade_off._replace(floor=0.0))
 
-    def _balanced(self, request: Request) -> tuple[Solution, Sequence[Ideal]]:
-        ideals, goals = self.payoff.ideals, self.study.plant.objectives
-        found = self._fuzzy(request, ideals)
+    def _balanced(self, request: Request, clock: Clock) -> tuple[Solution, Sequence[Ideal]]:
+        ideals, goals = self.payoff.ideals(clock), self.problem.plant.objectives
+        found = self._fuzzy(request, ideals, clock)
         if found.status != "infeasible" or not self.payoff.rows:
             return found, ideals
         # A worst value is itself a solver's figure, and may lie a rounding error out of reach.
@@ -106,7 +116,7 @@ class Chooser:
             Ideal(ideal.best + goal.sign * by, ideal.worst + goal.sign * by, ideal.held)
             for ideal, goal, by in zip(ideals, goals, self.payoff.roundings, strict=True)
         ]
-        found = self._fuzzy(request, eased)
+        found = self._fuzzy(request, eased, clock)
         if found.status != "infeasible":
             return found, ideals
         # With three objectives, an efficient plan can be worse in one than any row of the payoff table is.
@@ -114,44 +124,46 @@ class Chooser:
             [ideal._replace(caps=goal.worst is not None) for ideal, goal in zip(each, goals, strict=True)]
             for each in (eased, ideals)
         )
-        return self._fuzzy(request, eased), ideals
+        return self._fuzzy(request, eased, clock), ideals
 
-    def _fuzzy(self, request: Request, ideals: Sequence[Ideal]) -> Solution:
-        study = self.study
-        if not study.clock.left:
+    def _fuzzy(self, request: Request, ideals: Sequence[Ideal], clock: Clock) -> Solution:
+        problem = self.problem
+        if not clock.left:
             return Solution("stopped")
-        study.clock.say(f"Trading off: {request.trade_off}")
-        matrix, goal = study.read("fuzzy", self.fuzzy_file(request, ideals))
+        clock.say(f"Trading off: {request.trade_off}")
+        matrix, goal = problem.read("fuzzy", self.fuzzy_file(request, ideals), clock)
         # No method's goal falls when an objective improves, so the best plan among its ties is efficient.
-        ties = [in_common_units(study.costs, ideals)] if matrix.integer.any() else study.costs
+        ties = [in_common_units(problem.costs, ideals)] if matrix.integer.any() else problem.costs
         return solve_in_order(
             matrix,
             [goal, *(padded(cost, matrix.width) for cost in ties)],
-            study.step_clock(0.85),
+            problem.step_clock(clock, 0.85),
             self._seeds(),
         )
 
-    def _checked(self, found: Solution, request: Request, ideals: Sequence[Ideal]) -> Solution:
+    def _checked(self, found: Solution, request: Request, ideals: Sequence[Ideal], clock: Clock) -> Solution:
         if found.status == "infeasible":
-            raise UnsolvedError("infeasible", out_of_reach(self.payoff, request, ideals))
+            raise UnsolvedError("infeasible", out_of_reach(self.payoff, request, ideals, clock))
         if not found.exists:
             raise UnsolvedError(found.status)
         self._recent.append(found._replace(face=None))
         return found
 
-    def best_so_far(self, request: Request) -> Outcome | None:
+    def best_so_far(self, request: Request, clock: Clock) -> Outcome | None:
         """A row of the payoff table, for when the work was cut short."""
-        study = self.study
+        problem = self.problem
         for first, row in self.payoff.rows.items():
-            values = dict(zip(study.names, study.values(row), strict=True))
+            values = dict(zip(problem.names, problem.values(row), strict=True))
             if all(
                 (values[name] - value) * (1 if sense == "<=" else -1) <= 0
                 for name, sense, value in request.bounds
             ):
-                settings, doubt = Request(lead=study.names[first]).settings(len(values)), None
-                if len(values) > 1 and request.lead != study.names[first]:
-                    message = f"stopped before the trade-off: this plan aims at `{study.names[first]}` alone"
+                settings, doubt = Request(lead=problem.names[first]).settings(len(values)), None
+                if len(values) > 1 and request.lead != problem.names[first]:
+                    message = (
+                        f"stopped before the trade-off: this plan aims at `{problem.names[first]}` alone"
+                    )
                     doubt = warning(Code.NOT_PROVED, None, message, "Allow more time, or use `--objective`.")
                     row = row._replace(gap=math.inf)
-                return study.outcome(row, (), settings, doubt)
+                return problem.outcome(row, (), settings, clock, doubt)
         return None

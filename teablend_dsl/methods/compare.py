@@ -7,10 +7,11 @@ import numpy as np
 
 from teablend_dsl.diagnostics import Code, warning
 from teablend_dsl.methods.choice import Chooser
-from teablend_dsl.methods.study import UnsolvedError, some_not_proved
-from teablend_dsl.model.tradeoff import METHODS, Request, TradeOff
+from teablend_dsl.methods.problem import UnsolvedError, some_not_proved
+from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Comparison, Reached
+from teablend_dsl.solver.clock import Clock
 
 _TENTHS = [step / 10 for step in range(1, 10)]
 
@@ -28,9 +29,9 @@ def grid(method: str, objectives: int) -> Iterator[TradeOff]:
         yield TradeOff(method)._replace(**dict(zip(METHODS[method], values, strict=True)))  # type: ignore[arg-type]
 
 
-def compare(chooser: Chooser, methods: list[str]) -> Comparison:
-    study, count = chooser.study, len(chooser.study.names)
-    whole, ideals = study.clock, chooser.payoff.ideals
+def compare(chooser: Chooser, methods: list[str], clock: Clock) -> Comparison:
+    problem, count = chooser.problem, len(chooser.problem.names)
+    ideals = chooser.payoff.ideals(clock)
     same = np.array([1e-6 * abs(ideal.worst - ideal.best) + 1e-12 for ideal in ideals])
     same += 2 * chooser.payoff.noises if chooser.payoff.rows else 0.0
     todo = [TradeOff(), *(setting for method in methods for setting in grid(method, count))]
@@ -40,13 +41,13 @@ def compare(chooser: Chooser, methods: list[str]) -> Comparison:
     balanced, unreachable, done = None, 0, 0
     try:
         for setting in todo:
-            study.clock = study.step_clock(min(1.0, 4 / (len(todo) - done)))
+            step = problem.step_clock(clock, min(1.0, 4 / (len(todo) - done)))
             try:
-                plan, solution = chooser.traded(Request(setting))
-                match = np.flatnonzero((np.abs(levels - study.levels(solution)) <= same).all(axis=1))
+                plan, solution = chooser.traded(Request(setting), step)
+                match = np.flatnonzero((np.abs(levels - problem.levels(solution)) <= same).all(axis=1))
                 if not len(match):
                     plans.append(plan)
-                    levels = np.vstack([levels, study.levels(solution)])
+                    levels = np.vstack([levels, problem.levels(solution)])
                 index = int(match[0]) if len(match) else len(plans) - 1
                 if done:
                     reached.setdefault((setting.method, index), []).append(setting)
@@ -55,29 +56,27 @@ def compare(chooser: Chooser, methods: list[str]) -> Comparison:
             except UnsolvedError as error:
                 if error.status != "infeasible" or not error.diagnostic or setting.method != "priority":
                     raise
-                unreachable += bool(done)
-            study.clock, done = whole, done + 1
+                unreachable += 1 if done else 0
+            done += 1
     except KeyboardInterrupt:
-        whole.interrupted.set()
+        clock.interrupted.set()
     except UnsolvedError as error:
         if error.status != "stopped":
             raise
-    finally:
-        study.clock = whole
     if not plans:
         raise UnsolvedError("stopped")
     by_method: dict[str, list[Reached]] = {method: [] for method in methods}
     for (method, index), settings in sorted(reached.items(), key=lambda entry: tuple(levels[entry[0][1]])):
         shown = tuple(Request(setting).settings(count) for setting in settings)
         by_method[method].append(Reached(plans[index].objectives, index == balanced, shown))
-    notes = [*study.plant.warnings]
+    notes = [*problem.plant.warnings]
     if done < len(todo):
         message = f"the work stopped after {done:,} of {len(todo):,} settings, so plans may be missing"
         notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or choose one `--method`."))
     elif any(plan.status != "optimal" for plan in plans):
         notes.append(some_not_proved())
     return Comparison(
-        "optimal" if len(notes) == len(study.plant.warnings) else "feasible",
+        "optimal" if len(notes) == len(problem.plant.warnings) else "feasible",
         {method: tuple(found) for method, found in by_method.items()},
         None if balanced is None else plans[balanced].objectives,
         unreachable,

@@ -8,12 +8,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats
 from teablend_dsl.diagnostics import Code, warning
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.methods.payoff import Payoff
+from teablend_dsl.methods.problem import some_not_proved
 from teablend_dsl.methods.sampling import sample
-from teablend_dsl.methods.study import some_not_proved
 from teablend_dsl.results.surveys import Frontier
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
 from teablend_dsl.solver.solve import break_tie, solve
 
@@ -27,34 +28,35 @@ class Point(NamedTuple):
     """No plan has a lower weighted sum of the levels."""
 
 
-def trace(payoff: Payoff, most: int | None) -> Frontier:
-    study = payoff.study
-    is_exact = study.has_exact_frontier
-    most = most or (None if is_exact else SAMPLE_OF_TWO if len(study.names) == 2 else SAMPLE_OF_MORE)
-    payoff.complete(reserve=(most or 0) / 2 if len(study.names) > 1 else 0)
+def trace(payoff: Payoff, most: int | None, clock: Clock) -> Frontier:
+    problem = payoff.problem
+    is_exact = problem.has_exact_frontier
+    most = most or (None if is_exact else SAMPLE_OF_TWO if len(problem.names) == 2 else SAMPLE_OF_MORE)
+    payoff.complete(reserve=(most or 0) / 2 if len(problem.names) > 1 else 0, clock=clock)
     points = [
-        Point(study.levels(row), study.without_idle_overtime(row)) for _, row in sorted(payoff.rows.items())
+        Point(problem.levels(row), problem.without_idle_overtime(row, clock))
+        for _, row in sorted(payoff.rows.items())
     ]
     points = _efficient(points, payoff.noises)
     ends = len(points)
     error: float | None = 0.0
     if len(points) > 1 and is_exact and payoff.proved:
-        error = _corners(payoff, points, most)
+        error = _corners(payoff, points, most, clock)
     elif len(points) > 1 or not payoff.proved:
         error = None
-        _collect(payoff, points, most or SAMPLE_OF_TWO)
+        _collect(payoff, points, most or SAMPLE_OF_TWO, clock)
     for point in points:
-        payoff.repair(point.solution)
+        payoff.repair(point.solution, clock)
     kept = _efficient(points, payoff.roundings if is_exact else payoff.noises)
     kept = _spread_out(kept, most, ends) if most and len(kept) > most else kept
     kept.sort(key=lambda point: tuple(point.levels))
-    notes = [*study.plant.warnings]
-    if not study.clock.left:
+    notes = [*problem.plant.warnings]
+    if not clock.left:
         message = "the work stopped before the frontier was complete"
         notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or ask for fewer `--points`."))
-    ideals = payoff.ideals if len(study.names) > 1 else ()
+    ideals = payoff.ideals(clock) if len(problem.names) > 1 else ()
     plans = [
-        replace(study.outcome(point.solution._replace(face=None), ideals, {}).plan, diagnostics=())
+        replace(problem.outcome(point.solution._replace(face=None), ideals, {}, clock).plan, diagnostics=())
         for point in kept
     ]
     if any(plan.status != "optimal" for plan in plans):
@@ -65,7 +67,7 @@ def trace(payoff: Payoff, most: int | None) -> Frontier:
         if len(a.levels) == 2
     ]
     status: Literal["optimal", "feasible"] = (
-        "optimal" if len(notes) == len(study.plant.warnings) else "feasible"
+        "optimal" if len(notes) == len(problem.plant.warnings) else "feasible"
     )
     return Frontier(status, tuple(plans), tuple(steps), error is None, error, tuple(notes))
 
@@ -82,42 +84,40 @@ def _efficient(points: list[Point], same: Floats) -> list[Point]:
     return kept
 
 
-def _corners(payoff: Payoff, points: list[Point], most: int | None) -> float:
+def _corners(payoff: Payoff, points: list[Point], most: int | None, clock: Clock) -> float:
     """Splits the stretch that could hide the most, until none hides a corner. Returns the most left."""
-    study, order = payoff.study, count()
+    problem, order = payoff.problem, count()
     left, right = (point._replace(weights=axis) for point, axis in zip(points, np.eye(2), strict=True))
     ranges, rounding = np.abs(left.levels - right.levels), payoff.roundings
     stretches = [(-_hidden(left, right), next(order), left, right)]
     try:
         while stretches and len(points) < (most or math.inf):
-            study.clock.say(f"Tracing the frontier: {len(points)} corners so far")
+            clock.say(f"Tracing the frontier: {len(points)} corners so far")
             left, right = stretches[0][2:]
             weights = np.abs(left.levels - right.levels)[::-1]
             weights /= weights @ ranges
-            cost = weights[0] * study.costs[0] + weights[1] * study.costs[1]
-            found = solve(study.matrix, cost, study.clock, [left.solution, right.solution])
-            if is_new := found.exists and weights @ (left.levels - study.levels(found) - rounding) > 0:
+            cost = weights[0] * problem.costs[0] + weights[1] * problem.costs[1]
+            found = solve(problem.matrix, cost, clock, [left.solution, right.solution])
+            if is_new := found.exists and weights @ (left.levels - problem.levels(found) - rounding) > 0:
                 # An optimum may lie in the middle of an edge. This takes it to the edge's end.
                 reduced = found.reduced
                 found = (
-                    break_tie(study.matrix, [cost], study.costs[0], study.clock, found)
-                    if found.face
-                    else found
+                    break_tie(problem.matrix, [cost], problem.costs[0], clock, found) if found.face else found
                 )
-                found = study.without_idle_overtime(found)._replace(reduced=reduced, face=None)
+                found = problem.without_idle_overtime(found, clock)._replace(reduced=reduced, face=None)
             if found.status != "optimal":
-                if study.clock.left:
+                if clock.left:
                     raise SolverError(f"a weighted sum of the objectives came out {found.status}")
                 break
             parts = []
             if is_new:
-                points.append(middle := Point(study.levels(found), found, weights))
+                points.append(middle := Point(problem.levels(found), found, weights))
                 parts = [(left, middle), (middle, right)]
             heapq.heappop(stretches)
             for part in parts:
                 heapq.heappush(stretches, (-_hidden(*part), next(order), *part))
     except KeyboardInterrupt:
-        study.clock.interrupted.set()
+        clock.interrupted.set()
     return -stretches[0][0] if stretches else 0.0
 
 
@@ -130,12 +130,12 @@ def _hidden(left: Point, right: Point) -> float:
     return max(0.0, float(chord[0] * apex[1] / chord[1] - apex[0]))
 
 
-def _collect(payoff: Payoff, points: list[Point], most: int) -> None:
+def _collect(payoff: Payoff, points: list[Point], most: int, clock: Clock) -> None:
     try:
-        for found in sample(payoff, most):
-            points.append(Point(payoff.study.levels(found), found))
+        for found in sample(payoff, most, clock):
+            points.append(Point(payoff.problem.levels(found), found))
     except KeyboardInterrupt:
-        payoff.study.clock.interrupted.set()
+        clock.interrupted.set()
 
 
 def _spread_out(points: list[Point], most: int, ends: int) -> list[Point]:

@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats
 from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.diagnostics.phrases import exact, listing
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
-from teablend_dsl.methods.study import Study, UnsolvedError
-from teablend_dsl.model.plant import Objective
-from teablend_dsl.phrases import exact, listing
+from teablend_dsl.methods.problem import Problem, UnsolvedError
+from teablend_dsl.plant.plant import Objective
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.parallel import lanes, side_by_side
 from teablend_dsl.solver.scaling import noise
@@ -25,63 +26,66 @@ _DIGITS = 1e-13
 class Payoff:
     """Each row is solved once, when it is first needed."""
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
         self.rows: dict[int, Solution] = {}
         self._ideals: list[Ideal] | None = None
 
-    def row(self, first: int, part: float) -> Solution:
+    def row(self, first: int, part: float, clock: Clock) -> Solution:
         """The plan that is best for one objective, with ties broken by the others in order of priority."""
+        self.problem.load(clock)
         if first not in self.rows:
-            self._solve_rows([first], part)
+            self._solve_rows([first], part, clock)
         return self.rows[first]
 
-    def _solve_rows(self, firsts: Sequence[int], part: float) -> None:
-        study, matrix = self.study, self.study.matrix
-        study.clock.say(f"Finding the best {listing([study.names[first] for first in firsts])}")
+    def _solve_rows(self, firsts: Sequence[int], part: float, clock: Clock) -> None:
+        problem, matrix = self.problem, self.problem.matrix
+        clock.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
         # A start helps a search among whole numbers. An LP with another aim is quicker without.
         seeds = list(self.rows.values()) if matrix.integer.any() else []
         found = side_by_side(
-            [partial(self.led_by, first, matrix, part, seeds) for first in firsts], study.clock
+            [partial(self.led_by, first, matrix, problem.step_clock(clock, part), seeds) for first in firsts],
+            clock,
         )
         for first, row in zip(firsts, found, strict=True):
             if row.exists:
-                study.audited(row)
+                problem.audited(row)
                 self.rows[first] = row
         if failed := [row.status for row in found if not row.exists]:
             raise UnsolvedError(min(failed, key=lambda status: status == "stopped"))
         for row in list(self.rows.values()):
-            self.repair(row, part)
+            self.repair(row, clock)
 
-    def repair(self, plan: Solution, part: float = 0.3) -> bool:
+    def repair(self, plan: Solution, clock: Clock) -> bool:
         """Replaces each row that this plan beats at the row's own aim. True if one of them was "proved"."""
-        study, was_proved = self.study, False
-        plan = Solution("feasible", plan.values[: study.matrix.width], gap=np.inf)
+        problem, was_proved = self.problem, False
+        plan = Solution("feasible", plan.values[: problem.matrix.width], gap=np.inf)
         for first, row in list(self.rows.items()):
-            cost, is_proved = study.costs[first], row.status == "optimal"
-            if not beats(study.matrix, cost, plan, row if is_proved else row._replace(gap=0.0)):
+            cost, is_proved = problem.costs[first], row.status == "optimal"
+            if not beats(problem.matrix, cost, plan, row if is_proved else row._replace(gap=0.0)):
                 continue
             # The old gap still holds for a better plan, unless it came from a false proof.
             better = plan if is_proved else plan._replace(gap=row.gap)
             if is_proved:
-                again = attempt(self.led_by, first, study.matrix, part, [plan])
-                if again.exists and not beats(study.matrix, cost, plan, again._replace(gap=0.0)):
+                again = attempt(self.led_by, first, problem.matrix, problem.step_clock(clock, 0.3), [plan])
+                if again.exists and not beats(problem.matrix, cost, plan, again._replace(gap=0.0)):
                     better = again
-            study.audited(better)
+            problem.audited(better)
             self.rows[first], self._ideals, was_proved = better, None, was_proved or is_proved
         return was_proved
 
-    def led_by(self, first: int, matrix: Matrix, part: float, seeds: Sequence[Solution]) -> Solution:
-        costs = [padded(cost, matrix.width) for cost in self.study.costs]
-        return solve_in_order(matrix, [costs.pop(first), *costs], self.study.step_clock(part), seeds)
+    def led_by(self, first: int, matrix: Matrix, clock: Clock, seeds: Sequence[Solution]) -> Solution:
+        costs = [padded(cost, matrix.width) for cost in self.problem.costs]
+        return solve_in_order(matrix, [costs.pop(first), *costs], clock, seeds)
 
-    def complete(self, reserve: float) -> None:
+    def complete(self, reserve: float, clock: Clock) -> None:
         """`reserve` is the time to leave for later work, counted in rows."""
-        missing = [first for first in range(len(self.study.names)) if first not in self.rows]
-        width = lanes(self.study.matrix, self.study.clock)
+        self.problem.load(clock)
+        missing = [first for first in range(len(self.problem.names)) if first not in self.rows]
+        width = lanes(self.problem.matrix, clock)
         turns = [missing[start : start + width] for start in range(0, len(missing), width)]
         for done, firsts in enumerate(turns):
-            self._solve_rows(firsts, 1 / (len(turns) - done + reserve))
+            self._solve_rows(firsts, 1 / (len(turns) - done + reserve), clock)
 
     @property
     def proved(self) -> bool:
@@ -90,12 +94,12 @@ class Payoff:
     @property
     def table(self) -> Floats:
         """The level of each cost in each row."""
-        return np.array([self.study.levels(self.rows[first]) for first in sorted(self.rows)])
+        return np.array([self.problem.levels(self.rows[first]) for first in sorted(self.rows)])
 
     @property
     def noises(self) -> Floats:
         """For each objective, the difference below which two of its values are the same."""
-        matrix, plans = self.study.matrix, np.array([row.values for row in self.rows.values()])
+        matrix, plans = self.problem.matrix, np.array([row.values for row in self.rows.values()])
         # A part of the plan that is the same in every row adds to each value, but not to their differences.
         moves = np.ptp(plans, axis=0) > _DIGITS * np.abs(plans).max(axis=0)
         return np.array(
@@ -106,7 +110,7 @@ class Payoff:
                     for plan in plans
                 )
                 or _SAME * noise(matrix, cost, plans[0])
-                for cost in self.study.costs
+                for cost in self.problem.costs
             ]
         )
 
@@ -117,18 +121,17 @@ class Payoff:
 
     def varies(self, index: int) -> bool:
         """Whether an objective has other values in other rows."""
-        return len(self.rows) < len(self.study.names) or np.ptp(self.table[:, index]) > self.noises[index]
+        return len(self.rows) < len(self.problem.names) or np.ptp(self.table[:, index]) > self.noises[index]
 
-    @property
-    def ideals(self) -> list[Ideal]:
+    def ideals(self, clock: Clock) -> list[Ideal]:
         if self._ideals is None:
-            self._ideals = self._best_and_worst()
+            self._ideals = self._best_and_worst(clock)
         return self._ideals
 
-    def _best_and_worst(self) -> list[Ideal]:
-        objectives = self.study.plant.objectives
+    def _best_and_worst(self, clock: Clock) -> list[Ideal]:
+        objectives = self.problem.plant.objectives
         try:
-            self.complete(reserve=1)
+            self.complete(reserve=1, clock=clock)
         except UnsolvedError as error:
             if error.status != "unbounded" or not all(goal.best and goal.worst for goal in objectives):
                 raise

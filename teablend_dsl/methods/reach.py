@@ -4,31 +4,32 @@ import math
 from collections.abc import Sequence
 
 from teablend_dsl.diagnostics import Code, Diagnostic
+from teablend_dsl.diagnostics.phrases import figure, listing, literal, quoted
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.payoff import Payoff
-from teablend_dsl.methods.study import UnsolvedError
-from teablend_dsl.model.tradeoff import Request
-from teablend_dsl.phrases import figure, listing, literal, quoted
+from teablend_dsl.methods.problem import UnsolvedError
+from teablend_dsl.plant.tradeoff import Request
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import SolverError
 from teablend_dsl.solver.solve import solve
 
 
-def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal]) -> Diagnostic:
+def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal], clock: Clock) -> Diagnostic:
     """Imposes the stated worst values, the bounds and the floor one by one, until one of them fails."""
-    study, matrix, imposed = payoff.study, payoff.study.matrix, list[str]()
-    goals = study.plant.objectives
+    problem, matrix, imposed = payoff.problem, payoff.problem.matrix, list[str]()
+    goals = problem.plant.objectives
 
     def best(index: int) -> float:
-        found = solve(matrix, study.costs[index], study.clock, list(payoff.rows.values()))
+        found = solve(matrix, problem.costs[index], clock, list(payoff.rows.values()))
         if found.status in ("optimal", "unbounded"):
-            return study.values(found)[index] if found.exists else -goals[index].sign * math.inf
+            return problem.values(found)[index] if found.exists else -goals[index].sign * math.inf
         raise UnsolvedError("infeasible" if found.status == "infeasible" else "stopped")
 
     def beside() -> str:
         return f"with {listing(imposed)}, " if imposed else ""
 
     caps = [(index, ideal.worst, True) for index, ideal in enumerate(ideals) if goals[index].worst]
-    caps += [(study.names.index(bound.objective), bound.value, False) for bound in request.bounds]
+    caps += [(problem.names.index(bound.objective), bound.value, False) for bound in request.bounds]
     for index, value, is_worst in caps:
         goal, reach = goals[index], best(index)
         if goal.sign * (reach - value) > 1e-12 * abs(value):
@@ -41,7 +42,7 @@ def out_of_reach(payoff: Payoff, request: Request, ideals: Sequence[Ideal]) -> D
                     Code.UNREACHABLE_REQUEST, message, "Ease this `worst`, or leave it out.", span
                 )
             return Diagnostic(Code.UNREACHABLE_REQUEST, message, "Ease the bound.")
-        matrix = matrix.capped(study.costs[index], goal.sign * value + 1e-9 * abs(value))
+        matrix = matrix.capped(problem.costs[index], goal.sign * value + 1e-9 * abs(value))
         imposed.append(f"{quoted(goal.name)} {goal.no_worse} {literal(value)}")
     if ideals and request.trade_off.method == "priority":
         reach = best(len(goals) - 1)

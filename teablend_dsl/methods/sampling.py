@@ -10,21 +10,22 @@ from itertools import islice, product
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.payoff import Payoff, in_common_units
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution
 from teablend_dsl.solver.solve import solve_in_order
 
 
-def sample(payoff: Payoff, most: int) -> Iterator[Solution]:
+def sample(payoff: Payoff, most: int, clock: Clock) -> Iterator[Solution]:
     grid = _Grid(payoff, most)
     if len(grid.worst) > 1:
         cells = [cell for free in range(len(grid.worst)) for cell in grid.cells(free)]
-        for found in grid.solve(cells[:most], later=most):
-            grid.worst = np.maximum(grid.worst, payoff.study.levels(found)[1:])
+        for found in grid.solve(cells[:most], later=most, clock=clock):
+            grid.worst = np.maximum(grid.worst, payoff.problem.levels(found)[1:])
             yield found
-    yield from grid.solve(grid.cells(), later=0)
+    yield from grid.solve(grid.cells(), later=0, clock=clock)
 
 
 class _Grid:
@@ -48,29 +49,29 @@ class _Grid:
             axes[free] = np.array([np.inf])
         return [np.array(caps) for caps in islice(product(*axes), self._most)]
 
-    def solve(self, cells: list[Floats], later: int) -> Iterator[Solution]:
+    def solve(self, cells: list[Floats], later: int, clock: Clock) -> Iterator[Solution]:
         """`later` is how many more cells the time must last for."""
-        study, same = self._payoff.study, self._same
+        problem, same = self._payoff.problem, self._same
         ranges = map(Ideal, self._best, self.worst, self.worst - self._best <= same)
-        slack = in_common_units(study.costs[1:], list(ranges))
+        slack = in_common_units(problem.costs[1:], list(ranges))
         for done, caps in enumerate(cells):
             # Looser caps settle these too, if their plan fits here, or if they had none.
             if any(
                 (caps <= old).all() and (levels <= caps + same / 100).all() for old, levels in self._settled
             ):
                 continue
-            if not study.clock.left:
+            if not clock.left:
                 return
-            study.clock.say(f"Sampling the frontier: {done + 1} of {len(cells)}")
-            matrix = study.matrix
-            for cost, cap in zip(study.costs[1:], caps + same / 1e4, strict=True):
+            clock.say(f"Sampling the frontier: {done + 1} of {len(cells)}")
+            matrix = problem.matrix
+            for cost, cap in zip(problem.costs[1:], caps + same / 1e4, strict=True):
                 matrix = matrix.capped(cost, cap) if cap < np.inf else matrix
-            clock = study.step_clock(min(1.0, 2 / (len(cells) - done + later)))
+            step = problem.step_clock(clock, min(1.0, 2 / (len(cells) - done + later)))
             seeds = [*self._payoff.rows.values(), *self._latest]
-            found = solve_in_order(matrix, [study.costs[0], slack], clock, seeds)
+            found = solve_in_order(matrix, [problem.costs[0], slack], step, seeds)
             if found.exists:
-                self._latest = [found := study.without_idle_overtime(found)._replace(face=None)]
-                self._settled.append((caps, study.levels(found)[1:]))
+                self._latest = [found := problem.without_idle_overtime(found, clock)._replace(face=None)]
+                self._settled.append((caps, problem.levels(found)[1:]))
                 yield found
             elif found.status == "infeasible":
                 self._settled.append((caps, np.full(len(caps), -np.inf)))

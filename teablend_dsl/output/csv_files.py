@@ -5,9 +5,9 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
+from teablend_dsl.diagnostics.phrases import literal, printable
 from teablend_dsl.files.writing import write_together
 from teablend_dsl.output.sheets import Cell, Sheet
-from teablend_dsl.phrases import literal, printable
 
 
 def write_csv_files(folder: Path, sheets: Sequence[Sheet], inputs: Sequence[Path]) -> None:
@@ -34,4 +34,4 @@ def _text(cell: Cell) -> str:
     if not isinstance(cell, str):
         return "" if cell is None else literal(cell)
     # A spreadsheet would run such text as a formula.
-    return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + printable(cell)
+    return printable(f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell)

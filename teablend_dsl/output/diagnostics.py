@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from teablend_dsl.diagnostics import Diagnostic, Span
+from teablend_dsl.diagnostics.phrases import plural, printable
 from teablend_dsl.output.screen import Screen
-from teablend_dsl.phrases import plural, printable
 
 MOST_SHOWN = 200
 _EXCERPT = 70

@@ -1,8 +1,8 @@
 """A plan's explanation, or a conflict, on the terminal."""
 
-from teablend_dsl.model.plant import Plant
 from teablend_dsl.output import words
 from teablend_dsl.output.screen import Screen
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict, Explanation
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from teablend_dsl.model.plant import Plant
+from teablend_dsl.diagnostics.phrases import figure, percent
 from teablend_dsl.output import words
 from teablend_dsl.output.plan_text import show_objectives
 from teablend_dsl.output.screen import Screen
 from teablend_dsl.output.survey_text import objective_columns
-from teablend_dsl.phrases import figure, percent
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import ObjectiveValue, Plan
 
 
@@ -24,7 +24,8 @@ def show_payoff(screen: Screen, plant: Plant, table: Mapping[str, Sequence[float
 
 
 def show_step(screen: Screen, plant: Plant, number: int, name: str, plan: Plan) -> None:
-    screen.heading(f"Step {number}{f', {name}' * bool(name)}: {words.spelt(plan.settings)}")
+    step = f"Step {number}, {name}" if name else f"Step {number}"
+    screen.heading(f"{step}: {words.spelt(plan.settings)}")
     if plan.status != "optimal":
         screen.line(words.standing(plan), "bold yellow", indent=2)
     show_objectives(screen, plant, plan)
@@ -64,7 +65,7 @@ def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, n
         for name in olds | news:
             a, b = olds.get(name, 0.0), news.get(name, 0.0)
             if abs(a - b) > 1e-7 * max(abs(a), abs(b)):
-                rows.append([name, show(a), show(b), "+" * (b > a) + show(b - a)])
+                rows.append([name, show(a), show(b), words.signed(b - a, show)])
         screen.heading(heading)
         screen.table(["", *(f"step {number}" for number in steps), "change"], rows, if_empty="no change")
 

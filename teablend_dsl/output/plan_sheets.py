@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from teablend_dsl.diagnostics import Diagnostic
-from teablend_dsl.model.plant import Plant
+from teablend_dsl.diagnostics.phrases import SENSES
 from teablend_dsl.output import words
 from teablend_dsl.output.sheets import Cell, Percent, Sheet
 from teablend_dsl.output.words import in_brackets
-from teablend_dsl.phrases import SENSES
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict, Explanation
 from teablend_dsl.results.plan import Plan
 
@@ -77,7 +77,7 @@ def _summary(plant: Plant, plan: Plan) -> Sheet:
     rows += [
         [f"Cost: {words.COST_LABELS[part]}", value, money] for part, value in plan.costs.items() if value
     ]
-    rows.append(["Total cost" + ", discounted" * bool(plant.settings.discount), total, money])
+    rows.append([words.cost_heading(plant, "Total cost"), total, money])
     rows += (
         [["Revenue", plan.revenue, money], ["Profit", plan.revenue - total, money]] if plan.revenue else []
     )
@@ -179,7 +179,7 @@ def _plan(plant: Plant, plan: Plan) -> Iterator[Sheet]:
             SENSES[each.sense],
             _number(each.bound, each.percent),
             _number(each.value, each.percent),
-            "yes" * each.binding,
+            words.yes_if(each.binding),
         ]
         for each in plan.limits
     ]
@@ -198,12 +198,12 @@ def _explanation(explanation: Explanation | None) -> Iterator[Sheet]:
                 if slope
                 else [words.no_slope(known), None]
             )
-        flags = (
-            ["per percentage point"] * (each.step != 1)
-            + ["one-sided"] * each.one_sided
-            + ["within 1%"] * each.curved
-        )
-        rows.append([*row, ", ".join(flags)])
+        flags = {
+            "per percentage point": each.step != 1,
+            "one-sided": each.one_sided,
+            "within 1%": each.curved,
+        }
+        rows.append([*row, ", ".join(text for text, applies in flags.items() if applies)])
     header = [
         "Binding",
         "Period",

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from teablend_dsl.model.plant import Plant
+from teablend_dsl.diagnostics.phrases import figure, percent, shares, with_unit
 from teablend_dsl.output import words
 from teablend_dsl.output.explanation_text import show_explanation
 from teablend_dsl.output.screen import Screen
 from teablend_dsl.output.words import in_brackets
-from teablend_dsl.phrases import figure, percent, shares, with_unit
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Batch, LimitValue, Load, Plan, Purchase
 
 Entry = TypeVar("Entry", bound=Batch | Purchase | Load)

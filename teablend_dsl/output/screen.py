@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from teablend_dsl.phrases import printable
+from teablend_dsl.diagnostics.phrases import printable
 
 WIDTH = 80
 _NAME_WIDTH = 30
@@ -36,7 +36,7 @@ class Screen:
             self.console, self.console.width - indent - hanging, overflow="fold"
         )
         for number, line in enumerate(lines):
-            self.unwrapped(" " * (indent + hanging * bool(number)) + line.plain.rstrip(), style)
+            self.unwrapped(" " * (indent + hanging if number else indent) + line.plain.rstrip(), style)
 
     def unwrapped(self, text: str, style: str = "") -> None:
         if style and self.console.color_system:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from teablend_dsl.diagnostics import Diagnostic
-from teablend_dsl.model.plant import Plant
 from teablend_dsl.output import words
 from teablend_dsl.output.sheets import Cell, Sheet
 from teablend_dsl.output.survey_text import settings_range, sweep_note
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
 
@@ -28,7 +28,7 @@ def survey_sheets(plant: Plant, result: Frontier | Comparison | Sweep) -> list[S
                 method,
                 settings_range(each.settings),
                 *(goal.value for goal in each.objectives.values()),
-                "yes" * each.balanced,
+                words.yes_if(each.balanced),
             ]
             for method, found in result.methods.items()
             for each in found

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from teablend_dsl.model.plant import Plant
+from teablend_dsl.diagnostics.phrases import exact, figure, listing, plural
 from teablend_dsl.output import words
 from teablend_dsl.output.screen import Screen
-from teablend_dsl.phrases import exact, figure, listing, plural
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import ObjectiveValue
 from teablend_dsl.results.surveys import Comparison, Frontier, Sweep, SweepRow
 
@@ -35,7 +35,7 @@ def show_frontier(screen: Screen, plant: Plant, frontier: Frontier) -> None:
         [[f"{number}{mark}", *row] for number, (row, mark) in enumerate(zip(rows, marks, strict=True), 1)],
     )
     if frontier.step_prices:
-        screen.heading("The price of each step" + ", on average" * (frontier.error != 0))
+        screen.heading("The price of each step" + ("" if frontier.error == 0 else ", on average"))
         for number, price in enumerate(frontier.step_prices, 1):
             screen.line(f"{number} to {number + 1}: {words.step_price(plant, price)}", indent=2, hanging=2)
     if len(frontier.points) > 1:
@@ -94,7 +94,12 @@ def show_comparison(screen: Screen, plant: Plant, comparison: Comparison) -> Non
         screen.heading(f"{method}: {plural(len(found), 'plan')}")
         header, rows = objective_columns(plant, [each.objectives for each in found])
         table = [
-            [settings_range(each.settings), str(len(each.settings)), *row, "balanced" * each.balanced]
+            [
+                settings_range(each.settings),
+                str(len(each.settings)),
+                *row,
+                "balanced" if each.balanced else "",
+            ]
             for each, row in zip(found, rows, strict=True)
         ]
         screen.table(["settings", "times", *header, ""], table)
@@ -118,22 +123,25 @@ def sweep_note(row: SweepRow) -> str:
         for verb, names in (("adds", row.entered), ("drops", row.left))
         if names
     ]
-    parts = ["recipe " + ("; ".join(moves) or "shares change")] * row.recipe_changed
-    return "; ".join(parts + [words.standing(row.plan)] * (row.status != "optimal"))
+    parts = ["recipe " + ("; ".join(moves) or "shares change")] if row.recipe_changed else []
+    if row.status != "optimal":
+        parts.append(words.standing(row.plan))
+    return "; ".join(parts)
+
+
+def _mark(row: SweepRow) -> str:
+    if row.status != "optimal":
+        return row.status
+    if row.entered or row.left:
+        return "new recipe"
+    return "new shares" if row.recipe_changed else ""
 
 
 def show_sweep(screen: Screen, plant: Plant, sweep: Sweep) -> None:
     screen.line(f"{words.title(plant)}: one solve for each {sweep.name}", "bold")
     screen.line()
     header, rows = objective_columns(plant, [row.plan.objectives if row.plan else None for row in sweep.rows])
-    marks = [
-        row.status
-        if row.status != "optimal"
-        else "new recipe"
-        if row.entered or row.left
-        else "new shares" * row.recipe_changed
-        for row in sweep.rows
-    ]
+    marks = [_mark(row) for row in sweep.rows]
     screen.table(
         [sweep.name, *header, ""],
         [[exact(row.value), *cells, mark] for row, cells, mark in zip(sweep.rows, rows, marks, strict=True)],

@@ -1,11 +1,11 @@
 """Labels and sentences that the terminal, the workbook and the report share."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from teablend_dsl.model.plant import Plant
-from teablend_dsl.phrases import figure, literal, percent, with_unit
+from teablend_dsl.diagnostics.phrases import figure, literal, percent, with_unit
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Marginal, PriceRange
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Frontier
@@ -25,12 +25,25 @@ def title(plant: Plant) -> str:
     return plant.settings.title or plant.span.origin.path.replace("\\", "/").rsplit("/", 1)[-1]
 
 
+def signed(value: float, show: Callable[[float], str] = figure) -> str:
+    return f"+{show(value)}" if value > 0 else show(value)
+
+
+def yes_if(holds: bool) -> str:
+    return "yes" if holds else ""
+
+
+def cost_heading(plant: Plant, heading: str) -> str:
+    return f"{heading}, discounted" if plant.settings.discount else heading
+
+
 def in_brackets(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
 def objective_unit(plant: Plant, name: str) -> str:
-    return plant.settings.currency * next(goal.is_money for goal in plant.objectives if goal.name == name)
+    is_money = next(goal.is_money for goal in plant.objectives if goal.name == name)
+    return plant.settings.currency if is_money else ""
 
 
 def objective_label(plant: Plant, name: str) -> str:
@@ -149,11 +162,7 @@ def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
             if slope is None:
                 rows.append([name + side, now, no_slope(known), ""])
             else:
-                change = (
-                    "~" * (each.curved and bool(slope.change))
-                    + "+" * (slope.change > 0)
-                    + figure(slope.change)
-                )
+                change = ("~" if each.curved and slope.change else "") + signed(slope.change)
                 rows.append(
                     [
                         name + side,

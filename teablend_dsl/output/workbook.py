@@ -10,9 +10,9 @@ from typing import Any
 import xlsxwriter
 from rich.cells import cell_len
 
+from teablend_dsl.diagnostics.phrases import printable
 from teablend_dsl.files.writing import WriteError, replacing
 from teablend_dsl.output.sheets import Cell, Percent, Sheet
-from teablend_dsl.phrases import printable
 
 _MOST_ROWS = 1_048_575
 _WIDEST = 60
@@ -48,7 +48,9 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
     for column, name in enumerate(sheet.header):
         values = [row[column] for row in sheet.rows]
         side = "right" if any(isinstance(value, float | int) for value in values) else "left"
-        indent = 2 * (side == "right")  # room for the header's filter button, as _W_W makes for a number
+        indent = (
+            2 if side == "right" else 0
+        )  # room for the header's filter button, as _W_W makes for a number
         head = style(
             bold=True,
             font_color="white",
@@ -69,9 +71,10 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
                     lines[row] = max(lines.get(row, 1), 1 + cell_len(value) // (_WIDEST - 8))
             elif value is not None:
                 places = _decimals([value]) if mixed else shared
-                pattern = "#,##0" + ("." + "0" * places) * bool(places) + "%" * isinstance(value, Percent)
+                sign = "%" if isinstance(value, Percent) else ""
+                pattern = ("#,##0." + "0" * places).rstrip(".") + sign
                 page.write_number(row, column, value, style(num_format=pattern + "_W_W"))
-                width = max(width, len(f"{value:,.{places}f}") + 3 * isinstance(value, Percent))
+                width = max(width, len(f"{value:,.{places}f}") + 3 * len(sign))
         page.set_column(column, column, width + 2 + indent)
     for row, count in lines.items():
         page.set_row(row, min(400, 15 * count))

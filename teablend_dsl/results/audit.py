@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from teablend_dsl.model.plant import Limit, Range, Source, Stated
-from teablend_dsl.phrases import exact
+from teablend_dsl.diagnostics.phrases import exact
+from teablend_dsl.plant.plant import Limit, Range, Source, Stated
 from teablend_dsl.results.ledger import Ledger, Sum
 
 # A rule may be missed by this part of the size of its terms.
@@ -96,7 +96,7 @@ def _source(ledger: Ledger, source: Source, period: int) -> Iterator[Check]:
         yield Check(f"{what}, in whole lots,", period, bought, whole, whole)
     if storage := source.storage:
         least = _number(storage.closing, period) if period == ledger.plant.periods[-1] else 0.0
-        stock = Sum(account.stock, ledger.amount(account.stock).size + account.used)
+        stock = Sum(account.stock, ledger.amount(account.stock).size + account.used + storage.opening_stock)
         yield Check(f"the stock of {name}", period, stock, least, _number(storage.capacity, period, math.inf))
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from teablend_dsl.formulation.decisions import Decisions, Draw
-from teablend_dsl.model.forms import WHOLE_PLAN, Form, Measure
-from teablend_dsl.model.plant import Plant, Source
+from teablend_dsl.plant.forms import WHOLE_PLAN, Form, Measure
+from teablend_dsl.plant.plant import Plant, Source
 
 COST_PARTS = ("material", "semi_products", "regular", "overtime", "setup", "ordering", "storage")
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from teablend_dsl.formulation.fuzzy import Ideal
-from teablend_dsl.model.limits import in_percent
 from teablend_dsl.results.audit import TOLERANCE, limit_periods
 from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.results.plan import Batch, Ingredient, LimitValue, Load, ObjectiveValue, Plan, Purchase
@@ -112,6 +111,6 @@ def _limits(ledger: Ledger) -> Iterator[LimitValue]:
                 if above and divisor
                 else None,
                 bool(margin and divisor and abs(margin.value) <= TOLERANCE * margin.size),
-                in_percent(limit, plant),
+                plant.in_percent(limit),
                 limit.span,
             )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Mask, sums
+from teablend_dsl.formulation.arrays import Floats, Mask, sums
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.linear import solve_linear

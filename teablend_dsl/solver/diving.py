@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Mask
+from teablend_dsl.formulation.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix

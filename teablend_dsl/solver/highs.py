@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints
+from teablend_dsl.formulation.arrays import Floats, Ints
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
 

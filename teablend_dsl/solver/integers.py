@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Mask, extremes
-from teablend_dsl.solver import narrowing
+from teablend_dsl.formulation.arrays import Floats, Mask, extremes
+from teablend_dsl.solver import neighbourhoods
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 from teablend_dsl.solver.continuous import solve_continuous
 from teablend_dsl.solver.highs import Run
@@ -78,7 +78,7 @@ class _Search(NamedTuple):
     def best(self, clock: Clock, seeds: Sequence[Solution]) -> Solution:
         start = cheapest([self._settled(clock, seed.values) for seed in seeds], self.cost)
         bound, began = -np.inf, time.monotonic()
-        if narrowing.pays(self.matrix):
+        if neighbourhoods.pays(self.matrix):
             start, bound = self._narrowed(clock, start, seeds)
             if start.status == "infeasible":
                 return start
@@ -100,7 +100,7 @@ class _Search(NamedTuple):
         """A better start, and a bound for the whole model."""
         scaled = self.scaled
         first = scaled.seed(start) if start.exists else start
-        rough = narrowing.narrow_search(
+        rough = neighbourhoods.search_neighbourhoods(
             scaled.matrix, scaled.cost, clock.share(0.9), first, [scaled.seed(seed) for seed in seeds]
         )
         if rough.exists:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, ParamSpec, TypeAlias
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints, Mask, sums
+from teablend_dsl.formulation.arrays import Floats, Ints, Mask, sums
 
 Arguments = ParamSpec("Arguments")
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Ints, Mask
+from teablend_dsl.formulation.arrays import Floats, Ints, Mask
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import new_highs
 from teablend_dsl.solver.matrix import Matrix, SolverError

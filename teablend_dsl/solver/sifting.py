@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats, Mask
+from teablend_dsl.formulation.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution
@@ -57,7 +57,8 @@ def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[S
         values = np.zeros(matrix.width)
         values[order] = found.values
         # A cost that cannot be negative and is 0 needs no proof from the duals.
-        duals = found.duals * bool(cost.min() < 0 or matrix.lower.min() < 0 or cost @ values > 1e-9)
+        needs_proof = cost.min() < 0 or matrix.lower.min() < 0 or cost @ values > 1e-9
+        duals = found.duals if needs_proof else np.zeros(matrix.height)
         reduced = matrix.reduced_costs(cost, duals)
         entering = ~working & (reduced < -DUAL_TOLERANCE)
         if not entering.any():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.arrays import Floats
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.continuous import solve_continuous
 from teablend_dsl.solver.integers import solve_integers

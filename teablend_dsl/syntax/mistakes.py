@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lark import UnexpectedInput, UnexpectedToken
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin
-from teablend_dsl.phrases import listing, suggest
+from teablend_dsl.diagnostics.phrases import listing, suggest
 
 _DECLARATIONS = (
     *("model", "let", "quality", "process", "source", "product", "limit", "minimize", "maximize"),

@@ -46,13 +46,13 @@ class Between(NamedTuple):
     span: Span
 
 
-class Spoiled(NamedTuple):
+class Invalid(NamedTuple):
     """A value whose error is already reported."""
 
     span: Span
 
 
-Expr: TypeAlias = Name | Number | Call | Chain | Negative | Listed | Between | Spoiled
+Expr: TypeAlias = Name | Number | Call | Chain | Negative | Listed | Between | Invalid
 
 
 class Scope(NamedTuple):

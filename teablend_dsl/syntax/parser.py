@@ -10,8 +10,7 @@ from typing import Any
 from lark import Lark, Token, UnexpectedInput
 from lark.lark import PostLex
 
-from teablend_dsl import ceilings
-from teablend_dsl.diagnostics import Code, Mistake, Origin
+from teablend_dsl.diagnostics import Code, Mistake, Origin, ceilings
 from teablend_dsl.files.cache import cache_path
 from teablend_dsl.files.reading import tidy
 from teablend_dsl.syntax import builder, nodes

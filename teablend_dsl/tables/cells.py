@@ -5,8 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from teablend_dsl import ceilings
-from teablend_dsl.diagnostics import Code, Mistake, Origin, Span
+from teablend_dsl.diagnostics import Code, Mistake, Origin, Span, ceilings
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
 

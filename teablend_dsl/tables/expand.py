@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from teablend_dsl import ceilings
-from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Span
+from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Span, ceilings
 from teablend_dsl.files.reading import read_bytes
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.delimited import read_delimited

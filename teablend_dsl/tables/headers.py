@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
-from teablend_dsl.phrases import quoted, ticked
+from teablend_dsl.diagnostics.phrases import quoted, ticked
 from teablend_dsl.tables.cells import MERGED, Cell, Grid, as_text
 
 # Counts the known headers in a row.

@@ -35,7 +35,7 @@ class RowReader:
         values: dict[Meaning, tuple[nodes.Expr, ...]] = {}
         for meaning, columns in self._layout.columns.items():
             span = grid.span(row, next(iter(columns.values())))
-            found: tuple[nodes.Expr, ...] = (nodes.Spoiled(span),)
+            found: tuple[nodes.Expr, ...] = (nodes.Invalid(span),)
             with self._findings:
                 found = (
                     self._words(meaning, row, columns[None])
@@ -87,10 +87,10 @@ class RowReader:
                 self._findings.error(
                     Code.LIST_LENGTH, span, f"`{meaning.key}` has no value for `{name}`", hint
                 )
-            items.append(item or nodes.Spoiled(first.span))
+            items.append(item or nodes.Invalid(first.span))
         return (
-            nodes.Spoiled(first.span)
-            if nodes.Spoiled in map(type, items)
+            nodes.Invalid(first.span)
+            if nodes.Invalid in map(type, items)
             else nodes.Listed(tuple(items), first.span),
         )
 
@@ -131,7 +131,7 @@ class RowReader:
                     values.get(meaning._replace(role=end), (None,))[0] for end in ("range_min", "range_max")
                 )
                 yield nodes.Field(key, (nodes.Between(low, high, span),), None, span)
-        if scores and not isinstance(product, nodes.Spoiled):
+        if scores and not isinstance(product, nodes.Invalid):
             scope = nodes.Scope(product) if isinstance(product, nodes.Name) else None
             yield nodes.Scores(scores[0].quality._replace(text="scores"), scope, tuple(scores))
         if storage:

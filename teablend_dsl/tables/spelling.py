@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
-from teablend_dsl.phrases import literal
+from teablend_dsl.diagnostics.phrases import literal
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.builder import hundredths
 from teablend_dsl.tables.cells import Broken, Cell, Grid, Shown
@@ -142,7 +142,7 @@ class Speller:
                 low, high = (self._number(end, column, span) if end else None for end in _texts(cell))
                 return nodes.Between(low, high, span)
             return self._number(cell, column, span)
-        return nodes.Spoiled(span)
+        return nodes.Invalid(span)
 
     def _number(self, text: str, column: int, span: Span) -> nodes.Number:
         reading = read(text, self._currency)

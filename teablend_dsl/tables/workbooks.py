@@ -5,9 +5,8 @@ import zipfile
 from datetime import date, time, timedelta
 from typing import Any
 
-from teablend_dsl import ceilings
-from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Origin, Span
-from teablend_dsl.phrases import ticked
+from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Origin, Span, ceilings
+from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.syntax.nodes import Name
 from teablend_dsl.tables import marks
 from teablend_dsl.tables.cells import MERGED, Broken, Cell, Grid, Shown, cleaned

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from teablend_dsl.model.plant import Plant
 from teablend_dsl.output import words
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Batch, Plan
 
 

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic
-from teablend_dsl.model.plant import Plant
+from teablend_dsl.diagnostics.phrases import figure, literal, printable
+from teablend_dsl.files.templating import environment
 from teablend_dsl.output import words
 from teablend_dsl.output.report.figures import Figures
 from teablend_dsl.output.saved_choice import loosened
-from teablend_dsl.phrases import figure, literal, printable
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import ObjectiveValue, Plan
 from teablend_dsl.results.surveys import Frontier
-from teablend_dsl.templating import environment
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("numbers.js", "plans.js", "tables.js", "charts.js", "steering.js")

@@ -18,7 +18,8 @@ function shares(parts) {
   const places = Math.min(8, Math.max(1, 2 - Math.floor(Math.log10(100 * smallest) + 1e-9)));
   const exactly = parts.map((part) => part * 10 ** (places + 2));
   const steps = exactly.map((each) => Math.floor(each + 1e-6));
-  const byRemainder = [...parts.keys()].sort((a, b) => exactly[b] - steps[b] - (exactly[a] - steps[a]));
+  const remainder = (index) => Math.round(1e4 * (exactly[index] - steps[index]));
+  const byRemainder = [...parts.keys()].sort((a, b) => remainder(b) - remainder(a));
   for (const index of byRemainder.slice(0, Math.max(0, Math.round(sum(exactly)) - sum(steps)))) steps[index]++;
   return steps.map((each) => `${(each / 10 ** places).toLocaleString("en-US", { maximumFractionDigits: places })}%`);
 }

@@ -1,0 +1,55 @@
+"""What every part of the checker shares: the findings, the names and the periods."""
+
+from teablend_dsl.checker.names import Names
+from teablend_dsl.checker.numbers import Numbers
+from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
+from teablend_dsl.diagnostics.phrases import listing, plural
+from teablend_dsl.plant.plant import Stated
+from teablend_dsl.syntax import nodes
+
+
+class Context:
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
+        self.materials = Names(findings)  # sources, groups and products
+        self.symbols = Names(findings)  # qualities, lets and objectives
+        self.processes = Names(findings)
+        self.numbers = Numbers(self.symbols, findings)
+        self.periods: tuple[str, ...] = ()
+        self.groups: dict[str, frozenset[str]] = {}
+        self.in_percent: dict[str, Span] = {}
+        self.above_one: dict[str, Span] = {}
+        # Blocks with an error of their own, about which nothing more is worth saying.
+        self.invalid: set[str] = set()
+        self.blank_cells: dict[tuple[str, str], Span] = {}
+
+    def each_period(self, value: float) -> tuple[float, ...]:
+        return (value,) * (len(self.periods) or 1)
+
+    def stated(self, expr: nodes.Expr) -> Stated:
+        values, listed, percent = self.numbers.evaluate(expr)
+        if listed:
+            self.check_length(len(values), expr.span)
+        return Stated(values if listed else self.each_period(values[0]), expr.span, listed, percent)
+
+    def check_length(self, length: int, span: Span) -> None:
+        if not self.periods:
+            hint = "Write one number, or declare them: `model { periods jan, feb }`."
+            raise Mistake(
+                Code.LIST_LENGTH, span, "a list gives a value per period, and there are no periods", hint
+            )
+        if length != len(self.periods):
+            message = f"this list has {plural(length, 'value')} for {plural(len(self.periods), 'period')}"
+            raise Mistake(
+                Code.LIST_LENGTH, span, message, f"Give one value each for {listing(self.periods)}."
+            )
+
+    def members(self, name: nodes.Name) -> frozenset[str]:
+        subject = self.materials.resolve(name, "source", "group")
+        return self.groups.get(subject) or frozenset([subject])
+
+    def note_spelling(self, quality: str, stated: Stated) -> None:
+        if stated.percent:
+            self.in_percent.setdefault(quality, stated.span)
+        elif quality not in self.above_one and max(stated.values) > 1:
+            self.above_one[quality] = stated.span

@@ -1,0 +1,194 @@
+"""Reads the fields of one block. A field with an error is reported and then reads as absent."""
+
+import math
+from collections.abc import Collection, Iterable
+from typing import TypeVar
+
+from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.names import Names
+from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.diagnostics.phrases import exact, listing, literal
+from teablend_dsl.plant.plant import Range, Stated
+from teablend_dsl.syntax import nodes
+
+ItemKind = TypeVar("ItemKind", nodes.Scores, nodes.Storage, nodes.Target, nodes.Limit)
+
+_AMOUNTS = ("supply", "demand", "capacity", "overtime", "min_order", "min_use", "lot", "opening", "closing")
+_EXAMPLES = {
+    "scores": "scores { color 8 }",
+    "storage": "storage { capacity 500 }",
+    "target": "target color 4",
+    "limit": "limit color >= 4",
+}
+
+
+def stated_twice(what: str, second: Span, first: Span) -> Mistake:
+    return Mistake(Code.REPEATED_FIELD, second, f"{what} is stated twice", "Keep one of the two.", first)
+
+
+class Fields:
+    def __init__(
+        self,
+        context: Context,
+        owner: str,
+        items: Iterable[nodes.Item],
+        known: Collection[str],
+        narrowable: Collection[str] = (),
+    ) -> None:
+        self.context, self.owner = context, owner
+        self._plain: dict[str, nodes.Field] = {}
+        self._narrowed: list[tuple[nodes.Field, nodes.Scope]] = []
+        self._others: list[nodes.Item] = []
+        self.mentioned: set[str] = set()
+        for item in items:
+            with context.findings:
+                self._admit(item, known, narrowable)
+
+    def _admit(self, item: nodes.Item, known: Collection[str], narrowable: Collection[str]) -> None:
+        key, span = item.key
+        if key not in known:
+            hint = self.context.findings.suggest(
+                key, known, f"Its fields are {listing(list(known), most=20)}."
+            )
+            self.mentioned.update(name for name in known if f"`{name}`" in hint)
+            raise Mistake(Code.UNKNOWN_FIELD, span, f"{self.owner} has no field `{key}`", hint)
+        self.mentioned.add(key)
+        if not isinstance(item, nodes.Field):
+            self._others.append(item)
+        elif not item.values or key in _EXAMPLES:
+            hint = (
+                f"For example: `{_EXAMPLES[key]}`." if key in _EXAMPLES else "Add one, or remove the field."
+            )
+            raise Mistake(Code.WRONG_VALUE, span, f"`{key}` has no value", hint)
+        elif item.scope is None:
+            if key in self._plain:
+                raise stated_twice(f"`{key}` of {self.owner}", item.span, self._plain[key].span)
+            self._plain[key] = item
+        elif key in narrowable:
+            self._narrowed.append((item, item.scope))
+        else:
+            hint = (
+                f"Only {listing(list(narrowable))} can be narrowed here."
+                if narrowable
+                else "Remove the `for`."
+            )
+            raise Mistake(Code.WRONG_VALUE, item.scope.subject.span, f"`{key}` takes no `for`", hint)
+
+    def get(self, key: str) -> nodes.Field | None:
+        return self._plain.get(key)
+
+    def narrowed(self, key: str) -> list[tuple[nodes.Field, nodes.Scope]]:
+        return [(field, scope) for field, scope in self._narrowed if field.key.text == key]
+
+    def items(self, kind: type[ItemKind]) -> list[ItemKind]:
+        return [item for item in self._others if isinstance(item, kind)]
+
+    def number(self, key: str, signed: bool = False, single: bool = False) -> Stated | None:
+        if field := self.get(key):
+            with self.context.findings:
+                return self.read_number(field, signed, single)
+        return None
+
+    def read_number(self, field: nodes.Field, signed: bool = False, single: bool = False) -> Stated:
+        key, value = field.key.text, field.values[0]
+        if single and self.context.numbers.evaluate(value).listed:
+            raise Mistake(
+                Code.WRONG_VALUE, value.span, f"`{key}` cannot change by period", "Write one number."
+            )
+        return self._checked(key, self.context.stated(value), signed)
+
+    def _checked(self, key: str, stated: Stated, signed: bool = False) -> Stated:
+        if not signed and min(stated.values) < 0:
+            message = f"`{key}` of {self.owner} is negative: {exact(min(stated.values))}"
+            raise Mistake(Code.OUT_OF_RANGE, stated.span, message, "Write 0 or more.")
+        if key in _AMOUNTS and stated.percent and (stated.span.in_table or stated.span.text.count("%") == 1):
+            self._warn_percent_amount(key, stated)
+        return stated
+
+    def _warn_percent_amount(self, key: str, stated: Stated) -> None:
+        if 0 < max(stated.values) <= 1:
+            message = f"`{key}` is an amount, so this means {exact(max(stated.values))} units, not a share"
+            hint = "Write the amount. A share of a product is limited with `limit share(x) <= 30%`."
+            self.context.findings.warn(Code.MIXED_PERCENT, stated.span, message, hint)
+
+    def fraction(self, key: str) -> float:
+        stated = self.number(key, single=True)
+        value = stated.values[0] if stated else 0.0
+        if stated and (value > 1 or (value == 1 and not stated.percent)):
+            message = f"a {key} of {exact(value)} means {exact(100 * value)}%"
+            hint = "Write 100% or less." if stated.percent else f"Write `{key} {literal(value)}%`."
+            self.context.findings.error(Code.MISSING_PERCENT, stated.span, message, hint)
+            return 0.0
+        return value
+
+    def read_yield(self, field: nodes.Field) -> Stated:
+        stated = self.read_number(field, signed=True, single=True)
+        value = stated.values[0]
+        if value < 1e-9:
+            message = f"the yield of {self.owner} is {exact(value)}, so nothing would come out"
+            raise Mistake(
+                Code.OUT_OF_RANGE, stated.span, message, "Write a yield above 0, such as `yield 40%`."
+            )
+        if value > 2 and not stated.percent:
+            message = f"a yield of {exact(value)} means {exact(100 * value)}%"
+            hint = f"Write `{literal(value)}%`. "
+            hint += f"If the amount does grow that much, write `{literal(100 * value)}%`."
+            if value >= 10:
+                raise Mistake(Code.MISSING_PERCENT, stated.span, message, hint)
+            self.context.findings.warn(Code.MISSING_PERCENT, stated.span, message, hint)
+        return stated
+
+    def range(self, key: str) -> Range | None:
+        if field := self.get(key):
+            with self.context.findings:
+                return self.read_range(field)
+        return None
+
+    def read_range(self, field: nodes.Field) -> Range:
+        """A lone number is the most for a supply, and the exact amount for a demand."""
+        value = field.values[0]
+        if not isinstance(value, nodes.Listed):
+            return self._range(field, value)
+        self.context.check_length(len(value.items), value.span)
+        parts = [self._range(field, item) for item in value.items]
+        if any(part.listed for part in parts):
+            raise Mistake(Code.WRONG_VALUE, value.span, "a list cannot hold a list", "Write one flat list.")
+        return Range(tuple(p.low[0] for p in parts), tuple(p.high[0] for p in parts), field.span, True)
+
+    def _range(self, field: nodes.Field, value: nodes.Expr) -> Range:
+        key = field.key.text
+        ends = (value.low, value.high) if isinstance(value, nodes.Between) else (None, value)
+        low, high = (self._checked(key, self.context.stated(end)) if end else None for end in ends)
+        if key == "demand" and not isinstance(value, nodes.Between):
+            low = high
+        lows = low.values if low else self.context.each_period(0.0)
+        highs = high.values if high else self.context.each_period(math.inf)
+        for least, most in zip(lows, highs, strict=True):
+            if least > most:
+                message = f"this range runs backwards, from {exact(least)} down to {exact(most)}"
+                raise Mistake(Code.OUT_OF_RANGE, value.span, message, "Put the smaller number first.")
+        listed = any(end.listed for end in (low, high) if end)
+        return Range(lows, highs, field.span, listed, low.span if low and low.span.in_table else None)
+
+    def words(self, key: str) -> list[nodes.Name]:
+        field = self.get(key)
+        for value in field.values if field else ():
+            if not isinstance(value, nodes.Name | nodes.Invalid):
+                hint = (
+                    f'A name that has symbols, or starts with a digit, goes in quotes: "{value.span.text}".'
+                )
+                self.context.findings.error(Code.WRONG_VALUE, value.span, f"`{key}` needs a name here", hint)
+        return [value for value in field.values if isinstance(value, nodes.Name)] if field else []
+
+    def resolved(self, key: str, names: Names, *kinds: str) -> list[str]:
+        found = []
+        for word in self.words(key):
+            with self.context.findings:
+                found.append(names.resolve(word, *kinds))
+        return found
+
+    def only_sources(self) -> frozenset[str] | None:
+        subjects = self.resolved("only", self.context.materials, "source", "group")
+        if not subjects:
+            return None
+        return frozenset().union(*(self.context.groups.get(subject) or [subject] for subject in subjects))

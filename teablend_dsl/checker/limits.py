@@ -1,0 +1,113 @@
+"""Checks a `limit`."""
+
+from collections.abc import Mapping, Sequence
+
+from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.measures import SUMS, MeasureReader, difference
+from teablend_dsl.checker.signs import could_be_negative
+from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.plant.forms import WHOLE_PLAN, Form
+from teablend_dsl.plant.plant import Limit, Plant, Stated
+from teablend_dsl.syntax import nodes
+
+_MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
+
+
+def check_limit(
+    limit: nodes.Limit, product: str | None, context: Context, plant: Plant, objectives: Mapping[str, Form]
+) -> list[Limit]:
+    if len(limit.senses) == 2 and (limit.senses[0] != limit.senses[1] or "==" in limit.senses):
+        hint = "Write `LOW <= measure <= HIGH`, or two limits."
+        raise Mistake(
+            Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint
+        )
+    reader = MeasureReader(context, product, objectives)
+    values = reader.read_all(limit.terms)
+    sides = []
+    for position, sense in enumerate(limit.senses):
+        left, right = position, position + 1
+        if reader.is_number(limit.terms[left]):
+            left, right, sense = right, left, _MIRRORED[sense]
+        compared = limit.terms[position : position + 2]
+        ratio, subject = values[left], _text(limit.terms[left])
+        if reader.is_number(limit.terms[left]):
+            hint = "Put a measure on one side, such as a quality or `used(x)`."
+            raise Mistake(Code.WRONG_VALUE, limit.span, "this limit compares two plain numbers", hint)
+        if reader.is_number(limit.terms[right]):
+            bound = context.stated(limit.terms[right])
+        else:
+            ratio = difference(ratio, values[right], limit.span)
+            other = limit.terms[right]
+            is_sum = isinstance(other, nodes.Chain) and any(sign in "+-" for sign, _ in other.rest)
+            subject += f" - ({_text(other)})" if is_sum else f" - {_text(other)}"
+            bound = Stated(context.each_period(0.0), limit.span)
+        side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span)
+        if not limit.overall:
+            side = side._replace(overall=_covers_all_periods(side, compared, context, objectives))
+        _check_linear(side, ratio.denominator_span, context, plant)
+        if (quality := side.sole_measure) and quality.kind == "average" and quality.subject:
+            context.note_spelling(quality.subject, bound)
+        sides.append(side)
+    return sides
+
+
+def _covers_all_periods(
+    side: Limit, compared: Sequence[nodes.Expr], context: Context, objectives: Mapping[str, Form]
+) -> bool:
+    """A limit does if it names an objective or a sum over the whole plan. Warns where that may surprise."""
+    parts = [part for expr in compared for part in nodes.leaves(expr)]
+    names = [part for part in parts if isinstance(part, nodes.Name)]
+    sums = [
+        name
+        for name in names
+        if name.text in objectives or (name.text in SUMS and not context.symbols.kind(name.text))
+    ]
+    has_sum = any(measure.kind in WHOLE_PLAN for measure in side.measures())
+    if not sums or len(context.periods) < 2:
+        return bool(sums) or has_sum
+    if not has_sum and len(set(side.multiplied_out().constant)) > 1:
+        message = f"`{sums[0].text}` is a sum over all periods, but this list limits its part in each period"
+        hint = "Write its measures in place of its name. For the objective's own value, write one number."
+        context.findings.warn(Code.PERIODS_OF_LIMIT, side.span, message, hint)
+        return False
+    of_one_period: list[nodes.Expr] = [part for part in parts if isinstance(part, nodes.Call)]
+    of_one_period += [name for name in names if context.symbols.kind(name.text) == "quality"]
+    if of_one_period:
+        message = f"`{sums[0].text}` is a sum over all periods, so this limit takes "
+        message += f"`{of_one_period[0].span.text}` over all periods at once too"
+        hint = "If that is what you mean, write `limit overall`. For each period, use measures of one period."
+        context.findings.warn(Code.PERIODS_OF_LIMIT, side.span, message, hint)
+    return True
+
+
+def _text(expr: nodes.Expr) -> str:
+    return expr.text if isinstance(expr, nodes.Name) else expr.span.text
+
+
+def _check_linear(limit: Limit, denominator_span: Span | None, context: Context, plant: Plant) -> None:
+    form = limit.multiplied_out()
+    averages = [measure for measure in form.terms if measure.is_average]
+    product = limit.product
+    is_mixed = 0 < len(averages) < len(form.terms)
+    if is_mixed and product and not plant.products[product].fixed and product not in context.invalid:
+        span = form.spans[averages[0]]
+        message = f"`{span.text}` is an average, and it meets an amount while the size of `{product}` is free"
+        hint = "Give the product an exact `demand`, or write amounts throughout: `total(QUALITY)`, `used(x)`."
+        raise Mistake(Code.FREE_AMOUNT, span, message, hint)
+    if limit.overall:
+        check_overall(form, limit.span)
+    if limit.denominator and could_be_negative(limit.denominator, plant):
+        span = denominator_span or limit.span
+        message = f"`{span.text}` could be negative, which would turn this limit round"
+        hint = "Multiply it out yourself: write `a >= 1.2 * b` for `a / b >= 1.2`."
+        raise Mistake(Code.NEGATIVE_DENOMINATOR, span, message, hint)
+
+
+def check_overall(form: Form, span: Span) -> None:
+    """What covers all periods at once takes no list, except as a weight on a measure of one period."""
+    varying = [form.constant, *(weights for m, weights in form.terms.items() if m.kind in WHOLE_PLAN)]
+    if any(len(set(values)) > 1 for values in varying):
+        hint = (
+            "Write one number. `cost`, `revenue`, `profit`, `deviation` and `overall` cover the whole plan."
+        )
+        raise Mistake(Code.LIST_LENGTH, span, "this covers all periods at once, so a list does not fit", hint)

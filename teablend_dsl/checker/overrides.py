@@ -1,0 +1,65 @@
+"""Values given from outside the model, such as `--set season=9000`."""
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import TypeAlias
+
+from teablend_dsl.checker.names import Names
+from teablend_dsl.checker.numbers import Numbers
+from teablend_dsl.diagnostics import Findings, ModelError, SettingError
+from teablend_dsl.diagnostics.phrases import listing, suggest
+from teablend_dsl.syntax import nodes
+from teablend_dsl.syntax.parser import parse
+
+Override: TypeAlias = float | str | Sequence[float]
+
+
+def _expression(text: str, place: str) -> nodes.Expr:
+    hint = "Write it as in a model: `8800`, `0.4` or `40%`."
+    try:
+        declarations = parse(f"let x = {text}", place)
+    except ModelError as error:
+        found = error.diagnostics[0]
+        hint = found.hint if "is not a number" in found.message else hint
+        declarations = []
+    if len(declarations) != 1 or not isinstance(declarations[0], nodes.Let):
+        raise SettingError(f"{place} needs a number, not `{text}`", hint)
+    return declarations[0].value
+
+
+def read_numbers(text: str, place: str) -> tuple[float, ...]:
+    """One number, or a list, with arithmetic but no names."""
+    findings = Findings()
+    with findings:
+        return Numbers(Names(findings), findings).evaluate(_expression(text, place)).values
+    raise SettingError(
+        f"{place} needs a number, not `{text}`", "Write it as in a model: `8800`, `0.4` or `40%`."
+    )
+
+
+def read_number(text: str, place: str) -> float:
+    first, *more = read_numbers(text, place)
+    if more:
+        raise SettingError(f"{place} needs one number, not a list", "Leave out the brackets.")
+    return first
+
+
+def overridden(lets: Mapping[str, nodes.Expr], overrides: Mapping[str, Override]) -> dict[str, nodes.Expr]:
+    result = dict(lets)
+    for given, value in overrides.items():
+        name = unicodedata.normalize("NFC", given)
+        if name not in lets:
+            others = (
+                f"It has {listing(list(lets))}." if lets else f"Declare it there first: `let {name} = 1`."
+            )
+            raise SettingError(f"the model has no `let` named `{name}`", suggest(name, lets, others))
+        if isinstance(value, Real | int | float):
+            value = repr(float(value))
+        text = value if isinstance(value, str) else repr([float(item) for item in value])
+        result[name] = _expression(text, f"--set {name}")
+        if any(used.text not in lets for used in nodes.names_in(result[name])):
+            raise SettingError(
+                f"`{name}` needs a number, not `{text}`", "Use numbers and the model's `let` names."
+            )
+    return result

@@ -1,0 +1,173 @@
+"""One plant on its way through the solver: its LP files as HiGHS read them, and its audited plans."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from teablend_dsl.diagnostics import Code, Diagnostic, warning
+from teablend_dsl.diagnostics.phrases import listing, percent
+from teablend_dsl.files.writing import WriteError, write_text
+from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.formulation.decisions import decisions
+from teablend_dsl.formulation.fuzzy import Ideal
+from teablend_dsl.formulation.linear import add
+from teablend_dsl.formulation.program import Kind
+from teablend_dsl.lp.names import file_parts
+from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.results.audit import faults
+from teablend_dsl.results.ledger import Ledger
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.planning import lay_out
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, padded
+from teablend_dsl.solver.reading import Hints, read_lp
+from teablend_dsl.solver.solve import break_tie
+
+FOR_A_PROOF = (
+    "Every rule of the model is met. For a proof, allow more `--time-limit` or a smaller `--gap`, "
+    "and avoid extreme numbers such as a price of 1e10."
+)
+
+
+class UnsolvedError(Exception):
+    """There is no plan. Without a diagnostic, the cause lies in the model and is still to be found."""
+
+    def __init__(self, status: Status, diagnostic: Diagnostic | None = None) -> None:
+        super().__init__(status, diagnostic)
+        self.status, self.diagnostic = status, diagnostic
+
+
+class Outcome(NamedTuple):
+    plan: Plan
+    solution: Solution
+
+
+class Problem:
+    def __init__(self, crisp: Crisp, stem: str, keep: Path | None = None) -> None:
+        self.crisp, self.plant = crisp, crisp.plant
+        self.names = [objective.name for objective in self.plant.objectives]
+        self._stem, self._keep = stem, keep
+        self._read_back: tuple[Matrix, list[Floats]] | None = None
+
+    def read(self, part: str | None, file: LpFile, clock: Clock) -> tuple[Matrix, Floats]:
+        """The model and the cost that HiGHS reads from this file. `part` names a kept copy."""
+        columns = file.program.columns
+        names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
+        amounts = columns.kinds <= Kind.AMOUNT
+        is_exact = all(product.fixed for product in self.plant.products.values())
+        hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
+        try:
+            with tempfile.TemporaryDirectory(prefix="teablend-") as folder:
+                # HiGHS reads from a plain path of our own, whatever the user's names hold.
+                path = Path(folder, "model.lp")
+                with path.open("w", encoding="utf-8", newline="") as text:
+                    text.writelines(file.parts())
+                if self._keep and part:
+                    with path.open(encoding="utf-8", newline="") as text:
+                        write_text(self._keep / f"{self._stem}.{part}.lp", text, self.plant.inputs)
+                return read_lp(path, clock, names, factors, hints)
+        except OSError as error:
+            hint = "Free some space, or set TMPDIR to a folder that can be written."
+            raise WriteError(
+                f"the temporary folder cannot take the LP file: {error.strerror}", hint
+            ) from None
+
+    def load(self, clock: Clock) -> None:
+        """Writes and reads each objective's file, unless that is done. It comes before any solve."""
+        costs = []
+        for goal, part in zip(self.crisp.goals, file_parts(self.names), strict=True):
+            if self._read_back:
+                return
+            if not clock.left:
+                raise UnsolvedError("stopped")
+            clock.say(f"Compiling the model for {goal.name}")
+            matrix, cost = self.read(part, LpFile(self.crisp, self.crisp.program, goal), clock)
+            costs.append(cost)
+        self._read_back = matrix, costs
+
+    @property
+    def matrix(self) -> Matrix:
+        """The rows, which are the same in each objective's file."""
+        assert self._read_back
+        return self._read_back[0]
+
+    @property
+    def costs(self) -> list[Floats]:
+        """Each objective as something to minimise."""
+        assert self._read_back
+        return self._read_back[1]
+
+    @property
+    def has_exact_frontier(self) -> bool:
+        return len(self.names) <= 2 and not self.crisp.program.has_integers
+
+    def levels(self, solution: Solution) -> Floats:
+        """The value of each cost."""
+        return np.array([cost @ solution.values[: len(cost)] for cost in self.costs])
+
+    def values(self, solution: Solution) -> list[float]:
+        """The value of each objective, with its own sign."""
+        levels = self.levels(solution).tolist()
+        return [goal.sign * level + 0.0 for goal, level in zip(self.plant.objectives, levels, strict=True)]
+
+    def step_clock(self, clock: Clock, part: float) -> Clock:
+        """A search among whole numbers is worth cutting short for the steps after it. An LP is not."""
+        return clock.share(part) if self.crisp.program.has_integers else clock
+
+    def outcome(
+        self,
+        solution: Solution,
+        ideals: Sequence[Ideal],
+        settings: Mapping[str, Any],
+        clock: Clock,
+        doubt: Diagnostic | None = None,
+    ) -> Outcome:
+        """The audited plan. `doubt` says why it falls short of what was asked."""
+        solution = self.without_idle_overtime(solution, clock)
+        proved = solution.status == "optimal" and doubt is None
+        plan = lay_out(self.audited(solution), ideals, settings, proved, solution.gap)
+        if not proved:
+            plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap)))
+        return Outcome(plan, solution)
+
+    def audited(self, solution: Solution) -> Ledger:
+        ledger = Ledger(self.plant, decisions(self.crisp, solution.values))
+        if found := faults(ledger, self.values(solution), solution.status == "optimal"):
+            raise SolverError(f"its plan fails the audit: {listing(found, most=3)}")
+        return ledger
+
+    def without_idle_overtime(self, solution: Solution, clock: Clock) -> Solution:
+        """Overtime that no objective pays for is the solver's whim, so a last tie-break removes it."""
+        processing, rows = self.crisp.processing, self.crisp.program.rows
+        keys = [(name, period) for name in self.plant.processes for period in self.plant.periods]
+        overtime = {key: processing.overtime(*key) for key in keys if self.plant.processes[key[0]].overtime}
+        if not (face := solution.face) or not overtime:
+            return solution
+        loads = self.matrix.activity(solution.values[: self.matrix.width])
+        if not any(
+            load < row.rhs * (1 - 1e-9)
+            and (late := overtime.get((row.statement.owner, row.period or 0)))
+            and late.at(solution.values) > 0
+            for row, load in zip(rows, loads.tolist(), strict=True)
+            if row.statement and row.statement.kind == "capacity"
+        ):
+            return solution
+        kept = [padded(cost, face.width) for cost in self.costs]
+        found = break_tie(face, kept, add(overtime.values()).dense(face.width), clock.with_grace(), solution)
+        return solution._replace(values=found.values) if found.exists else solution
+
+
+def not_proved(gap: float) -> Diagnostic:
+    how_far = f": its gap is {percent(gap)}" if 0 < gap < np.inf else ""
+    if gap == 0:
+        how_far = ": it is best for its first aim, and another plan may tie there and do better on the rest"
+    return warning(Code.NOT_PROVED, None, f"this plan is not proved optimal{how_far}", FOR_A_PROOF)
+
+
+def some_not_proved() -> Diagnostic:
+    return warning(Code.NOT_PROVED, None, "some of these plans are not proved optimal", FOR_A_PROOF)

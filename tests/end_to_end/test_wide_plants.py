@@ -1,0 +1,70 @@
+"""Plants with every feature together, judged by SCIP. `long_run.py` tries many more."""
+
+import copy
+
+import pytest
+from helpers import SEEDS, near
+from random_plants import scaled, tea
+from verdicts import verdict
+from wide_plants import wide_plant
+
+from teablend_dsl import NoPlanError, loads
+from teablend_dsl.solver import integers, linear, neighbourhoods, sifting
+
+# Each of these once gave a wrong answer.
+HARD = [158, 258, 344, 417, 508, 587]
+
+
+@pytest.mark.parametrize("seed", [*range(60 * SEEDS), *HARD])
+def test_scip_agrees(seed):
+    assert verdict(seed) in ("optimal", "infeasible", "unbounded")
+
+
+def best(text, factor=1):
+    try:
+        [goal] = loads(text).solve().objectives.values()
+    except NoPlanError as failure:
+        return failure.status
+    return goal.value / factor
+
+
+def with_one_objective(seed):
+    plant = wide_plant(1000 + seed)
+    plant["limits"]["plant"].pop("carbon_max", None)
+    return plant | {"objectives": plant["objectives"][:1]}
+
+
+def with_a_dear_source(plant):
+    """It is the twin of a source that has no terms, at a higher price."""
+    plant, periods = copy.deepcopy(plant), plant["periods"]
+    for name, price in (("plain", 95), ("dear", 1e5)):
+        plant["sources"][name] = {"price": [price] * periods, "yield": 1, "q": 5, "r": 5}
+        yield tea(plant)
+
+
+@pytest.mark.parametrize("seed", range(15 * SEEDS))
+def test_changes_that_change_no_answer(seed):
+    plant = with_one_objective(seed)
+    expected = best(tea(plant))
+    same = expected if isinstance(expected, str) else near(expected, rel=3e-6)
+    assert best(tea(plant, shuffle=seed)) == same
+    assert best(tea(scaled(plant, amounts=1e5, prices=0.01)), 1e3) == same
+    assert best(tea(scaled(plant, amounts=1e-3, prices=1e3))) == same
+    assert best(tea(plant) + "limit overall used(s0) <= used()\nlimit made() >= 0") == same
+    without, with_it = map(best, with_a_dear_source(plant))
+    assert with_it == (without if isinstance(without, str) else near(without, rel=3e-6))
+
+
+@pytest.mark.parametrize("seed", range(15 * SEEDS))
+def test_shortcuts_change_no_answer(seed, monkeypatch):
+    text = tea(with_one_objective(seed))
+    expected = best(text)
+    for module, name in (
+        (sifting, "LEAST_COLUMNS"),
+        (sifting, "LEAST_PER_ROW"),
+        (neighbourhoods, "LEAST_COLUMNS"),
+        (linear, "_INTERIOR_POINT"),
+        (integers, "_FEASIBILITY_JUMP_PAYS"),
+    ):
+        monkeypatch.setattr(module, name, 0)
+    assert best(text) == (expected if isinstance(expected, str) else near(expected, rel=3e-6))

@@ -1,0 +1,180 @@
+"""The page, in headless Chromium."""
+
+import json
+import shlex
+
+import pytest
+from helpers import ROOT, TEA
+from plants import plant_data, tea_text
+from playwright.sync_api import sync_playwright
+
+from teablend_dsl.diagnostics.phrases import figure, shares
+
+EVIL = "</script><b>x"
+
+
+@pytest.fixture(scope="module")
+def browser(program):
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=program("chromium"), args=flags)
+
+
+@pytest.fixture
+def report(browser, cli, folder):
+    """Writes a report and opens it. The test fails on any console error or request."""
+    page, trouble = browser.new_page(), []
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("request", lambda request: request.url.startswith("file:") or trouble.append(request.url))
+
+    def opened(model, *flags, code=0):
+        if isinstance(model, str):
+            (folder / "m.tea").write_text(model, encoding="utf-8")
+            model = "m.tea"
+        elif model.is_relative_to(ROOT):
+            model = model.relative_to(ROOT)  # its copy in the working folder
+        assert cli("report", model, "-o", "plan.html", *flags).code == code
+        page.goto((folder / "plan.html").as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert trouble == []
+
+
+def slide(page, value):
+    page.evaluate("value => { slider.value = value; slider.dispatchEvent(new Event('input')); }", value)
+
+
+def rows(page, selector):
+    return page.eval_on_selector_all(
+        f"{selector} tbody tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def assert_shows_what_its_command_gives(page, cli, recipes=True):
+    _, *arguments = shlex.split(page.text_content("#command"))
+    plan = json.loads(cli(*arguments, "--json").out)
+    goals = plan["objectives"].values()
+    assert page.locator(".goal strong").all_text_contents() == [figure(goal["value"]) for goal in goals]
+    assert page.locator(".met").all_text_contents() == [
+        f"{goal['satisfaction']:.1%}" for goal in goals if goal["best"] is not None
+    ]
+    if recipes:
+        assert [row[:2] for row in rows(page, "#purchases")] == [
+            [each["name"], figure(each["bought"])] for each in plan["sources"] if each["bought"]
+        ]
+        assert [row[1] for row in rows(page, "#loads")] == [
+            figure(each["regular"]) if each["regular"] else "–" for each in plan["processes"]
+        ]
+        parts = [
+            [part["source"], figure(part["used"]), share]
+            for each in plan["products"]
+            for part, share in zip(
+                each["recipe"], shares([part["share"] for part in each["recipe"]]), strict=True
+            )
+        ]
+        assert [row[:3] for row in rows(page, ".card .scroll:first-of-type")] == parts
+        assert [row[1] for row in rows(page, ".card .scroll + .scroll")] == [
+            figure(value) for each in plan["products"] for value in each["quality"].values()
+        ]
+    return plan
+
+
+def test_the_slider_gives_the_figures_of_solve(report, cli):
+    page = report(TEA)
+    assert page.text_content(".goal strong") == "5,104,149"
+    for level in (0, 0.25, 0.6, 0.97, 1):
+        slide(page, level)
+        plan = assert_shows_what_its_command_gives(page, cli)
+        assert plan["objectives"]["deviation"]["satisfaction"] == pytest.approx(level, abs=1e-6)
+        assert page.is_visible("#elsewhere")
+        flow = page.evaluate("document.getElementById('flow').data[0]")
+        lost = sum(
+            value
+            for to, value in zip(flow["link"]["target"], flow["link"]["value"], strict=True)
+            if flow["node"]["label"][to] == "loss"
+        )
+        assert lost == pytest.approx(sum(each["loss"] for each in plan["processes"]))
+    page.click("#to-chosen")
+    assert page.text_content(".goal strong") == "5,104,149" and not page.is_visible("#elsewhere")
+
+
+def test_the_keyboard_and_a_click_steer(report, cli):
+    page = report(TEA, "--gamma", "0.1", "--floor", "0.6", "--set", "oolong_order=8_000")
+    page.focus("#slider")
+    page.keyboard.press("ArrowRight")
+    assert page.text_content("#command").endswith(
+        "--set oolong_order=8_000 --method priority --gamma 0 --floor 0.61"
+    )
+    assert_shows_what_its_command_gives(page, cli)
+    page.locator("#frontier .nsewdrag").scroll_into_view_if_needed()
+    area = page.locator("#frontier .nsewdrag").bounding_box()
+    page.mouse.click(area["x"] + 0.97 * area["width"], area["y"] + 0.95 * area["height"])
+    assert assert_shows_what_its_command_gives(page, cli)["objectives"]["deviation"][
+        "satisfaction"
+    ] == pytest.approx(1)
+    page.click("#to-balanced")
+    assert "balanced" in page.text_content("#standing")
+
+
+def test_stated_ends_are_steered_with_a_bound(report, cli):
+    page = report(ROOT / "models" / "thai_tea_published.tea")
+    slide(page, 0.4)
+    assert "--bound" in page.text_content("#command")
+    assert_shows_what_its_command_gives(page, cli, recipes=False)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TEA.read_text() + "maximize softest = total(softness)",
+        TEA.read_text().replace("price 25,", "price 25, lot 3_000,"),
+        tea_text(plant_data(100, 20, 2)),
+    ],
+    ids=["three objectives", "whole lots", "100 sources"],
+)
+def test_other_pages_step_between_solved_plans(report, cli, text):
+    page = report(text, "--points", "4")
+    seen = set()
+    for position in range(int(page.get_attribute("#slider", "max")) + 1):
+        slide(page, position)
+        seen.add(page.text_content("#in-view"))
+        assert_shows_what_its_command_gives(page, cli, recipes=False)
+    assert len(seen) >= 3
+
+
+def test_one_objective_over_periods(report, cli):
+    page = report(ROOT / "models" / "flour_season.tea")
+    plan = assert_shows_what_its_command_gives(page, cli, recipes=False)
+    assert page.locator("#slider").count() == 0
+    page.select_option("#period", "dec")
+    assert page.text_content(".card h3") == "bread_flour: 900 t"
+    stocks = [each["stock"] for each in plan["sources"] if each["name"] == "local_soft"]
+    assert page.evaluate("document.getElementById('stock').data[0].y") == pytest.approx(stocks, abs=1e-6)
+
+
+def test_it_fits_a_phone_and_prints(report):
+    page = report(TEA)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.wait_for_function("document.getElementById('frontier').layout.width < 360")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.emulate_media(media="print")
+    assert not page.is_visible("#slider") and page.is_visible("#frontier")
+
+
+def test_names_stay_text(report):
+    text = TEA.read_text().replace("Thai tea company", EVIL).replace("unit kg", f'unit "{EVIL}"')
+    for name in ("garden_1", "withering", "color"):
+        text = text.replace(name, f'"{EVIL}"')
+    page = report(text.replace("minimize cost", f'minimize "{EVIL}!" = cost'))
+    assert page.title() == page.text_content("h1") == EVIL
+    assert page.locator("b").count() == page.locator("svg tspan[style*=bold]").count() == 0
+    for chart in ("#frontier", "#flow", "#load", "#recipes", "#explanation"):
+        assert EVIL in page.text_content(chart)
+
+
+def test_with_no_plan_it_shows_the_conflict(report):
+    page = report(TEA, "--set", "oolong_order=11000", code=3)
+    assert "raise the overtime of blending from 8,000 kg to 8,750 kg" in page.text_content("#conflict")

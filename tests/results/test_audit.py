@@ -1,0 +1,80 @@
+"""A wrong answer from the solver must never become a plan."""
+
+import json
+import re
+
+import pytest
+from constructs import CONSTRUCTS
+
+from teablend_dsl import NoPlanError, loads
+from teablend_dsl.methods import problem
+
+# In each of these the construct is a rule, so the solver's plan breaks it if its rows are lost.
+RULES = {
+    "source supply": "supply",
+    "source least supply": "supply",
+    "source supply for": "supply",
+    "source min_order": "min_order",
+    "source lot": "lot",
+    "source order_cost": "if_ordered",
+    "process capacity": "capacity",
+    "process overtime": "overtime",
+    "process setup_cost": "if_set_up",
+    "product most demand": "demand",
+    "product min_use": "min_use",
+    "product target": "target",
+    "worst_deviation": "worst",
+    "storage capacity": "storage",
+    "storage closing": "closing",
+    "storage": "balance",
+    **{name: "limit" for name in CONSTRUCTS if name.startswith(("limit", "count", "used", "total"))},
+    **dict.fromkeys(
+        (
+            "share",
+            "made",
+            "bought",
+            "stock",
+            "load",
+            "overtime",
+            "cost",
+            "revenue",
+            "profit",
+            "deviation",
+            "overall",
+        ),
+        "limit",
+    ),
+}
+
+
+def tamper(monkeypatch, change):
+    honest = problem.read_lp
+    monkeypatch.setattr(
+        problem,
+        "read_lp",
+        lambda path, clock, names, *rest: change(names[0], *honest(path, clock, names, *rest)),
+    )
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_a_lost_row_fails_the_audit(name, monkeypatch):
+    def lose(rows, matrix, cost):
+        return matrix.without_rows(
+            [index for index, row in enumerate(rows) if row.startswith(RULES[name])]
+        ), cost
+
+    tamper(monkeypatch, lose)
+    with pytest.raises(NoPlanError, match="fails the audit"):
+        loads(re.sub("[«»]", "", CONSTRUCTS[name][0])).solve()
+
+
+@pytest.mark.parametrize("factor", [0.999, 1.001])
+def test_a_wrong_cost_is_a_solver_failure(factor, monkeypatch, cli):
+    tamper(monkeypatch, lambda rows, matrix, cost: (matrix, cost * factor))
+    ran = cli("solve", "models/thai_tea.tea", "--json")
+    answer = json.loads(ran.out)
+    assert (ran.code, answer.keys(), answer["diagnostics"][0]["code"]) == (
+        4,
+        {"status", "diagnostics"},
+        "T605",
+    )
