@@ -20,6 +20,7 @@ from teablend_dsl.lp.writer import LpFile
 
 if TYPE_CHECKING:
     from teablend_dsl.api.session import Session
+    from teablend_dsl.plant.readings import TableReading
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
 
@@ -51,10 +52,16 @@ def _collector_paused() -> Iterator[None]:
 class Model:
     """Made by `load` or `loads`."""
 
-    def __init__(self, path: Path, text: str | None, lets: Mapping[str, Override]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        text: str | None,
+        lets: Mapping[str, Override],
+        readings: list[TableReading] | None = None,
+    ) -> None:
         self._path, self._text, self._lets = path, text, dict(lets)
         with _collector_paused():
-            self._plant = load_plant(path, text, lets)
+            self._plant = load_plant(path, text, lets, readings)
             try:
                 self._crisp = formulate(self._plant)
             except ModelError as error:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from teablend_dsl.checker import declare
 from teablend_dsl.checker.advice import advise
+from teablend_dsl.checker.amounts import Amounts
 from teablend_dsl.checker.coherence import check_coherence
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.gather import Gatherer
@@ -14,21 +15,33 @@ from teablend_dsl.checker.objectives import check_objectives
 from teablend_dsl.checker.overrides import Override, overridden
 from teablend_dsl.checker.processes import check_process
 from teablend_dsl.checker.products import check_product
-from teablend_dsl.checker.settings import check_model, check_solve
+from teablend_dsl.checker.settings import check_model, check_solve, labels
+from teablend_dsl.checker.shares import share_limits
 from teablend_dsl.checker.sources import check_source
+from teablend_dsl.checker.tables import note_conversions, with_tables
 from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Origin, Span, ceilings
 from teablend_dsl.plant.plant import Limit, Plant
+from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.syntax import nodes
 
 
-def load_plant(path: Path, text: str | None, overrides: Mapping[str, Override]) -> Plant:
-    """The plant in the file at `path`, or in `text` as if it stood there."""
+def load_plant(
+    path: Path,
+    text: str | None,
+    overrides: Mapping[str, Override],
+    readings: list[TableReading] | None = None,
+) -> Plant:
+    """The plant in the file at `path`, or in `text` as if it stood there.
+
+    `readings` is filled with how each table was understood, even if the model has errors.
+    """
     findings = Findings()
-    gatherer = Gatherer(findings)
+    gatherer, context = Gatherer(findings), Context(findings)
+    context.readings = [] if readings is None else readings
     with findings:
         declarations = gatherer.file(path) if text is None else gatherer.text(text, str(path), path.parent)
         findings.raise_errors()
-        plant = _check(declarations, Span(Origin(str(path))), Context(findings), overrides)
+        plant = _check(declarations, Span(Origin(str(path))), context, overrides)
         if not findings.errors:
             return replace(plant, inputs=tuple(gatherer.inputs), warnings=findings.in_order())
     raise ModelError(findings.in_order())
@@ -41,18 +54,17 @@ def _blocks(declarations: Sequence[nodes.Declaration], *kinds: str) -> list[node
 def _check(
     declarations: list[nodes.Declaration], whole: Span, context: Context, overrides: Mapping[str, Override]
 ) -> Plant:
+    context.numbers.amounts = Amounts(context.findings, *labels(_blocks(declarations, "model")))
     context.numbers.define(overridden(declare.declare_symbols(declarations, context), overrides))
     settings = check_model(_blocks(declarations, "model"), context)
+    declarations = with_tables(declarations, context, settings.currency)
     qualities = tuple(context.symbols.of_kind("quality"))
-    if any(isinstance(declaration, nodes.Table) for declaration in declarations):
-        from teablend_dsl.tables.expand import expand_tables
-        from teablend_dsl.tables.headers import Vocabulary
-
-        vocabulary = Vocabulary(qualities, context.periods, settings.currency)
-        declarations = expand_tables(declarations, vocabulary, context.findings, context.blank_cells)
-    blocks = declare.declare_blocks(_blocks(declarations, "process", "source", "product", "scores"), context)
+    blocks = declare.declare_blocks(
+        _blocks(declarations, "process", "source", "product", "scores", "rules"), context
+    )
     _check_size(len(_blocks(blocks, "source")), len(_blocks(blocks, "product")), whole, context)
 
+    context.quality_units.infer([item for block in blocks for item in block.items], context.symbol)
     defaults = declare.default_scores(declarations, context)
     processes = {block.name.text: check_process(block, context) for block in _blocks(blocks, "process")}
     sources = {block.name.text: check_source(block, context, defaults) for block in _blocks(blocks, "source")}
@@ -67,8 +79,10 @@ def _check(
         plant,
         limits=_limits(blocks, declarations, context, plant, named=bool(stated)),
         trade_off=check_solve(_blocks(declarations, "solve"), context, len(stated or plant.objectives)),
+        quality_units=context.quality_units.units,
         percent_qualities=frozenset(context.in_percent.keys() - context.above_one.keys()),
     )
+    note_conversions(context)
     check_coherence(plant, context)
     if not products:
         message = "this model has no product" if declarations else "this model is empty"
@@ -95,7 +109,7 @@ def _limits(
         if isinstance(item, nodes.Limit):
             with context.findings:
                 limits += check_limit(item, product, context, plant, objectives)
-    return tuple(limits)
+    return (*limits, *share_limits(plant, context))
 
 
 def _check_size(sources: int, products: int, whole: Span, context: Context) -> None:

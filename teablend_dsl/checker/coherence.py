@@ -1,6 +1,7 @@
 """Errors that only show when the parts of a plant are read together."""
 
 from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.needed_scores import check_scores
 from teablend_dsl.diagnostics import Code, Span
 from teablend_dsl.diagnostics.phrases import exact, listing, quoted
 from teablend_dsl.plant.forms import Measure
@@ -10,7 +11,7 @@ from teablend_dsl.plant.plant import Plant, Process, Stated
 def check_coherence(plant: Plant, context: Context) -> None:
     _reach(plant, context)
     _prices(plant, context)
-    _scores(plant, context)
+    check_scores(plant, context)
     for process in plant.processes.values():
         _overtime_costs(process, plant, context)
     for measure, up, span in plant.pressures():
@@ -34,33 +35,6 @@ def _prices(plant: Plant, context: Context) -> None:
                 message = f"source `{source.name}` has no price for `{product.name}`"
                 hint = f"Add a plain `price`, or `price 25 for {quoted(product.name)}`."
                 context.findings.error(Code.MISSING_PRICE, source.span, message, hint)
-
-
-def _scores(plant: Plant, context: Context) -> None:
-    needs: dict[str, dict[str, Span]] = {}
-    for product in plant.products.values():
-        for target in product.targets:
-            needs.setdefault(target.quality, {}).setdefault(product.name, target.value.span)
-    for measure, _, span in plant.pressures():
-        if measure.kind in ("average", "total"):
-            for product in plant.covered(measure):
-                needs.setdefault(str(measure.subject), {}).setdefault(product.name, span)
-    for quality, products in needs.items():
-        unscored = {name for name, source in plant.sources.items() if quality not in source.scores}
-        if quality in context.invalid or not unscored:
-            continue
-        lacking: dict[str, list[str]] = {}
-        for name in products:
-            for source in unscored.intersection(plant.products[name].sources):
-                if plant.sources[source].score(quality, name) is None:
-                    lacking.setdefault(source, []).append(name)
-        for source, names in lacking.items():
-            if source not in context.invalid or plant.sources[source].span.in_table:
-                message = f"source `{source}` has no score for `{quality}`, which {listing(names, most=4)} "
-                message += "needs" if len(names) == 1 else "need"
-                hint = f"Add the score, or give all sources a default: `quality {quoted(quality)} default 0`."
-                span = context.blank_cells.get((source, quality), plant.sources[source].span)
-                context.findings.error(Code.MISSING_SCORE, span, message, hint, products[names[0]])
 
 
 def _overtime_costs(process: Process, plant: Plant, context: Context) -> None:

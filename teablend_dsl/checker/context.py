@@ -1,10 +1,12 @@
 """What every part of the checker shares: the findings, the names and the periods."""
 
 from teablend_dsl.checker.names import Names
-from teablend_dsl.checker.numbers import Numbers
+from teablend_dsl.checker.numbers import Numbers, Quantity
+from teablend_dsl.checker.quality_units import QualityUnits
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import listing, plural
 from teablend_dsl.plant.plant import Stated
+from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.syntax import nodes
 
 
@@ -15,6 +17,7 @@ class Context:
         self.symbols = Names(findings)  # qualities, lets and objectives
         self.processes = Names(findings)
         self.numbers = Numbers(self.symbols, findings)
+        self.quality_units = QualityUnits(self.numbers, findings)
         self.periods: tuple[str, ...] = ()
         self.groups: dict[str, frozenset[str]] = {}
         self.in_percent: dict[str, Span] = {}
@@ -22,12 +25,21 @@ class Context:
         # Blocks with an error of their own, about which nothing more is worth saying.
         self.invalid: set[str] = set()
         self.blank_cells: dict[tuple[str, str], Span] = {}
+        self.scored: set[str] = set()
+        self.defaulted: set[str] = set()
+        self.readings: list[TableReading] = []
+        self.unreadable: dict[tuple[str, str], nodes.Unreadable] = {}
 
     def each_period(self, value: float) -> tuple[float, ...]:
         return (value,) * (len(self.periods) or 1)
 
-    def stated(self, expr: nodes.Expr) -> Stated:
-        values, listed, percent = self.numbers.evaluate(expr)
+    def stated(self, expr: nodes.Expr, quality: str | None = None) -> Stated:
+        """A number about a `quality` comes in that quality's unit."""
+        found = self.numbers.evaluate(expr) if quality is None else self.quality_units.evaluate(quality, expr)
+        return self.as_stated(found, expr)
+
+    def as_stated(self, found: Quantity, expr: nodes.Expr) -> Stated:
+        values, listed, percent = found[:3]
         if listed:
             self.check_length(len(values), expr.span)
         return Stated(values if listed else self.each_period(values[0]), expr.span, listed, percent)
@@ -43,6 +55,11 @@ class Context:
             raise Mistake(
                 Code.LIST_LENGTH, span, message, f"Give one value each for {listing(self.periods)}."
             )
+
+    def symbol(self, name: nodes.Name) -> str:
+        """As it was declared: a table may spell it otherwise."""
+        found = self.symbols.find(name)
+        return found[1].text if found else name.text
 
     def members(self, name: nodes.Name) -> frozenset[str]:
         subject = self.materials.resolve(name, "source", "group")

@@ -19,6 +19,8 @@ def declare_symbols(declarations: Sequence[nodes.Declaration], context: Context)
             for name in declaration.names:
                 with context.findings:
                     context.symbols.declare(name, "quality")
+                    if declaration.unit:
+                        context.quality_units.declare(name.text, declaration.unit)
     return lets
 
 
@@ -26,10 +28,11 @@ def default_scores(declarations: Sequence[nodes.Declaration], context: Context) 
     defaults = {}
     for declaration in declarations:
         if isinstance(declaration, nodes.Qualities) and declaration.default:
-            values = context.each_period(0.0)
-            with context.findings:
-                values = context.stated(declaration.default).values
-            defaults.update({name.text: values for name in declaration.names})
+            for name in declaration.names:
+                defaults[name.text] = context.each_period(0.0)
+                context.defaulted.add(name.text)
+                with context.findings:
+                    defaults[name.text] = context.stated(declaration.default, name.text).values
     return defaults
 
 
@@ -45,6 +48,8 @@ def declare_blocks(blocks: Sequence[nodes.Block], context: Context) -> list[node
             found = names.find(block.name)
             if block.kind == "scores":
                 key = "source", names.resolve(block.name, "source")
+            elif block.kind == "rules":
+                key = "product", names.resolve(block.name, "product")
             elif found and found[0] == block.kind and _adds_to_row(block, found[1], added_to):
                 key = block.kind, found[1].text
                 added_to.add(found[1].text)
@@ -62,7 +67,7 @@ def declare_blocks(blocks: Sequence[nodes.Block], context: Context) -> list[node
 
 
 def _turn(block: nodes.Block) -> int:
-    return 2 if block.kind == "scores" else 0 if block.name.span.in_table else 1
+    return 2 if block.kind in ("scores", "rules") else 0 if block.name.span.in_table else 1
 
 
 def _adds_to_row(block: nodes.Block, row: nodes.Name, added_to: set[str]) -> bool:

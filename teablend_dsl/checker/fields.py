@@ -1,7 +1,7 @@
 """Reads the fields of one block. A field with an error is reported and then reads as absent."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import TypeVar
 
 from teablend_dsl.checker.context import Context
@@ -14,6 +14,7 @@ from teablend_dsl.syntax import nodes
 ItemKind = TypeVar("ItemKind", nodes.Scores, nodes.Storage, nodes.Target, nodes.Limit)
 
 _AMOUNTS = ("supply", "demand", "capacity", "overtime", "min_order", "min_use", "lot", "opening", "closing")
+_FOR_EACH_AMOUNT = ("price", "cost", "overtime_cost")
 _EXAMPLES = {
     "scores": "scores { color 8 }",
     "storage": "storage { capacity 500 }",
@@ -24,6 +25,34 @@ _EXAMPLES = {
 
 def stated_twice(what: str, second: Span, first: Span) -> Mistake:
     return Mistake(Code.REPEATED_FIELD, second, f"{what} is stated twice", "Keep one of the two.", first)
+
+
+def agree(firsts: Sequence[nodes.Expr], seconds: Sequence[nodes.Expr], context: Context) -> bool:
+    """Two tables may both give a field, if they give the same."""
+
+    def meant(expr: nodes.Expr | None) -> object:
+        if isinstance(expr, nodes.Between):
+            return meant(expr.low), meant(expr.high)
+        if isinstance(expr, nodes.Name) and expr.span.in_table:
+            return nodes.loose(expr.text)
+        return (
+            context.numbers.evaluate(expr).values
+            if isinstance(expr, nodes.Number | nodes.Chain | nodes.Listed)
+            else expr
+        )
+
+    is_from_table = firsts[0].span.in_table or seconds[0].span.in_table
+    return is_from_table and list(map(meant, firsts)) == list(map(meant, seconds))
+
+
+def _one_range(first: nodes.Field, second: nodes.Field) -> nodes.Field | None:
+    """One table may give the least, and another the most."""
+    one, other = first.values[0], second.values[0]
+    if not (isinstance(one, nodes.Between) and isinstance(other, nodes.Between) and first.span.in_table):
+        return None
+    if (one.low and other.low) or (one.high and other.high):
+        return None
+    return first._replace(values=(nodes.Between(one.low or other.low, one.high or other.high, one.span),))
 
 
 class Fields:
@@ -61,9 +90,11 @@ class Fields:
             )
             raise Mistake(Code.WRONG_VALUE, span, f"`{key}` has no value", hint)
         elif item.scope is None:
-            if key in self._plain:
-                raise stated_twice(f"`{key}` of {self.owner}", item.span, self._plain[key].span)
-            self._plain[key] = item
+            first = self._plain.setdefault(key, item)
+            if joined := _one_range(first, item):
+                self._plain[key] = joined
+            elif first is not item and not agree(first.values, item.values, self.context):
+                raise stated_twice(f"`{key}` of {self.owner}", item.span, first.span)
         elif key in narrowable:
             self._narrowed.append((item, item.scope))
         else:
@@ -95,9 +126,15 @@ class Fields:
             raise Mistake(
                 Code.WRONG_VALUE, value.span, f"`{key}` cannot change by period", "Write one number."
             )
-        return self._checked(key, self.context.stated(value), signed)
+        return self._checked(key, value, signed)
 
-    def _checked(self, key: str, stated: Stated, signed: bool = False) -> Stated:
+    def _checked(self, key: str, expr: nodes.Expr, signed: bool = False) -> Stated:
+        found = self.context.numbers.evaluate(expr)
+        stated = self.context.as_stated(found, expr)
+        if found.amounts not in (0, 1 if key in _AMOUNTS else -1 if key in _FOR_EACH_AMOUNT else 0):
+            example = "2 t" if key in _AMOUNTS else "220/t" if key in _FOR_EACH_AMOUNT else "2"
+            message = f"this unit does not fit `{key}`"
+            raise Mistake(Code.UNITS_DISAGREE, expr.span, message, f"For example: `{key} {example}`.")
         if not signed and min(stated.values) < 0:
             message = f"`{key}` of {self.owner} is negative: {exact(min(stated.values))}"
             raise Mistake(Code.OUT_OF_RANGE, stated.span, message, "Write 0 or more.")
@@ -145,7 +182,7 @@ class Fields:
         return None
 
     def read_range(self, field: nodes.Field) -> Range:
-        """A lone number is the most for a supply, and the exact amount for a demand."""
+        """A lone number is the most for a supply, and exact for a demand or a share."""
         value = field.values[0]
         if not isinstance(value, nodes.Listed):
             return self._range(field, value)
@@ -158,8 +195,8 @@ class Fields:
     def _range(self, field: nodes.Field, value: nodes.Expr) -> Range:
         key = field.key.text
         ends = (value.low, value.high) if isinstance(value, nodes.Between) else (None, value)
-        low, high = (self._checked(key, self.context.stated(end)) if end else None for end in ends)
-        if key == "demand" and not isinstance(value, nodes.Between):
+        low, high = (self._checked(key, end) if end else None for end in ends)
+        if key in ("demand", "share") and not isinstance(value, nodes.Between):
             low = high
         lows = low.values if low else self.context.each_period(0.0)
         highs = high.values if high else self.context.each_period(math.inf)
@@ -167,6 +204,12 @@ class Fields:
             if least > most:
                 message = f"this range runs backwards, from {exact(least)} down to {exact(most)}"
                 raise Mistake(Code.OUT_OF_RANGE, value.span, message, "Put the smaller number first.")
+        for end in (end for end in (low, high) if end and key == "share" and max(end.values) > 1):
+            message = f"a share of {exact(max(end.values))} means {exact(100 * max(end.values))}%"
+            hint = "Write 100% or less." if end.percent else f"Write `{literal(max(end.values))}%`."
+            if end.span.in_table and not end.percent:
+                hint = 'Divide it in the table\'s block: `share max = "HEADER" / 100`.'
+            raise Mistake(Code.MISSING_PERCENT, end.span, message, hint)
         listed = any(end.listed for end in (low, high) if end)
         return Range(lows, highs, field.span, listed, low.span if low and low.span.in_table else None)
 

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.measures import SUMS, MeasureReader, difference
+from teablend_dsl.checker.measures import SUMS, MeasureReader, Ratio, difference
 from teablend_dsl.checker.signs import could_be_negative
 from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.plant.forms import WHOLE_PLAN, Form
 from teablend_dsl.plant.plant import Limit, Plant, Stated
 from teablend_dsl.syntax import nodes
@@ -34,21 +35,54 @@ def check_limit(
             hint = "Put a measure on one side, such as a quality or `used(x)`."
             raise Mistake(Code.WRONG_VALUE, limit.span, "this limit compares two plain numbers", hint)
         if reader.is_number(limit.terms[right]):
-            bound = context.stated(limit.terms[right])
+            bound = reader.beside(limit.terms[right], ratio)
         else:
             ratio = difference(ratio, values[right], limit.span)
             other = limit.terms[right]
             is_sum = isinstance(other, nodes.Chain) and any(sign in "+-" for sign, _ in other.rest)
             subject += f" - ({_text(other)})" if is_sum else f" - {_text(other)}"
             bound = Stated(context.each_period(0.0), limit.span)
-        side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span)
+        unit = reader.unit_of(ratio)
+        if limit.basis:
+            ratio, subject = _on_basis(ratio, limit.basis, reader, context), f"{subject} / {limit.basis.text}"
+        side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span, unit)
+        _warn_of_units(side, context)
         if not limit.overall:
             side = side._replace(overall=_covers_all_periods(side, compared, context, objectives))
         _check_linear(side, ratio.denominator_span, context, plant)
         if (quality := side.sole_measure) and quality.kind == "average" and quality.subject:
             context.note_spelling(quality.subject, bound)
+        if quality and quality.kind == "share" and limit.span.in_table and max(bound.values) > 1:
+            hint = "Write a share with its per cent sign, or give the table a `unit` column."
+            raise Mistake(
+                Code.MISSING_PERCENT, limit.span, f"a share of {limit.span.text} is more than the whole", hint
+            )
         sides.append(side)
     return sides
+
+
+def _on_basis(ratio: Ratio, basis: nodes.Name, reader: MeasureReader, context: Context) -> Ratio:
+    """The basis is taken as a fraction, whatever its unit."""
+    quality = context.symbols.resolve(basis, "quality")
+    unit, below = context.quality_units.units.get(quality), reader.read(basis).numerator
+    if quality in context.above_one and not unit:
+        message = f"`{quality}` has scores above 1, so dividing by it would not give a part of the whole"
+        context.findings.warn(
+            Code.MIXED_PERCENT, basis.span, message, f"If they are per cent, write `quality {quality} in %`."
+        )
+    return Ratio(ratio.numerator, below.times(context.each_period(unit.size)) if unit else below, basis.span)
+
+
+def _warn_of_units(limit: Limit, context: Context) -> None:
+    units = context.quality_units.units
+    names = {unit.name: None for each in limit.measures() if (unit := units.get(str(each.subject)))}
+    if len(names) > 1 and not limit.span.in_table:
+        message = (
+            f"this limit sets qualities in {listing(list(names))} against each other, each as its own number"
+        )
+        context.findings.warn(
+            Code.UNITS_DISAGREE, limit.span, message, "Give them one unit: `quality NAME in %`."
+        )
 
 
 def _covers_all_periods(
@@ -81,6 +115,8 @@ def _covers_all_periods(
 
 
 def _text(expr: nodes.Expr) -> str:
+    if isinstance(expr, nodes.Call) and expr.span.in_table:
+        return f"{expr.function.text}({_text(expr.arguments[0])})"
     return expr.text if isinstance(expr, nodes.Name) else expr.span.text
 
 

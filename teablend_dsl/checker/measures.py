@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.numbers import divided_by_zero, finite
+from teablend_dsl.checker.numbers import Quantity, divided_by_zero, finite
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.plant.forms import WHOLE_PLAN, Form, Measure, total
+from teablend_dsl.plant.plant import Stated
+from teablend_dsl.plant.units import Dimension, Unit, rescaled
 from teablend_dsl.syntax import nodes
 
 SUMS = (*WHOLE_PLAN, "profit")
@@ -38,7 +40,35 @@ class MeasureReader:
     def is_number(self, expr: nodes.Expr) -> bool:
         if isinstance(expr, nodes.Name):
             return self._context.symbols.kind(expr.text) == "let" and expr.text not in SUMS
-        return not isinstance(expr, nodes.Call) and all(map(self.is_number, nodes.operands(expr)))
+        if isinstance(expr, nodes.Call):
+            return expr.function.text in nodes.ARITHMETIC and all(map(self.is_number, expr.arguments))
+        return all(map(self.is_number, self._operands(expr)))
+
+    def _operands(self, expr: nodes.Expr) -> tuple[nodes.Expr, ...]:
+        return self._context.numbers.operands(expr) if isinstance(expr, nodes.Chain) else nodes.operands(expr)
+
+    def unit_of(self, ratio: Ratio) -> Unit | None:
+        """The unit of a sum of averages that all have the same one, or of their ratio to a plain number."""
+        units = self._context.quality_units.units
+        above, below = (
+            {units.get(str(each.subject)) if each.kind == "average" else None for each in form.terms}
+            if form
+            else {None}
+            for form in ratio[:2]
+        )
+        return above.pop() if len(above) == 1 and below == {None} else None
+
+    def beside(self, number: nodes.Expr, ratio: Ratio) -> Stated:
+        """A number that is compared with measures, or added to them, in their unit."""
+        context, unit = self._context, self.unit_of(ratio)
+        first, *others = ratio.numerator.terms or [Measure("made")]
+        if unit or (first.kind == "average" and not others and not ratio.denominator):
+            return context.stated(number, first.subject)
+        found = context.numbers.evaluate(number)
+        unit = context.quality_units.units.get(str(first.subject)) if first.kind == "total" else None
+        if unit and (found.amounts == 1 or found.dimension) and unit.dimension is Dimension.PART:
+            found = Quantity(tuple(rescaled(value, 1 / unit.size) for value in found.values), found.listed)
+        return context.as_stated(found, number)
 
     def read(self, expr: nodes.Expr) -> Ratio:
         if self.is_number(expr):
@@ -66,12 +96,17 @@ class MeasureReader:
         return parts
 
     def _chain(self, chain: nodes.Chain) -> Ratio:
-        result, *parts = self.read_all(nodes.operands(chain))
-        signs = [sign for sign, _ in chain.rest]
+        operands, signs = self._operands(chain), [sign for sign, _ in chain.rest]
+        result, *parts = read = self.read_all(operands)
         if "^" in signs:
             hint = "Raise the scores to that power instead, as a quality of its own (a blending index)."
             raise Mistake(Code.NOT_LINEAR, chain.span, "a power of a measure is not linear", hint)
         if "+" in signs or "-" in signs:
+            measured = next(part for part in read if not _is_constant(part))
+            result, *parts = (
+                Ratio(Form({}, self.beside(operand, measured).values)) if self.is_number(operand) else part
+                for operand, part in zip(operands, read, strict=True)
+            )
             signed = [
                 _negated(part) if sign == "-" else part for sign, part in zip(signs, parts, strict=True)
             ]
@@ -101,7 +136,7 @@ class MeasureReader:
         return Form({measure: each(1.0)}, each(0.0), {measure: span})
 
     def _name(self, name: nodes.Name) -> Form:
-        text, span = name
+        text, span = self._context.symbol(name), name.span
         kind = self._context.symbols.kind(text)
         if text in self._objectives:
             form = self._objectives[text]
@@ -146,10 +181,11 @@ class MeasureReader:
             )
             raise Mistake(Code.UNKNOWN_NAME, call.function.span, f"there is no measure `{kind}`", hint)
         first, needed, by_product = _FUNCTIONS[kind]
-        arguments, product = list(call.arguments), self._product
+        arguments, product = [each for each in call.arguments if isinstance(each, nodes.Name)], self._product
+        are_names = len(arguments) == len(call.arguments)
         if by_product and arguments and self._ends_in_product(arguments, first):
             product = context.materials.resolve(arguments.pop(), "product")
-        if len(arguments) > (first is not None) or (needed and not arguments):
+        if not are_names or len(arguments) > (first is not None) or (needed and not arguments):
             shape = [word.upper() for word in (first, "product" if by_product else None) if word]
             hint = f"Write `{kind}({', '.join(shape)})`." + (
                 " The product may be left out." if by_product else ""

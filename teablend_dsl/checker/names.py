@@ -1,11 +1,10 @@
 """Sets of names, and the errors of declaring one twice or using an unknown one."""
 
-import re
 from collections.abc import Iterator
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake
 from teablend_dsl.diagnostics.phrases import listing
-from teablend_dsl.syntax.nodes import Name
+from teablend_dsl.syntax.nodes import Name, loose
 
 _HOW_TO_DECLARE = {
     "source": "Declare it: `source NAME { price 25 }`.",
@@ -14,10 +13,6 @@ _HOW_TO_DECLARE = {
     "quality": "Declare it: `quality NAME`.",
     "let": "Declare it: `let NAME = 25`.",
 }
-
-
-def _loose(text: str) -> str:
-    return re.sub(r"[\s_-]+", " ", text.casefold())
 
 
 class Names:
@@ -36,12 +31,12 @@ class Names:
             message = f"`{name.text}` is already the name of {_a(earlier)}"
             raise Mistake(Code.REPEATED_NAME, name.span, message, "Rename or remove one of them.", first.span)
         self._declared[name.text] = kind, name
-        self._alike.setdefault(_loose(name.text), []).append(name)
+        self._alike.setdefault(loose(name.text), []).append(name)
 
     def find(self, name: Name) -> tuple[str, Name] | None:
         if name.text in self._declared:
             return self._declared[name.text]
-        alike = self._alike.get(_loose(name.text), ())
+        alike = self._alike.get(loose(name.text), ())
         if len(alike) == 1 and (name.span.in_table or alike[0].span.in_table):
             return self._declared[alike[0].text]
         return None

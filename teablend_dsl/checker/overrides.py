@@ -9,6 +9,7 @@ from teablend_dsl.checker.names import Names
 from teablend_dsl.checker.numbers import Numbers
 from teablend_dsl.diagnostics import Findings, ModelError, SettingError
 from teablend_dsl.diagnostics.phrases import listing, suggest
+from teablend_dsl.plant.units import unit_named
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.parser import parse
 
@@ -58,7 +59,7 @@ def overridden(lets: Mapping[str, nodes.Expr], overrides: Mapping[str, Override]
             value = repr(float(value))
         text = value if isinstance(value, str) else repr([float(item) for item in value])
         result[name] = _expression(text, f"--set {name}")
-        if any(used.text not in lets for used in nodes.names_in(result[name])):
+        if any(used.text not in lets and not unit_named(used.text) for used in nodes.names_in(result[name])):
             raise SettingError(
                 f"`{name}` needs a number, not `{text}`", "Use numbers and the model's `let` names."
             )

@@ -53,7 +53,7 @@ def _targets(fields: Fields) -> tuple[Target, ...]:
             if item.weight:
                 key = item.key._replace(text="weight")
                 weight = fields.read_number(nodes.Field(key, (item.weight,), None, item.span)).values
-            targets[quality] = Target(quality, context.stated(item.value), weight)
+            targets[quality] = Target(quality, context.stated(item.value, quality), weight)
             context.note_spelling(quality, targets[quality].value)
     return tuple(targets.values())
 

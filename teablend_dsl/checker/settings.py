@@ -19,6 +19,18 @@ def _only_one(blocks: Sequence[nodes.Block], context: Context) -> tuple[nodes.It
     return blocks[0].items if blocks else ()
 
 
+def labels(blocks: Sequence[nodes.Block]) -> tuple[str, str]:
+    """The unit and the currency, which must be known before any number is worked out."""
+    fields = [item for block in blocks[:1] for item in block.items if isinstance(item, nodes.Field)]
+    words = {
+        field.key.text: value.text
+        for field in fields
+        for value in field.values
+        if isinstance(value, nodes.Name)
+    }
+    return words.get("unit", ""), words.get("currency", "")
+
+
 def check_model(blocks: Sequence[nodes.Block], context: Context) -> Settings:
     known = ("unit", "currency", "overtime", "periods", "discount")
     fields = Fields(context, "the model", _only_one(blocks, context), known)

@@ -5,14 +5,14 @@ from typing import TypeVar
 
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.fields import Fields, stated_twice
-from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.plant.forms import Series
 from teablend_dsl.plant.plant import Range, Source, Stated, Storage
 from teablend_dsl.syntax import nodes
 
 FIELDS = (
     *("price", "supply", "scores", "group", "only", "enters", "yield"),
-    *("min_order", "lot", "order_cost", "storage"),
+    *("min_order", "lot", "order_cost", "storage", "share"),
 )
 STORAGE_FIELDS = ("capacity", "cost", "opening", "closing", "loss")
 Value = TypeVar("Value", Stated, Range)
@@ -21,9 +21,9 @@ Value = TypeVar("Value", Stated, Range)
 def check_source(block: nodes.Block, context: Context, defaults: Mapping[str, Series]) -> Source:
     name, span = block.name
     errors = context.findings.errors
-    fields = Fields(context, f"source `{name}`", block.items, FIELDS, ("price", "supply"))
+    fields = Fields(context, f"source `{name}`", block.items, FIELDS, ("price", "supply", "share"))
     fields.words("group")
-    scores = _scores(fields)
+    scores = _scores(name, fields)
     only = fields.resolved("only", context.materials, "product")
     entry = fields.resolved("enters", context.processes, "process")
     own_yield = 1.0
@@ -37,7 +37,8 @@ def check_source(block: nodes.Block, context: Context, defaults: Mapping[str, Se
         price_for=_per_product(fields, "price", lambda field: fields.read_number(field, signed=True)),
         supply=fields.range("supply"),
         supply_for=_per_product(fields, "supply", fields.read_range),
-        scores={**defaults, **scores.pop(None, {})},
+        scores={q: v for q, v in defaults.items() if (name, q) not in context.unreadable}
+        | scores.pop(None, {}),
         scores_for={str(product): values for product, values in scores.items()},
         only=frozenset(only) if only else None,
         enters_after=entry[0] if entry else None,
@@ -46,6 +47,8 @@ def check_source(block: nodes.Block, context: Context, defaults: Mapping[str, Se
         lot=fields.number("lot"),
         order_cost=fields.number("order_cost"),
         storage=_storage(fields),
+        share=fields.range("share"),
+        share_for=_per_product(fields, "share", fields.read_range),
     )
     _check_together(source, fields)
     if context.findings.errors > errors or _has_invalid(block) or (fields.get("price") and not source.price):
@@ -62,7 +65,9 @@ def _has_invalid(block: nodes.Block) -> bool:
 def _check_together(source: Source, fields: Fields) -> None:
     error = fields.context.findings.error
     if "price" not in fields.mentioned:
-        hint = "Fill in its price" if source.span.in_table else "Add `price 25`"
+        hint = "Add `price 25`"
+        if source.span.in_table:
+            hint = "Fill in its price, or leave such rows out with `{ where price != empty }`"
         span = fields.context.blank_cells.get((source.name, "price"), source.span)
         error(Code.MISSING_PRICE, span, f"{fields.owner} has no price", f"{hint}. Write 0 if it is free.")
     if source.storage:
@@ -95,24 +100,27 @@ def _per_product(fields: Fields, key: str, read: Callable[[nodes.Field], Value])
     return values
 
 
-def _scores(fields: Fields) -> dict[str | None, dict[str, Series]]:
+def _scores(source: str, fields: Fields) -> dict[str | None, dict[str, Series]]:
     context = fields.context
     scores: dict[str | None, dict[str, Series]] = {}
-    places: dict[tuple[str | None, str], Span] = {}
+    firsts: dict[tuple[str | None, str], nodes.Expr] = {}
     for item in fields.items(nodes.Scores):
         with context.findings:
             product = _product(fields, item.scope) if item.scope else None
             values = scores.setdefault(product, {})
-            for name, value in item.scores:
+            for name, value, _ in item.scores:
                 with context.findings:
                     quality = context.symbols.resolve(name, "quality")
-                    if (product, quality) in places:
-                        raise stated_twice(
-                            f"`{quality}` of {fields.owner}", value.span, places[product, quality]
-                        )
-                    places[product, quality] = value.span
+                    context.scored.add(quality)
+                    if isinstance(value, nodes.Unreadable):
+                        context.unreadable.setdefault((source, quality), value)
+                        continue
+                    first = firsts.setdefault((product, quality), value)
+                    known = values.get(quality)
                     values[quality] = context.each_period(0.0)  # so a bad score is not also a missing one
-                    stated = context.stated(value)
+                    stated = context.stated(value, quality)
+                    if known and (known != stated.values or not (first.span.in_table or value.span.in_table)):
+                        raise stated_twice(f"`{quality}` of {fields.owner}", value.span, first.span)
                     context.note_spelling(quality, stated)
                     values[quality] = stated.values
     return scores

@@ -37,6 +37,7 @@ class Code(StrEnum):
     UNREACHABLE_PRODUCT = "T311"
     NO_EFFECT = "T312"
     MIXED_PERCENT = "T313"
+    UNITS_DISAGREE = "T314"
 
     NOT_LINEAR = "T401"
     FREE_AMOUNT = "T402"
@@ -55,6 +56,9 @@ class Code(StrEnum):
     BAD_CELL = "T504"
     AMBIGUOUS_NUMBER = "T505"
     SKIPPED_ROW = "T506"
+    UNREAD_RULE = "T507"
+    READ_AS = "T508"
+    UNMATCHED = "T509"
 
     INFEASIBLE = "T601"
     UNBOUNDED = "T602"

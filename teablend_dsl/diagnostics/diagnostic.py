@@ -1,28 +1,30 @@
 """Diagnostics, and the exceptions that carry them."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from types import TracebackType
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from teablend_dsl.diagnostics.codes import Code
-from teablend_dsl.diagnostics.phrases import suggest
-from teablend_dsl.diagnostics.span import Span
+from teablend_dsl.diagnostics.phrases import listing, suggest
+from teablend_dsl.diagnostics.span import Origin, Span
 
 # "Did you mean" compares a word with every known name, so a run stops offering it at some point.
 _SUGGESTIONS = 30
+Case = TypeVar("Case")
 
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One error or warning: its code, its cause (`message`) and its remedy (`hint`)."""
+    """One error, warning or note: its code, its cause (`message`) and its remedy (`hint`)."""
 
     code: Code
     message: str
     hint: str
     span: Span | None = None
     other: Span | None = None
-    severity: Literal["error", "warning"] = "error"
+    severity: Literal["error", "warning", "note"] = "error"
 
     def to_dict(self) -> dict[str, Any]:
         where = self.span.to_dict() if self.span else {"file": None, "line": None, "column": None}
@@ -79,6 +81,7 @@ class Findings:
 
     def __init__(self) -> None:
         self._found: dict[Diagnostic, None] = {}
+        self._gathered: dict[Hashable, tuple[list[Any], Callable[[list[Any]], Diagnostic]]] = {}
         self._suggested = 0
         self.errors = 0
         # Tests for diagnostics that only follow from an error already reported.
@@ -95,20 +98,28 @@ class Findings:
     def warn(self, code: Code, span: Span, message: str, hint: str, other: Span | None = None) -> None:
         self.add(warning(code, span, message, hint, other))
 
+    def note(self, code: Code, span: Span, message: str, hint: str) -> None:
+        self.add(Diagnostic(code, message, hint, span, severity="note"))
+
+    def gather(self, cause: Hashable, case: Case, tell: Callable[[list[Case]], Diagnostic]) -> None:
+        """Collects the cases of one cause. In the end, `tell` makes one message of them all."""
+        if cause not in self._gathered:
+            self._gathered[cause] = [], tell
+            self.errors += tell([case]).severity == "error"
+        self._gathered[cause][0].append(case)
+
     def suggest(self, word: str, known: Iterable[str], otherwise: str) -> str:
         self._suggested += 1
         return suggest(word, known, otherwise) if self._suggested <= _SUGGESTIONS else otherwise
 
     def in_order(self) -> tuple[Diagnostic, ...]:
-        def position(found: Diagnostic) -> tuple[str, str, int, int]:
-            span = found.span
-            return (
-                (span.origin.path, span.origin.sheet or "", span.line, span.column)
-                if span
-                else ("", "", 0, 0)
-            )
-
-        return tuple(sorted(self._found, key=position))
+        """Tables come first, since what is wrong in them causes much of what seems wrong in the model."""
+        told = (tell(cases) for cases, tell in self._gathered.values())
+        found = [*self._found, *(each for each in told if not any(follows(each) for follows in self.muted))]
+        alike: dict[Hashable, list[Diagnostic]] = {}
+        for each in sorted(found, key=_position):
+            alike.setdefault(_cause(each), []).append(each)
+        return tuple(map(_merged, alike.values()))
 
     def raise_errors(self) -> None:
         if self.errors:
@@ -123,3 +134,27 @@ class Findings:
                 self.add(diagnostic)
             return True
         return False
+
+
+def _position(found: Diagnostic) -> tuple[bool, str, str, int, int]:
+    span = found.span or Span(Origin(""))
+    return bool(span.origin.text), span.origin.path, span.origin.sheet or "", span.line, span.column
+
+
+def _cause(found: Diagnostic) -> Hashable:
+    """In a table, messages that differ only in their names and numbers have one cause."""
+    if not (found.span and found.span.in_table):
+        return found
+    pattern = re.sub(r"`[^`]*`|-?\d[\d.,e+]*", "", found.message)
+    return found.span.origin.path, found.span.origin.sheet, found.code, found.severity, pattern
+
+
+def _merged(alike: list[Diagnostic]) -> Diagnostic:
+    first, *others = alike
+    spans = list(dict.fromkeys(each.span for each in others if each.span and each.span != first.span))
+    return replace(first, message=f"{first.message}; so too in {cells(spans)}") if spans else first
+
+
+def cells(spans: Sequence[Span]) -> str:
+    """The first few, and how many more there are."""
+    return listing([span.cell or span.place for span in spans], most=5)

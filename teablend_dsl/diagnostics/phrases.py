@@ -58,8 +58,8 @@ def listing(items: Sequence[str], word: str = "and", most: int = 8) -> str:
     return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
-def ticked(names: Iterable[str], word: str = "and") -> str:
-    return listing([f"`{name}`" for name in names], word, most=12)
+def ticked(names: Iterable[str], word: str = "and", most: int = 12) -> str:
+    return listing([f"`{name}`" for name in names], word, most)
 
 
 def plural(count: int, noun: str) -> str:
@@ -81,8 +81,17 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
     # Only names of about the same length can be close, and the comparison is costly.
     folded = {name.casefold(): name for name in known if len(name) <= 2 * len(word) + 2 <= 200}
-    found = get_close_matches(word.casefold(), folded, n=1, cutoff=0.6)
+    text = word.casefold()
+    # One letter is a large part of a short word, so there a swap or a slip is allowed for.
+    found = get_close_matches(text, folded, n=1, cutoff=0.8 if len(text) > 5 else 0.74)
+    found = found or [name for name in folded if len(text) > 2 and _is_slip(text, name)]
     return folded[found[0]] if found else None
+
+
+def _is_slip(text: str, name: str) -> bool:
+    """Two letters swapped, or one in place of another."""
+    differing = sum(a != b for a, b in zip(text, name, strict=False))
+    return len(text) == len(name) and (differing == 1 or (differing == 2 and sorted(text) == sorted(name)))
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str) -> str:

@@ -6,6 +6,22 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics.phrases import exact
 
 
+def column_letters(number: int) -> str:
+    """Columns count from 1."""
+    letters = ""
+    while number:
+        number, letter = divmod(number - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return letters
+
+
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
 class Origin:
     """A model file with its text, or a table with its cells."""
 
@@ -43,11 +59,7 @@ class Span(NamedTuple):
     def cell(self) -> str | None:
         if not self.in_table or not self.line:
             return None
-        letters, rest = "", self.column
-        while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.line}"
+        return f"{column_letters(self.column)}{self.line}"
 
     @property
     def text(self) -> str:

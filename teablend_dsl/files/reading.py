@@ -21,8 +21,13 @@ _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _LINE_ENDS = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 # Western text has an accented letter here and there. Whole words of them are another code page.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_DOUBLE_BYTES = re.compile(rb"(?:[\x81-\x9f\xe0-\xea][\x40-\xfc]){2}")
 _CHUNK = 1_000_000
 GUESSED = "cp1252"
+# Windows writes a superset of each standard code page, under the standard one's name.
+_AS_WINDOWS_WRITES = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949"}
+_AS_WINDOWS_WRITES |= {"big5": "cp950", "tis-620": "cp874", "iso8859-11": "cp874"}
+_CODE_PAGES = ["cp932", "gb18030", "cp949", "cp950", "cp874", *(f"cp125{digit}" for digit in "12034567")]
 
 
 def read_bytes(path: Path, most: int, span: Span) -> bytes:
@@ -57,12 +62,12 @@ def _look_around(path: Path) -> str:
 def decode(data: bytes, span: Span, remedy: str, encoding: str | None = None) -> tuple[str, str]:
     """The text and the encoding used. A byte-order mark outranks `encoding`, since a program wrote it."""
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    chosen = chosen or encoding or _detect(data, span)
+    chosen = chosen or (_codec(encoding) if encoding else _detect(data, span))
     try:
         text = data.decode(chosen)
     except (LookupError, ValueError) as error:
         if not isinstance(error, UnicodeError):
-            hint = 'Use a name such as "utf-8", "cp1252", "cp874" or "shift_jis".'
+            hint = 'Use a name such as "utf-8", "cp1252", "cp874" or "cp932".'
             raise Mistake(Code.NOT_TEXT, span, f"`{chosen}` is not a known encoding", hint) from None
         text = None
     if text is None or re.search("[\x00-\x08]", text) or (not encoding and _foreign(data, chosen)):
@@ -70,12 +75,37 @@ def decode(data: bytes, span: Span, remedy: str, encoding: str | None = None) ->
             hint = "Check that this is the right file, and save it as plain text in UTF-8."
             raise Mistake(Code.NOT_TEXT, span, "this is a binary file, not text", hint)
         tried = chosen if encoding or chosen != GUESSED else "UTF-8 or Windows-1252"
-        raise Mistake(Code.NOT_TEXT, span, f"this file is not text in {tried}", remedy)
-    return text, chosen
+        likely = likely_code_page(data)
+        message = f"this file is not text in {tried}" + (f", and looks like {likely}" if likely else "")
+        raise Mistake(Code.NOT_TEXT, span, message, remedy.format(likely or "cp874"))
+    # Japanese Windows shows a backslash as the yen sign, and saves the yen sign as one.
+    return re.sub(r"\\(?= ?\d|/)", "¥", text) if chosen == "cp932" else text, chosen
+
+
+def _codec(name: str) -> str:
+    name = re.sub(r"(?i)^(x-)?windows-?(874|932|936|949|950)$", r"cp\2", name)
+    try:
+        known = codecs.lookup(name).name
+        return _AS_WINDOWS_WRITES.get(known, known)
+    except (LookupError, ValueError):
+        return "cp932" if "31j" in name.lower() else name
+
+
+def likely_code_page(data: bytes) -> str | None:
+    """A guess, good enough for a hint. A wrong code page garbles names without any error."""
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in data[:_CHUNK].splitlines() if not line.isascii()]
+    best = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None
 
 
 def _foreign(data: bytes, chosen: str) -> bool:
-    return chosen == GUESSED and _NOT_WESTERN.search(data) is not None
+    if chosen != GUESSED:
+        return False
+    return _NOT_WESTERN.search(data) is not None or (
+        _DOUBLE_BYTES.search(data) is not None and likely_code_page(data) in _CODE_PAGES[:4]
+    )
 
 
 def _detect(data: bytes, span: Span) -> str:

@@ -10,19 +10,24 @@ from teablend_dsl.output.screen import Screen
 
 MOST_SHOWN = 200
 _EXCERPT = 70
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
 def show_diagnostics(screen: Screen, diagnostics: Sequence[Diagnostic]) -> None:
     shown = (
-        diagnostics if len(diagnostics) <= MOST_SHOWN else sorted(diagnostics, key=lambda each: each.severity)
+        diagnostics
+        if len(diagnostics) <= MOST_SHOWN
+        else sorted(diagnostics, key=lambda each: each.severity != "error")
     )
     for diagnostic in shown[:MOST_SHOWN]:
-        colour = "red" if diagnostic.severity == "error" else "yellow"
+        colour = _COLOURS[diagnostic.severity]
         # Not wrapped, so that a message can be searched for and a place stays one link.
         screen.unwrapped(
             printable(f"{diagnostic.severity}[{diagnostic.code}]: {diagnostic.message}"), f"bold {colour}"
         )
-        if diagnostic.span:
+        if diagnostic.span and diagnostic.severity == "note":
+            screen.unwrapped(printable(f"  --> {diagnostic.span.place}"))
+        elif diagnostic.span:
             _place(screen, "-->", diagnostic.span, colour)
         if diagnostic.other:
             _place(screen, "see", diagnostic.other, "cyan")

@@ -62,7 +62,7 @@ def _summary(plant: Plant, plan: Plan) -> Sheet:
     money, total = plant.settings.currency, sum(plan.costs.values())
     rows: list[list[Cell]] = [["Model", words.title(plant)], ["Status", words.standing(plan)]]
     rows += [["Settings", words.spelt(plan.settings)]] if plan.settings else []
-    rows += [["Warning", each.message] for each in plan.diagnostics]
+    rows += [[each.severity.capitalize(), each.message] for each in plan.diagnostics]
     for name, each in plan.objectives.items():
         rows.append(
             [

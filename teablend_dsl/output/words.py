@@ -51,6 +51,8 @@ def objective_label(plant: Plant, name: str) -> str:
 
 
 def quality_figure(plant: Plant, quality: str, value: float) -> str:
+    if unit := plant.quality_units.get(quality):
+        return unit.after(figure(value))
     return percent(value, 4) if quality in plant.percent_qualities else figure(value)
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.plant.forms import Form, Measure, Series
 from teablend_dsl.plant.tradeoff import TradeOff
+from teablend_dsl.plant.units import Unit
 
 
 class Stated(NamedTuple):
@@ -101,6 +102,8 @@ class Source(NamedTuple):
     lot: Stated | None
     order_cost: Stated | None
     storage: Storage | None
+    share: Range | None
+    share_for: Mapping[str, Range]
 
     def score(self, quality: str, product: str) -> Series | None:
         return self.scores_for.get(product, self.scores).get(quality) or self.scores.get(quality)
@@ -144,6 +147,8 @@ class Limit(NamedTuple):
     bound: Stated
     subject: str
     span: Span
+    unit: Unit | None = None
+    """That of the bound, where it is a quality's."""
 
     def multiplied_out(self) -> Form:
         """The form that `sense` compares with zero."""
@@ -204,6 +209,7 @@ class Plant:
     groups: Mapping[str, frozenset[str]]
     products: Mapping[str, Product]
     percent_qualities: frozenset[str] = frozenset()
+    quality_units: Mapping[str, Unit] = field(default_factory=dict)
     limits: tuple[Limit, ...] = ()
     objectives: tuple[Objective, ...] = ()
     trade_off: TradeOff | None = None

@@ -13,8 +13,8 @@ from teablend_dsl.syntax import nodes
 # The parser is built once and shared, so the file being read is not part of its state.
 origin: ContextVar[Origin] = ContextVar("origin")
 
-_OPERATORS = {"−": "-", "–": "-", "×": "*", "÷": "/", "≤": "<=", "≥": ">=", "=": "=="}
-_LISTS = ("group", "only", "periods", "route")
+_OPERATORS = {"−": "-", "–": "-", "×": "*", "÷": "/", "≤": "<=", "≥": ">=", "=": "==", "≠": "!=", "<>": "!="}
+_LISTS = ("group", "only", "periods", "route", "follows")
 Parts = list[Any]
 
 
@@ -51,7 +51,21 @@ class Builder(Transformer[Token, Any]):
         return nodes.Let(parts[0], parts[2])
 
     def quality(self, parts: Parts) -> nodes.Qualities:
-        return nodes.Qualities(*parts)
+        names, *options = parts
+        found: dict[str, Any] = {}
+        for word, more in options:
+            if found.keys() & more.keys():
+                raise Mistake(Code.REPEATED_FIELD, word.span, f"`{word.text}` is stated twice", "Keep one.")
+            found |= more
+        return nodes.Qualities(names, **found)
+
+    def quality_option(self, parts: Parts) -> tuple[nodes.Name, dict[str, Any]]:
+        word, value = _key(parts[0]), parts[1]
+        if word.text == "blends":
+            return word, {"blends": _key(value), "power": parts[2] if len(parts) > 2 else None}
+        if word.text == "in":
+            return word, {"unit": _key(value)}
+        return word, {"default" if word.text == "default" else "formula": value}
 
     def objective(self, parts: Parts) -> nodes.Objective:
         return nodes.Objective(parts[0].startswith("max"), parts[1], parts[-2], parts[-1] or ())
@@ -60,10 +74,29 @@ class Builder(Transformer[Token, Any]):
         return nodes.Include(parts[0])
 
     def table(self, parts: Parts) -> nodes.Table:
-        return nodes.Table(str(parts[0]), parts[2], tuple(parts[3:]))
+        return nodes.Table(str(parts[0]), parts[2], tuple(parts[3:-1]), parts[-1] or ())
 
     def option(self, parts: Parts) -> tuple[nodes.Name, tuple[nodes.Name, ...]]:
-        return _key(parts[0]), (parts[1],) if isinstance(parts[1], nodes.Name) else parts[1]
+        word, *values = parts
+        return _key(word), tuple(values) if not values or isinstance(values[0], nodes.Name) else values[0]
+
+    def table_block(self, parts: Parts) -> tuple[nodes.TableRule, ...]:
+        return tuple(parts)
+
+    def assignment(self, parts: Parts) -> nodes.Assignment:
+        return nodes.Assignment(tuple(parts[:-2]), parts[-1])
+
+    def filter(self, parts: Parts) -> nodes.Filter:
+        return nodes.Filter(parts[1], _operator(parts[2]), parts[3])
+
+    def marker(self, parts: Parts) -> nodes.Marker:
+        return nodes.Marker(*parts)
+
+    def setting(self, parts: Parts) -> nodes.Setting:
+        return nodes.Setting(tuple(parts))
+
+    def column(self, parts: Parts) -> nodes.Column:
+        return nodes.Column(parts[0].split()[1], span_of(parts[0]))
 
     def block(self, parts: Parts) -> tuple[nodes.Item, ...]:
         grouped: list[Parts] = []
@@ -80,8 +113,21 @@ class Builder(Transformer[Token, Any]):
         )
 
     def field(self, parts: Parts) -> nodes.Field:
-        key, value, scope = parts
-        return nodes.Field(key, (value,), scope, key.span.to(value.span))
+        key, value, *after = parts
+        scopes = [part for part in after if isinstance(part, nodes.Scope)]
+        if len(scopes) > 1:
+            raise Mistake(Code.SYNTAX, scopes[1].subject.span, "this field has two `for`s", "Keep one.")
+        suffixes = tuple(part for part in after if isinstance(part, nodes.Suffix))
+        return nodes.Field(key, (value,), scopes[0] if scopes else None, key.span.to(value.span), suffixes)
+
+    def suffix(self, parts: Parts) -> nodes.Suffix:
+        return nodes.Suffix(_key(parts[0]), parts[1])
+
+    def pairs(self, parts: Parts) -> nodes.Scores:
+        return nodes.Scores(parts[0], parts[2], parts[1])
+
+    def recovery(self, parts: Parts) -> nodes.Scores:
+        return nodes.Scores(_key(parts[0]), parts[3], (nodes.Score(parts[1], parts[2]),))
 
     def word(self, parts: Parts) -> Any:
         return _key(parts[0]) if isinstance(parts[0], Token) else parts[0]
@@ -115,15 +161,16 @@ class Builder(Transformer[Token, Any]):
         )
 
     def score(self, parts: Parts) -> nodes.Score:
-        return nodes.Score(*parts)
+        return nodes.Score(parts[0], parts[1], tuple(parts[2:]))
 
     def limit(self, parts: Parts) -> nodes.Limit:
-        keyword, label, overall, (terms, senses) = parts
+        keyword, label, overall, (terms, senses), *suffixes = parts
         key = _key(keyword)
-        return nodes.Limit(key, label, overall is not None, terms, senses, key.span.to(terms[-1].span))
+        span = key.span.to(terms[-1].span)
+        return nodes.Limit(key, label, overall is not None, terms, senses, span, tuple(suffixes))
 
     def overall_limit(self, parts: Parts) -> nodes.Limit:
-        return self.limit([parts[0], parts[2], parts[1], parts[3]])
+        return self.limit([parts[0], parts[2], parts[1], *parts[3:]])
 
     def label(self, parts: Parts) -> Any:
         return parts[0].text
@@ -155,10 +202,11 @@ class Builder(Transformer[Token, Any]):
         return operand if sign == "+" else nodes.Negative(operand, span_of(sign).to(operand.span))
 
     def number(self, parts: Parts) -> nodes.Number:
-        return _number(parts[0], span_of(parts[0]))
+        number, unit = _number(parts[0], span_of(parts[0])), parts[1]
+        return number._replace(unit=str(unit), span=number.span.to(span_of(unit))) if unit else number
 
     def call(self, parts: Parts) -> nodes.Call:
-        return nodes.Call(parts[0], parts[2] or (), parts[0].span.to(span_of(parts[3])))
+        return nodes.Call(parts[0], tuple(_nodes(parts[1:])), parts[0].span.to(span_of(parts[-1])))
 
     def bracketed(self, parts: Parts) -> nodes.Chain:
         return nodes.Chain(parts[1], (), span_of(parts[0]).to(span_of(parts[2])))
@@ -200,7 +248,13 @@ def hundredths(value: float) -> float:
 
 def _continues(before: Parts, word: nodes.Name) -> bool:
     field = before[0]
-    if not isinstance(field, nodes.Field) or field.key.text not in _LISTS or field.scope or not field.values:
+    if (
+        not isinstance(field, nodes.Field)
+        or field.key.text not in _LISTS
+        or field.scope
+        or field.suffixes
+        or not field.values
+    ):
         return False
     gap = word.span.origin.text[before[-1].span.end : word.span.start]
     return gap.lstrip().startswith(",")

@@ -10,7 +10,7 @@ from teablend_dsl.diagnostics.phrases import listing, suggest
 
 _DECLARATIONS = (
     *("model", "let", "quality", "process", "source", "product", "limit", "minimize", "maximize"),
-    *("solve", "include", "sources", "products", "scores"),
+    *("solve", "include", "sources", "products", "scores", "limits"),
 )
 _EXPECTED = {
     "NUMBER": "a number",
@@ -91,7 +91,7 @@ def _remedy(before: str, found: str, expected: set[str]) -> str:
         return _FOR_SYMBOL[found]
     if found[:1].isalpha() and re.search(r"[\d%] ?$", before) and "_NL" in expected:
         return (
-            "Put a comma or a line end between fields. Numbers take no unit: state it in `model { unit kg }`."
+            "Put a comma or a line end between fields. A number takes only a known unit, such as kg or g/kg."
         )
     wanted = [words for name, words in _EXPECTED.items() if name in expected]
     if "NAME" in expected:

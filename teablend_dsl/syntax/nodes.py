@@ -1,24 +1,36 @@
 """Declarations as written. Model files and tables both yield these."""
 
+import re
+from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
-from teablend_dsl.diagnostics import Span
+from teablend_dsl.diagnostics import Diagnostic, Span
+
+# The calls that are arithmetic, and not measures.
+ARITHMETIC = ("min", "max", "abs")
 
 
 class Name(NamedTuple):
     text: str
     span: Span
 
+    @property
+    def is_quoted(self) -> bool:
+        return not self.span.in_table and self.span.text[:1] in '"“”„«'
+
 
 class Number(NamedTuple):
     value: float
     percent: bool
     span: Span
+    unit: str = ""
+    implied: bool = False
+    """The unit is a table header's, and not written beside the number."""
 
 
 class Call(NamedTuple):
     function: Name
-    arguments: tuple[Name, ...]
+    arguments: tuple["Expr", ...]
     span: Span
 
 
@@ -52,7 +64,28 @@ class Invalid(NamedTuple):
     span: Span
 
 
-Expr: TypeAlias = Name | Number | Call | Chain | Negative | Listed | Between | Invalid
+class Column(NamedTuple):
+    """`column F`, in a table's block."""
+
+    letters: str
+    span: Span
+
+
+class Unreadable(NamedTuple):
+    """A cell that holds no score. That is an error only if the model needs the score."""
+
+    problem: Diagnostic
+    span: Span
+
+
+Expr: TypeAlias = Name | Number | Call | Chain | Negative | Listed | Between | Invalid | Column | Unreadable
+
+
+class Suffix(NamedTuple):
+    """A word after a value, with a value of its own: `tolerance 50`."""
+
+    word: Name
+    value: Expr
 
 
 class Scope(NamedTuple):
@@ -67,14 +100,18 @@ class Field(NamedTuple):
     values: tuple[Expr, ...]
     scope: Scope | None
     span: Span
+    suffixes: tuple[Suffix, ...] = ()
 
 
 class Score(NamedTuple):
     quality: Name
     value: Expr
+    suffixes: tuple[Suffix, ...] = ()
 
 
 class Scores(NamedTuple):
+    """Names with a number each: `scores`, `gives`, `recipe`, `current`, `ageing` or a `recovery`."""
+
     key: Name
     scope: Scope | None
     scores: tuple[Score, ...]
@@ -100,13 +137,16 @@ class Limit(NamedTuple):
     terms: tuple[Expr, ...]
     senses: tuple[str, ...]
     span: Span
+    suffixes: tuple[Suffix, ...] = ()
+    basis: Name | None = None
+    """From a table: the quality by whose average the limited one is divided."""
 
 
 Item: TypeAlias = Field | Scores | Storage | Target | Limit
 
 
 class Block(NamedTuple):
-    """A `model`, `process`, `source`, `product` or `solve`; or a row of a scores table."""
+    """A declaration with braces, or a table's row. The kind "rules" adds to the product that it names."""
 
     kind: str
     name: Name
@@ -120,7 +160,12 @@ class Let(NamedTuple):
 
 class Qualities(NamedTuple):
     names: tuple[Name, ...]
-    default: Expr | None
+    default: Expr | None = None
+    unit: Name | None = None
+    formula: Expr | None = None
+    blends: Name | None = None
+    """`log` or `power`."""
+    power: Expr | None = None
 
 
 class Objective(NamedTuple):
@@ -134,10 +179,36 @@ class Include(NamedTuple):
     path: Name
 
 
+class Assignment(NamedTuple):
+    field: tuple[Name, ...]
+    value: Expr
+
+
+class Filter(NamedTuple):
+    column: Name | Column
+    sense: str
+    value: Expr
+
+
+class Marker(NamedTuple):
+    text: Name
+    value: Expr
+
+
+class Setting(NamedTuple):
+    """`basis dm`, `bound min` or `only a, b`."""
+
+    words: tuple[Name, ...]
+
+
+TableRule: TypeAlias = Assignment | Filter | Marker | Setting
+
+
 class Table(NamedTuple):
     kind: str
     path: Name
     options: tuple[tuple[Name, tuple[Name, ...]], ...]
+    rules: tuple[TableRule, ...] = ()
 
 
 Declaration: TypeAlias = Block | Let | Qualities | Objective | Limit | Include | Table
@@ -156,10 +227,33 @@ def operands(expr: Expr) -> tuple[Expr, ...]:
     return ()
 
 
-def leaves(expr: Expr) -> list[Expr]:
-    parts = operands(expr)
-    return [leaf for part in parts for leaf in leaves(part)] if parts else [expr]
+def leaves(expr: Expr, through_calls: bool = False) -> list[Expr]:
+    parts = expr.arguments if through_calls and isinstance(expr, Call) else operands(expr)
+    return [leaf for part in parts for leaf in leaves(part, through_calls)] if parts else [expr]
 
 
 def names_in(expr: Expr) -> list[Name]:
-    return [leaf for leaf in leaves(expr) if isinstance(leaf, Name)]
+    """Those that stand for a number or a measure, and not for what a measure is of."""
+    if isinstance(expr, Name):
+        return [expr]
+    parts = expr.arguments if isinstance(expr, Call) and expr.function.text in ARITHMETIC else operands(expr)
+    return [name for part in parts for name in names_in(part)]
+
+
+def with_leaves(expr: Expr, new: Mapping[Expr, Expr]) -> Expr:
+    match expr:
+        case Chain():
+            rest = tuple((sign, with_leaves(operand, new)) for sign, operand in expr.rest)
+            return Chain(with_leaves(expr.first, new), rest, expr.span)
+        case Negative():
+            return Negative(with_leaves(expr.operand, new), expr.span)
+        case Listed():
+            return Listed(tuple(with_leaves(item, new) for item in expr.items), expr.span)
+        case Call():
+            return expr._replace(arguments=tuple(with_leaves(item, new) for item in expr.arguments))
+    return new.get(expr, expr)
+
+
+def loose(name: str) -> str:
+    """Where a table is involved, letter case and spacing are free."""
+    return re.sub(r"[\s_-]+", " ", name.casefold())

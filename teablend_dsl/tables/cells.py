@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin, Span, ceilings
 
+SEARCHED_ROWS = 100
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
 
 
@@ -41,15 +44,38 @@ def error_cell(text: str) -> Broken:
 
 
 class Grid(NamedTuple):
+    """The cells of a table. They may be a part of their sheet, and turned so that each name has a row."""
+
     origin: Origin
     rows: list[list[Cell]]
     delimiter: str | None = None
+    corner: tuple[int, int] = (0, 0)
+    transposed: bool = False
 
     def at(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if column < len(self.rows[row]) else ""
 
     def span(self, row: int, column: int) -> Span:
-        return Span(self.origin, row + 1, column + 1)
+        down, across = (column, row) if self.transposed else (row, column)
+        return Span(self.origin, self.corner[0] + down + 1, self.corner[1] + across + 1)
+
+    @property
+    def is_whole_text_file(self) -> bool:
+        return bool(self.delimiter) and self.rows is self.origin.cells
+
+    def part(self, rows: slice, columns: slice) -> "Grid":
+        return self._replace(
+            rows=[row[columns] for row in self.rows[rows]], corner=(rows.start, columns.start)
+        )
+
+    def turned(self) -> "Grid":
+        return self._replace(
+            rows=[list(row) for row in zip_longest(*self.rows, fillvalue="")], transposed=True
+        )
+
+
+# Counts the known headers in a row.
+Sense: TypeAlias = Callable[[Sequence[Cell]], int]
 
 
 def cleaned(text: str) -> str:

@@ -3,13 +3,14 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from operator import itemgetter
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Origin, Span
-from teablend_dsl.files.reading import GUESSED, decode, tidy
-from teablend_dsl.tables.cells import Cell, Grid, check_size, cleaned
-from teablend_dsl.tables.headers import SEARCHED_ROWS, Sense
+from teablend_dsl.files.reading import GUESSED, decode, likely_code_page, tidy
+from teablend_dsl.tables.cells import SEARCHED_ROWS, Cell, Grid, Sense, check_size, cleaned
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 
@@ -17,21 +18,21 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 def read_delimited(data: bytes, path: str, encoding: str | None, sense: Sense, findings: Findings) -> Grid:
     whole = Span(Origin(path))
     text, used = decode(
-        data, whole, 'Save it as UTF-8, or name its code page in the model: `encoding "cp874"`.', encoding
+        data, whole, 'Save it as UTF-8, or name its code page in the model: `encoding "{}"`.', encoding
     )
     if used == GUESSED and not encoding and re.search(r"[^\x00-\x7f\xa0€£¥°]", text):
         message = "this file is not UTF-8, so it was read as Windows-1252"
-        findings.warn(
-            Code.GUESSED_ENCODING, whole, message, 'If the names look right, add `encoding "cp1252"`.'
-        )
+        hint = 'If the names look right, add `encoding "cp1252"`.'
+        if (likely := likely_code_page(data)) not in (None, GUESSED):
+            hint += f' If not, try `encoding "{likely}"`.'
+        findings.warn(Code.GUESSED_ENCODING, whole, message, hint)
     text = tidy(text)
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         head = text[:1_000_000]
         delimiter = max(
-            ",;\t|",
-            key=lambda each: max(map(sense, islice(_leniently(head, each), SEARCHED_ROWS)), default=0),
+            ",;\t|", key=lambda each: _fit(list(islice(_leniently(head, each), SEARCHED_ROWS)), sense)
         )
     rows: list[list[Cell]] = []
     grid = Grid(Origin(path, cells=rows), rows, delimiter)
@@ -50,6 +51,14 @@ def read_delimited(data: bytes, path: str, encoding: str | None, sense: Sense, f
             Code.TABLE_SHAPE, grid.span(len(rows), 0), "a quote in this row is not closed properly", hint
         ) from None
     return grid
+
+
+def _fit(rows: list[list[Cell]], sense: Sense) -> tuple[int, int, int]:
+    """Known headers count first. Failing those, a table's rows are all of one length."""
+    length, count = max(
+        Counter(len(row) for row in rows if len(row) > 1).items(), key=itemgetter(1), default=(0, 0)
+    )
+    return max(map(sense, rows), default=0), count, length
 
 
 def _cells(row: list[str]) -> list[Cell]:

@@ -1,120 +1,94 @@
-"""Puts each table's rows in the place of the line that names it."""
+"""Puts each table's rows in the place of the line that names it.
 
-from collections.abc import Collection, Iterator, Sequence
+Specifications are opened first, since what they limit may be qualities that the model never declares. Then
+the tables of sources and products are laid out and joined, and only the rows that the model uses are read.
+"""
+
+from collections.abc import Iterator, Sequence
 from functools import partial
-from pathlib import Path
 
-from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Span, ceilings
-from teablend_dsl.files.reading import read_bytes
+from teablend_dsl.diagnostics import Code, Diagnostic, Findings
 from teablend_dsl.syntax import nodes
-from teablend_dsl.tables.delimited import read_delimited
-from teablend_dsl.tables.headers import Headers, Vocabulary
-from teablend_dsl.tables.rows import RowReader, holds_words
-from teablend_dsl.tables.spelling import Speller
-from teablend_dsl.tables.totals import data_rows
-from teablend_dsl.tables.workbooks import is_workbook, read_workbook
-
-_KINDS = {"sources": "source", "products": "product", "scores": "scores"}
-_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
+from teablend_dsl.tables import understood
+from teablend_dsl.tables.listing import Listing
+from teablend_dsl.tables.meanings import Vocabulary
+from teablend_dsl.tables.opening import Opener
+from teablend_dsl.tables.reader import Arithmetic
+from teablend_dsl.tables.records import Expander, Expansion, scored_in
+from teablend_dsl.tables.requirements import Lookup, rules_of, undeclared
+from teablend_dsl.tables.specification import Specification
 
 
 def expand_tables(
     declarations: Sequence[nodes.Declaration],
     vocabulary: Vocabulary,
+    arithmetic: Arithmetic,
     findings: Findings,
-    blank_cells: dict[tuple[str, str], Span],
-) -> list[nodes.Declaration]:
-    """`blank_cells` is filled with the place of each empty cell, by row and column, for later messages."""
-    declared = {block.name.text.casefold() for block in declarations if isinstance(block, nodes.Block)}
-    expanded: list[nodes.Declaration] = []
-    for declaration in declarations:
-        if not isinstance(declaration, nodes.Table):
-            expanded.append(declaration)
-            continue
+) -> Expansion:
+    tables = [each for each in declarations if isinstance(each, nodes.Table)]
+    blocks = [each for each in declarations if isinstance(each, nodes.Block)]
+    opener, declared = Opener(findings), {block.name.text.casefold() for block in blocks}
+    specifications: list[Specification] = []
+    listings: list[Listing] = []
+    for table in (each for each in tables if each.kind == "limits"):
         with findings:
-            expanded += _blocks(declaration, vocabulary, declared, findings, blank_cells)
+            specifications.append(Specification(table, opener, arithmetic, vocabulary.currency))
+    candidates = undeclared(specifications, vocabulary.qualities)
+    widened = vocabulary._replace(qualities=[*vocabulary.qualities, *candidates])
+    for table in (each for each in tables if each.kind != "limits"):
+        with findings:
+            listings.append(Listing(table, opener, widened, arithmetic, declared))
             continue
-        findings.muted.append(partial(_follows_from_unread, declaration.kind))
-    return expanded
+        findings.muted.append(partial(_follows_from_unread, table.kind))
+    if any(table.kind == "limits" for table in tables) and not specifications:
+        findings.muted.append(
+            lambda found: found.code in (Code.UNKNOWN_COLUMN, Code.UNREAD_RULE) and found.severity != "error"
+        )
+
+    expander = Expander(listings, blocks, widened, findings)
+    expansion = expander.expansion
+    stated = Lookup(name.text for block in blocks for name in scored_in(block.items))
+    scored = set[str]().union(*(listing.qualities() for listing in listings))
+    expansion.qualities = [name for text, name in candidates.items() if text in scored or stated.find(text)]
+    qualities = Lookup([*vocabulary.qualities, *(name.text for name in expansion.qualities)])
+    unread = [
+        each.layout.header.texts[column]
+        for each in listings
+        if each.kind == "source"
+        for column in each.layout.unread
+    ]
+    for declaration in declarations:
+        if isinstance(declaration, nodes.Table):
+            expansion.declarations += expander.blocks.get(declaration, [])
+        else:
+            expansion.declarations.append(declaration)
+    materials = Lookup(_materials(expansion.declarations))
+    for specification in specifications:
+        expansion.declarations += rules_of(specification, qualities, materials, unread, findings)
+        expansion.readings.append(understood.of_specification(specification))
+    return expansion
+
+
+def _materials(declarations: Sequence[nodes.Declaration]) -> Iterator[str]:
+    for block in declarations:
+        if isinstance(block, nodes.Block) and block.kind in ("source", "stream", "mix", "scores"):
+            yield block.name.text
+            groups = [
+                item for item in block.items if isinstance(item, nodes.Field) and item.key.text == "group"
+            ]
+            yield from (name.text for item in groups for name in item.values if isinstance(name, nodes.Name))
 
 
 def _follows_from_unread(kind: str, found: Diagnostic) -> bool:
+    if kind != "products" and found.code == Code.UNMATCHED and "no quality or source" in found.message:
+        return True
     if kind == "scores":
         return found.code == Code.MISSING_SCORE
     in_block = not (found.span and found.span.in_table)
     if found.code == Code.UNKNOWN_NAME:
-        return found.message.startswith("there is no") and _KINDS[kind] in found.message.partition("`")[0]
+        return found.message.startswith("there is no") and kind[:-1] in found.message.partition("`")[0]
     if kind == "products":
         return found.code in (Code.EMPTY_MODEL, Code.FREE_AMOUNT)
     return found.code == Code.UNREACHABLE_PRODUCT or (
         in_block and found.code in (Code.MISSING_PRICE, Code.MISSING_SCORE)
     )
-
-
-def _options(table: nodes.Table) -> tuple[dict[str, nodes.Name], list[str]]:
-    options: dict[str, nodes.Name] = {}
-    ignoring: list[str] = []
-    for key, values in table.options:
-        if key.text == "ignoring":
-            ignoring += [value.text for value in values]
-        elif (first := options.setdefault(key.text, values[0])) is not values[0]:
-            raise Mistake(
-                Code.REPEATED_FIELD,
-                values[0].span,
-                f"`{key.text}` is stated twice",
-                "Keep one of the two.",
-                first.span,
-            )
-    if (mark := options.get("decimal")) and mark.text not in _MARKS:
-        raise Mistake(
-            Code.WRONG_VALUE,
-            mark.span,
-            f"`{mark.text}` is not a decimal mark",
-            'Write `decimal "."` or `decimal ","`.',
-        )
-    return options, ignoring
-
-
-def _blocks(
-    table: nodes.Table,
-    vocabulary: Vocabulary,
-    declared: Collection[str],
-    findings: Findings,
-    blank_cells: dict[tuple[str, str], Span],
-) -> Iterator[nodes.Block]:
-    (options, ignoring), headers = _options(table), Headers(table.kind, vocabulary)
-    data = read_bytes(Path(table.path.text), ceilings.TABLE_BYTES, table.path.span)
-    if is_workbook(data):
-        grid = read_workbook(data, table.path, options.get("sheet"), headers.sense, findings)
-    else:
-        if sheet := options.get("sheet"):
-            findings.warn(Code.NO_EFFECT, sheet.span, "a text file has no sheets", "Leave out `sheet`.")
-        encoding = options["encoding"].text if "encoding" in options else None
-        grid = read_delimited(data, table.path.text, encoding, headers.sense, findings)
-    layout = headers.layout(grid, ignoring, findings)
-    numeric = [
-        column
-        for meaning, columns in layout.columns.items()
-        if not holds_words(meaning)
-        for column in columns.values()
-    ]
-    errors = findings.errors
-    rows = data_rows(grid, layout, numeric, declared, findings)
-    if not rows and findings.errors > errors:
-        raise Mistake
-    if not rows:
-        findings.warn(
-            Code.NO_EFFECT,
-            grid.span(layout.header, layout.names),
-            "no row under this header was read",
-            "Check the file.",
-        )
-    mark = _MARKS[options["decimal"].text] if "decimal" in options else None
-    reader = RowReader(
-        grid,
-        layout,
-        Speller(grid, rows, numeric, mark, vocabulary.currency, findings),
-        vocabulary.periods,
-        findings,
-    )
-    return (reader.block(_KINDS[table.kind], row, blank_cells) for row in rows)

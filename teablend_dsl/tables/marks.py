@@ -1,14 +1,15 @@
 """What calamine does not report: it gives an error cell or an unsaved formula as a blank, and no formats."""
 
-import io
 import posixpath
 import re
 from collections.abc import Iterator
+from string import digits
 from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.diagnostics.span import column_number
 from teablend_dsl.tables.cells import NO_SAVED_VALUE, Broken, check_size, error_cell
 
 # A broken cell, or a number's format: "%", or the zeros that pad a code.
@@ -21,7 +22,7 @@ class Marks(NamedTuple):
     merged: list[tuple[Place, Place]]
 
 
-def _format(code: str) -> str:
+def number_format(code: str) -> str:
     bare = re.sub(r'"[^"]*"|\\.|\[[^]]*\]|[_*].', "", code)
     return "%" if "%" in bare else code if re.fullmatch("00+", code) else ""
 
@@ -34,33 +35,48 @@ def _attributes(element: ElementTree.Element) -> dict[str, str]:
     return {_local(name): value for name, value in element.items()}
 
 
+def _member(archive: ZipFile, name: str) -> str | None:
+    """Some programs write backslashes, or other letter cases."""
+    return next(
+        (each for each in archive.namelist() if each.replace("\\", "/").lower() == name.lower()), None
+    )
+
+
 def _each(archive: ZipFile, member: str, tag: str) -> Iterator[ElementTree.Element]:
-    with archive.open(member) as file:
+    with archive.open(_member(archive, member) or member) as file:
         for _, element in ElementTree.iterparse(file):
             if _local(element.tag) == tag:
                 yield element
                 element.clear()
 
 
+def _linked(archive: ZipFile, member: str) -> dict[str, str]:
+    """The parts that a part links to, by the link's id and by its kind."""
+    folder, name = posixpath.split(member)
+    found = {}
+    for link in _each(archive, posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship"):
+        target = posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"].replace("\\", "/")))[1:]
+        found[link.attrib["Id"]] = found[link.get("Type", "").rpartition("/")[2]] = target
+    return found
+
+
 def of_xlsx(archive: ZipFile, sheet: str, span: Span) -> Marks:
+    book = (
+        "xl/workbook.xml" if _member(archive, "xl/workbook.xml") else _linked(archive, "")["officeDocument"]
+    )
+    parts_of_book = _linked(archive, book)
     link = next(
-        found["id"]
-        for found in map(_attributes, _each(archive, "xl/workbook.xml", "sheet"))
-        if found["name"] == sheet
+        found["id"] for found in map(_attributes, _each(archive, book, "sheet")) if found["name"] == sheet
     )
-    target = next(
-        each.attrib["Target"]
-        for each in _each(archive, "xl/_rels/workbook.xml.rels", "Relationship")
-        if each.get("Id") == link
-    )
-    formats = _xlsx_formats(archive) if "xl/styles.xml" in archive.namelist() else {}
+    styles = parts_of_book.get("styles", "xl/styles.xml")
+    formats = _xlsx_formats(archive, styles) if _member(archive, styles) else {}
     cells: dict[Place, Mark] = {}
     formulas: dict[Place, str] = {}
     row, widest = -1, 0
-    for line in _each(archive, posixpath.normpath(posixpath.join("/xl", target))[1:], "row"):
+    for line in _each(archive, parts_of_book[link], "row"):
         row, column = int(line.get("r", row + 2)) - 1, -1
         for cell in line:
-            column = _column(cell.attrib["r"]) if "r" in cell.attrib else column + 1
+            column = column_number(cell.attrib["r"].rstrip(digits)) - 1 if "r" in cell.attrib else column + 1
             if not (parts := {_local(part.tag): part.text or "" for part in cell}):
                 continue
             widest = max(widest, column + 1)
@@ -75,47 +91,18 @@ def of_xlsx(archive: ZipFile, sheet: str, span: Span) -> Marks:
         if any(len(cell) for cell in line):
             check_size(row + 1, widest, span)
     # Some libraries save 0 for every formula, and ask the next program to calculate.
-    uncalculated = any(
-        each.get("fullCalcOnLoad") in ("1", "true") for each in _each(archive, "xl/workbook.xml", "calcPr")
-    )
+    uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in _each(archive, book, "calcPr"))
     if uncalculated and set(formulas.values()) <= {"0", ""}:
         cells.update(dict.fromkeys(formulas, NO_SAVED_VALUE))
     return Marks(cells, [])
 
 
-def _xlsx_formats(archive: ZipFile) -> dict[str, str]:
+def _xlsx_formats(archive: ZipFile, member: str) -> dict[str, str]:
     codes = {"9": "%", "10": "%"}
-    for listed in _each(archive, "xl/styles.xml", "numFmts"):
-        codes.update({each.attrib["numFmtId"]: _format(each.get("formatCode", "")) for each in listed})
-    styles = [
-        each.get("numFmtId", "0") for listed in _each(archive, "xl/styles.xml", "cellXfs") for each in listed
-    ]
+    for listed in _each(archive, member, "numFmts"):
+        codes.update({each.attrib["numFmtId"]: number_format(each.get("formatCode", "")) for each in listed})
+    styles = [each.get("numFmtId", "0") for listed in _each(archive, member, "cellXfs") for each in listed]
     return {str(index): codes.get(style, "") for index, style in enumerate(styles)}
-
-
-def _column(reference: str) -> int:
-    column = 0
-    for letter in reference.rstrip("0123456789").upper():
-        column = 26 * column + ord(letter) - ord("A") + 1
-    return column - 1
-
-
-def of_xls(data: bytes, name: str) -> Marks:
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO())
-    formats = [
-        _format(code.format_str or "") if (code := book.format_map.get(style.format_key)) else ""
-        for style in book.xf_list
-    ]
-    cells: dict[Place, Mark] = {}
-    for row, line in enumerate(book.sheet_by_name(name).get_rows()):
-        for column, cell in enumerate(line):
-            if cell.ctype == xlrd.XL_CELL_ERROR:
-                cells[row, column] = error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
-            elif cell.ctype == xlrd.XL_CELL_NUMBER and formats[cell.xf_index]:
-                cells[row, column] = formats[cell.xf_index]
-    return Marks(cells, [])
 
 
 def of_ods(archive: ZipFile, span: Span) -> dict[str, Marks]:

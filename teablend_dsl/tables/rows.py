@@ -1,136 +1,137 @@
-"""Each row of a table as the block that would state the same."""
+"""Each row of a table as the fields that would state the same."""
 
 import re
 from collections.abc import Iterator, Sequence
 
-from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
+from teablend_dsl.diagnostics import Code, Span
 from teablend_dsl.syntax import nodes
-from teablend_dsl.tables.cells import Broken, Grid, as_text
-from teablend_dsl.tables.headers import WORD_FIELDS, Layout, Meaning
-from teablend_dsl.tables.spelling import Speller, broken
+from teablend_dsl.tables import spelling
+from teablend_dsl.tables.cells import Broken, as_text, error_cell
+from teablend_dsl.tables.header_units import HeaderUnits, in_unit
+from teablend_dsl.tables.headings import heading
+from teablend_dsl.tables.layout import Layout
+from teablend_dsl.tables.meanings import ID, NAME, RANGES, Meaning, Role
+from teablend_dsl.tables.reader import Formula
 
 _LISTED = re.compile(r'\s*(?:["“]([^"”]*)["”]|(.+?))\s*(?:[,;|→]|[-–=]?>|$)')
-_RANGED = ("supply", "demand")
-
-
-def holds_words(meaning: Meaning) -> bool:
-    return meaning.role == "field" and meaning.key in WORD_FIELDS
+Values = dict[Meaning, tuple[nodes.Expr, ...]]
 
 
 class RowReader:
-    def __init__(
-        self, grid: Grid, layout: Layout, speller: Speller, periods: Sequence[str], findings: Findings
-    ) -> None:
-        self._grid, self._layout, self._speller, self._periods, self._findings = (
-            grid,
-            layout,
-            speller,
-            periods,
-            findings,
-        )
+    def __init__(self, layout: Layout, units: HeaderUnits, periods: Sequence[str]) -> None:
+        self._layout, self._reader, self._grid = layout, layout.reader, layout.header.grid
+        self._units, self._periods = units, periods
+        self._meanings = [meaning for meaning in layout.formulas if meaning not in (NAME, ID)]
+        self._is_long = Meaning(Role.VALUE) in layout.formulas
 
-    def block(self, kind: str, row: int, blank_cells: dict[tuple[str, str], Span]) -> nodes.Block:
-        grid, names = self._grid, self._layout.names
-        name = nodes.Name(as_text(grid.at(row, names)), grid.span(row, names))
-        values: dict[Meaning, tuple[nodes.Expr, ...]] = {}
-        for meaning, columns in self._layout.columns.items():
-            span = grid.span(row, next(iter(columns.values())))
-            found: tuple[nodes.Expr, ...] = (nodes.Invalid(span),)
-            with self._findings:
-                found = (
-                    self._words(meaning, row, columns[None])
-                    if holds_words(meaning)
-                    else self._number(meaning, row, columns)
-                )
+    def items(self, row: int) -> tuple[list[nodes.Item], dict[str, Span]]:
+        """The row's fields, and the place of each empty cell."""
+        values: Values = {}
+        blanks: dict[str, Span] = {}
+        for meaning in self._meanings:
+            formulas = self._layout.formulas[meaning]
+            if meaning.holds_words:
+                found = self._words(meaning, row, formulas[None])
+            else:
+                found = self._number(meaning, row, formulas)
             if found:
                 values[meaning] = found
-            elif kind != "product":
-                blank_cells.setdefault((name.text, meaning.key), span)
-        return nodes.Block(kind, name, tuple(self._items(values)))
+            elif columns := self._layout.columns(meaning):
+                blanks[meaning.key] = self._grid.span(row, columns[0])
+        if self._is_long:
+            self._as_score(values, row)
+        return list(self._items(values)), blanks
 
-    def _words(self, meaning: Meaning, row: int, column: int) -> tuple[nodes.Expr, ...]:
-        cell, span = self._grid.at(row, column), self._grid.span(row, column)
-        if isinstance(cell, Broken):
-            raise broken(cell, span)
+    def _as_score(self, values: Values, row: int) -> None:
+        [name], value = values.pop(Meaning(Role.QUALITY), (None,)), values.pop(Meaning(Role.VALUE), None)
+        if isinstance(name, nodes.Name) and value:
+            for meaning in self._layout.meanings.of(name.text)[0]:
+                unit = heading(self._units.unit_text(row) or name.text).unit
+                if meaning.role is Role.SCORE:
+                    values[meaning] = (
+                        in_unit(value[0], unit.name) if unit and not unit.is_amount else value[0],
+                    )
+
+    def _words(self, meaning: Meaning, row: int, formula: Formula) -> tuple[nodes.Expr, ...]:
+        if (column := formula.sole_column) is None:
+            return (formula.expr,)
+        cell, span = self._reader.cell(row, column), self._grid.span(row, column)
         text = as_text(cell)
-        if re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)", text):
-            raise Mistake(
-                Code.BAD_CELL, span, f"this cell is the error {text}", "Mend the formula, or type the value."
-            )
-        words = (
-            [text]
-            if meaning.key in ("enters", "product")
-            else [match[1] or match[2] for match in _LISTED.finditer(text)]
-        )
+        if isinstance(cell, Broken) or spelling.ERROR_TEXT.fullmatch(text):
+            problem = spelling.broken(cell if isinstance(cell, Broken) else error_cell(text), span)
+            self._reader.findings.add(problem.diagnostics[0])
+            return (nodes.Invalid(span),)
+        is_single = meaning.role is not Role.FIELD or meaning.key == "enters"
+        words = [text] if is_single else [match[1] or match[2] for match in _LISTED.finditer(text)]
         return tuple(nodes.Name(word, span) for word in words if word)
 
-    def _number(self, meaning: Meaning, row: int, columns: dict[int | None, int]) -> tuple[nodes.Expr, ...]:
-        ranged = meaning.role == "field" and meaning.key in _RANGED
-        cells = {period: self._speller.value(row, column, ranged) for period, column in columns.items()}
+    def _value(self, meaning: Meaning, row: int, formula: Formula) -> nodes.Expr | None:
+        ranged, is_score = (
+            meaning.role is Role.FIELD and meaning.key in RANGES,
+            meaning.role in (Role.SCORE, Role.VALUE),
+        )
+        value = self._reader.result(formula, row, ranged, is_score)
+        if isinstance(value, nodes.Unreadable) and not is_score:
+            spelling.report(value, self._reader.findings)
+            return nodes.Invalid(value.span)
+        unit = self._units.of(meaning, formula.sole_column)
+        return in_unit(value, unit) if value and unit else value
+
+    def _number(
+        self, meaning: Meaning, row: int, formulas: dict[int | None, Formula]
+    ) -> tuple[nodes.Expr, ...]:
+        cells = {period: self._value(meaning, row, formula) for period, formula in formulas.items()}
         plain = cells.pop(None, None)
         if not (first := next(filter(None, cells.values()), None)):
             return (plain,) if plain else ()
-        items = []
+        items: list[nodes.Expr] = []
         for period, name in enumerate(self._periods):
-            item = (
-                cells.get(period)
-                or plain
-                or (nodes.Between(None, None, first.span) if ranged and period in cells else None)
-            )
+            item = cells.get(period) or plain
+            if not item and meaning.role is Role.FIELD and meaning.key in RANGES and period in cells:
+                item = nodes.Between(None, None, first.span)
             if not item:
-                span = (
-                    self._grid.span(row, columns[period])
-                    if period in columns
-                    else first.span._replace(line=self._layout.header + 1)
-                )
+                columns = [*formulas[period].columns.values()] if period in formulas else []
+                span = self._grid.span(row, columns[0]) if columns else self._header_of(meaning)
                 hint = "Give it a value in every period, or add a plain column for the periods without one."
-                self._findings.error(
+                self._reader.findings.error(
                     Code.LIST_LENGTH, span, f"`{meaning.key}` has no value for `{name}`", hint
                 )
             items.append(item or nodes.Invalid(first.span))
-        return (
-            nodes.Invalid(first.span)
-            if nodes.Invalid in map(type, items)
-            else nodes.Listed(tuple(items), first.span),
-        )
+        flawed = (item for item in items if isinstance(item, nodes.Invalid | nodes.Unreadable))
+        return (next(flawed, nodes.Listed(tuple(items), first.span)),)
 
-    def _items(self, values: dict[Meaning, tuple[nodes.Expr, ...]]) -> Iterator[nodes.Item]:
+    def _header_of(self, meaning: Meaning) -> Span:
+        return next(iter(self._layout.formulas[meaning].values())).expr.span
+
+    def _items(self, values: Values) -> Iterator[nodes.Item]:
         scores, storage = [], []
-        product = values.pop(Meaning("field", "product"), (None,))[0]
+        [product] = values.pop(Meaning(Role.PRODUCT), (None,))
+
+        def beside(meaning: Meaning, role: Role) -> nodes.Expr | None:
+            return values.get(meaning._replace(role=role), (None,))[0]
+
         for meaning, found in values.items():
             role, value, span = meaning.role, found[0], found[0].span
             key = nodes.Name(meaning.key, span)
-            if role == "score":
+            scope = (
+                nodes.Scope(nodes.Name(meaning.scope, self._header_of(meaning))) if meaning.scope else None
+            )
+            if role is Role.SCORE:
                 scores.append(nodes.Score(key, value))
-            elif role == "storage":
+            elif role is Role.STORAGE:
                 storage.append(nodes.Field(key, found, None, span))
-            elif role == "field":
-                header = span._replace(line=self._layout.header + 1)
-                yield nodes.Field(
-                    key,
-                    found,
-                    nodes.Scope(nodes.Name(meaning.product, header)) if meaning.product else None,
-                    span,
+            elif role is Role.FIELD:
+                yield nodes.Field(key, found, scope, span)
+            elif role is Role.TARGET:
+                yield nodes.Target(
+                    key._replace(text="target"), key, value, beside(meaning, Role.WEIGHT), span
                 )
-            elif role == "target":
-                weight = values.get(meaning._replace(role="weight"), (None,))[0]
-                yield nodes.Target(key._replace(text="target"), key, value, weight, span)
-            elif role in ("min", "max"):
-                yield nodes.Limit(
-                    key._replace(text="limit"),
-                    None,
-                    False,
-                    (key, value),
-                    (">=" if role == "min" else "<=",),
-                    span,
-                )
-            elif role == "range_max" or (
-                role == "range_min" and meaning._replace(role="range_max") not in values
-            ):
-                low, high = (
-                    values.get(meaning._replace(role=end), (None,))[0] for end in ("range_min", "range_max")
-                )
-                yield nodes.Field(key, (nodes.Between(low, high, span),), None, span)
+            elif role in (Role.MINIMUM, Role.MAXIMUM):
+                sense = ">=" if role is Role.MINIMUM else "<="
+                yield nodes.Limit(key._replace(text="limit"), None, False, (key, value), (sense,), span)
+            elif role is Role.MOST or (role is Role.LEAST and not beside(meaning, Role.MOST)):
+                ends = nodes.Between(beside(meaning, Role.LEAST), beside(meaning, Role.MOST), span)
+                yield nodes.Field(key, (ends,), scope, span)
         if scores and not isinstance(product, nodes.Invalid):
             scope = nodes.Scope(product) if isinstance(product, nodes.Name) else None
             yield nodes.Scores(scores[0].quality._replace(text="scores"), scope, tuple(scores))

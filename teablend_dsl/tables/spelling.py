@@ -2,15 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
-from teablend_dsl.diagnostics.phrases import literal
+from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Span
+from teablend_dsl.diagnostics.diagnostic import cells
+from teablend_dsl.diagnostics.phrases import literal, ticked
+from teablend_dsl.plant.units import unit_named
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.builder import hundredths
-from teablend_dsl.tables.cells import Broken, Cell, Grid, Shown
+from teablend_dsl.tables.cells import Broken, Cell, Grid, Shown, error_cell
 
 _PLAIN = re.compile(r"0|[1-9]\d{0,14}")
 _SIGNS = r"[A-Z]{0,2}[$¢£¥\u0e3f\u20a0-\u20cf]"
@@ -21,6 +23,9 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
+_WITH_UNIT = re.compile(r"(.*?\d\W??) ?(/)? ?([A-Za-z][\w/]*)")
+_NOT_A_NUMBER = "is not a number"
+ERROR_TEXT = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
 SETTLE = 'Settle it in the model: add `decimal "."` or `decimal ","` after the file name.'
 
 
@@ -68,6 +73,10 @@ def read(text: str, currency: str) -> Reading:
     )
 
 
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or (isinstance(cell, str) and cell != "" and bool(read(cell, "").values))
+
+
 def _texts(cell: Cell) -> list[str]:
     return [end.strip() for end in cell.split("..", 1)] if isinstance(cell, str) else []
 
@@ -76,28 +85,31 @@ class Speller:
     def __init__(
         self,
         grid: Grid,
-        rows: list[int],
-        columns: Iterable[int],
+        rows: Sequence[int],
+        columns: Sequence[int],
         stated: str | None,
         currency: str,
         findings: Findings,
     ) -> None:
         self._grid, self._stated, self._currency, self._findings = grid, stated, currency, findings
-        self._marks: dict[int, set[str]] = {}
+        self._rows, self._columns = rows, columns
         self._sign: tuple[str, Span] | None = None
-        doubtful: list[tuple[str, Span]] = []
-        for column in columns:
-            marks = self._marks[column] = set()
-            for row, text, reading in self._readings(rows, column):
-                if len(reading.values) == 1:
-                    marks.update(reading.values)
-                elif reading.doubtful:
-                    doubtful.append((text, grid.span(row, column)))
-        self._of_file = set().union(*self._marks.values())
-        if doubtful and not self._of_file and not stated:
-            self._of_file = self._likely(doubtful)
 
-    def _readings(self, rows: list[int], column: int) -> Iterator[tuple[int, str, Reading]]:
+    @cached_property
+    def _marks(self) -> dict[int | None, set[str]]:
+        """The decimal marks seen in each column, and under None in all. Only a doubtful number needs them."""
+        marks: dict[int | None, set[str]] = {column: set() for column in self._columns}
+        doubtful: list[tuple[str, Span]] = []
+        for column in self._columns:
+            for row, text, reading in self._readings(self._rows, column):
+                if len(reading.values) == 1:
+                    marks[column].update(reading.values)
+                elif reading.doubtful:
+                    doubtful.append((text, self._grid.span(row, column)))
+        marks[None] = set().union(*marks.values()) or (self._likely(doubtful) if doubtful else set())
+        return marks
+
+    def _readings(self, rows: Sequence[int], column: int) -> Iterator[tuple[int, str, Reading]]:
         for row in rows:
             for text in _texts(self._grid.at(row, column)):
                 yield row, text, read(text, self._currency)
@@ -135,37 +147,67 @@ class Speller:
             return nodes.Number(float(cell), isinstance(cell, Shown) and cell.percent, span)
         if cell == "":
             return None
-        with self._findings:
+        try:
             if isinstance(cell, Broken):
                 raise broken(cell, span)
             if ranged and ".." in cell and cell != "..":
                 low, high = (self._number(end, column, span) if end else None for end in _texts(cell))
                 return nodes.Between(low, high, span)
             return self._number(cell, column, span)
-        return nodes.Invalid(span)
+        except Mistake as mistake:
+            return nodes.Unreadable(mistake.diagnostics[0], span)
 
     def _number(self, text: str, column: int, span: Span) -> nodes.Number:
-        reading = read(text, self._currency)
+        reading, unit = read(text, self._currency), ""
+        if (
+            not reading.values
+            and (found := _WITH_UNIT.fullmatch(text[:60]))
+            and (known := unit_named(found[3]))
+        ):
+            reading, unit = read(found[1], self._currency), (found[2] or "") + known.name
         if not reading.values:
-            hint = "Type a number, or leave the cell empty. To skip the column, list it after `ignoring`."
-            raise Mistake(Code.BAD_CELL, span, f"`{text[:60]}` is not a number", hint)
+            if ERROR_TEXT.fullmatch(text):
+                raise broken(error_cell(text), span)
+            raise Mistake(Code.BAD_CELL, span, f"`{text[:60]}` {_NOT_A_NUMBER}", "Type a number.")
         if self._stated and self._stated not in reading.values:
             message = f'`{text}` is not a number with `decimal "{self._stated}"`'
             raise Mistake(Code.BAD_CELL, span, message, "Mend the cell, or change `decimal` in the model.")
-        marks = {self._stated} if self._stated else self._marks[column] or self._of_file
-        if reading.doubtful and len(marks) != 1:
-            low, high = sorted(reading.values.values(), key=abs)
-            raise Mistake(
-                Code.AMBIGUOUS_NUMBER, span, f"`{text}` could be {literal(high)} or {literal(low)}", SETTLE
-            )
+        marks = set(reading.values)
+        if reading.doubtful:
+            marks = {self._stated} if self._stated else self._marks.get(column) or self._marks[None]
+            if len(marks) != 1:
+                low, high = sorted(reading.values.values(), key=abs)
+                message = f"`{text}` could be {literal(high)} or {literal(low)}"
+                raise Mistake(Code.AMBIGUOUS_NUMBER, span, message, SETTLE)
         if reading.currency:
             self._sign = sign, first = self._sign or (reading.currency, span)
             if sign != reading.currency:
                 message = f"this is in {reading.currency}, and another cell is in {sign}"
                 raise Mistake(Code.BAD_CELL, span, message, "State all prices in one currency.", first)
-        return nodes.Number(
-            reading.values[next(iter(marks if reading.doubtful else reading.values))], reading.percent, span
-        )
+        return nodes.Number(reading.values[next(iter(marks))], reading.percent, span, unit)
+
+
+def report(cell: nodes.Unreadable, findings: Findings) -> None:
+    """All the markers of a table get one message, with the lines that would explain them."""
+    if cell.problem.message.endswith(_NOT_A_NUMBER):
+        findings.gather(("markers", cell.span.origin), cell.span, _markers)
+    else:
+        findings.add(cell.problem)
+
+
+def _markers(spans: list[Span]) -> Diagnostic:
+    spans = sorted(set(spans), key=lambda span: (span.line, span.column))
+    texts = list(dict.fromkeys(span.text[:40] for span in spans))
+    message = f"{ticked(texts, most=6)} {_NOT_A_NUMBER if len(texts) == 1 else 'are not numbers'}"
+    if len(spans) > 1:
+        message += f", in {len(spans):,} cells: {cells(spans)}"
+    meanings = ", ".join(f'"{text}" means {likely_meaning(text)}' for text in texts[:8])
+    hint = f"Type a number, or say what each means after the table's line, such as `{{ {meanings} }}`."
+    return Diagnostic(Code.BAD_CELL, message, hint, spans[0])
+
+
+def likely_meaning(text: str) -> str:
+    return "0" if re.fullmatch(r"[-–—]+|<.*|tr\.?|traces?|nil", text, re.IGNORECASE) else "empty"
 
 
 def broken(cell: Broken, span: Span) -> Mistake:

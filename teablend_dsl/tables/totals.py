@@ -5,8 +5,10 @@ import re
 from collections.abc import Collection, Sequence
 
 from teablend_dsl.diagnostics import Code, Findings
+from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.tables.cells import MERGED, Broken, Cell, Grid, as_text
-from teablend_dsl.tables.headers import Layout
+from teablend_dsl.tables.layout import Layout
+from teablend_dsl.tables.meanings import ID, NAME
 from teablend_dsl.tables.spelling import broken, read
 
 _WORD = (
@@ -18,24 +20,23 @@ _TOTAL = re.compile(rf"\W*(?:{_WORD})\W*", re.IGNORECASE)
 _PART_TOTAL = re.compile(rf"(?:{_WORD})\b.*|.*\b(?:{_WORD})\W*", re.IGNORECASE)
 
 
-def data_rows(
-    grid: Grid, layout: Layout, numeric: Sequence[int], declared: Collection[str], findings: Findings
-) -> list[int]:
+def data_rows(layout: Layout, rows_kept: Sequence[int], declared: Collection[str]) -> list[int]:
     """`declared` holds the names that the model has blocks for, which are never taken for totals."""
-    read_columns = [
-        layout.names,
-        *(column for columns in layout.columns.values() for column in columns.values()),
+    grid, findings, header = layout.header.grid, layout.reader.findings, layout.header.row
+    [names] = layout.columns(ID if layout.name_is_guessed else NAME)
+    numeric = [
+        each for meaning in layout.formulas if not meaning.holds_words for each in layout.columns(meaning)
     ]
+    read_columns = [names, *(column for column in layout.columns() if column != names)]
     rows: list[int] = []
     everything, section = _Sums(numeric), _Sums(numeric)
-    lengths = {len(row) for row in grid.rows[layout.header + 1 :] if any(row)}
-    for row in range(layout.header + 1, len(grid.rows)):
+    lengths = {len(row) for row in grid.rows[header + 1 :] if any(row)}
+    headers = [grid.at(header, column) for column in read_columns]
+    for row in rows_kept:
         cells = [grid.at(row, column) for column in read_columns]
-        if all(cell == "" for cell in cells) or cells == [
-            grid.at(layout.header, column) for column in read_columns
-        ]:
+        if all(cell == "" for cell in cells) or cells == headers:
             continue
-        name, span = as_text(cells[0]), grid.span(row, layout.names)
+        name, span = as_text(cells[0]), grid.span(row, names)
         numbers = {column: found for column in numeric if (found := _candidates(grid.at(row, column)))}
         sums, count = max(
             (each.matches(numbers) for each in (everything, section)), key=lambda found: len(found[0])
@@ -52,7 +53,7 @@ def data_rows(
         is_note = not numbers and (
             (name.startswith("#") and not name[1:2].isalnum())
             or MERGED in cells[1:]
-            or (not name and row == layout.header + 1)
+            or (not name and row == layout.header.first_row)
         )
         if is_total or is_note:
             section = _Sums(numeric)
@@ -64,26 +65,31 @@ def data_rows(
         if isinstance(cells[0], Broken):
             findings.add(broken(cells[0], span).diagnostics[0])
         elif not name:
-            findings.error(Code.TABLE_SHAPE, span, "this row has no name", "Name it, or remove it.")
-        elif _overflows(grid, layout, row, lengths):
-            hint = f"Put quotes round a cell that holds `{grid.delimiter}`, or add the missing header."
-            findings.error(
-                Code.TABLE_SHAPE,
-                grid.span(row, len(grid.rows[layout.header])),
-                "this row has more cells than the header",
-                hint,
+            which = quoted(layout.header.texts[names] or "name")
+            hint = (
+                f"Name it, or leave such rows out: add `{{ where {which} != empty }}` after the table's line."
             )
-        else:
+            findings.error(Code.TABLE_SHAPE, span, "this row has no name", hint)
+        elif not is_too_long(grid, header, row, lengths, findings):
             rows.append(row)
             everything.add(numbers)
             section.add(numbers)
     return rows
 
 
-def _overflows(grid: Grid, layout: Layout, row: int, lengths: set[int]) -> bool:
+def is_too_long(grid: Grid, header: int, row: int, lengths: set[int], findings: Findings) -> bool:
+    """Reports the row if it is. `lengths` are those of all the rows."""
+    if is_long := _overflows(grid, header, row, lengths):
+        hint = f"Put quotes round a cell that holds `{grid.delimiter}`, or add the missing header."
+        span = grid.span(row, len(grid.rows[header]))
+        findings.error(Code.TABLE_SHAPE, span, "this row has more cells than the header", hint)
+    return is_long
+
+
+def _overflows(grid: Grid, header: int, row: int, lengths: set[int]) -> bool:
     """A bare 1,250 is two cells, and pushes the rest of its row one column along."""
-    cells, width = grid.rows[row], len(grid.rows[layout.header])
-    if not grid.delimiter or len(cells) <= width:
+    cells, width = grid.rows[row], len(grid.rows[header])
+    if not grid.is_whole_text_file or len(cells) <= width:
         return False
     is_split = (
         grid.delimiter == ","

@@ -2,15 +2,17 @@
 
 import io
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, time, timedelta
 from typing import Any
 
-from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Origin, Span, ceilings
+from teablend_dsl.diagnostics import Code, Mistake, ModelError, Origin, Span, ceilings
 from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.syntax.nodes import Name
 from teablend_dsl.tables import marks
 from teablend_dsl.tables.cells import MERGED, Broken, Cell, Grid, Shown, cleaned
-from teablend_dsl.tables.headers import SEARCHED_ROWS, Sense
+from teablend_dsl.tables.xls_marks import of_xls
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -19,48 +21,67 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def read_workbook(data: bytes, path: Name, sheet: Name | None, sense: Sense, findings: Findings) -> Grid:
-    try:
-        return _read(data, path, sheet, sense, findings)
-    except (ModelError, KeyboardInterrupt):
-        raise
-    except BaseException:  # each reader has errors of its own, and a panic in Rust is not an Exception
-        message = "this workbook cannot be read: it is damaged, has a password, or is of another kind"
-        hint = "Open it in a spreadsheet program, and save it as xlsx without a password."
-        raise Mistake(Code.UNREADABLE_FILE, Span(Origin(path.text)), message, hint) from None
+class Workbook:
+    """Each sheet is read once, however many tables stand on it."""
 
+    def __init__(self, data: bytes, path: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-def _read(data: bytes, path: Name, wanted: Name | None, sense: Sense, findings: Findings) -> Grid:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+        self._data, self._path, self._whole = data, path, Span(Origin(path))
+        self._grids: dict[str, Grid] = {}
+        with self._reading():
+            self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(_ZIP) else None
+            self._ods_marks = self._unpacked(self._archive) if self._archive else None
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            sheets = [each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        self.names = [each.name for each in sheets]
+        self.visible = [
+            each.name for each in sheets if each.visible == SheetVisibleEnum.Visible
+        ] or self.names
 
-    whole, archive, found = Span(Origin(path.text)), None, None
-    if data.startswith(_ZIP):
-        archive = zipfile.ZipFile(io.BytesIO(data))
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (ModelError, KeyboardInterrupt):
+            raise
+        except BaseException:  # each reader has errors of its own, and a panic in Rust is not an Exception
+            message = "this workbook cannot be read: it is damaged, has a password, or is of another kind"
+            hint = "Open it in a spreadsheet program, and save it as xlsx without a password."
+            raise Mistake(Code.UNREADABLE_FILE, self._whole, message, hint) from None
+
+    def _unpacked(self, archive: zipfile.ZipFile) -> dict[str, marks.Marks] | None:
         if sum(member.file_size for member in archive.infolist()) > ceilings.UNPACKED_BYTES:
             message = (
                 f"this workbook unpacks to more than the limit of {ceilings.UNPACKED_BYTES // 1_000_000} MB"
             )
-            raise Mistake(Code.TOO_LARGE, whole, message, "Copy the table into a workbook of its own.")
+            raise Mistake(Code.TOO_LARGE, self._whole, message, "Copy the table into a workbook of its own.")
         # calamine loads every sheet of an ods file at once, so their sizes are checked first.
-        found = marks.of_ods(archive, whole) if "content.xml" in archive.namelist() else None
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
-    # With no sheet named, a cover sheet is passed over.
-    for name in [_sheet_named(wanted, book.sheet_names, path)] if wanted else visible or book.sheet_names:
-        noted = (
-            found[name]
-            if found
-            else marks.of_xlsx(archive, name, whole)
-            if archive
-            else marks.of_xls(data, name)
-        )
-        rows = _rows(book.get_sheet_by_name(name), noted)
-        if any(map(sense, rows[:SEARCHED_ROWS])):
-            break
-    if not wanted and len(visible) > 1:
-        message = f"this workbook has {len(visible)} sheets, and `{name}` was read"
-        findings.warn(Code.MISSING_SHEET, path.span, message, f'Say which you mean: `sheet "{name}"`.')
-    return Grid(Origin(path.text, sheet=name, cells=rows), rows)
+        return marks.of_ods(archive, self._whole) if "content.xml" in archive.namelist() else None
+
+    def sheet(self, name: str) -> Grid:
+        if name not in self._grids:
+            with self._reading():
+                noted = self._marks(name)
+                rows = _rows(self._book.get_sheet_by_name(name), noted)
+            self._grids[name] = Grid(Origin(self._path, sheet=name, cells=rows), rows)
+        return self._grids[name]
+
+    def _marks(self, name: str) -> marks.Marks:
+        if self._ods_marks:
+            return self._ods_marks[name]
+        if self._archive:
+            return marks.of_xlsx(self._archive, name, self._whole)
+        return of_xls(self._data, self._book.sheet_names.index(name))
+
+    def sheet_named(self, wanted: Name) -> Grid:
+        alike = [name for name in self.names if cleaned(name).casefold() == cleaned(wanted.text).casefold()]
+        if not alike:
+            hint = f"Its sheets are {ticked(self.names)}."
+            raise Mistake(
+                Code.MISSING_SHEET, wanted.span, f"`{self._path}` has no sheet `{wanted.text}`", hint
+            )
+        return self.sheet(wanted.text if wanted.text in alike else alike[0])
 
 
 def _rows(sheet: Any, noted: marks.Marks) -> list[list[Cell]]:
@@ -73,14 +94,6 @@ def _rows(sheet: Any, noted: marks.Marks) -> list[list[Cell]]:
                 for column in range(left + (row == top), min(right + 1, len(rows[row]))):
                     rows[row][column] = MERGED
     return rows
-
-
-def _sheet_named(wanted: Name, names: list[str], path: Name) -> str:
-    alike = [name for name in names if cleaned(name).casefold() == cleaned(wanted.text).casefold()]
-    if wanted.text in names or alike:
-        return wanted.text if wanted.text in names else alike[0]
-    hint = f"Its sheets are {ticked(names)}."
-    raise Mistake(Code.MISSING_SHEET, wanted.span, f"`{path.text}` has no sheet `{wanted.text}`", hint)
 
 
 def _cell(value: Any) -> Cell:

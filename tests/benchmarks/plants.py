@@ -76,3 +76,23 @@ def write_table_plant(folder, lots):
     (folder / "lots.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     (folder / "plant.tea").write_text(tea_text(data | {"sources": {}}) + 'sources from "lots.csv"\n')
     return folder / "plant.tea"
+
+
+def write_library_plant(folder, prices):
+    """The library has ten rows for each price, joined by a code."""
+    draw, names = random.Random(7), [f"q{index}" for index in range(60)]
+    folder.mkdir(parents=True)
+    library = [["Code", "Feed", *names]]
+    library += [
+        [row, f"feed {row}", *(round(draw.uniform(1, 9), 2) for _ in names)] for row in range(10 * prices - 1)
+    ]
+    offered = [["Code", "Cost"], *([10 * row, draw.randint(100, 500)] for row in range(prices))]
+    for name, rows in (("library", library), ("prices", offered)):
+        (folder / f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    lines = [f"quality {', '.join(names)}", 'sources from "prices.csv" { id = Code, price = Cost }']
+    lines += [
+        'scores from "library.csv" { id = Code, name = Feed }',
+        "product feed { demand 1, limit q0 >= 5 }",
+    ]
+    (folder / "plant.tea").write_text("\n".join(lines))
+    return folder / "plant.tea"

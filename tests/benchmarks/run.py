@@ -12,11 +12,11 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from plants import SIZES, write_plant, write_table_plant
+from plants import SIZES, write_library_plant, write_plant, write_table_plant
 
 HERE = Path(__file__).parent
 TEABLEND = Path(sys.executable).with_name("teablend")
-# An installed package has its bytecode, and keeps its parser tables beside it.
+# An installed package has its bytecode.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 STEPS = ["floor 0.8", "floor 0.7", "gamma 0.1", "floor 0.4", "method th", "weights 0.3 0.7"]
 PHASES = """
@@ -33,6 +33,7 @@ tracemalloc.start()
 load(sys.argv[1]).compile(sys.argv[2], objective="cost")
 print(json.dumps([loaded - start, written - loaded, tracemalloc.get_traced_memory()[1] / 2**20]))
 """
+READ_CSV = "import csv, sys; [list(map(float, row[2:])) for row in list(csv.reader(open(sys.argv[1])))[1:]]"
 SOLVE_PHASES = """
 import json, sys, time
 from teablend_dsl import load
@@ -187,6 +188,22 @@ def growth(folder):
             ratio(name, after, before)
 
 
+def joins(folder):
+    print(
+        "A price list against a library of 60 qualities, and ten times both: time to read, "
+        "beside the csv module"
+    )
+    seconds = []
+    for prices in (1000, 10_000):
+        model = write_library_plant(folder / str(prices), prices)
+        ours = measure(TEABLEND, "check", model, repeats=3)
+        plain = python("-c", READ_CSV, model.with_name("library.csv"), repeats=3)
+        print(f"  {prices:,} prices, {10 * prices:,} rows: teablend {ours}, csv and float {plain}")
+        ratio("time to the csv module", ours.seconds, plain.seconds)
+        seconds.append(ours.seconds)
+    ratio("time at ten times the size", *reversed(seconds))
+
+
 def integers(folder, limit=60):
     print(f"The medium plant with minimum orders and at most 20 lots in a blend, --time-limit {limit}")
     loose = write_plant(folder / "loose", SIZES["medium"])
@@ -210,6 +227,7 @@ PARTS = {
     "startup": startup,
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
+    "joins": joins,
     "integers": integers,
 }
 

@@ -15,14 +15,28 @@ RUNS = [
 ]
 
 
+def at(node, path):
+    """A list is entered by an item's name."""
+    for key in path.split("."):
+        if isinstance(node, list):
+            node = {item.get("name", item.get("source")): item for item in node}
+        node = node[key]
+    return node
+
+
 @pytest.mark.parametrize(("name", "run"), RUNS)
 def test_case(cli, name, run):
     verb, *flags = run["args"]
     ran = cli(verb, CASES / f"{name}.tea", *flags, "--json")
     assert ran.code == run.get("exit", 0)
     answer = json.loads(ran.out)
-    assert answer["status"] == ("infeasible" if ran.code else "optimal")
-    close = {"rel": run.get("rel"), "abs": max(run.get("abs", 0), run.get("rel", 0))}
+    assert answer["status"] == {0: "optimal", 1: "error", 3: "infeasible"}[ran.code]
+    close = {"rel": run.get("rel", 1e-6), "abs": max(run.get("abs", 0), run.get("rel", 1e-6))}
+    said = " ".join(f"{each['message']} {each['hint']}" for each in answer["diagnostics"]).casefold()
+    assert [text for text in run.get("mentions", ()) if text.casefold() not in said] == []
+    assert {path: at(answer, path) for path in run.get("values", ())} == pytest.approx(
+        run.get("values", {}), **close
+    )
     for goal, fields in run.get("objectives", {}).items():
         assert {key: answer["objectives"][goal][key] for key in fields} == pytest.approx(fields, **close)
     for point, expected in zip(answer.get("points", ()), run.get("points", ()), strict=True):

@@ -7,7 +7,7 @@ from helpers import ROOT
 import teablend_dsl
 from teablend_dsl.diagnostics import Code, ceilings
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 ERRORS = dict(
     re.findall(r"^### (T\d+) (.*?)(?=^##|\Z)", (ROOT / "docs" / "errors.md").read_text("utf-8"), re.M | re.S)
 )

@@ -16,6 +16,7 @@ RULES = {
     "source supply for": "supply",
     "source min_order": "min_order",
     "source lot": "lot",
+    "source share": "limit",
     "source order_cost": "if_ordered",
     "process capacity": "capacity",
     "process overtime": "overtime",

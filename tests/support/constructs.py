@@ -49,6 +49,7 @@ CONSTRUCTS = {
     "source scores for": (two("«, scores for p { q 4 }»", p=", limit q >= 5"), 20, 25),  # half b, not 3/4
     "source enters after": (routed("yield 25%", b="«, enters after j»"), 30, 40),
     "source min_order": (two(", supply 9", "«, min_order 4»"), 18, 12),
+    "source share": (two("«, share ..30%»"), 24, 10),
     "source lot": (two("«, lot 4»"), 14, 10),  # two lots, and 2 of b
     "source order_cost": (two("«, order_cost 25»"), 30, 10),
     "quality default": (

@@ -1,0 +1,126 @@
+"""Drafts `limits from` for a table that looks like a specification."""
+
+from collections.abc import Iterable
+
+from teablend_dsl.diagnostics.phrases import ticked
+from teablend_dsl.drafting.ingredients import Ingredients
+from teablend_dsl.drafting.regions import Region
+from teablend_dsl.drafting.statements import Statement, header_of, name_of
+from teablend_dsl.syntax.nodes import loose
+from teablend_dsl.tables.cells import as_text
+from teablend_dsl.tables.headings import end_in
+from teablend_dsl.tables.requirements import Lookup
+from teablend_dsl.tables.spelling import is_number, read
+
+PRODUCT = "blend"
+
+
+class Requirements:
+    def __init__(self, ingredients: Ingredients) -> None:
+        self._ingredients, self._qualities = ingredients, Lookup(ingredients.highest)
+        self.statements: list[Statement] = []
+        self.products: list[str] = []
+        self.are_totals = False
+
+    def add(self, region: Region, path: str) -> bool:
+        """False if this table is no specification."""
+        table = Statement("limits", region, path, "What the product must meet.")
+        ends = {end: column for column in region.columns if (end := end_in(region.text(column)))}
+        names = next((each for each in region.words if any(map(self._is_known, region.cells(each)))), None)
+        if ends and names is not None:
+            table.lines += [
+                (f"{end} = {header_of(region, each)}", f"a guess: each {end}imum")
+                for end, each in ends.items()
+            ]
+            minima = zip(region.cells(names), region.cells(ends["min"]), strict=True) if "min" in ends else ()
+            limited = [
+                name
+                for index, name in enumerate(region.cells(names))
+                if any(region.cells(each)[index] for each in ends.values())
+            ]
+            self._finish(table, limited, minima)
+            return True
+        return self._by_columns(table, region.rows, needs_label=False)
+
+    def add_foot(self, region: Region, path: str) -> None:
+        table = Statement(
+            "limits", region, path, "What the product must meet, from the foot of the same table."
+        )
+        rows = [*region.rows, *region.foot]
+        names = self._ingredients.names
+        rows = [
+            row for row in rows if names.isdisjoint(loose(as_text(cell)) for cell in region.grid.rows[row])
+        ]
+        self._by_columns(table, rows, needs_label=True)
+
+    def _is_known(self, text: str) -> bool:
+        return bool(text) and (
+            self._qualities.find(text) is not None or loose(text) in self._ingredients.names
+        )
+
+    def _by_columns(self, table: Statement, rows: list[int], needs_label: bool) -> bool:
+        region, grid = table.region, table.region.grid
+        labels = {
+            (row, column): (end, text)
+            for row in rows
+            for column in region.columns
+            if (end := end_in(text := as_text(grid.at(row, column))))
+            and loose(text) not in self._ingredients.names
+        }
+        known = [each for each in region.numbers if self._is_known(region.text(each))]
+        if not known or (not labels and (needs_label or 2 * len(known) < len(region.numbers))):
+            return False
+        bounds = {row: end for (row, _), (end, _) in labels.items()} or {rows[0]: "min"}
+        table.lines += [
+            (f'{end} = "{text}"', f"a guess: the label of each {end}imum")
+            for end, text in dict(labels.values()).items()
+        ]
+        diets = next((each for each in region.words if each not in {column for _, column in labels}), None)
+        if not labels and diets is not None:
+            choices = ticked(region.cells(diets), "or", most=5)
+            table.lines.append(
+                (
+                    f'where {header_of(region, diets)} == "{region.cells(diets)[0]}"',
+                    f"a guess: which of {choices}?",
+                )
+            )
+            table.lines.append(("bound min", "a guess: are these all minima?"))
+        elif diets is not None and not needs_label:
+            table.lines.append(
+                (f"product = {header_of(region, diets)}", "a guess: whose limits each row holds")
+            )
+            self.products += dict.fromkeys(filter(None, region.cells(diets)))
+        cells = [
+            (region.text(each), as_text(grid.at(row, each)), end)
+            for row, end in bounds.items()
+            for each in region.numbers
+        ]
+        limited = [name for name, cell, _ in cells if is_number(cell)]
+        self._finish(table, limited, [(name, cell) for name, cell, end in cells if end == "min"])
+        return True
+
+    def _finish(self, table: Statement, limited: list[str], minima: Iterable[tuple[str, str]]) -> None:
+        if not any(rule.startswith("product") for rule, _ in table.lines):
+            table.options.append(f"for {PRODUCT}")
+            self.products.append(PRODUCT)
+        limited = list(dict.fromkeys(limited))
+        if unknown := [name for name in limited if not self._is_known(name)]:
+            table.lines.append(
+                (
+                    "only " + ", ".join(name_of(name) for name in limited if name not in unknown),
+                    "the sources have these",
+                )
+            )
+            table.lines.append(
+                ("", f"What do the sources call {ticked(unknown)}? Until you say, no limit on them is kept.")
+            )
+        highest = self._ingredients.highest
+        beyond = [
+            min(read(cell, "").values.values()) > highest[quality]
+            for name, cell in minima
+            if is_number(cell) and (quality := self._qualities.find(name))
+        ]
+        if 3 * sum(beyond) > len(beyond):
+            table.lines.append(("basis total", "a guess: no source scores this much, so these are totals"))
+            self.are_totals = True
+        self.statements.append(table)
