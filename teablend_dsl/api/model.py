@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
@@ -25,16 +25,22 @@ if TYPE_CHECKING:
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
 
 
-def load(path: str | os.PathLike[str], lets: Mapping[str, Override] | None = None) -> Model:
+def load(
+    path: str | os.PathLike[str], lets: Mapping[str, Override] | None = None, *, without: Sequence[str] = ()
+) -> Model:
     """Reads and checks a .tea file. `lets` overrides its `let`s. Raises ModelError with every error found."""
-    return Model(Path(path), None, lets or {})
+    return Model(Path(path), None, lets or {}, without)
 
 
 def loads(
-    text: str, lets: Mapping[str, Override] | None = None, path: str | os.PathLike[str] = "model.tea"
+    text: str,
+    lets: Mapping[str, Override] | None = None,
+    path: str | os.PathLike[str] = "model.tea",
+    *,
+    without: Sequence[str] = (),
 ) -> Model:
     """As `load`, from a string. Messages name `path`, and includes and tables are found beside it."""
-    return Model(Path(path), text, lets or {})
+    return Model(Path(path), text, lets or {}, without)
 
 
 @contextmanager
@@ -57,11 +63,13 @@ class Model:
         path: Path,
         text: str | None,
         lets: Mapping[str, Override],
+        without: Sequence[str] = (),
         readings: list[TableReading] | None = None,
     ) -> None:
         self._path, self._text, self._lets = path, text, dict(lets)
+        self._without = (without,) if isinstance(without, str) else tuple(without)
         with _collector_paused():
-            self._plant = load_plant(path, text, lets, readings)
+            self._plant = load_plant(path, text, lets, self._without, readings)
             try:
                 self._crisp = formulate(self._plant)
             except ModelError as error:
@@ -120,7 +128,7 @@ class Model:
             raise SettingError("a sweep keeps no LP files", "Use `solve --set` with one value.")
         _, notes = read_request(self._plant, options)
         return sweep(
-            Job(self._path, self._text, self._lets, name),
+            Job(self._path, self._text, self._lets, self._without, name),
             list(values),
             jobs,
             options,

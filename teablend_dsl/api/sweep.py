@@ -24,6 +24,7 @@ class Job(NamedTuple):
     path: Path
     text: str | None
     lets: Mapping[str, Override]
+    without: Sequence[str]
     name: str
 
 
@@ -73,7 +74,7 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[float, float
         return SweepRow(value, "stopped", None, (stopped,))
     effort: Options = {**options, "time_limit": left}
     try:
-        crisp = formulate(load_plant(job.path, job.text, {**job.lets, job.name: value}))
+        crisp = formulate(load_plant(job.path, job.text, {**job.lets, job.name: value}, job.without))
         session = Session(crisp, job.path.stem, effort, diagnose=False)
         clock = session.problem.step_clock(clock_for(effort), part)
         plan = session.solve(read_request(crisp.plant, options)[0], clock)

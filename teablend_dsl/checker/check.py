@@ -1,5 +1,6 @@
 """Runs the checks in order, and reports every error of meaning in one go."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,28 +8,39 @@ from pathlib import Path
 from teablend_dsl.checker import declare
 from teablend_dsl.checker.advice import advise
 from teablend_dsl.checker.amounts import Amounts
+from teablend_dsl.checker.blends import check_blend, in_order_of_making
 from teablend_dsl.checker.coherence import check_coherence
 from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.current import with_current
+from teablend_dsl.checker.field_overrides import sources_named, with_fields_set
 from teablend_dsl.checker.gather import Gatherer
+from teablend_dsl.checker.lets import define_lets, note_features
 from teablend_dsl.checker.limits import check_limit
-from teablend_dsl.checker.objectives import check_objectives
+from teablend_dsl.checker.materials import check_material
+from teablend_dsl.checker.objectives import by_name, check_objectives, with_stretch
 from teablend_dsl.checker.overrides import Override, overridden
 from teablend_dsl.checker.processes import check_process
-from teablend_dsl.checker.products import check_product
+from teablend_dsl.checker.purchase_terms import left_out
+from teablend_dsl.checker.qualities import check_qualities
 from teablend_dsl.checker.settings import check_model, check_solve, labels
 from teablend_dsl.checker.shares import share_limits
-from teablend_dsl.checker.sources import check_source
+from teablend_dsl.checker.specs import with_specs
 from teablend_dsl.checker.tables import note_conversions, with_tables
 from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Origin, Span, ceilings
-from teablend_dsl.plant.plant import Limit, Plant
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.syntax import nodes
+
+_NAMED = ("process", "source", "stream", "mix", "product", "spec", "scores", "rules")
 
 
 def load_plant(
     path: Path,
     text: str | None,
     overrides: Mapping[str, Override],
+    without: Sequence[str] = (),
     readings: list[TableReading] | None = None,
 ) -> Plant:
     """The plant in the file at `path`, or in `text` as if it stood there.
@@ -41,7 +53,7 @@ def load_plant(
     with findings:
         declarations = gatherer.file(path) if text is None else gatherer.text(text, str(path), path.parent)
         findings.raise_errors()
-        plant = _check(declarations, Span(Origin(str(path))), context, overrides)
+        plant = _check(declarations, Span(Origin(str(path))), context, overrides, without)
         if not findings.errors:
             return replace(plant, inputs=tuple(gatherer.inputs), warnings=findings.in_order())
     raise ModelError(findings.in_order())
@@ -52,45 +64,91 @@ def _blocks(declarations: Sequence[nodes.Declaration], *kinds: str) -> list[node
 
 
 def _check(
-    declarations: list[nodes.Declaration], whole: Span, context: Context, overrides: Mapping[str, Override]
+    declarations: list[nodes.Declaration],
+    whole: Span,
+    context: Context,
+    overrides: Mapping[str, Override],
+    without: Sequence[str],
 ) -> Plant:
     context.numbers.amounts = Amounts(context.findings, *labels(_blocks(declarations, "model")))
-    context.numbers.define(overridden(declare.declare_symbols(declarations, context), overrides))
+    lets = declare.declare_symbols(declarations, context)
+    overrides = {unicodedata.normalize("NFC", name): value for name, value in overrides.items()}
+    define_lets(overridden(lets, overrides), declarations, context)
     settings = check_model(_blocks(declarations, "model"), context)
     declarations = with_tables(declarations, context, settings.currency)
     qualities = tuple(context.symbols.of_kind("quality"))
-    blocks = declare.declare_blocks(
-        _blocks(declarations, "process", "source", "product", "scores", "rules"), context
+    note_features(declarations, context)
+    blocks = with_specs(declare.declare_blocks(_blocks(declarations, *_NAMED), context), context)
+    blocks = with_fields_set(
+        blocks, {name: value for name, value in overrides.items() if name not in lets}, context
     )
-    _check_size(len(_blocks(blocks, "source")), len(_blocks(blocks, "product")), whole, context)
-
+    _check_size(
+        len(_blocks(blocks, "source", "stream")), len(_blocks(blocks, "product", "mix")), whole, context
+    )
     context.quality_units.infer([item for block in blocks for item in block.items], context.symbol)
-    defaults = declare.default_scores(declarations, context)
-    processes = {block.name.text: check_process(block, context) for block in _blocks(blocks, "process")}
-    sources = {block.name.text: check_source(block, context, defaults) for block in _blocks(blocks, "source")}
-    products = {
-        block.name.text: check_product(block, context, sources) for block in _blocks(blocks, "product")
-    }
-    plant = Plant(whole, settings, qualities, processes, sources, context.groups, products)
+    plant = _network(
+        blocks, declarations, Plant(whole, settings, qualities, {}, {}, {}, {}), without, context
+    )
 
     stated = [declaration for declaration in declarations if isinstance(declaration, nodes.Objective)]
     plant = replace(plant, objectives=check_objectives(stated, context, plant))
+    plant = replace(plant, limits=_limits(blocks, declarations, context, plant, named=bool(stated)))
+    added = len(objectives := with_stretch(plant, context)) - len(plant.objectives)
     plant = replace(
         plant,
-        limits=_limits(blocks, declarations, context, plant, named=bool(stated)),
-        trade_off=check_solve(_blocks(declarations, "solve"), context, len(stated or plant.objectives)),
+        objectives=objectives,
+        trade_off=check_solve(
+            _blocks(declarations, "solve"), context, len(stated or plant.objectives) + added
+        ),
         quality_units=context.quality_units.units,
         percent_qualities=frozenset(context.in_percent.keys() - context.above_one.keys()),
     )
     note_conversions(context)
     check_coherence(plant, context)
-    if not products:
+    if not plant.products:
         message = "this model has no product" if declarations else "this model is empty"
         hint = "Declare one, as in `product blend { demand 100 }`. `teablend init FILE.tea` writes a start."
         raise Mistake(Code.EMPTY_MODEL, whole, message, hint)
     if not context.findings.errors:
         advise(plant, context)
     return plant
+
+
+def _network(
+    blocks: list[nodes.Block],
+    declarations: list[nodes.Declaration],
+    plant: Plant,
+    without: Sequence[str],
+    context: Context,
+) -> Plant:
+    defaults = declare.default_scores(declarations, context)
+    computed, blending = check_qualities(declarations, context)
+    processes = {block.name.text: check_process(block, context) for block in _blocks(blocks, "process")}
+    materials = {
+        block.name.text: check_material(block, context, defaults)
+        for block in _blocks(blocks, "source", "stream")
+    }
+    materials |= {
+        block.name.text: Material(*block.name, MaterialKind.MIX) for block in _blocks(blocks, "mix")
+    }
+    for name in sources_named(without, context):
+        materials[name] = left_out(materials[name], len(plant.periods))
+    made = {block.name.text: block for block in _blocks(blocks, "product", "mix")}
+    blends = in_order_of_making(
+        {name: check_blend(block, context, materials) for name, block in made.items()}
+    )
+    plant = replace(
+        plant,
+        processes=processes,
+        materials=materials,
+        groups=context.groups,
+        computed=computed,
+        blending=blending,
+    )
+    return replace(
+        plant,
+        blends={name: with_current(blend, made[name], plant, context) for name, blend in blends.items()},
+    )
 
 
 def _limits(
@@ -100,9 +158,11 @@ def _limits(
     plant: Plant,
     named: bool,
 ) -> tuple[Limit, ...]:
-    objectives = {objective.name: objective.form for objective in plant.objectives if named}
+    objectives = by_name(plant.objectives) if named else {}
+    if "change" in context.features:
+        objectives.pop("change", None)  # in a limit, it is that of the product or the period at hand
     found: list[tuple[object, str | None]] = [
-        (item, block.name.text) for block in _blocks(blocks, "product") for item in block.items
+        (item, block.name.text) for block in _blocks(blocks, "product", "mix") for item in block.items
     ]
     limits: list[Limit] = []
     for item, product in found + [(declaration, None) for declaration in declarations]:

@@ -5,17 +5,21 @@ from teablend_dsl.checker.numbers import Numbers, Quantity
 from teablend_dsl.checker.quality_units import QualityUnits
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import listing, plural
-from teablend_dsl.plant.plant import Stated
 from teablend_dsl.plant.readings import TableReading
+from teablend_dsl.plant.stated import Stated
 from teablend_dsl.syntax import nodes
 
 
 class Context:
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.materials = Names(findings)  # sources, groups and products
+        self.materials = Names(findings)  # sources, streams, mixes, groups and products
         self.symbols = Names(findings)  # qualities, lets and objectives
         self.processes = Names(findings)
+        self.specs = Names(findings)
+        self.measure_lets: dict[str, nodes.Expr] = {}
+        self.features: set[str] = set()
+        """`change` and `stretch`, if the model has what they measure."""
         self.numbers = Numbers(self.symbols, findings)
         self.quality_units = QualityUnits(self.numbers, findings)
         self.periods: tuple[str, ...] = ()
@@ -60,10 +64,6 @@ class Context:
         """As it was declared: a table may spell it otherwise."""
         found = self.symbols.find(name)
         return found[1].text if found else name.text
-
-    def members(self, name: nodes.Name) -> frozenset[str]:
-        subject = self.materials.resolve(name, "source", "group")
-        return self.groups.get(subject) or frozenset([subject])
 
     def note_spelling(self, quality: str, stated: Stated) -> None:
         if stated.percent:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.plant.forms import Series
+from teablend_dsl.plant.stated import Series
 from teablend_dsl.syntax import nodes
 
 
@@ -37,19 +37,23 @@ def default_scores(declarations: Sequence[nodes.Declaration], context: Context) 
 
 
 def declare_blocks(blocks: Sequence[nodes.Block], context: Context) -> list[nodes.Block]:
-    """Declares processes, sources, products and groups, and returns one block for each."""
+    """Declares processes, materials, products, specs and groups, and returns one block for each."""
     joined: dict[tuple[str, str], nodes.Block] = {}
     order: dict[tuple[str, str], int] = {}
     added_to: set[str] = set()
     # Rows come first, so that a block finds its row wherever it stands.
     for position, block in sorted(enumerate(blocks), key=lambda entry: _turn(entry[1])):
-        names = context.processes if block.kind == "process" else context.materials
+        names = {"process": context.processes, "spec": context.specs}.get(block.kind, context.materials)
         with context.findings:
             found = names.find(block.name)
             if block.kind == "scores":
-                key = "source", names.resolve(block.name, "source")
+                name = names.resolve(block.name, "source", "stream")
+                key = str(names.kind(name)), name
+            elif block.kind == "rules" and not found and (spec := context.specs.find(block.name)):
+                key = "spec", spec[1].text
             elif block.kind == "rules":
-                key = "product", names.resolve(block.name, "product")
+                name = names.resolve(block.name, "product", "mix")
+                key = str(names.kind(name)), name
             elif found and found[0] == block.kind and _adds_to_row(block, found[1], added_to):
                 key = block.kind, found[1].text
                 added_to.add(found[1].text)
@@ -62,7 +66,7 @@ def declare_blocks(blocks: Sequence[nodes.Block], context: Context) -> list[node
                 joined[key], order[key] = block._replace(items=()), position
             joined[key] = joined[key]._replace(items=joined[key].items + block.items)
     result = [joined[key] for key in sorted(joined, key=order.__getitem__)]
-    _declare_groups([block for block in result if block.kind == "source"], context)
+    _declare_groups([block for block in result if block.kind in ("source", "stream")], context)
     return result
 
 

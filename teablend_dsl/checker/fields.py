@@ -1,26 +1,19 @@
 """Reads the fields of one block. A field with an error is reported and then reads as absent."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeVar
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.names import Names
+from teablend_dsl.checker.names import INGREDIENTS, Names
+from teablend_dsl.checker.schema import FIELDS, Size
 from teablend_dsl.diagnostics import Code, Mistake, Span
-from teablend_dsl.diagnostics.phrases import exact, listing, literal
-from teablend_dsl.plant.plant import Range, Stated
+from teablend_dsl.diagnostics.phrases import exact, listing, literal, ticked
+from teablend_dsl.plant.stated import Range, Series, Stated
 from teablend_dsl.syntax import nodes
 
-ItemKind = TypeVar("ItemKind", nodes.Scores, nodes.Storage, nodes.Target, nodes.Limit)
-
-_AMOUNTS = ("supply", "demand", "capacity", "overtime", "min_order", "min_use", "lot", "opening", "closing")
-_FOR_EACH_AMOUNT = ("price", "cost", "overtime_cost")
-_EXAMPLES = {
-    "scores": "scores { color 8 }",
-    "storage": "storage { capacity 500 }",
-    "target": "target color 4",
-    "limit": "limit color >= 4",
-}
+ItemKind = TypeVar("ItemKind", nodes.Storage, nodes.Target, nodes.Limit)
+Value = TypeVar("Value", Stated, Range)
 
 
 def stated_twice(what: str, second: Span, first: Span) -> Mistake:
@@ -55,55 +48,74 @@ def _one_range(first: nodes.Field, second: nodes.Field) -> nodes.Field | None:
     return first._replace(values=(nodes.Between(one.low or other.low, one.high or other.high, one.span),))
 
 
+def suffixes_of(suffixes: Sequence[nodes.Suffix], allowed: Sequence[str], what: str) -> dict[str, nodes.Expr]:
+    found: dict[str, nodes.Expr] = {}
+    for word, value in suffixes:
+        if word.text not in allowed:
+            hint = f"It takes {ticked(allowed)}." if allowed else "Remove it."
+            raise Mistake(Code.WRONG_VALUE, word.span, f"{what} takes no `{word.text}`", hint)
+        if word.text in found:
+            raise stated_twice(f"`{word.text}`", word.span, found[word.text].span)
+        found[word.text] = value
+    return found
+
+
 class Fields:
-    def __init__(
-        self,
-        context: Context,
-        owner: str,
-        items: Iterable[nodes.Item],
-        known: Collection[str],
-        narrowable: Collection[str] = (),
-    ) -> None:
-        self.context, self.owner = context, owner
+    def __init__(self, context: Context, kind: str, owner: str, items: Iterable[nodes.Item]) -> None:
+        self.context, self.owner, self._rules = context, owner, FIELDS[kind]
         self._plain: dict[str, nodes.Field] = {}
         self._narrowed: list[tuple[nodes.Field, nodes.Scope]] = []
+        self.stepped: list[nodes.Field] = []
+        """Prices with `from` or `beyond`."""
         self._others: list[nodes.Item] = []
         self.mentioned: set[str] = set()
         for item in items:
             with context.findings:
-                self._admit(item, known, narrowable)
+                self._admit(item)
 
-    def _admit(self, item: nodes.Item, known: Collection[str], narrowable: Collection[str]) -> None:
+    def _admit(self, item: nodes.Item) -> None:
         key, span = item.key
-        if key not in known:
+        if key not in self._rules:
             hint = self.context.findings.suggest(
-                key, known, f"Its fields are {listing(list(known), most=20)}."
+                key, self._rules, f"Its fields are {listing(list(self._rules), most=20)}."
             )
-            self.mentioned.update(name for name in known if f"`{name}`" in hint)
+            self.mentioned.update(name for name in self._rules if f"`{name}`" in hint)
             raise Mistake(Code.UNKNOWN_FIELD, span, f"{self.owner} has no field `{key}`", hint)
         self.mentioned.add(key)
-        if not isinstance(item, nodes.Field):
+        rule = self._rules[key]
+        if isinstance(item, nodes.Field | nodes.Scores) and item.scope and not rule.takes_for:
+            narrowable = [name for name, each in self._rules.items() if each.takes_for]
+            hint = f"Only {listing(narrowable)} can be narrowed here." if narrowable else "Remove the `for`."
+            raise Mistake(Code.WRONG_VALUE, item.scope.subject.span, f"`{key}` takes no `for`", hint)
+        if rule.is_compound == isinstance(item, nodes.Field) or (
+            isinstance(item, nodes.Field) and not item.values
+        ):
+            message = f"`{key}` has no value" if isinstance(item, nodes.Field) else f"`{key}` takes no braces"
+            raise Mistake(Code.WRONG_VALUE, span, message, f"For example: `{rule.example}`.")
+        if isinstance(item, nodes.Field):
+            self._admit_value(item, suffixes_of(item.suffixes, rule.suffixes, f"`{key}` of {self.owner}"))
+        else:
             self._others.append(item)
-        elif not item.values or key in _EXAMPLES:
-            hint = (
-                f"For example: `{_EXAMPLES[key]}`." if key in _EXAMPLES else "Add one, or remove the field."
-            )
-            raise Mistake(Code.WRONG_VALUE, span, f"`{key}` has no value", hint)
-        elif item.scope is None:
-            first = self._plain.setdefault(key, item)
+
+    def _admit_value(self, item: nodes.Field, suffixes: Collection[str]) -> None:
+        key = item.key.text
+        if "from" in suffixes or "beyond" in suffixes:
+            self.stepped.append(item)
+        elif item.scope:
+            self._narrowed.append((item, item.scope))
+        elif (first := self._plain.setdefault(key, item)) is not item:
             if joined := _one_range(first, item):
                 self._plain[key] = joined
-            elif first is not item and not agree(first.values, item.values, self.context):
+            elif not agree(first.values, item.values, self.context):
                 raise stated_twice(f"`{key}` of {self.owner}", item.span, first.span)
-        elif key in narrowable:
-            self._narrowed.append((item, item.scope))
-        else:
-            hint = (
-                f"Only {listing(list(narrowable))} can be narrowed here."
-                if narrowable
-                else "Remove the `for`."
-            )
-            raise Mistake(Code.WRONG_VALUE, item.scope.subject.span, f"`{key}` takes no `for`", hint)
+
+    def pairs(self, *keys: str) -> list[nodes.Scores]:
+        """Fields of the form `KEY { name 1, name 2 }`."""
+        return [item for item in self._others if isinstance(item, nodes.Scores) and item.key.text in keys]
+
+    def span_of(self, key: str) -> Span | None:
+        items = [*self._plain.values(), *(item for item, _ in self._narrowed), *self._others]
+        return next((item.key.span for item in items if item.key.text == key), None)
 
     def get(self, key: str) -> nodes.Field | None:
         return self._plain.get(key)
@@ -126,19 +138,39 @@ class Fields:
             raise Mistake(
                 Code.WRONG_VALUE, value.span, f"`{key}` cannot change by period", "Write one number."
             )
-        return self._checked(key, value, signed)
+        stated = self.checked(key, value, signed)
+        return stated._replace(tolerance=self._tolerance(field, stated.values))
 
-    def _checked(self, key: str, expr: nodes.Expr, signed: bool = False) -> Stated:
-        found = self.context.numbers.evaluate(expr)
+    def _tolerance(self, field: nodes.Field, values: Series) -> Series | None:
+        expr = next((value for word, value in field.suffixes if word.text == "tolerance"), None)
+        if expr is None:
+            return None
+        return read_tolerance(
+            self.context.stated(expr), values, is_amount=self._size(field.key.text) is Size.AMOUNT
+        )
+
+    def _size(self, key: str) -> Size:
+        return self._rules[key].size if key in self._rules else Size.PLAIN
+
+    def checked(self, key: str, expr: nodes.Expr, signed: bool = False, size: Size | None = None) -> Stated:
+        found, size = self.context.numbers.evaluate(expr), size or self._size(key)
         stated = self.context.as_stated(found, expr)
-        if found.amounts not in (0, 1 if key in _AMOUNTS else -1 if key in _FOR_EACH_AMOUNT else 0):
-            example = "2 t" if key in _AMOUNTS else "220/t" if key in _FOR_EACH_AMOUNT else "2"
-            message = f"this unit does not fit `{key}`"
-            raise Mistake(Code.UNITS_DISAGREE, expr.span, message, f"For example: `{key} {example}`.")
+        if found.amounts not in (0, size.value):
+            example = {Size.AMOUNT: "2 t", Size.FOR_EACH_AMOUNT: "220/t", Size.PLAIN: "2"}[size]
+            raise Mistake(
+                Code.UNITS_DISAGREE,
+                expr.span,
+                f"this unit does not fit `{key}`",
+                f"For example: `{key} {example}`.",
+            )
         if not signed and min(stated.values) < 0:
             message = f"`{key}` of {self.owner} is negative: {exact(min(stated.values))}"
             raise Mistake(Code.OUT_OF_RANGE, stated.span, message, "Write 0 or more.")
-        if key in _AMOUNTS and stated.percent and (stated.span.in_table or stated.span.text.count("%") == 1):
+        if (
+            self._size(key) is Size.AMOUNT
+            and stated.percent
+            and (stated.span.in_table or stated.span.text.count("%") == 1)
+        ):
             self._warn_percent_amount(key, stated)
         return stated
 
@@ -183,6 +215,11 @@ class Fields:
 
     def read_range(self, field: nodes.Field) -> Range:
         """A lone number is the most for a supply, and exact for a demand or a share."""
+        ends = self._ends(field)
+        below, above = (self._tolerance(field, values) for values in (ends.low, ends.high))
+        return ends._replace(tolerances=(below, above)) if below and above else ends
+
+    def _ends(self, field: nodes.Field) -> Range:
         value = field.values[0]
         if not isinstance(value, nodes.Listed):
             return self._range(field, value)
@@ -195,7 +232,7 @@ class Fields:
     def _range(self, field: nodes.Field, value: nodes.Expr) -> Range:
         key = field.key.text
         ends = (value.low, value.high) if isinstance(value, nodes.Between) else (None, value)
-        low, high = (self._checked(key, end) if end else None for end in ends)
+        low, high = (self.checked(key, end) if end else None for end in ends)
         if key in ("demand", "share") and not isinstance(value, nodes.Between):
             low = high
         lows = low.values if low else self.context.each_period(0.0)
@@ -230,8 +267,41 @@ class Fields:
                 found.append(names.resolve(word, *kinds))
         return found
 
-    def only_sources(self) -> frozenset[str] | None:
-        subjects = self.resolved("only", self.context.materials, "source", "group")
+    def only_materials(self) -> frozenset[str] | None:
+        subjects = self.resolved("only", self.context.materials, *INGREDIENTS)
         if not subjects:
             return None
         return frozenset().union(*(self.context.groups.get(subject) or [subject] for subject in subjects))
+
+    def per_product(self, key: str, read: Callable[[nodes.Field], Value]) -> dict[str, Value]:
+        values: dict[str, Value] = {}
+        for item, scope in self.narrowed(key):
+            with self.context.findings:
+                product = self.product_of(scope)
+                if product in values:
+                    raise stated_twice(f"`{key}` for `{product}`", item.span, values[product].span)
+                values[product] = read(item)
+        return values
+
+    def product_of(self, scope: nodes.Scope) -> str:
+        if scope.product:
+            message = "a field of a source is narrowed by product alone"
+            raise Mistake(
+                Code.WRONG_VALUE, scope.subject.span, message, f"Write `for {scope.product.span.text}`."
+            )
+        return self.context.materials.resolve(scope.subject, "product", "mix")
+
+
+def read_tolerance(tolerance: Stated, values: Series, is_amount: bool) -> Series:
+    """On an amount, a per cent is of that amount."""
+    if min(tolerance.values) < 0:
+        message = f"a tolerance cannot be negative, and this is {exact(min(tolerance.values))}"
+        raise Mistake(
+            Code.OUT_OF_RANGE, tolerance.span, message, "Write how far it may be missed: 0 or more."
+        )
+    if not (is_amount and tolerance.percent):
+        return tolerance.values
+    return tuple(
+        part * abs(value) if value < math.inf else 0.0
+        for part, value in zip(tolerance.values, values, strict=True)
+    )

@@ -3,19 +3,25 @@
 from collections.abc import Mapping, Sequence
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.measures import SUMS, MeasureReader, Ratio, difference
+from teablend_dsl.checker.fields import suffixes_of
+from teablend_dsl.checker.lets import SUMS
+from teablend_dsl.checker.measures import MeasureReader
+from teablend_dsl.checker.ratios import Ratio, difference
 from teablend_dsl.checker.signs import could_be_negative
+from teablend_dsl.checker.uncertainty import both_sides, with_confidence, with_tolerance
 from teablend_dsl.diagnostics import Code, Mistake, Span
-from teablend_dsl.diagnostics.phrases import listing
-from teablend_dsl.plant.forms import WHOLE_PLAN, Form
-from teablend_dsl.plant.plant import Limit, Plant, Stated
+from teablend_dsl.diagnostics.phrases import listing, quoted
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, WHOLE_PLAN, Form, MeasureKind
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import Stated
 from teablend_dsl.syntax import nodes
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 
 
 def check_limit(
-    limit: nodes.Limit, product: str | None, context: Context, plant: Plant, objectives: Mapping[str, Form]
+    limit: nodes.Limit, product: str | None, context: Context, plant: Plant, objectives: Mapping[str, Ratio]
 ) -> list[Limit]:
     if len(limit.senses) == 2 and (limit.senses[0] != limit.senses[1] or "==" in limit.senses):
         hint = "Write `LOW <= measure <= HIGH`, or two limits."
@@ -24,6 +30,7 @@ def check_limit(
         )
     reader = MeasureReader(context, product, objectives)
     values = reader.read_all(limit.terms)
+    suffixes = suffixes_of(limit.suffixes, ("tolerance", "with"), "a limit")
     sides = []
     for position, sense in enumerate(limit.senses):
         left, right = position, position + 1
@@ -49,16 +56,41 @@ def check_limit(
         _warn_of_units(side, context)
         if not limit.overall:
             side = side._replace(overall=_covers_all_periods(side, compared, context, objectives))
+        side = _with_blending(side, plant)
+        if "tolerance" in suffixes:
+            side = with_tolerance(side, reader.beside(suffixes["tolerance"], ratio))
+        if "with" in suffixes:
+            side = with_confidence(side, context.stated(suffixes["with"]), plant, context)
         _check_linear(side, ratio.denominator_span, context, plant)
-        if (quality := side.sole_measure) and quality.kind == "average" and quality.subject:
+        if (quality := side.sole_measure) and quality.kind is MeasureKind.AVERAGE and quality.subject:
             context.note_spelling(quality.subject, bound)
-        if quality and quality.kind == "share" and limit.span.in_table and max(bound.values) > 1:
+        if quality and quality.kind is MeasureKind.SHARE and limit.span.in_table and max(bound.values) > 1:
             hint = "Write a share with its per cent sign, or give the table a `unit` column."
             raise Mistake(
                 Code.MISSING_PERCENT, limit.span, f"a share of {limit.span.text} is more than the whole", hint
             )
-        sides.append(side)
+        sides += both_sides(side)
     return sides
+
+
+def _with_blending(limit: Limit, plant: Plant) -> Limit:
+    curved = [
+        each for each in limit.measures() if each.kind in OF_QUALITIES and each.subject in plant.blending
+    ]
+    if not curved:
+        return limit
+    quality = str(curved[0].subject)
+    if limit.sole_measure != curved[0] or curved[0].kind is MeasureKind.TOTAL:
+        raise not_straight(quality, limit.span)
+    if min(limit.bound.values) <= 0:
+        hint = "Write a number above 0, or remove this side of the limit."
+        raise Mistake(Code.OUT_OF_RANGE, limit.bound.span, f"`{quality}` is always above 0", hint)
+    return limit._replace(blending=plant.blending[quality])
+
+
+def not_straight(quality: str, span: Span) -> Mistake:
+    message = f"`{quality}` does not blend in a straight line, so it can only be compared with a number"
+    return Mistake(Code.NOT_LINEAR, span, message, f"Write `limit {quoted(quality)} <= 9` in a product.")
 
 
 def _on_basis(ratio: Ratio, basis: nodes.Name, reader: MeasureReader, context: Context) -> Ratio:
@@ -86,15 +118,20 @@ def _warn_of_units(limit: Limit, context: Context) -> None:
 
 
 def _covers_all_periods(
-    side: Limit, compared: Sequence[nodes.Expr], context: Context, objectives: Mapping[str, Form]
+    side: Limit, compared: Sequence[nodes.Expr], context: Context, objectives: Mapping[str, Ratio]
 ) -> bool:
     """A limit does if it names an objective or a sum over the whole plan. Warns where that may surprise."""
-    parts = [part for expr in compared for part in nodes.leaves(expr)]
+    parts, opened = [part for expr in compared for part in _terms(expr)], set[str]()
+    for part in parts:
+        if isinstance(part, nodes.Name) and part.text in context.measure_lets.keys() - opened:
+            opened.add(part.text)
+            parts += _terms(context.measure_lets[part.text])
     names = [part for part in parts if isinstance(part, nodes.Name)]
     sums = [
         name
         for name in names
-        if name.text in objectives or (name.text in SUMS and not context.symbols.kind(name.text))
+        if name.text in objectives
+        or (name.text in (*SUMS, "stretch") and not context.symbols.kind(name.text))
     ]
     has_sum = any(measure.kind in WHOLE_PLAN for measure in side.measures())
     if not sums or len(context.periods) < 2:
@@ -114,6 +151,12 @@ def _covers_all_periods(
     return True
 
 
+def _terms(expr: nodes.Expr) -> list[nodes.Expr]:
+    is_arithmetic = isinstance(expr, nodes.Call) and expr.function.text in nodes.ARITHMETIC
+    parts = expr.arguments if isinstance(expr, nodes.Call) and is_arithmetic else nodes.operands(expr)
+    return [term for part in parts for term in _terms(part)] if parts else [expr]
+
+
 def _text(expr: nodes.Expr) -> str:
     if isinstance(expr, nodes.Call) and expr.span.in_table:
         return f"{expr.function.text}({_text(expr.arguments[0])})"
@@ -122,11 +165,19 @@ def _text(expr: nodes.Expr) -> str:
 
 def _check_linear(limit: Limit, denominator_span: Span | None, context: Context, plant: Plant) -> None:
     form = limit.multiplied_out()
-    averages = [measure for measure in form.terms if measure.is_average]
     product = limit.product
-    is_mixed = 0 < len(averages) < len(form.terms)
-    if is_mixed and product and not plant.products[product].fixed and product not in context.invalid:
-        span = form.spans[averages[0]]
+    if limit.is_mixed and product and not plant.blends[product].fixed and product not in context.invalid:
+        span = next(form.spans[measure] for measure in form.terms if measure.is_average)
+        if limit.bound.tolerance:
+            message = (
+                f"a tolerance on an average needs an exact demand, and the amount of `{product}` is free"
+            )
+            raise Mistake(
+                Code.FREE_AMOUNT,
+                span,
+                message,
+                "Give it an exact `demand`, or put the tolerance on a `total`.",
+            )
         message = f"`{span.text}` is an average, and it meets an amount while the size of `{product}` is free"
         hint = "Give the product an exact `demand`, or write amounts throughout: `total(QUALITY)`, `used(x)`."
         raise Mistake(Code.FREE_AMOUNT, span, message, hint)
@@ -141,7 +192,10 @@ def _check_linear(limit: Limit, denominator_span: Span | None, context: Context,
 
 def check_overall(form: Form, span: Span) -> None:
     """What covers all periods at once takes no list, except as a weight on a measure of one period."""
-    varying = [form.constant, *(weights for m, weights in form.terms.items() if m.kind in WHOLE_PLAN)]
+    varying = [form.constant, *(weights for m, weights in form.terms.items() if m.kind in NOT_SUMMED)]
+    for measure in form.terms:
+        for inner in measure.arguments.forms if measure.arguments else ():
+            check_overall(inner, span)
     if any(len(set(values)) > 1 for values in varying):
         hint = (
             "Write one number. `cost`, `revenue`, `profit`, `deviation` and `overall` cover the whole plan."

@@ -6,7 +6,10 @@ from teablend_dsl.diagnostics import Code, Findings, Mistake
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.syntax.nodes import Name, loose
 
+INGREDIENTS = ("source", "group", "stream", "mix")
 _HOW_TO_DECLARE = {
+    "stream": "Declare it: `stream NAME`.",
+    "spec": "Declare it: `spec NAME { limit fibre <= 5 }`.",
     "source": "Declare it: `source NAME { price 25 }`.",
     "product": "Declare it: `product NAME { demand 100 }`.",
     "process": "Declare it: `process NAME { yield 90% }`.",
@@ -21,6 +24,7 @@ class Names:
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
         self._declared: dict[str, tuple[str, Name]] = {}
+        self._kinds: set[str] = set()
         self._alike: dict[str, list[Name]] = {}
 
     def declare(self, name: Name, kind: str) -> None:
@@ -31,6 +35,7 @@ class Names:
             message = f"`{name.text}` is already the name of {_a(earlier)}"
             raise Mistake(Code.REPEATED_NAME, name.span, message, "Rename or remove one of them.", first.span)
         self._declared[name.text] = kind, name
+        self._kinds.add(kind)
         self._alike.setdefault(loose(name.text), []).append(name)
 
     def find(self, name: Name) -> tuple[str, Name] | None:
@@ -51,7 +56,10 @@ class Names:
         found = self.find(name)
         if found and found[0] in kinds:
             return found[1].text
-        wanted = listing(kinds, "or")
+        # A model without streams or mixes need not hear of them.
+        wanted = listing(
+            [kind for kind in kinds if kind not in INGREDIENTS[2:] or kind in self._kinds] or kinds, "or"
+        )
         if found:
             message = f"`{name.text}` is {_a(found[0])}, not {_a(wanted)}"
             raise Mistake(Code.UNKNOWN_NAME, name.span, message, f"Name {_a(wanted)} here.", found[1].span)

@@ -3,12 +3,16 @@
 Any other may be missing or unreadable.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.diagnostics import Code, Diagnostic, Span
+from teablend_dsl.diagnostics import Code, Diagnostic, Span, ceilings
 from teablend_dsl.diagnostics.diagnostic import cells
 from teablend_dsl.diagnostics.phrases import listing, plural, quoted, ticked
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.forms import OF_QUALITIES
+from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
 
 
@@ -24,23 +28,72 @@ def check_scores(plant: Plant, context: Context) -> None:
     for quality, products in _needs(plant).items():
         if quality in context.invalid:
             continue
-        if quality not in context.scored and quality in context.defaulted and context.readings:
-            message = (
-                f"no source has a score for `{quality}`, so all take its default, and this has no effect"
-            )
-            hint = (
-                f'Say which column holds it, after the table\'s line: `{{ {quoted(quality)} = "HEADER" }}`.'
-            )
-            context.findings.warn(Code.UNREAD_RULE, next(iter(products.values())), message, hint)
-        unscored = {name for name, source in plant.sources.items() if quality not in source.scores}
-        lacking: dict[str, list[str]] = {}
-        for name in products if unscored else ():
-            for source in unscored.intersection(plant.products[name].sources):
-                if plant.sources[source].score(quality, name) is None:
-                    lacking.setdefault(source, []).append(name)
-        for source, names in lacking.items():
-            span = context.blank_cells.get((source, quality), plant.sources[source].span)
-            _report(_Gap(source, quality, names, span, products[names[0]]), context)
+        for plain in _plain_qualities(quality, plant):
+            if plain not in context.scored and plain in context.defaulted and context.readings:
+                message = (
+                    f"no source has a score for `{plain}`, so all take its default, and this has no effect"
+                )
+                hint = (
+                    f'Say which column holds it, after the table\'s line: `{{ {quoted(plain)} = "HEADER" }}`.'
+                )
+                context.findings.warn(Code.UNREAD_RULE, next(iter(products.values())), message, hint)
+        is_plain = quality not in plant.computed and quality not in plant.blending
+        if is_plain and all(
+            quality in each.scores or each.kind is MaterialKind.MIX for each in plant.materials.values()
+        ):
+            continue
+        lacking: dict[tuple[str, str], list[str]] = {}
+        for name in products:
+            for material, way in plant.ways(plant.blends[name]):
+                missing = (
+                    [] if material.is_left_out else list(_missing(quality, material, way[0].name, plant))
+                )
+                for each in missing:
+                    lacking.setdefault((material.name, each), []).append(name)
+                if not (missing or is_plain or material.is_left_out or material.name in context.invalid):
+                    _check_value(quality, material, way, plant, context)
+        for (source, each), names in lacking.items():
+            span = context.blank_cells.get((source, each), plant.materials[source].span)
+            _report(_Gap(source, each, list(dict.fromkeys(names)), span, products[names[0]]), context)
+
+
+def _plain_qualities(quality: str, plant: Plant) -> set[str]:
+    used = plant.computed[quality].qualities if quality in plant.computed else None
+    return {quality} if used is None else {plain for each in used for plain in _plain_qualities(each, plant)}
+
+
+def _missing(quality: str, material: Material, product: str, plant: Plant) -> Iterator[str]:
+    if material.score(quality, product) is None and quality not in plant.computed:
+        yield quality
+    elif material.score(quality, product) is None:
+        for each in dict.fromkeys(plant.computed[quality].qualities):
+            yield from _missing(each, material, product, plant)
+
+
+def _check_value(
+    quality: str, material: Material, way: Sequence[Blend], plant: Plant, context: Context
+) -> None:
+    for period in plant.periods:
+        oldest = int(min(period, material.storage.oldest)) if material.storage and material.ageing else 0
+        for score in (plant.score(quality, material, way, period, age) or 0.0 for age in range(oldest + 1)):
+            if not abs(score) <= ceilings.LARGEST_NUMBER:
+                message = (
+                    f"the formula of `{quality}` has no result for `{material.name}`, "
+                    "as when it divides by zero"
+                )
+                hint = f"Give `{material.name}` a score of its own for it."
+                return context.findings.error(
+                    Code.DIVISION_BY_ZERO, material.span, message, hint, plant.computed[quality].span
+                )
+            if quality in plant.blending and score <= 0:
+                message = (
+                    f"`{quality}` blends by an index, so its scores must be above 0, "
+                    f"and that of `{material.name}` is not"
+                )
+                return context.findings.error(
+                    Code.OUT_OF_RANGE, material.span, message, "Check its score, and any ageing."
+                )
+    return None
 
 
 def _needs(plant: Plant) -> dict[str, dict[str, Span]]:
@@ -49,8 +102,8 @@ def _needs(plant: Plant) -> dict[str, dict[str, Span]]:
     for product in plant.products.values():
         for target in product.targets:
             needs.setdefault(target.quality, {}).setdefault(product.name, target.value.span)
-    for measure, _, span in plant.pressures():
-        if measure.kind in ("average", "total"):
+    for measure, _, _, span in plant.pressures():
+        if measure.kind in OF_QUALITIES:
             for product in plant.covered(measure):
                 needs.setdefault(str(measure.subject), {}).setdefault(product.name, span)
     return needs

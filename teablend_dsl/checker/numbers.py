@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from teablend_dsl.checker.amounts import Amounts
@@ -42,19 +42,21 @@ class Numbers:
     def __init__(self, names: Names, findings: Findings) -> None:
         self._names, self._findings = names, findings
         self._lets: dict[str, Quantity] = {}
+        self._skipped: Collection[str] = ()
         self.amounts = Amounts(findings)
 
-    def define(self, lets: Mapping[str, nodes.Expr]) -> None:
+    def define(self, lets: Mapping[str, nodes.Expr], skipped: Collection[str]) -> None:
         """Evaluates each `let` after those it needs, with a stack of its own so that chains may be long."""
-        done: set[str] = set()
+        self._skipped, done = skipped, set[str]()
         for root in lets:
             trail = {} if root in done else {root: iter(nodes.names_in(lets[root]))}
             while trail:
                 current = next(reversed(trail))
                 needed = next(trail[current], None)
                 if needed is None:
-                    with self._findings:
-                        self._lets[current] = self.evaluate(lets[current])
+                    if current not in skipped:
+                        with self._findings:
+                            self._lets[current] = self.evaluate(lets[current])
                     done.add(current)
                     del trail[current]
                 elif needed.text in trail:
@@ -77,6 +79,11 @@ class Numbers:
                 return self._number(expr)
             case nodes.Name():
                 name = self._names.resolve(expr, "let")
+                if name in self._skipped:
+                    hint = "Use numbers here. Measures belong in limits and objectives."
+                    raise Mistake(
+                        Code.WRONG_VALUE, expr.span, f"`{name}` holds a measure, and not a number", hint
+                    )
                 if name not in self._lets:
                     raise Mistake
                 return self._lets[name]

@@ -1,15 +1,20 @@
 """Checks the objectives, or supplies the usual ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.fields import Fields
 from teablend_dsl.checker.limits import check_overall
 from teablend_dsl.checker.measures import MeasureReader
+from teablend_dsl.checker.ratios import Ratio
 from teablend_dsl.diagnostics import Code, Mistake, ceilings
-from teablend_dsl.plant.forms import Form, Measure
-from teablend_dsl.plant.plant import Objective, Plant
+from teablend_dsl.plant.aims import Objective
+from teablend_dsl.plant.forms import Form, Measure, MeasureKind
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import Stated
 from teablend_dsl.syntax import nodes
+
+_ONE_RATIO = "Hold the others with limits, or optimise the numerator and limit the denominator."
 
 
 def _name(objective: nodes.Objective) -> nodes.Name:
@@ -32,29 +37,53 @@ def check_objectives(
     objectives: list[Objective] = []
     for objective in stated:
         with context.findings:
-            objectives.append(_check(objective, context, {done.name: done.form for done in objectives}))
+            objectives.append(_check(objective, context, by_name(objectives)))
         name = _name(objective)
         if name.text not in (done.name for done in objectives) and not context.symbols.kind(name.text):
             with context.findings:
                 context.symbols.declare(name, "objective")
             context.invalid.add(name.text)
+    if len(stated) > 1 and (ratio := next((each for each in objectives if each.denominator), None)):
+        context.findings.error(Code.NOT_LINEAR, ratio.span, "a ratio must be the only objective", _ONE_RATIO)
     return tuple(objectives)
 
 
-def _check(objective: nodes.Objective, context: Context, earlier: dict[str, Form]) -> Objective:
+def by_name(objectives: Iterable[Objective]) -> dict[str, Ratio]:
+    return {each.name: Ratio(each.form, each.denominator, each.span) for each in objectives}
+
+
+def with_stretch(plant: Plant, context: Context) -> tuple[Objective, ...]:
+    """Unless an objective or a limit names it, the use of tolerances is the last objective."""
+    stretch, each = Measure(MeasureKind.STRETCH), context.each_period
+    form, objectives = Form({stretch: each(1.0)}, each(0.0)), plant.objectives
+    if "stretch" in context.features and all(measure != stretch for measure, *_ in plant.pressures()):
+        if objectives and objectives[0].denominator:
+            message = "a ratio must be the only objective, so a `tolerance` cannot be traded against it"
+            context.findings.error(
+                Code.NOT_LINEAR, objectives[0].span, message, "Cap it: `limit stretch <= 0.5`."
+            )
+        objectives += (Objective("stretch", False, form, None, None, plant.span),)
+    return tuple(
+        goal._replace(worst=Stated(each(1.0), goal.span))
+        if goal.form[:2] == form[:2] and not goal.worst
+        else goal
+        for goal in objectives
+    )
+
+
+def _check(objective: nodes.Objective, context: Context, earlier: dict[str, Ratio]) -> Objective:
     name, span = _name(objective), objective.value.span
-    fields = Fields(context, f"objective `{name.text}`", objective.items, ("best", "worst"))
+    fields = Fields(context, "objective", f"objective `{name.text}`", objective.items)
     best, worst = (fields.number(key, signed=True, single=True) for key in ("best", "worst"))
     form, denominator, _ = MeasureReader(context, None, earlier).read(objective.value)
     if denominator:
-        hint = "Optimise the numerator, and hold the ratio or the denominator with a limit."
-        raise Mistake(Code.NOT_LINEAR, span, "a ratio cannot be an objective", hint)
-    if not form.terms:
+        check_overall(denominator, span)
+    elif not form.terms:
         hint = "Name something that the plan decides, such as `cost` or `total(QUALITY)`."
         raise Mistake(Code.WRONG_VALUE, span, "this objective is a plain number", hint)
     check_overall(form, span)
     context.symbols.declare(name, "objective")
-    checked = Objective(name.text, objective.maximize, form, best, worst, span)
+    checked = Objective(name.text, objective.maximize, form, best, worst, span, denominator)
     if best and worst and checked.sign * (worst.values[0] - best.values[0]) < 0:
         message = f"`best` of `{name.text}` is worse than its `worst`"
         context.findings.error(Code.BEST_AND_WORST, best.span, message, "Swap the two.", worst.span)
@@ -63,10 +92,11 @@ def _check(objective: nodes.Objective, context: Context, earlier: dict[str, Form
 
 def _usual(context: Context, plant: Plant) -> tuple[Objective, ...]:
     def goal(name: str, maximize: bool, **weights: float) -> Objective:
-        terms = {Measure(kind): context.each_period(weight) for kind, weight in weights.items()}
+        terms = {Measure(MeasureKind(kind)): context.each_period(weight) for kind, weight in weights.items()}
         return Objective(name, maximize, Form(terms, context.each_period(0.0)), None, None, plant.span)
 
     products = plant.products.values()
     sells = any(product.price for product in products)
+    sells = sells or any(each.surplus and max(each.surplus.values) > 0 for each in plant.materials.values())
     first = goal("profit", True, revenue=1, cost=-1) if sells else goal("cost", False, cost=1)
     return (first, goal("deviation", False, deviation=1)) if any(p.targets for p in products) else (first,)

@@ -1,7 +1,6 @@
 """Values given from outside the model, such as `--set season=9000`."""
 
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
 from typing import TypeAlias
 
@@ -48,19 +47,27 @@ def read_number(text: str, place: str) -> float:
 
 def overridden(lets: Mapping[str, nodes.Expr], overrides: Mapping[str, Override]) -> dict[str, nodes.Expr]:
     result = dict(lets)
-    for given, value in overrides.items():
-        name = unicodedata.normalize("NFC", given)
-        if name not in lets:
+    for name, value in overrides.items():
+        if name in lets:
+            result[name] = _expression(spelt_override(value), f"--set {name}")
+            check_names(name, result[name], lets)
+        elif "." not in name:
             others = (
                 f"It has {listing(list(lets))}." if lets else f"Declare it there first: `let {name} = 1`."
             )
-            raise SettingError(f"the model has no `let` named `{name}`", suggest(name, lets, others))
-        if isinstance(value, Real | int | float):
-            value = repr(float(value))
-        text = value if isinstance(value, str) else repr([float(item) for item in value])
-        result[name] = _expression(text, f"--set {name}")
-        if any(used.text not in lets and not unit_named(used.text) for used in nodes.names_in(result[name])):
-            raise SettingError(
-                f"`{name}` needs a number, not `{text}`", "Use numbers and the model's `let` names."
-            )
+            hint = suggest(name, lets, f"{others} For a field, write `NAME.FIELD`, as in `Maize.price`.")
+            raise SettingError(f"the model has no `let` named `{name}`", hint)
     return result
+
+
+def spelt_override(value: Override) -> str:
+    if isinstance(value, Real | int | float):
+        return repr(float(value))
+    return value if isinstance(value, str) else repr([float(item) for item in value])
+
+
+def check_names(name: str, expr: nodes.Expr, lets: Collection[str]) -> None:
+    if any(used.text not in lets and not unit_named(used.text) for used in nodes.names_in(expr)):
+        raise SettingError(
+            f"`{name}` needs a number, not `{expr.span.text}`", "Use numbers and the model's `let` names."
+        )

@@ -32,8 +32,7 @@ def labels(blocks: Sequence[nodes.Block]) -> tuple[str, str]:
 
 
 def check_model(blocks: Sequence[nodes.Block], context: Context) -> Settings:
-    known = ("unit", "currency", "overtime", "periods", "discount")
-    fields = Fields(context, "the model", _only_one(blocks, context), known)
+    fields = Fields(context, "model", "the model", _only_one(blocks, context))
     periods = Names(context.findings)
     for word in fields.words("periods"):
         with context.findings:
@@ -59,7 +58,7 @@ def check_model(blocks: Sequence[nodes.Block], context: Context) -> Settings:
 
 
 def check_solve(blocks: Sequence[nodes.Block], context: Context, objectives: int) -> TradeOff | None:
-    fields = Fields(context, "the solve block", _only_one(blocks, context), TradeOff._fields)
+    fields = Fields(context, "solve", "the solve block", _only_one(blocks, context))
     trade_off = TradeOff()
     for key in TradeOff._fields:
         if field := fields.get(key):

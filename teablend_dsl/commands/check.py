@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 @flags.lets
 @click.option("--tables", is_flag=True, help="Show how each table was understood.")
 @flags.as_json
-def command(paths: list[Path], lets: tuple[str, ...], tables: bool, as_json: bool) -> int:
+def command(
+    paths: list[Path], lets: tuple[str, ...], without: tuple[str, ...], tables: bool, as_json: bool
+) -> int:
     """Report every error and warning. Solves nothing."""
     from teablend_dsl.api.model import Model
     from teablend_dsl.results.plan import plain
@@ -28,7 +30,7 @@ def command(paths: list[Path], lets: tuple[str, ...], tables: bool, as_json: boo
     for path in paths:
         readings: list[TableReading] = []
         try:
-            found = Model(path, None, assignments(lets, "--set"), readings).warnings
+            found = Model(path, None, assignments(lets, "--set"), without, readings).warnings
         except ModelError as error:
             found = error.diagnostics
         everything += found

@@ -41,8 +41,15 @@ def _all(*decorators: Decorator) -> Decorator:
     return apply
 
 
-lets = click.option(
-    "--set", "lets", multiple=True, metavar="NAME=VALUE", help="Override a `let`. May be repeated."
+lets = _all(
+    click.option(
+        "--set",
+        "lets",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Override a `let`, or a field such as Maize.price.",
+    ),
+    click.option("--without", multiple=True, metavar="NAME", help="Leave out a source or a group."),
 )
 model = _all(click.argument("path", metavar="MODEL", type=PATH, callback=_one_path), lets)
 models = click.argument("paths", metavar="MODEL...", nargs=-1, required=True, type=PATH, callback=_each_path)

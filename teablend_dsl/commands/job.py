@@ -54,7 +54,7 @@ class Job:
             self.progress.say(f"Reading {path}")
             from teablend_dsl.api.model import load
 
-            self.model: Model = load(path, assignments(flags["lets"], "--set"))
+            self.model: Model = load(path, assignments(flags["lets"], "--set"), without=flags["without"])
         self.plant: Plant = self.model._plant
         for output in (flags.get("xlsx"), flags.get("output")):
             if output:

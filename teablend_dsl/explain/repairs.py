@@ -10,7 +10,7 @@ import numpy as np
 from teablend_dsl.explain.drifts import moved
 from teablend_dsl.explain.trials import Trials
 from teablend_dsl.formulation.program import Statement
-from teablend_dsl.plant.forms import Series
+from teablend_dsl.plant.stated import Series
 from teablend_dsl.solver.clock import OutOfTimeError
 from teablend_dsl.solver.matrix import Matrix
 from teablend_dsl.solver.solve import solve

@@ -12,10 +12,11 @@ from teablend_dsl.explain.entry import EntryPrices
 from teablend_dsl.explain.sentences import subject
 from teablend_dsl.formulation.arrays import Floats, sums
 from teablend_dsl.formulation.linear import Linear
-from teablend_dsl.formulation.program import Drift, Statement
+from teablend_dsl.formulation.program import Drift, Rule, Statement
 from teablend_dsl.methods.problem import Problem
-from teablend_dsl.plant.forms import Measure
-from teablend_dsl.plant.plant import Objective, Source
+from teablend_dsl.plant.aims import Objective
+from teablend_dsl.plant.forms import DEVIATIONS, Measure, MeasureKind
+from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.tradeoff import Bound, Request
 from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange, Slope
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
@@ -28,7 +29,7 @@ from teablend_dsl.solver.warm_start import WarmStart
 _CURVE = 0.005
 _SMALL = 10_000
 _NUDGE = 1e-5
-_COST = Measure("cost")
+_COST = Measure(MeasureKind.COST)
 
 
 def explain_plan(problem: Problem, solution: Solution, request: Request, clock: Clock) -> Explanation:
@@ -86,7 +87,7 @@ class _Analysis:
         limited.update(measure for _, goal, _ in self._bounds for measure in goal.form.terms)
         limited.update(measure for limit in self._plant.limits for measure in limit.measures())
         self._cost_is_limited = _COST in limited
-        self._aims_matter = any("deviation" in measure.kind for measure in (*limited, *self.goal.form.terms))
+        self._aims_matter = any(measure.kind in DEVIATIONS for measure in (*limited, *self.goal.form.terms))
         self._cost_weight = self.goal.sign * self.goal.form.terms.get(_COST, (0.0,))[0]
         self._priced = list(self._price_tags()) if self._cost_weight > 0 and not self._cost_is_limited else []
         gauges = [(amount.columns, amount.weights) for *_, amount in self._priced]
@@ -130,7 +131,7 @@ class _Analysis:
         for bound, goal, row in self._bounds:
             if self._cone.binding[row]:
                 values, what = (bound.value,), f"bound on {goal.name}"
-                statement = Statement("bound", goal.name, bound.sense, goal.span, values, listed=False)
+                statement = Statement(Rule.BOUND, goal.name, bound.sense, goal.span, values, listed=False)
                 drifts = [Drift(statement, None, row, Linear(constant=-goal.sign))]
                 yield self._marginal(statement, what, drifts, self._gains(drifts))
         for statement, all_drifts in by_statement(self._problem.crisp.program).items():
@@ -239,11 +240,11 @@ class _Analysis:
             reach *= failed[0] * min(0.7, max(0.1, 0.9 / failed[1]))
         return None
 
-    def _price_tags(self) -> Iterator[tuple[Source, str | None, int, Linear]]:
+    def _price_tags(self) -> Iterator[tuple[Material, str | None, int, Linear]]:
         for source in self._plant.sources.values():
             for product in (None, *source.price_for):
                 for period in self._plant.periods:
-                    amount = self._problem.crisp.purchases.priced(source, period, product)
+                    amount = self._problem.crisp.measures.purchases.priced(source, period, product)
                     if len(amount.columns):
                         yield source, product, period, amount
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, percent, with_unit
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.program import Statement
-from teablend_dsl.plant.forms import Series
+from teablend_dsl.plant.stated import Series
 from teablend_dsl.results.explanation import Repair
 
 _SUBJECTS = {

@@ -8,7 +8,18 @@ import numpy as np
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
 from teablend_dsl.formulation.arrays import Ints, sums
 from teablend_dsl.formulation.linear import Linear, number
-from teablend_dsl.formulation.program import Columns, Drift, Entries, Kind, Label, Program, Row, Statement
+from teablend_dsl.formulation.program import (
+    Columns,
+    Drift,
+    Entries,
+    Kind,
+    Label,
+    Pool,
+    Program,
+    Row,
+    Spread,
+    Statement,
+)
 
 _RIGHT_SIDE = number(-1.0)
 
@@ -19,8 +30,11 @@ class Builder:
     def __init__(self, span: Span, base: Program | None = None) -> None:
         self._span, self._base = span, base
         self._labels = list(base.columns.labels) if base else []
+        self._sizes: list[float] = base.columns.sizes.tolist() if base else []
         self._rows = list(base.rows) if base else []
         self._drifts = list(base.drifts) if base else []
+        self.pools: list[Pool] = list(base.pools) if base else []
+        self.spreads: list[Spread] = list(base.spreads) if base else []
         self._blocks: list[tuple[int, Kind, float, float, float]] = []
         self._pending: list[Linear] = []
         self._count = 0
@@ -29,6 +43,7 @@ class Builder:
         self, labels: Sequence[Label], kind: Kind, size: float, lower: float = 0.0, upper: float = math.inf
     ) -> Ints:
         self._labels += labels
+        self._sizes += [size] * len(labels)
         self._blocks.append((len(labels), kind, lower, 1.0 if kind == Kind.BINARY else upper, size))
         return np.arange(len(self._labels) - len(labels), len(self._labels), dtype=np.int64)
 
@@ -60,6 +75,13 @@ class Builder:
             self.depends(len(self._rows) - 1, statement, period, drift)
         return len(self._rows) - 1
 
+    def size_of(self, expression: Linear) -> float:
+        """The usual size of its largest term."""
+        terms = np.abs(expression.weights) * np.array(
+            [self._sizes[each] for each in expression.columns.tolist()]
+        )
+        return max(float(terms.max(initial=0.0)), abs(expression.constant))
+
     def depends(self, row: int, statement: Statement, period: int | None, change: Linear) -> None:
         self._drifts.append(Drift(statement, period, row, change))
 
@@ -74,7 +96,9 @@ class Builder:
                 *(np.concatenate(pair) for pair in zip(self._base.entries, entries, strict=True))
             )
         columns = Columns(tuple(self._labels), arrays[0].astype(np.int64), *arrays[1:])
-        self._base = Program(columns, tuple(self._rows), entries, tuple(self._drifts))
+        self._base = Program(
+            columns, tuple(self._rows), entries, tuple(self._drifts), tuple(self.pools), tuple(self.spreads)
+        )
         self._blocks, self._pending = [], []
         return self._base
 

@@ -3,26 +3,29 @@
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.partial import PartialProgram, Switch, statement_of
-from teablend_dsl.formulation.program import Kind
+from teablend_dsl.formulation.program import Kind, Rule
 from teablend_dsl.plant.forms import Measure
-from teablend_dsl.plant.plant import Stated
+from teablend_dsl.plant.stated import Stated
+
+# In place of a product: all the processes that take a material. No name in a model holds a quote.
+_PROCESSES = '"processes"'
 
 
 class Counts:
     def __init__(self, partial: PartialProgram) -> None:
         self._partial = partial
         self._in_use: dict[tuple[str, str | None, int], int] = {}
-        for name, product in partial.plant.products.items():
+        for name, product in partial.plant.blends.items():
             for period in partial.plant.periods:
                 if product.min_use and product.min_use.values[period]:
-                    for source in product.sources:
+                    for source in product.ingredients:
                         self._min_use(source, name, period, product.min_use)
 
     def _min_use(self, source: str, product: str, period: int, least: Stated) -> None:
         partial, uses = self._partial, self._uses(source, product, period, least.span)
         left = partial.flows.used(source, period, product).minus(term(uses, least.values[period]))
         label, note = ("min_use", source, product, *partial.when(period)), f"product {product}: minimum use"
-        statement = statement_of("min_use", product, ">=", least)
+        statement = statement_of(Rule.MIN_USE, product, ">=", least)
         partial.builder.row(label, left, ">=", 0.0, note, statement, period, term(uses, -1.0))
 
     def _uses(self, source: str, product: str, period: int, span: Span) -> int:
@@ -30,7 +33,10 @@ class Counts:
         if key not in self._in_use:
             suffix = (source, product, *partial.when(period))
             column = self._in_use[key] = partial.builder.column(("uses", *suffix), Kind.BINARY)
-            used = partial.flows.used(source, period, product)
+            flows = partial.flows
+            used = (
+                flows.taken(source, period) if product == _PROCESSES else flows.used(source, period, product)
+            )
             partial.switches.append(Switch(column, ("if_used", *suffix), used, period, span, source, product))
         return self._in_use[key]
 
@@ -49,12 +55,15 @@ class Counts:
 
     def count(self, measure: Measure, period: int, span: Span) -> Linear:
         plant = self._partial.plant
-        members = plant.members(measure.subject)
+        members = plant.counted(measure)
         products: dict[str, list[str]] = {}
-        for product in plant.covered(measure):
-            for source in product.sources:
+        for product in plant.covered(measure) if measure.product else plant.blends.values():
+            for source in product.ingredients:
                 if source in members:
                     products.setdefault(source, []).append(product.name)
+        for source in () if measure.product else self._partial.flows.in_order(members):
+            if (source, period) in self._partial.flows.takes:
+                products.setdefault(source, []).append(_PROCESSES)
         return add(
             term(self._uses_anywhere(source, names, period, span)) for source, names in products.items()
         )

@@ -1,19 +1,18 @@
 """The crisp model: all rows of a plant, and one goal for each objective."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.formulation.demand import add_demand
 from teablend_dsl.formulation.flows import Flows
 from teablend_dsl.formulation.limits import add_limits
-from teablend_dsl.formulation.linear import add, term
+from teablend_dsl.formulation.linear import Linear, add
 from teablend_dsl.formulation.measures import Measures
 from teablend_dsl.formulation.partial import PartialProgram
-from teablend_dsl.formulation.processing import Processing
-from teablend_dsl.formulation.program import Goal, Kind, Program
-from teablend_dsl.formulation.purchases import Purchases
+from teablend_dsl.formulation.program import Goal, Program
 from teablend_dsl.formulation.switches import add_switches
+from teablend_dsl.plant.forms import Form
 from teablend_dsl.plant.plant import Plant
 
 
@@ -21,9 +20,10 @@ class Crisp(NamedTuple):
     plant: Plant
     program: Program
     goals: tuple[Goal, ...]
+    denominator: Goal | None
+    """Where the objective is a ratio. Its goal is then the numerator."""
     flows: Flows
-    purchases: Purchases
-    processing: Processing
+    measures: Measures
     switch_rows: dict[int, int]
     """For each row that ties an amount to a yes/no column, that column."""
 
@@ -33,25 +33,24 @@ def formulate(plant: Plant, *, for_diagnosis: bool = False) -> Crisp:
     # An overflow shows as an infinite coefficient, which the builder reports.
     with np.errstate(all="ignore"):
         partial = PartialProgram(plant, for_diagnosis)
-        add_demand(partial)
         measures = Measures(partial)
         add_limits(partial, measures)
-        goals = _goals(partial, measures)
+        goals, denominator = [], None
+        for each in plant.objectives:
+            goals.append(Goal(each.name, each.maximize, _expression(each.form, partial, measures)))
+            if each.denominator:
+                denominator = Goal(
+                    f"{each.name} denominator", False, _expression(each.denominator, partial, measures)
+                )
         add_switches(partial)
         program = partial.builder.program()
     first = len(program.rows) - len(partial.switches)
-    switch_rows = {first + index: switch.column for index, switch in enumerate(partial.switches)}
-    return Crisp(plant, program, goals, partial.flows, measures.purchases, measures.processing, switch_rows)
+    switch_rows = {
+        first + index: each.column for index, each in enumerate(partial.switches) if math.isinf(each.most)
+    }
+    return Crisp(plant, program, tuple(goals), denominator, partial.flows, measures, switch_rows)
 
 
-def _goals(partial: PartialProgram, measures: Measures) -> tuple[Goal, ...]:
-    goals, one = [], None
-    for objective in partial.plant.objectives:
-        expression = measures.lower(objective.form, partial.plant.periods)
-        if constant := objective.form.constant[0]:
-            # LP readers refuse or drop a constant in the objective.
-            if one is None:
-                one = partial.builder.column(("constant_one",), Kind.NUMBER, lower=1.0, upper=1.0)
-            expression = add([expression, term(one, constant)])
-        goals.append(Goal(objective.name, objective.maximize, expression))
-    return tuple(goals)
+def _expression(form: Form, partial: PartialProgram, measures: Measures) -> Linear:
+    expression = measures.lower(form, partial.plant.periods)
+    return add([expression, partial.one.times(form.constant[0])]) if form.constant[0] else expression

@@ -1,5 +1,7 @@
 """The way back: from column values to what the plant does."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -11,35 +13,75 @@ from teablend_dsl.formulation.crisp import Crisp
 class Draw(NamedTuple):
     source: str
     product: str
+    """A blend, or a process that gives streams."""
     period: int
     used: float
-    overtime: dict[str, float]
+    overtime: Mapping[str, float]
     """For each process, the part of this draw that it runs in overtime."""
+    ages: Mapping[int, float] = MappingProxyType({})
+    """The part of this draw that is of each age above 0."""
 
 
 class Decisions(NamedTuple):
+    """Amounts are by name and period."""
+
     draws: list[Draw]
-    bought: dict[tuple[str, int], float]
-    """For stored sources only: the others are bought as they are used."""
+    takes: list[Draw]
+    bought: Mapping[tuple[str, int], float]
+    """For stored sources only: the others are bought as they are needed."""
+    surplus: Mapping[tuple[str, int], float]
+    sold: Mapping[tuple[str, int], float]
+    """For stored products only."""
+    held: Mapping[tuple[str, int], list[float]]
+    """For what ages: the closing stock at each age."""
 
 
 def decisions(crisp: Crisp, solved: Floats) -> Decisions:
-    plant, flows = crisp.plant, crisp.flows
+    flows, measures = crisp.flows, crisp.measures
     values = np.maximum(solved[: len(crisp.program.columns.labels)], 0.0)
     late: dict[int, dict[str, float]] = {}
-    for (process, _), shifts in crisp.processing.shifts.items():
+    for (process, _), shifts in measures.processing.shifts.items():
         for shift in shifts:
             if values[shift.column] and (intake := shift.intake.at(values)):
                 for column in shift.intake.columns[values[shift.intake.columns] != 0].tolist():
                     late.setdefault(column, {})[process] = float(values[shift.column]) / intake
-    names, draws = list(plant.sources), []
+    names, draws = list(crisp.plant.materials), []
     for (product, period), columns in flows.columns.items():
-        paths = flows.paths[product]
+        paths, ages = flows.paths[product], dict[str, dict[int, float]]()
+        for material, _, age, amount in measures.composition.older.get((product, period), ()):
+            if (part := amount.at(values)) and (
+                whole := flows.finished_from(material.name, product, period).at(values)
+            ):
+                ages.setdefault(material.name, {})[age] = part / whole
         for path in np.flatnonzero(values[columns]).tolist():
-            column = int(columns[path])
+            column, name = int(columns[path]), names[paths.sources[path]]
             overtime = dict.fromkeys(paths.steps, 1.0) if paths.in_overtime[path] else late.get(column, {})
-            used = float(values[column] * paths.drawn[path])
-            draws.append(Draw(names[paths.sources[path]], product, period, used, overtime))
+            draws.append(
+                Draw(
+                    name,
+                    product,
+                    period,
+                    float(values[column] * paths.drawn[path]),
+                    overtime,
+                    ages.get(name, {}),
+                )
+            )
+    takes = [
+        Draw(name, process, period, float(values[column]), late.get(column, {}))
+        for (name, period), found in flows.takes.items()
+        for process, column in found.items()
+        if values[column]
+    ]
+    balances = measures.balances
+    bought, surplus, sold = (
+        {key: float(values[column]) for key, column in found.items()}
+        for found in (balances.bought_columns, balances.surplus_columns, measures.blends.sold_columns)
+    )
     return Decisions(
-        draws, {key: float(values[column]) for key, column in crisp.purchases.bought_columns.items()}
+        draws,
+        takes,
+        bought,
+        surplus,
+        sold,
+        {key: values[found].tolist() for key, found in balances.held_columns.items()},
     )

@@ -34,13 +34,10 @@ def with_bounds(crisp: Crisp, bounds: Sequence[Bound]) -> Builder:
     goals = {goal.name: goal for goal in crisp.goals}
     for bound in bounds:
         label = ("bound", bound.objective, "max" if bound.sense == "<=" else "min")
-        builder.row(
-            label,
-            goals[bound.objective].expression,
-            bound.sense,
-            bound.value,
-            f"the planner's bound: {bound}",
-        )
+        left, most = goals[bound.objective].expression, bound.value
+        if crisp.denominator:
+            left, most = left.minus(crisp.denominator.expression.times(most)), 0.0
+        builder.row(label, left, bound.sense, most, f"the planner's bound: {bound}")
     return builder
 
 

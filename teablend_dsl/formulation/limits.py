@@ -1,15 +1,19 @@
 """The planner's limits as rows, with ratios and averages multiplied out."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from statistics import NormalDist
+
+import numpy as np
 
 from teablend_dsl.diagnostics.phrases import literal
-from teablend_dsl.formulation.linear import Linear, add, number
+from teablend_dsl.formulation.composition import Composition
+from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.measures import Measures
 from teablend_dsl.formulation.partial import PartialProgram
-from teablend_dsl.formulation.program import Label, Statement
-from teablend_dsl.plant.forms import Form
-from teablend_dsl.plant.plant import Limit
+from teablend_dsl.formulation.program import Kind, Label, Rule, Spread, Statement
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.forms import Form, MeasureKind
 
 _SIDE = {"<=": "max", ">=": "min", "==": "is"}
 
@@ -22,7 +26,9 @@ def add_limits(partial: PartialProgram, measures: Measures) -> None:
             name = limit.label
         elif sole:
             name = " ".join(
-                word for word in (sole.kind if sole.kind != "average" else None, sole.subject) if word
+                word
+                for word in (None if sole.kind is MeasureKind.AVERAGE else sole.kind, sole.subject)
+                if word
             )
         else:
             numbered[limit.product] += 1
@@ -36,38 +42,55 @@ def _add(partial: PartialProgram, measures: Measures, limit: Limit, label: Label
     periods = partial.plant.periods if period is None else [period]
     bound, product = limit.bound, limit.product
     statement = Statement(
-        "limit", limit.subject, limit.sense, limit.span, bound.values, bound.listed, product, limit
+        Rule.LIMIT,
+        limit.subject,
+        limit.sense,
+        limit.span,
+        bound.values,
+        bound.listed,
+        product,
+        limit,
+        bound.tolerance,
     )
-    form = limit.multiplied_out()
-    averaged = product if any(measure.is_average for measure in form.terms) else None
-    demand = partial.demands.get(averaged) if averaged and not all(m.is_average for m in form.terms) else None
+    averaged = limit.averaged
+    demand = partial.demands.get(averaged) if averaged and limit.is_mixed else None
     if demand and not any(demand.values[each] for each in periods):
         return  # nothing is made, so there is no average to limit
-
-    def lowered(part: Form) -> tuple[Linear, Linear]:
-        """The form, times the amount made if the limit has averages; and its terms that are amounts."""
-        amounts = measures.lower(_only(part, averages=False), periods)
-        if averaged is None:
-            return add([amounts, number(part.constant[periods[0]])]), amounts
-        made = [partial.flows.finished(averaged, each).times(part.constant[each]) for each in periods]
-        size = _amount(demand, periods)
-        return add([measures.lower(_only(part, averages=True), periods), *made, amounts.times(size)]), amounts
-
-    left, amounts = lowered(form)
-    per_unit, _ = lowered(limit.denominator or Form({}, (1.0,) * len(bound.values)))
-    note = f"limit {limit.label + ': ' if limit.label else ''}{'overall ' * (period is None)}{limit.subject}"
-    note += f" {limit.sense} {literal(bound.values[periods[0]])}"
-    note = f"product {product}: {note}" if product else note
+    left, amounts = measures.whole(limit.multiplied_out(), periods, averaged)
+    per_unit, _ = measures.whole(limit.denominator or Form({}, (1.0,) * len(bound.values)), periods, averaged)
+    if bound.tolerance:
+        size, slack = measures.nominal(averaged, periods) if averaged else 1.0, bound.tolerance[periods[0]]
+        left, amounts = (
+            partial.eased(left, limit.sense, slack * size),
+            partial.eased(amounts, limit.sense, slack),
+        )
+    name, scope = f"{limit.label}: " if limit.label else "", "overall " if period is None else ""
+    note = f"limit {name}{scope}{limit.subject} {limit.sense} {literal(bound.values[periods[0]])}"
+    note = f"{partial.plant.blends[product].kind} {product}: {note}" if product else note
     label += partial.when(period)
+    spreads = (
+        [each for _, each in spreads_of(limit, periods, measures.composition)] if limit.confidence else []
+    )
+    if limit.confidence and spreads:
+        size = max(map(partial.builder.size_of, spreads))
+        spread, z = (
+            partial.builder.column(("sd", *label[1:]), Kind.NUMBER, size),
+            NormalDist().inv_cdf(limit.confidence.values[periods[0]]),
+        )
+        left = add([left, term(spread, -z if limit.sense == ">=" else z)])
     row = partial.builder.row(label, left, limit.sense, 0.0, note, statement, period, per_unit.times(-1.0))
-    if demand:
-        for each in periods:
-            partial.builder.depends(row, demand, each, amounts)
+    if spreads:
+        terms = np.repeat(np.arange(len(spreads)), [len(each.columns) for each in spreads])
+        partial.builder.spreads.append(Spread(spread, terms, *add(spreads)[:2], row))
+    for each in periods if demand else ():
+        assert demand
+        partial.builder.depends(row, demand, each, amounts)
 
 
-def _only(form: Form, averages: bool) -> Form:
-    return form._replace(terms={m: weights for m, weights in form.terms.items() if m.is_average == averages})
-
-
-def _amount(demand: Statement | None, periods: Sequence[int]) -> float:
-    return sum(demand.values[period] for period in periods) if demand else 1.0
+def spreads_of(
+    limit: Limit, periods: Sequence[int], composition: Composition
+) -> Iterator[tuple[str, Linear]]:
+    """Sources vary independently of each other, and from one period to the next."""
+    [measure] = limit.measures()
+    for period in periods:
+        yield from composition.spreads(str(measure.subject), composition.plant.covered(measure), period)

@@ -1,13 +1,17 @@
 """The state that the units of the formulation share while they add to a program."""
 
+import math
+from functools import cached_property
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.builder import Builder
 from teablend_dsl.formulation.flows import Flows
-from teablend_dsl.formulation.linear import Linear
-from teablend_dsl.formulation.program import Label, Statement
-from teablend_dsl.plant.plant import Plant, Range, Stated
+from teablend_dsl.formulation.linear import Linear, add, term
+from teablend_dsl.formulation.program import Kind, Label, Rule, Statement
+from teablend_dsl.plant.materials import Material
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import Range, Stated
 
 
 class Switch(NamedTuple):
@@ -21,6 +25,8 @@ class Switch(NamedTuple):
     source: str | None = None
     product: str | None = None
     process: str | None = None
+    most: float = math.inf
+    """A bound that is known without looking at the other rows."""
 
 
 class PartialProgram:
@@ -31,14 +37,38 @@ class PartialProgram:
         self.when = self.flows.when
         self.switches: list[Switch] = []
         self.costs: list[Linear] = []
+        self.revenues: list[Linear] = []
         self.demands: dict[str, Statement] = {}
 
     def charge(self, amount: Linear, period: int, price: float = 1.0) -> None:
         self.costs.append(amount.times(price * self.plant.discount(period)))
 
+    def earn(self, amount: Linear, period: int, price: float) -> None:
+        self.revenues.append(amount.times(price * self.plant.discount(period)))
+
+    @cached_property
+    def stretch(self) -> Linear:
+        """The largest part of any tolerance that is used."""
+        return term(self.builder.column(("stretch",), Kind.NUMBER, upper=1.0))
+
+    @cached_property
+    def one(self) -> Linear:
+        """LP readers refuse or drop a constant in the objective."""
+        return term(self.builder.column(("constant_one",), Kind.NUMBER, lower=1.0, upper=1.0))
+
+    def eased(self, left: Linear, sense: str, tolerance: float) -> Linear:
+        return (
+            add([left, self.stretch.times(tolerance if sense == ">=" else -tolerance)]) if tolerance else left
+        )
+
+    def oldest(self, material: Material, period: int) -> int:
+        """The greatest age that has columns. In a diagnosis, `life` is a row that can be dropped."""
+        assert material.storage
+        return period if self.for_diagnosis else int(min(period, material.storage.oldest))
+
     def keep_within(
         self,
-        kind: str,
+        kind: Rule,
         owner: str,
         ends: Range,
         amount: Linear,
@@ -48,7 +78,7 @@ class PartialProgram:
     ) -> Statement | None:
         """Adds the rows of a range, and returns its statement if the range is one exact number."""
         low, high = ends.low[period], ends.high[period]
-        is_exact = ends.exact and any(ends.low) if kind == "supply" else ends.exact
+        is_exact = ends.exact and not ends.tolerances and (kind is not Rule.SUPPLY or any(ends.low))
         sides = [("", "==", ends.low)] if is_exact else []
         if not is_exact and low > 0:
             sides.append(("_min", ">=", ends.low))
@@ -57,21 +87,26 @@ class PartialProgram:
         statement = None
         for suffix, sense, values in sides:
             span = (sense == ">=" and ends.low_span) or ends.span
-            statement = Statement(kind, owner, sense, span, values, ends.listed, product)
+            tolerance = ends.tolerances[sense == "<="] if ends.tolerances else None
+            statement = Statement(kind, owner, sense, span, values, ends.listed, product, tolerance=tolerance)
+            left = self.eased(amount, sense, tolerance[period]) if tolerance else amount
             label = (kind + suffix, owner, *([product] if product else []), *self.when(period))
-            self.builder.row(label, amount, sense, values[period], note, statement, period)
+            self.builder.row(label, left, sense, values[period], note, statement, period)
         return statement if is_exact else None
 
     def state(
-        self, kind: str, owner: str, left: Linear, sense: str, stated: Stated, period: int, note: str
+        self, kind: Rule, owner: str, left: Linear, sense: str, stated: Stated, period: int, note: str
     ) -> Statement:
         """Adds the row `left sense number`."""
         statement = statement_of(kind, owner, sense, stated)
+        left = self.eased(left, sense, stated.tolerance[period]) if stated.tolerance else left
         self.builder.row(
             (kind, owner, *self.when(period)), left, sense, stated.values[period], note, statement, period
         )
         return statement
 
 
-def statement_of(kind: str, owner: str, sense: str, stated: Stated) -> Statement:
-    return Statement(kind, owner, sense, stated.span, stated.values, stated.listed)
+def statement_of(kind: Rule, owner: str, sense: str, stated: Stated) -> Statement:
+    return Statement(
+        kind, owner, sense, stated.span, stated.values, stated.listed, tolerance=stated.tolerance
+    )

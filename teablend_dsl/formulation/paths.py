@@ -1,12 +1,13 @@
-"""For each product, the way of every source through its route, as arrays."""
+"""For each blend, the way of every ingredient through its route, as arrays."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, Ints, Mask
-from teablend_dsl.plant.forms import Series
-from teablend_dsl.plant.plant import Narrowed, Plant, Product
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import Narrowed, Series
 
 
 class Step(NamedTuple):
@@ -53,11 +54,11 @@ class _Spread:
 class Router:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
-        self.position = {name: index for index, name in enumerate(plant.sources)}
-        self._own_yield = np.array([source.own_yield for source in plant.sources.values()])
+        self.position = {name: index for index, name in enumerate(plant.materials)}
+        self._own_yield = np.array([source.own_yield for source in plant.materials.values()])
         self._order = order = {name: index for index, name in enumerate(plant.processes)}
         self._entry = np.array(
-            [order.get(source.enters_after or "", -1) for source in plant.sources.values()]
+            [order.get(source.enters_after or "", -1) for source in plant.materials.values()]
         )
         self._fields = {
             name: [
@@ -72,20 +73,22 @@ class Router:
         chosen[[self.position[name] for name in names or ()]] = True
         return chosen
 
-    def paths(self, product: Product) -> Paths:
-        sources = np.array([self.position[name] for name in product.sources], np.int64)
+    def paths(self, product: Blend) -> Paths:
+        sources = np.array([self.position[name] for name in product.ingredients], np.int64)
         needed, steps = np.ones(len(sources)), dict[str, Step]()
         joined = np.ones(len(sources), bool)
         # Backwards from the finished unit, so that like paths give the very same numbers.
         for name in reversed(product.route):
             yields, costs, overtime_costs = self._fields[name]
-            joined &= self._entry[sources] != self._order[name]
+            if not product.recipe:
+                joined &= self._entry[sources] != self._order[name]
             passes = joined & self._admits[name][sources]
             needed = np.where(passes, needed / yields.within(product.name, 1.0)[sources, 0], needed)
             cost = costs.within(product.name, 0.0)
             intake = np.where(passes, needed, 0.0) + (steps[name].intake if name in steps else 0.0)
             steps[name] = Step(intake, cost[sources], overtime_costs.within(product.name, cost)[sources])
-        paths = Paths(sources, needed / self._own_yield[sources], np.zeros(len(sources), bool), steps)
+        drawn = needed * sum(product.recipe.values()) if product.recipe else needed / self._own_yield[sources]
+        paths = Paths(sources, drawn, np.zeros(len(sources), bool), steps)
         return self._with_overtime(paths) if self._plant.settings.whole_route else paths
 
     def _with_overtime(self, paths: Paths) -> Paths:

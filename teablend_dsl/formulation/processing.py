@@ -6,8 +6,9 @@ import numpy as np
 
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.partial import PartialProgram, Switch
-from teablend_dsl.formulation.program import Kind
-from teablend_dsl.plant.plant import Process
+from teablend_dsl.formulation.program import Kind, Rule
+from teablend_dsl.plant.forms import MeasureKind
+from teablend_dsl.plant.processes import Process
 
 
 class Shift(NamedTuple):
@@ -22,19 +23,21 @@ class Processing:
     def __init__(self, partial: PartialProgram) -> None:
         self._partial = partial
         self.shifts: dict[tuple[str, int], list[Shift]] = {}
-        measures = [measure for measure, _, _ in partial.plant.pressures()]
-        self._by_product = {m.subject for m in measures if m.kind == "overtime" and m.product is not None}
+        measures = [measure for measure, *_ in partial.plant.pressures()]
+        self._by_product = {
+            m.subject for m in measures if m.kind is MeasureKind.OVERTIME and m.product is not None
+        }
         for process in partial.plant.processes.values():
             for period in partial.plant.periods:
                 self._cost(process, period)
-                if process.overtime and not partial.plant.settings.whole_route:
+                if process.overtime and (process.gives or not partial.plant.settings.whole_route):
                     self._shifts(process, period)
                 self._capacity(process, period)
                 self._setup(process, period)
 
     def overtime(self, process: str, period: int, product: str | None = None) -> Linear:
         flows = self._partial.flows
-        if self._partial.plant.settings.whole_route:
+        if self._partial.plant.settings.whole_route and not self._partial.plant.processes[process].gives:
             return add(
                 flows.intake(process, name, period, flows.paths[name].in_overtime)
                 for name in flows.passing(process, product)
@@ -44,6 +47,10 @@ class Processing:
 
     def _cost(self, process: Process, period: int) -> None:
         flows = self._partial.flows
+        for name in process.gives:
+            self._partial.charge(
+                flows.input_of(process.name, name, period), period, process.cost_of(name, "", period)
+            )
         for name in flows.passing(process.name):
             paths = flows.paths[name]
             step = paths.steps[process.name]
@@ -53,6 +60,13 @@ class Processing:
     def _shifts(self, process: Process, period: int) -> None:
         partial, flows, name = self._partial, self._partial.flows, process.name
         classes: dict[tuple[float, str | None], list[Linear]] = {}
+        for material in process.gives:
+            premium = process.cost_of(material, "", period, overtime=True) - process.cost_of(
+                material, "", period
+            )
+            classes.setdefault((float(f"{premium:.14g}"), None), []).append(
+                flows.input_of(name, material, period)
+            )
         for product in flows.passing(name):
             step = flows.paths[product].steps[name]
             premiums = step.overtime_cost[:, period] - step.cost[:, period]
@@ -79,10 +93,10 @@ class Processing:
             return
         overtime = self.overtime(name, period)
         regular, note = partial.flows.load(name, period).minus(overtime), f"process {name}: capacity"
-        capacity = partial.state("capacity", name, regular, "<=", process.capacity, period, note)
+        capacity = partial.state(Rule.CAPACITY, name, regular, "<=", process.capacity, period, note)
         if process.overtime:
             partial.state(
-                "overtime", name, overtime, "<=", process.overtime, period, f"process {name}: overtime"
+                Rule.OVERTIME, name, overtime, "<=", process.overtime, period, f"process {name}: overtime"
             )
         elif len(overtime.columns):
             label, note = ("overtime", name, *partial.when(period)), f"process {name}: no overtime"

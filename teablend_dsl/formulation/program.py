@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.arrays import Floats, Ints
 from teablend_dsl.formulation.linear import Linear
-from teablend_dsl.plant.forms import Series
-from teablend_dsl.plant.plant import Limit
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.stated import Series
 
 # What a row or column is, then whose it is: ("supply", "garden_1", "jan").
 Label: TypeAlias = tuple[str, ...]
@@ -25,11 +25,38 @@ class Kind(IntEnum):
     INTEGER = 4
 
 
+class Rule(StrEnum):
+    """The kinds of statement.
+
+    Each is the `kind` of a conflict's statement, or of a marginal value, in JSON.
+    """
+
+    DEMAND = "demand"
+    WITHIN = "within"
+    SUPPLY = "supply"
+    CAPACITY = "capacity"
+    OVERTIME = "overtime"
+    MIX_CAPACITY = "mix_capacity"
+    STORAGE = "storage"
+    OPENING = "opening"
+    CLOSING = "closing"
+    LIFE = "life"
+    SURPLUS = "surplus"  # the lack of one: all of a stream must be used
+    MIN_ORDER = "min_order"
+    LOT = "lot"
+    MIN_USE = "min_use"
+    STEP = "step"
+    RECIPE = "recipe"
+    SHARING = "sharing"
+    LIMIT = "limit"
+    BOUND = "bound"
+
+
 @dataclass(frozen=True)
 class Statement:
     """One thing that the planner demands, such as one end of a supply range. It may span periods."""
 
-    kind: str
+    kind: Rule
     owner: str
     sense: str
     span: Span
@@ -37,6 +64,7 @@ class Statement:
     listed: bool = field(compare=False)
     product: str | None = None
     limit: Limit | None = field(default=None, compare=False)
+    tolerance: Series | None = field(default=None, compare=False)
 
 
 class Row(NamedTuple):
@@ -74,11 +102,43 @@ class Entries(NamedTuple):
     values: Floats
 
 
+class Pool(NamedTuple):
+    """A shared mix in one period, as columns: `parts[i, j]` must equal `shares[i]` times `draws[j]`.
+
+    The last draw is the amount made.
+    """
+
+    shares: Ints
+    draws: Ints
+    parts: Ints
+    row: int
+    """That which adds the shares up to 1. Without it, the mix has no one recipe."""
+
+
+class Spread(NamedTuple):
+    """A column that must be at least the root of the sum of some squares."""
+
+    column: int
+    terms: Ints
+    """For each entry, which of the squared sums it belongs to."""
+    columns: Ints
+    weights: Floats
+    row: int
+    """That of the limit which it serves."""
+
+
 class Program(NamedTuple):
     columns: Columns
     rows: Sequence[Row]
     entries: Entries
     drifts: Sequence[Drift]
+    pools: Sequence[Pool] = ()
+    spreads: Sequence[Spread] = ()
+
+    @property
+    def needs_search(self) -> bool:
+        """Whether a mix of two plans may be no plan, so that an optimum takes branching."""
+        return self.has_integers or bool(self.pools)
 
     @property
     def has_integers(self) -> bool:

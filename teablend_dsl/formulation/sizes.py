@@ -7,7 +7,10 @@ import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, middle
 from teablend_dsl.formulation.paths import Paths
-from teablend_dsl.plant.plant import Plant, Product
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.forms import MeasureKind
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import most_of
 
 # A product this much smaller than the largest says nothing about the size of the plant.
 _TRIAL = 1e-3
@@ -21,7 +24,7 @@ class Sizes:
                 source.supply.high
                 if source.supply and not source.storage
                 else [math.inf] * len(plant.periods)
-                for source in plant.sources.values()
+                for source in plant.materials.values()
             ]
         )
         reach = {name: self._reach(product, paths[name]) for name, product in plant.products.items()}
@@ -36,14 +39,16 @@ class Sizes:
         drawn = max(float(each.drawn.max(initial=1.0)) for each in paths.values())
         self.largest_drawn = drawn * max(float(every.max()), otherwise)
 
-    def of_product(self, name: str, period: int) -> float:
+    def of_blend(self, name: str, period: int) -> float:
+        if mix := self._plant.mixes.get(name):
+            return min(self.usual, most_of(mix.capacity, period) or math.inf)
         return float(self._made[name][period])
 
-    def _reach(self, product: Product, paths: Paths) -> Floats:
+    def _reach(self, product: Blend, paths: Paths) -> Floats:
         """For each period, about the most that can be made: a floor says nothing of that."""
         periods = len(self._plant.periods)
         most = np.array(product.demand.high if product.demand else [math.inf] * periods)
-        if product.fixed:
+        if product.fixed or product.storage:
             return most.astype(np.float64)
         most = np.minimum(most, (self._supplies[paths.sources] / paths.drawn[:, None]).sum(axis=0))
         for name, step in paths.steps.items():
@@ -61,7 +66,8 @@ def _largest_stated(plant: Plant) -> float:
     numbers = [
         abs(value)
         for limit in plant.limits
-        if not limit.denominator and not any(m.is_average or m.kind == "count" for m in limit.measures())
+        if not limit.denominator
+        and not any(m.is_average or m.kind is MeasureKind.COUNT for m in limit.measures())
         for value in limit.bound.values
     ]
     ranges = [product.demand for product in plant.products.values()]

@@ -9,7 +9,10 @@ from teablend_dsl.formulation.arrays import Floats, sums
 from teablend_dsl.formulation.linear import Linear, term
 from teablend_dsl.formulation.partial import PartialProgram, Switch
 from teablend_dsl.formulation.program import Program
-from teablend_dsl.plant.plant import Plant, Source
+from teablend_dsl.plant.forms import Form, Measure, MeasureKind
+from teablend_dsl.plant.materials import Material
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import most_of, value_of
 
 _TIGHTENING_PASSES = 12
 # In a diagnosis no bound may rest on a statement, which might be dropped. It is this far past the plant.
@@ -23,14 +26,14 @@ def add_switches(partial: PartialProgram) -> None:
     upper = implied_upper_bounds(partial.builder.program(), with_statements=not partial.for_diagnosis)
     wanted, findings = _wanted_for_itself(partial), Findings()
     for switch in partial.switches:
-        most = _most(switch.amount, upper)
-        if not partial.for_diagnosis:
+        most = min(switch.most, _most(switch.amount, upper))
+        if not partial.for_diagnosis and math.isinf(switch.most):
             most = min(most, _most_stated(partial.plant, switch))
-        if switch.process:
+        if switch.process and not partial.plant.processes[switch.process].gives:
             most = min(most, _most_load(partial, switch.process, switch.period, upper))
-        elif switch.source and not switch.product:
+        elif switch.source and not switch.product and math.isinf(switch.most):
             source = partial.plant.sources[switch.source]
-            if source.storage and source.name not in wanted:
+            if (source.storage or source.surplus) and source.name not in wanted:
                 most = min(most, _most_worth_buying(partial, source, switch.period, upper))
         if most == math.inf and partial.for_diagnosis:
             most = _FAR_BEYOND * partial.flows.sizes.largest_drawn
@@ -77,9 +80,9 @@ def _most_stated(plant: Plant, switch: Switch) -> float:
     """A process's capacity with its overtime, or a source's supply."""
     if switch.process and (capacity := plant.processes[switch.process].capacity):
         overtime = plant.processes[switch.process].overtime
-        return capacity.values[switch.period] + (overtime.values[switch.period] if overtime else 0.0)
+        return most_of(capacity, switch.period) + most_of(overtime, switch.period)
     if switch.source and not switch.product and (supply := plant.sources[switch.source].supply):
-        return supply.high[switch.period]
+        return supply.most(switch.period)
     return math.inf
 
 
@@ -95,23 +98,49 @@ def _most_load(partial: PartialProgram, process: str, period: int, upper: Floats
 def _wanted_for_itself(partial: PartialProgram) -> set[str]:
     """Sources that a plan might buy in order to hold them, and not to use them."""
     plant = partial.plant
-    wanted = {name for name, source in plant.sources.items() if source.price and min(source.price.values) < 0}
-    for measure in {measure for measure, up, _ in plant.pressures() if up}:
-        if measure.kind in ("bought", "stock", "cost"):
-            wanted |= plant.members(measure.subject)
+    wanted = set()
+    for name, source in plant.sources.items():
+        cheapest = min((min(price.values) for price in source.prices), default=0.0)
+        if cheapest < (max(0.0, *source.surplus.values) if source.surplus else 0.0):
+            wanted.add(name)
+    kinds = (MeasureKind.BOUGHT, MeasureKind.STOCK, MeasureKind.COST, MeasureKind.SPEND, MeasureKind.SURPLUS)
+    for measure in {measure for measure, up, *_ in plant.pressures() if up and measure.kind in kinds}:
+        wanted |= plant.members(measure.subject)
+    if any(
+        _wants_revenue_at_any_cost(form)
+        for form in (
+            *(each.multiplied_out() for each in plant.limits),
+            *(each.form for each in plant.objectives),
+        )
+    ):
+        wanted.update(
+            name
+            for name, source in plant.sources.items()
+            if source.surplus and max(source.surplus.values) > 0
+        )
     return wanted
 
 
-def _most_worth_buying(partial: PartialProgram, source: Source, period: int, upper: Floats) -> float:
+def _wants_revenue_at_any_cost(form: Form) -> bool:
+    revenue, cost = (
+        form.terms.get(Measure(kind), (0.0,))[0] for kind in (MeasureKind.REVENUE, MeasureKind.COST)
+    )
+    is_inside = any(each.arguments for each in form.terms) and Measure(MeasureKind.REVENUE) in form.leaves()
+    return is_inside or (revenue != 0 and revenue != -cost)
+
+
+def _most_worth_buying(partial: PartialProgram, source: Material, period: int, upper: Floats) -> float:
     """Enough for all later use and the closing stock. A larger order can be cut at no loss."""
-    assert source.storage
-    kept, last = 1 - source.storage.loss, partial.plant.periods[-1]
-    need = source.storage.closing.values[last] if source.storage.closing else 0.0
+    storage, last = source.storage, partial.plant.periods[-1]
+    kept, need = (1 - storage.loss, value_of(storage.closing, last)) if storage else (0.0, 0.0)
     for later in range(last, period - 1, -1):
         carried = need if later == last else need / kept if kept else 0.0
         need = carried + _most(partial.flows.used(source.name, later), upper)
-    least, lot = (stated.values[period] if stated else 0.0 for stated in (source.min_order, source.lot))
-    return max(need, least, source.supply.low[period] if source.supply else 0.0) + lot
+    floors = [value_of(source.min_order, period), source.supply.low[period] if source.supply else 0.0]
+    floors += (
+        [threshold.values[period] for threshold, _ in source.price_steps.steps] if source.price_steps else []
+    )
+    return max(need, *floors) + value_of(source.lot, period)
 
 
 def _report(findings: Findings, switch: Switch) -> None:

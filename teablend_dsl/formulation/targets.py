@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from teablend_dsl.formulation.composition import Composition
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.partial import PartialProgram
 from teablend_dsl.formulation.program import Kind, Label
-from teablend_dsl.plant.plant import Product, Target
+from teablend_dsl.plant.blends import Blend, Target
 
 
 class Targets:
-    def __init__(self, partial: PartialProgram) -> None:
-        self._partial = partial
+    def __init__(self, partial: PartialProgram, composition: Composition) -> None:
+        self._partial, self._composition = partial, composition
         self._misses: list[tuple[Label, Linear, float]] = []
         self._worst: Linear | None = None
         for product in partial.plant.products.values():
@@ -18,13 +19,13 @@ class Targets:
                 for period in partial.plant.periods:
                     self._add(product, target, period)
 
-    def _add(self, product: Product, target: Target, period: int) -> None:
+    def _add(self, product: Blend, target: Target, period: int) -> None:
         partial, name, aim = self._partial, product.name, target.value.values[period]
         amount = product.demand.low[period] if product.demand else 0.0
         if not amount:
             return
         suffix = (name, target.quality, *partial.when(period))
-        total = partial.flows.total(target.quality, name, period)
+        total = self._composition.total(target.quality, product, period)
         size = max(abs(aim), float(np.abs(total.weights).mean())) or 1.0
         over, under = (
             partial.builder.column((side, *suffix), Kind.NUMBER, size) for side in ("over", "under")

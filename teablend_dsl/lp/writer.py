@@ -46,7 +46,7 @@ class LpFile:
         plant = crisp.plant
         self._spellings = Spellings()
         self._declared = [
-            *plant.sources,
+            *plant.materials,
             *plant.products,
             *plant.processes,
             *plant.qualities,
@@ -65,7 +65,8 @@ class LpFile:
         self._names = np.array(self.column_names, object)
         self._per_line = min(4, max(1, _WIDTH // (max(map(len, self.column_names)) + 8)))
 
-    def parts(self) -> Iterator[str]:
+    def parts(self, exact: bool = False) -> Iterator[str]:
+        """`exact` adds the quadratic rows of shared mixes, which HiGHS does not read."""
         columns = self.program.columns
         # A column that is in no row must still be named, or readers would not know it.
         named = self._costs != 0
@@ -78,6 +79,8 @@ class LpFile:
             unit=number(self.scaling.unit),
             trade_off=self._trade_off,
             goal=self.goal,
+            relaxed=self._relaxed(exact),
+            products=self._products() if exact else (),
             goal_name=self._spellings.names([("objective", self.goal.name)])[0],
             goal_terms=next(self._terms(shown, self._costs[shown], [0, len(shown)])),
             renamed={self._spellings[name]: name for name in self._declared if self._spellings[name] != name},
@@ -91,6 +94,25 @@ class LpFile:
             integers=self._names[columns.kinds == Kind.INTEGER].tolist(),
         )
         return parts
+
+    def _relaxed(self, exact: bool) -> list[str]:
+        """What the file leaves out."""
+        left_out = {
+            "each user of a shared mix draws its one recipe": self.program.pools and not exact,
+            "each sd_ column is the standard deviation of its limit": self.program.spreads,
+            "the objective is a ratio, of which this is one side": any(
+                each.denominator for each in self._plant.objectives
+            ),
+        }
+        return [text for text, applies in left_out.items() if applies]
+
+    def _products(self) -> Iterator[tuple[str, str, str]]:
+        """Each column that is a share times an amount. Amounts share one scale, so no factor is needed."""
+        for pool in self.program.pools:
+            for share, parts in zip(self._names[pool.shares], self._names[pool.parts], strict=True):
+                yield from (
+                    (part, share, draw) for part, draw in zip(parts, self._names[pool.draws], strict=True)
+                )
 
     def _rows(self) -> Iterator[_Row]:
         rows, columns, values = self.program.entries

@@ -10,7 +10,7 @@ from teablend_dsl.diagnostics.phrases import exact, listing
 from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.problem import Problem, UnsolvedError
-from teablend_dsl.plant.plant import Objective
+from teablend_dsl.plant.aims import Objective
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.parallel import lanes, side_by_side

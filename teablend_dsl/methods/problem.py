@@ -16,11 +16,12 @@ from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.formulation.linear import add
-from teablend_dsl.formulation.program import Kind
+from teablend_dsl.formulation.program import Kind, Rule
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.results.audit import faults
 from teablend_dsl.results.ledger import Ledger
+from teablend_dsl.results.measuring import Meter
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock
@@ -59,7 +60,7 @@ class Problem:
         columns = file.program.columns
         names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
         amounts = columns.kinds <= Kind.AMOUNT
-        is_exact = all(product.fixed for product in self.plant.products.values())
+        is_exact = all(each.fixed for each in self.plant.blends.values()) and not self.plant.streams
         hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
         try:
             with tempfile.TemporaryDirectory(prefix="teablend-") as folder:
@@ -135,15 +136,15 @@ class Problem:
             plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap)))
         return Outcome(plan, solution)
 
-    def audited(self, solution: Solution) -> Ledger:
-        ledger = Ledger(self.plant, decisions(self.crisp, solution.values))
-        if found := faults(ledger, self.values(solution), solution.status == "optimal"):
+    def audited(self, solution: Solution) -> Meter:
+        meter = Meter(Ledger(self.plant, decisions(self.crisp, solution.values)))
+        if found := faults(meter, self.values(solution), solution.status == "optimal"):
             raise SolverError(f"its plan fails the audit: {listing(found, most=3)}")
-        return ledger
+        return meter
 
     def without_idle_overtime(self, solution: Solution, clock: Clock) -> Solution:
         """Overtime that no objective pays for is the solver's whim, so a last tie-break removes it."""
-        processing, rows = self.crisp.processing, self.crisp.program.rows
+        processing, rows = self.crisp.measures.processing, self.crisp.program.rows
         keys = [(name, period) for name in self.plant.processes for period in self.plant.periods]
         overtime = {key: processing.overtime(*key) for key in keys if self.plant.processes[key[0]].overtime}
         if not (face := solution.face) or not overtime:
@@ -154,7 +155,7 @@ class Problem:
             and (late := overtime.get((row.statement.owner, row.period or 0)))
             and late.at(solution.values) > 0
             for row, load in zip(rows, loads.tolist(), strict=True)
-            if row.statement and row.statement.kind == "capacity"
+            if row.statement and row.statement.kind is Rule.CAPACITY
         ):
             return solution
         kept = [padded(cost, face.width) for cost in self.costs]

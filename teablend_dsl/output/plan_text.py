@@ -183,7 +183,9 @@ def _products_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
         screen.heading(in_brackets(f"Make {name}", plant.settings.unit))
         recipes = [{part.source: part for part in batch.recipe} for batch in batches]
         sources = [
-            source for source in plant.products[name].sources if any(source in recipe for recipe in recipes)
+            source
+            for source in plant.products[name].ingredients
+            if any(source in recipe for recipe in recipes)
         ]
         rows = [["made", *(_cell(batch.amount) for batch in batches)]]
         rows += [

@@ -18,6 +18,9 @@ COST_LABELS = {
     "setup": "setups",
     "ordering": "order costs",
     "storage": "storage",
+    "handling": "handling",
+    "open": "keeping sources open",
+    "disposal": "disposal",
 }
 
 

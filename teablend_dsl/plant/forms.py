@@ -2,28 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
 from types import MappingProxyType
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.plant.stated import Series
 
-Series: TypeAlias = tuple[float, ...]
 
-AVERAGES = ("average", "share")
-WHOLE_PLAN = ("cost", "revenue", "deviation", "worst_deviation")
+class MeasureKind(StrEnum):
+    AVERAGE = "average"
+    SHARE = "share"
+    CONTENT = "content"
+    TOTAL = "total"
+    USED = "used"
+    TAKEN = "taken"  # `used(x, j)`, whose `product` is the process
+    MADE = "made"
+    SOLD = "sold"
+    COUNT = "count"
+    BOUGHT = "bought"
+    SPEND = "spend"
+    STOCK = "stock"
+    GIVEN = "given"
+    SURPLUS = "surplus"
+    LOAD = "load"
+    OVERTIME = "overtime"
+    CHANGE = "change"
+    LEAST = "min"
+    MOST = "max"
+    COST = "cost"
+    REVENUE = "revenue"
+    DEVIATION = "deviation"
+    WORST_DEVIATION = "worst_deviation"
+    STRETCH = "stretch"
+
+
+DEVIATIONS = (MeasureKind.DEVIATION, MeasureKind.WORST_DEVIATION)
+WHOLE_PLAN = (MeasureKind.COST, MeasureKind.REVENUE, *DEVIATIONS, MeasureKind.STRETCH)
+OF_QUALITIES = (MeasureKind.AVERAGE, MeasureKind.TOTAL)
+# Each has one value for the periods that it covers, which is not the sum of its values in each.
+NOT_SUMMED = (*WHOLE_PLAN, MeasureKind.CHANGE, MeasureKind.LEAST, MeasureKind.MOST)
+
+
+@dataclass(frozen=True, eq=False)
+class Arguments:
+    forms: tuple[Form, ...]
 
 
 class Measure(NamedTuple):
-    """`subject` is a source, group, quality or process; None means all sources, or all products."""
+    """`subject` is a material, group, quality or process; None means all of them, or all products."""
 
-    kind: str
+    kind: MeasureKind
     subject: str | None = None
     product: str | None = None
+    arguments: Arguments | None = None
+    """Those of a `min` or a `max`."""
 
     @property
     def is_average(self) -> bool:
-        return self.kind in AVERAGES
+        if self.arguments:
+            return any(measure.is_average for form in self.arguments.forms for measure in form.terms)
+        return self.kind in (MeasureKind.AVERAGE, MeasureKind.SHARE, MeasureKind.CONTENT)
 
 
 class Form(NamedTuple):
@@ -32,6 +73,14 @@ class Form(NamedTuple):
     terms: Mapping[Measure, Series]
     constant: Series
     spans: Mapping[Measure, Span] = MappingProxyType({})
+
+    def leaves(self) -> Iterator[Measure]:
+        """Its measures, with each `min` and `max` opened up."""
+        for measure in self.terms:
+            for form in measure.arguments.forms if measure.arguments else ():
+                yield from form.leaves()
+            if not measure.arguments:
+                yield measure
 
     def times(self, factor: Series) -> Form:
         terms = {measure: _times(weights, factor) for measure, weights in self.terms.items()}

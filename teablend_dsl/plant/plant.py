@@ -1,193 +1,21 @@
-"""The checked model. Every number is evaluated, and holds one value per period."""
-
-from __future__ import annotations
+"""The checked model: a network of materials, and of the blends and processes that draw and make them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic, Span
-from teablend_dsl.plant.forms import Form, Measure, Series
+from teablend_dsl.plant.aims import Limit, Objective, pressures_of
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.forms import Measure, MeasureKind
+from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.processes import Process
+from teablend_dsl.plant.qualities import Blending, Computation
 from teablend_dsl.plant.tradeoff import TradeOff
 from teablend_dsl.plant.units import Unit
-
-
-class Stated(NamedTuple):
-    """A number, with where and how it was written."""
-
-    values: Series
-    span: Span
-    listed: bool = False
-    percent: bool = False
-
-
-class Range(NamedTuple):
-    low: Series
-    high: Series
-    span: Span
-    listed: bool = False
-    low_span: Span | None = None
-    """In a table, the least may have a cell of its own."""
-
-    @property
-    def exact(self) -> bool:
-        return self.low == self.high
-
-
-class Narrowed(NamedTuple):
-    """A process field with its `for` variants. Values for groups are already spread over their sources."""
-
-    plain: Stated | None
-    by_product: Mapping[str, Stated]
-    by_source: Mapping[str, Stated]
-    by_pair: Mapping[tuple[str, str], Stated]
-
-    def stated(self, source: str, product: str) -> Stated | None:
-        return (
-            self.by_pair.get((source, product))
-            or self.by_source.get(source)
-            or self.by_product.get(product)
-            or self.plain
-        )
-
-
-class Process(NamedTuple):
-    name: str
-    span: Span
-    yields: Narrowed
-    costs: Narrowed
-    overtime_costs: Narrowed
-    capacity: Stated | None
-    overtime: Stated | None
-    setup_cost: Stated | None
-    only: frozenset[str] | None
-
-    def yield_of(self, source: str, product: str) -> float:
-        stated = self.yields.stated(source, product)
-        return stated.values[0] if stated else 1.0
-
-    def cost_of(self, source: str, product: str, period: int, overtime: bool = False) -> float:
-        stated = self.overtime_costs.stated(source, product) if overtime else None
-        stated = stated or self.costs.stated(source, product)
-        return stated.values[period] if stated else 0.0
-
-
-class Storage(NamedTuple):
-    capacity: Stated | None
-    cost: Stated | None
-    opening: Stated | None
-    closing: Stated | None
-    loss: float
-
-    @property
-    def opening_stock(self) -> float:
-        return self.opening.values[0] if self.opening else 0.0
-
-
-class Source(NamedTuple):
-    name: str
-    span: Span
-    price: Stated | None
-    price_for: Mapping[str, Stated]
-    supply: Range | None
-    supply_for: Mapping[str, Range]
-    scores: Mapping[str, Series]
-    scores_for: Mapping[str, Mapping[str, Series]]
-    only: frozenset[str] | None
-    enters_after: str | None
-    own_yield: float
-    min_order: Stated | None
-    lot: Stated | None
-    order_cost: Stated | None
-    storage: Storage | None
-    share: Range | None
-    share_for: Mapping[str, Range]
-
-    def score(self, quality: str, product: str) -> Series | None:
-        return self.scores_for.get(product, self.scores).get(quality) or self.scores.get(quality)
-
-    def price_in(self, product: str | None, period: int) -> float:
-        stated = (self.price_for.get(product) if product is not None else None) or self.price
-        return stated.values[period] if stated else 0.0
-
-
-class Target(NamedTuple):
-    quality: str
-    value: Stated
-    weight: Series
-
-
-class Product(NamedTuple):
-    name: str
-    span: Span
-    demand: Range | None
-    price: Stated | None
-    route: tuple[str, ...]
-    targets: tuple[Target, ...]
-    min_use: Stated | None
-    sources: tuple[str, ...]
-    """Those that can reach it, in the order of declaration."""
-
-    @property
-    def fixed(self) -> bool:
-        return self.demand is not None and self.demand.exact
-
-
-class Limit(NamedTuple):
-    """`numerator / denominator`, compared with a number. A chained limit is two of these."""
-
-    label: str | None
-    product: str | None
-    overall: bool
-    numerator: Form
-    denominator: Form | None
-    sense: str
-    bound: Stated
-    subject: str
-    span: Span
-    unit: Unit | None = None
-    """That of the bound, where it is a quality's."""
-
-    def multiplied_out(self) -> Form:
-        """The form that `sense` compares with zero."""
-        bound = self.denominator.times(self.bound.values) if self.denominator else Form({}, self.bound.values)
-        return self.numerator.minus(bound)
-
-    @property
-    def sole_measure(self) -> Measure | None:
-        """The measure, if the limit compares one plain measure with a number."""
-        if self.denominator or len(self.numerator.terms) != 1 or any(self.numerator.constant):
-            return None
-        [(measure, weights)] = self.numerator.terms.items()
-        return measure if set(weights) == {1.0} else None
-
-    def measures(self) -> list[Measure]:
-        return [*self.numerator.terms, *(self.denominator.terms if self.denominator else ())]
-
-
-class Objective(NamedTuple):
-    name: str
-    maximize: bool
-    form: Form
-    best: Stated | None
-    worst: Stated | None
-    span: Span
-
-    @property
-    def sign(self) -> float:
-        """Times the objective, this gives something to minimise."""
-        return -1.0 if self.maximize else 1.0
-
-    @property
-    def no_worse(self) -> str:
-        """The sign of a bound on it."""
-        return ">=" if self.maximize else "<="
-
-    @property
-    def is_money(self) -> bool:
-        return any(measure.kind in ("cost", "revenue") for measure in self.form.terms)
 
 
 class Settings(NamedTuple):
@@ -205,16 +33,36 @@ class Plant:
     settings: Settings
     qualities: tuple[str, ...]
     processes: Mapping[str, Process]
-    sources: Mapping[str, Source]
+    materials: Mapping[str, Material]
+    """Sources, streams and mixes."""
     groups: Mapping[str, frozenset[str]]
-    products: Mapping[str, Product]
-    percent_qualities: frozenset[str] = frozenset()
+    blends: Mapping[str, Blend]
+    """Mixes and products. A mix stands before all that use it."""
+    computed: Mapping[str, Computation] = field(default_factory=dict)
+    blending: Mapping[str, Blending] = field(default_factory=dict)
     quality_units: Mapping[str, Unit] = field(default_factory=dict)
+    percent_qualities: frozenset[str] = frozenset()
     limits: tuple[Limit, ...] = ()
     objectives: tuple[Objective, ...] = ()
     trade_off: TradeOff | None = None
     inputs: tuple[Path, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
+
+    @cached_property
+    def sources(self) -> dict[str, Material]:
+        return {name: each for name, each in self.materials.items() if each.kind is MaterialKind.SOURCE}
+
+    @cached_property
+    def streams(self) -> dict[str, Material]:
+        return {name: each for name, each in self.materials.items() if each.kind is MaterialKind.STREAM}
+
+    @cached_property
+    def products(self) -> dict[str, Blend]:
+        return {name: each for name, each in self.blends.items() if not each.is_mix}
+
+    @cached_property
+    def mixes(self) -> dict[str, Blend]:
+        return {name: each for name, each in self.blends.items() if each.is_mix}
 
     @property
     def periods(self) -> range:
@@ -227,36 +75,100 @@ class Plant:
         return math.exp(-period * math.log1p(self.settings.discount))
 
     def members(self, subject: str | None) -> frozenset[str]:
-        """The sources that a source, a group or nothing stands for."""
+        """The materials that a material, a group or nothing stands for."""
         if subject is None:
-            return frozenset(self.sources)
+            return frozenset(self.materials)
         return self.groups.get(subject) or frozenset([subject])
+
+    def counted(self, measure: Measure) -> frozenset[str]:
+        """The materials that a measure is of. Over the whole plant, a bare one counts nothing twice."""
+        if measure.subject is not None or measure.product is not None:
+            return self.members(measure.subject)
+        if measure.kind in (MeasureKind.USED, MeasureKind.BOUGHT, MeasureKind.SPEND):
+            return frozenset(self.sources)
+        return frozenset([*self.sources, *self.streams])
 
     def in_percent(self, limit: Limit) -> bool:
         """Whether the planner thinks of this limit in per cent."""
-        kind, subject, _ = limit.sole_measure or Measure("")
-        return (
-            limit.bound.percent
-            or kind == "share"
-            or (kind == "average" and subject in self.percent_qualities)
-        )
+        sole = limit.sole_measure
+        if limit.bound.percent or not sole:
+            return limit.bound.percent
+        if sole.kind is MeasureKind.AVERAGE:
+            return sole.subject in self.percent_qualities
+        return sole.kind in (MeasureKind.SHARE, MeasureKind.CONTENT, MeasureKind.CHANGE)
 
-    def covered(self, measure: Measure) -> list[Product]:
-        return list(self.products.values()) if measure.product is None else [self.products[measure.product]]
+    def covered(self, measure: Measure) -> list[Blend]:
+        return list(self.products.values()) if measure.product is None else [self.blends[measure.product]]
 
-    def steps(self, source: Source, product: Product) -> Iterator[Process]:
-        """The processes that a source passes on its way into a product."""
-        first = product.route.index(source.enters_after) + 1 if source.enters_after is not None else 0
-        for name in product.route[first:]:
+    def steps(self, material: Material, blend: Blend) -> Iterator[Process]:
+        """The processes that a material passes on its way into a blend."""
+        entry = None if blend.recipe else material.enters_after
+        for name in blend.route[0 if entry is None else blend.route.index(entry) + 1 :]:
             process = self.processes[name]
-            if process.only is None or source.name in process.only:
+            if process.only is None or material.name in process.only:
                 yield process
 
-    def pressures(self) -> Iterator[tuple[Measure, bool, Span]]:
-        """Each measure in a limit or an objective, and whether that use gains from a higher value."""
-        uses = [(limit.multiplied_out(), limit.sense, limit.span) for limit in self.limits]
-        uses += [(goal.form, ">=" if goal.maximize else "<=", goal.span) for goal in self.objectives]
-        for form, sense, span in uses:
-            for measure, weights in form.terms.items():
-                up = (sense != "<=" and max(weights) > 0) or (sense != ">=" and min(weights) < 0)
-                yield measure, up, form.spans.get(measure, span)
+    def kept(self, material: Material, blend: Blend) -> float:
+        """The finished amount that one unit drawn gives."""
+        if blend.recipe:
+            return 1 / sum(blend.recipe.values())
+        return material.own_yield * math.prod(
+            step.yield_of(material.name, blend.name) for step in self.steps(material, blend)
+        )
+
+    def ways(self, blend: Blend) -> Iterator[tuple[Material, tuple[Blend, ...]]]:
+        """Each source or stream that can end up in a blend, with the blends that it goes through in turn."""
+        for material in map(self.materials.__getitem__, blend.ingredients):
+            if material.kind is MaterialKind.MIX:
+                yield from ((origin, (*way, blend)) for origin, way in self.ways(self.blends[material.name]))
+            else:
+                yield material, (blend,)
+
+    def score(
+        self, quality: str, material: Material, way: Sequence[Blend], period: int, age: int = 0
+    ) -> float | None:
+        """What a material gives to each finished unit of the last blend of its way, in the natural unit."""
+        stated = material.score(quality, way[0].name)
+        if stated is None:
+            computation = self.computed.get(quality)
+            return computation and computation.value(
+                lambda each: self.score(each, material, way, period, age), period
+            )
+        aged = (
+            sum(material.ageing[quality][period - age + 1 : period + 1])
+            if quality in material.ageing
+            else 0.0
+        )
+        return (stated[period] + aged) * self.recovered(quality, material, way, period)
+
+    def recovered(self, quality: str, material: Material, way: Sequence[Blend], period: int) -> float:
+        """What the recoveries on its way multiply a score by."""
+        factor = 1.0
+        for blend in way if quality in self.with_recovery else ():
+            for step in self.steps(material, blend):
+                if recovery := step.recovery_of(quality, material.name, blend.name):
+                    factor *= recovery.values[period] / step.yield_of(material.name, blend.name)
+            material = self.materials.get(blend.name, material)
+        return factor
+
+    @cached_property
+    def with_recovery(self) -> frozenset[str]:
+        return frozenset(quality for process in self.processes.values() for quality in process.recoveries)
+
+    @cached_property
+    def varying(self) -> frozenset[str]:
+        """The qualities that have an `sd` in some material."""
+        return frozenset(
+            q for each in self.materials.values() for (_, q), sd in each.spreads.items() if any(sd)
+        )
+
+    def pressures(self) -> Iterator[tuple[Measure, bool, bool, Span]]:
+        """Each measure in a limit or an objective, and whether that use gains from a higher value, or a
+        lower.
+        """
+        for limit in self.limits:
+            yield from pressures_of(limit.multiplied_out(), limit.sense, limit.span)
+        for goal in self.objectives:
+            yield from pressures_of(goal.form, goal.no_worse, goal.span)
+            if goal.denominator:
+                yield from pressures_of(goal.denominator, "<=" if goal.maximize else ">=", goal.span)

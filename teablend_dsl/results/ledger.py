@@ -1,29 +1,36 @@
 """Follows each draw through the plant, one number at a time. It shares no arithmetic with the LP rows."""
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from teablend_dsl.formulation.decisions import Decisions, Draw
-from teablend_dsl.plant.forms import WHOLE_PLAN, Form, Measure
-from teablend_dsl.plant.plant import Plant, Source
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.materials import Material, MaterialKind, Storage
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.processes import Process
+from teablend_dsl.plant.stated import value_of
 
-COST_PARTS = ("material", "semi_products", "regular", "overtime", "setup", "ordering", "storage")
+COST_PARTS = (
+    *("material", "semi_products", "regular", "overtime", "setup", "ordering", "storage"),
+    *("handling", "open", "disposal"),
+)
 
 
 @dataclass
 class Part:
-    """What one source gives to one product."""
+    """What one material gives directly to one blend."""
 
     used: float = 0.0
     finished: float = 0.0
+    ages: Mapping[int, float] = field(default_factory=dict)
 
 
 @dataclass
 class Work:
-    """What one process does for one product."""
+    """What one process does for one blend, or with one material that it takes."""
 
     regular: float = 0.0
     overtime: float = 0.0
@@ -33,12 +40,19 @@ class Work:
 
 @dataclass
 class Account:
-    """One source in one period."""
+    """One material, or one stored product, in one period."""
 
-    bought: float = 0.0
+    came: float = 0.0
+    """Bought, given or made."""
     used: float = 0.0
+    """Drawn, or for a product sold."""
+    surplus: float = 0.0
     stock: float = 0.0
     spend: float = 0.0
+    overheads: float = 0.0
+    """What is paid for ordering, staying open and storing."""
+    turnover: float = 0.0
+    """All that has come in so far, against which the rounding of the stock is judged."""
 
 
 class Sum(NamedTuple):
@@ -50,164 +64,185 @@ class Sum(NamedTuple):
 
 class Ledger:
     def __init__(self, plant: Plant, decisions: Decisions) -> None:
-        self.plant = plant
+        self.plant, self.decisions = plant, decisions
         self.recipes: dict[tuple[str, int], dict[str, Part]] = defaultdict(lambda: defaultdict(Part))
         self.work: dict[tuple[str, int], dict[str, Work]] = defaultdict(lambda: defaultdict(Work))
+        self.takes: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
+        self.gifts: dict[tuple[str, int], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self.handling: dict[tuple[str, int], float] = defaultdict(float)
         self.accounts: dict[tuple[str, int], Account] = defaultdict(Account)
         self.costs = dict.fromkeys(COST_PARTS, 0.0)
-        self._money_moved = 0.0
+        self.money_moved, self.revenue = 0.0, Sum(0.0, 0.0)
         for draw in decisions.draws:
             self._follow(draw)
-        self.throughput = sum(draw.used for draw in decisions.draws) + sum(decisions.bought.values())
-        for source in plant.sources.values():
-            self._keep_account(source, decisions)
+        for take in decisions.takes:
+            self._convert(take)
+        self.throughput = sum(each.used for each in (*decisions.draws, *decisions.takes)) + sum(
+            decisions.bought.values()
+        )
+        for blend in plant.blends.values():
+            self._deliver(blend)
+        for material in plant.materials.values():
+            self._keep_account(material)
         for (name, period), work in self.work.items():
             if (setup := plant.processes[name].setup_cost) and work:
                 self._charge("setup", setup.values[period], period)
 
-    def _charge(self, part: str, money: float, period: int) -> None:
+    def _charge(self, part: str, money: float, period: int) -> float:
         self.costs[part] += money * self.plant.discount(period)
-        self._money_moved += abs(money) * self.plant.discount(period)
+        self.money_moved += abs(money) * self.plant.discount(period)
+        return money
+
+    def _earn(self, money: float, period: int) -> None:
+        money *= self.plant.discount(period)
+        self.revenue = Sum(self.revenue.value + money, self.revenue.size + abs(money))
+
+    def _run(self, process: Process, draw: Draw, amount: float) -> Work:
+        work = self.work[process.name, draw.period][draw.source if process.gives else draw.product]
+        late, blend = amount * draw.overtime.get(process.name, 0.0), "" if process.gives else draw.product
+        for part, intake in (("regular", amount - late), ("overtime", late)):
+            work.cost += self._charge(
+                part,
+                intake * process.cost_of(draw.source, blend, draw.period, part == "overtime"),
+                draw.period,
+            )
+        work.regular += amount - late
+        work.overtime += late
+        return work
 
     def _follow(self, draw: Draw) -> None:
-        source, product, period = (
-            self.plant.sources[draw.source],
-            self.plant.products[draw.product],
+        material, blend, period = (
+            self.plant.materials[draw.source],
+            self.plant.blends[draw.product],
             draw.period,
         )
-        amount = draw.used * source.own_yield
-        for process in self.plant.steps(source, product):
-            work = self.work[process.name, period][product.name]
-            late = amount * draw.overtime.get(process.name, 0.0)
-            for part, intake in (("regular", amount - late), ("overtime", late)):
-                money = intake * process.cost_of(source.name, product.name, period, part == "overtime")
-                self._charge(part, money, period)
-                work.cost += money
-            work.regular += amount - late
-            work.overtime += late
-            amount *= process.yield_of(source.name, product.name)
+        amount = draw.used / sum(blend.recipe.values()) if blend.recipe else draw.used * material.own_yield
+        for process in self.plant.steps(material, blend):
+            work = self._run(process, draw, amount)
+            amount *= process.yield_of(material.name, blend.name)
             work.output += amount
-        given, account = self.recipes[product.name, period][source.name], self.accounts[source.name, period]
-        given.used += draw.used
-        given.finished += amount
-        account.used += draw.used
-        if not source.storage:
-            self._buy(source, draw.used, source.price_in(product.name, period), period)
+        part = self.recipes[blend.name, period][material.name]
+        part.used, part.finished, part.ages = part.used + draw.used, part.finished + amount, draw.ages
+        self.accounts[material.name, period].used += draw.used
+        if blend.cost or blend.cost_for:
+            money = amount * value_of(blend.cost, period) + draw.used * value_of(
+                blend.cost_for.get(material.name), period
+            )
+            self.handling[blend.name, period] += self._charge("handling", money, period)
 
-    def _buy(self, source: Source, amount: float, price: float, period: int) -> None:
-        self.accounts[source.name, period].bought += amount
-        self.accounts[source.name, period].spend += amount * price
-        self._charge("material" if source.enters_after is None else "semi_products", amount * price, period)
+    def _convert(self, take: Draw) -> None:
+        process, period = self.plant.processes[take.product], take.period
+        amount = take.used * self.plant.materials[take.source].own_yield
+        work = self._run(process, take, amount)
+        self.takes[process.name, period][take.source] = take.used
+        self.accounts[take.source, period].used += take.used
+        for stream, parts in process.gives[take.source].items():
+            work.output += amount * parts[period]
+            self.gifts[process.name, period][stream] += amount * parts[period]
+            self.accounts[stream, period].came += amount * parts[period]
 
-    def _keep_account(self, source: Source, decisions: Decisions) -> None:
-        carried = source.storage.opening_stock if source.storage else 0.0
+    def _deliver(self, blend: Blend) -> None:
         for period in self.plant.periods:
-            account = self.accounts[source.name, period]
-            if storage := source.storage:
-                self._buy(
-                    source, decisions.bought[source.name, period], source.price_in(None, period), period
+            account = self.accounts[blend.name, period]
+            account.came = self.made(blend.name, period)
+            if not blend.is_mix:
+                account.used = self.decisions.sold.get((blend.name, period), account.came)
+                self._earn(account.used * value_of(blend.price, period), period)
+        if blend.storage:
+            self._carry(blend.name, blend.storage)
+
+    def _keep_account(self, material: Material) -> None:
+        name, periods = material.name, self.plant.periods
+        for period in periods:
+            account = self.accounts[name, period]
+            if material.surplus:
+                account.surplus, value = (
+                    self.decisions.surplus.get((name, period), 0.0),
+                    material.surplus.values[period],
                 )
-                left = carried + account.bought - account.used
-                account.stock = left if abs(left) > 1e-10 * (carried + account.bought) else 0.0
-                carried = account.stock * (1 - storage.loss)
-                self._charge(
-                    "storage", account.stock * storage.cost.values[period] if storage.cost else 0, period
-                )
-            if source.order_cost and account.bought:
-                self._charge("ordering", source.order_cost.values[period], period)
-
-    def made(self, product: str, period: int) -> float:
-        return sum(part.finished for part in self.recipes[product, period].values())
-
-    def average(self, quality: str, product: str, period: int) -> float | None:
-        """None if nothing is made, or a source in the recipe has no score."""
-        total = 0.0
-        for name, part in self.recipes[product, period].items():
-            if not (score := self.plant.sources[name].score(quality, product)):
-                return None
-            total += part.finished * score[period]
-        return total / made if (made := self.made(product, period)) else None
-
-    def evaluate(self, form: Form, periods: Sequence[int], averaged: str | None = None) -> Sum | None:
-        """`averaged` names the product whose averages the form holds. They have no value if none is made."""
-        made = [
-            self.made(averaged, period) if averaged else float(period == periods[0]) for period in periods
-        ]
-        if not (whole := sum(made)):
-            return None
-        terms = [
-            (form.constant[period], Sum(part / whole, part / whole))
-            for period, part in zip(periods, made, strict=True)
-        ]
-        for measure, weights in form.terms.items():
-            if measure.kind in WHOLE_PLAN:
-                terms.append((weights[0], self.whole_plan(measure.kind)))
-            else:
-                per = whole if measure.is_average else 1.0
-                terms += [(weights[period] / per, self._in_period(measure, period)) for period in periods]
-        return Sum(sum(w * term.value for w, term in terms), sum(abs(w) * term.size for w, term in terms))
-
-    def whole_plan(self, kind: str) -> Sum:
-        plant = self.plant
-        if kind == "cost":
-            return Sum(sum(self.costs.values()), self._money_moved)
-        if kind == "revenue":
-            sales = [
-                self.made(name, period) * product.price.values[period] * plant.discount(period)
-                for name, product in plant.products.items()
-                if product.price
-                for period in plant.periods
-            ]
-            return Sum(sum(sales), sum(map(abs, sales)))
-        misses = self._misses
-        value = (
-            sum(miss.value for miss in misses)
-            if kind == "deviation"
-            else max(misses, default=Sum(0, 0)).value
+                self._earn(account.surplus * max(value, 0.0), period)
+                self._charge("disposal", account.surplus * max(-value, 0.0), period)
+            if material.kind is MaterialKind.SOURCE:
+                account.came = self.decisions.bought.get((name, period), account.used + account.surplus)
+                if account.came:
+                    part = "material" if material.enters_after is None else "semi_products"
+                    account.spend = self._charge(part, self._spend(material, account.came, period), period)
+                    account.overheads += self._charge(
+                        "ordering", value_of(material.order_cost, period), period
+                    )
+        last = (
+            max((period for period in periods if self.accounts[name, period].came), default=-1)
+            if material.open_cost
+            else -1
         )
-        return Sum(value, sum(miss.size for miss in misses))
+        for period in range(last + 1):
+            self.accounts[name, period].overheads += self._charge(
+                "open", value_of(material.open_cost, period), period
+            )
+        if material.storage:
+            self._carry(name, material.storage)
 
-    @cached_property
-    def _misses(self) -> list[Sum]:
-        misses = []
-        for name, product in self.plant.products.items():
-            for period in self.plant.periods:
-                for target in product.targets if (made := self.made(name, period)) else ():
-                    total = self._in_period(Measure("total", target.quality, name), period)
-                    aim, weight = target.value.values[period], target.weight[period]
-                    miss, size = abs(total.value / made - aim), total.size / made + abs(aim)
-                    misses.append(Sum(weight * miss * (miss > 1e-12 * size), weight * size))
-        return misses
+    def _spend(self, source: Material, bought: float, period: int) -> float:
+        price = source.price_in(None, period)
+        if not source.price_steps:
+            own = ((self.recipes[name, period].get(source.name), name) for name in source.price_for)
+            return bought * price + sum(
+                part.used * (source.price_in(name, period) - price) for part, name in own if part
+            )
+        money = bought * price
+        for threshold, new in ((a.values[period], b.values[period]) for a, b in source.price_steps.steps):
+            if not source.price_steps.is_for_all_units:
+                money += max(0.0, bought - threshold) * (new - price)
+            elif math.isclose(bought, threshold, rel_tol=1e-7):
+                money = bought * (new if source.lot else min(new, price))
+            elif bought > threshold:
+                money = bought * new
+            price = new
+        return money
 
-    def _in_period(self, measure: Measure, period: int) -> Sum:
-        plant, (kind, subject, _) = self.plant, measure
-        products = [product.name for product in plant.covered(measure)]
-        if kind in ("load", "overtime"):
-            works = [work for name, work in self.work[str(subject), period].items() if name in products]
-            return self.amount(sum(work.overtime + work.regular * (kind == "load") for work in works))
-        if kind in ("bought", "stock"):
-            return self.amount(
-                sum(getattr(self.accounts[name, period], kind) for name in sorted(plant.members(subject)))
+    def _carry(self, name: str, storage: Storage) -> None:
+        carried = turnover = storage.opening_stock
+        for period in self.plant.periods:
+            account = self.accounts[name, period]
+            left = carried + account.came - account.used - account.surplus
+            account.stock = left if abs(left) > 1e-10 * (carried + account.came) else 0.0
+            account.turnover = turnover = turnover + account.came
+            carried = account.stock * (1 - storage.loss)
+            account.overheads += self._charge(
+                "storage", account.stock * value_of(storage.cost, period), period
             )
-        parts = [
-            (source, name, part) for name in products for source, part in self.recipes[name, period].items()
-        ]
-        if kind in ("average", "total"):
-            scored = [(part, plant.sources[source].score(str(subject), name)) for source, name, part in parts]
-            pairs = [(part.finished, score[period]) for part, score in scored if score]
-            slack = (
-                1e-4 * sum(amount for amount, _ in pairs) * max((abs(score) for _, score in pairs), default=0)
-            )
-            return Sum(
-                sum(a * score for a, score in pairs), slack + sum(abs(a * score) for a, score in pairs)
-            )
-        if subject is not None:
-            members = plant.members(subject)
-            parts = [entry for entry in parts if entry[0] in members]
-        if kind == "count":
-            count = len({source for source, _, _ in parts})
-            return Sum(count, count)
-        return self.amount(sum(part.used if kind == "used" else part.finished for _, _, part in parts))
+
+    def made(self, blend: str, period: int) -> float:
+        return sum(part.finished for part in self.recipes[blend, period].values())
+
+    def price_paid(self, source: Material, blend: str, period: int) -> float:
+        """For one unit drawn into a blend. With price steps, it is the period's average."""
+        account = self.accounts[source.name, period]
+        return (
+            account.spend / account.came
+            if source.price_steps and account.came
+            else source.price_in(blend, period)
+        )
+
+    def stock_by_age(self, material: Material) -> list[list[float]]:
+        """For each period, the closing stock at each age. Where no quality ages, the oldest goes first."""
+        storage, found = material.storage, list[list[float]]()
+        assert storage
+        if storage.ageing:
+            return [self.decisions.held[material.name, period] for period in self.plant.periods]
+        there: list[float] = []
+        for period in self.plant.periods:
+            account = self.accounts[material.name, period]
+            there = [
+                account.came + (0.0 if period else storage.opening_stock),
+                *(each * (1 - storage.loss) for each in there),
+            ]
+            left, kept = account.stock, []
+            while there and left > 1e-10 * account.turnover:
+                kept.append(min(there.pop(0), left))
+                left -= kept[-1]
+            found.append(there := kept)
+        return [list(each) for each in found]
 
     def amount(self, value: float) -> Sum:
         """Even an amount near 0 carries the rounding of the plan that it is part of."""

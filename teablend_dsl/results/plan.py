@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal
 
 from teablend_dsl.diagnostics import Diagnostic, Span
@@ -27,11 +27,26 @@ class Ingredient:
     """Amount drawn, before any loss."""
     share: float
     """Part of the finished product."""
+    gives: Mapping[str, float] = field(default_factory=dict)
+    """What it adds to each average that blends in a straight line."""
+    ages: Mapping[str, float] = field(default_factory=dict)
+    """If it ages: the amount drawn at each age."""
+
+
+@dataclass(frozen=True)
+class CurrentRecipe:
+    """`cost` and `saving` are None if one of its sources is no longer there."""
+
+    cost: float | None
+    saving: float | None
+    change: float
+    broken: tuple[LimitValue, ...]
+    recipe: tuple[Ingredient, ...]
 
 
 @dataclass(frozen=True)
 class Batch:
-    """One product in one period."""
+    """One product or mix in one period. `amount` is what is made."""
 
     name: str
     period: str | None
@@ -39,11 +54,17 @@ class Batch:
     quality: Mapping[str, float]
     targets: Mapping[str, float]
     recipe: tuple[Ingredient, ...]
+    sold: float = 0.0
+    stock: float = 0.0
+    cost: float = 0.0
+    unit_cost: float | None = None
+    batches: float | None = None
+    current: CurrentRecipe | None = None
 
 
 @dataclass(frozen=True)
 class Purchase:
-    """One source in one period."""
+    """One source or stream in one period. A source is `bought`, and a stream is `given`."""
 
     name: str
     period: str | None
@@ -52,6 +73,10 @@ class Purchase:
     stock: float
     spend: float
     supply: float | None
+    given: float = 0.0
+    surplus: float = 0.0
+    stock_by_age: tuple[float, ...] = ()
+    """From age 0, if it ages or has a life."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +91,9 @@ class Load:
     overtime_capacity: float | None
     loss: float
     cost: float
+    inputs: Mapping[str, float] = field(default_factory=dict)
+    outputs: Mapping[str, float] = field(default_factory=dict)
+    """The streams that it gives, or what leaves it for each product."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +108,24 @@ class LimitValue:
     bound: float
     value: float | None
     binding: bool
+    percent: bool
+    span: Span
+    unit: str | None = None
+    probability: float | None = None
+    """For a quality that varies: the chance that the limit holds."""
+    confidence: float | None = None
+    sd: float | None = None
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How much of one tolerance the plan uses."""
+
+    subject: str
+    period: str | None
+    tolerance: float
+    used: float
+    part: float
     percent: bool
     span: Span
 
@@ -106,6 +152,16 @@ class Plan(Document):
     limits: tuple[LimitValue, ...]
     diagnostics: tuple[Diagnostic, ...] = ()
     explanation: Explanation | None = None
+    streams: tuple[Purchase, ...] = ()
+    mixes: tuple[Batch, ...] = ()
+    unallocated_cost: float = 0.0
+    tolerances: tuple[Tolerance, ...] = ()
+    tied: bool | None = None
+    """Whether other recipes are just as good. None if that was not looked into."""
+    cost_of_steps: float | None = None
+    """What weighing in whole steps loses, in the first objective that counts money."""
+    cost_of_sharing: float | None = None
+    """The same, for sharing mixes where each product could have had a recipe of its own."""
 
 
 def plain(value: Any) -> Any:
@@ -117,7 +173,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Diagnostic):
         return value.to_dict()
     if is_dataclass(value):
-        found = {field.name: getattr(value, field.name) for field in fields(value)}
+        found = {each.name: getattr(value, each.name) for each in fields(value)}
         span = found.pop("span", None)
         return plain(found) | (span.to_dict() if span else {})
     if isinstance(value, Mapping):

@@ -1,116 +1,158 @@
 """Lays a ledger out as a plan."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from teablend_dsl.formulation.fuzzy import Ideal
-from teablend_dsl.results.audit import TOLERANCE, limit_periods
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.processes import Process
+from teablend_dsl.results.costing import blend_costs
+from teablend_dsl.results.current import current_recipe
 from teablend_dsl.results.ledger import Ledger
-from teablend_dsl.results.plan import Batch, Ingredient, LimitValue, Load, ObjectiveValue, Plan, Purchase
+from teablend_dsl.results.limit_values import limit_value
+from teablend_dsl.results.measuring import Meter
+from teablend_dsl.results.plan import Batch, Ingredient, Load, ObjectiveValue, Plan, Purchase, Tolerance
 
 
 def lay_out(
-    ledger: Ledger, ideals: Sequence[Ideal], settings: Mapping[str, Any], proved: bool, gap: float
+    meter: Meter, ideals: Sequence[Ideal], settings: Mapping[str, Any], proved: bool, gap: float
 ) -> Plan:
+    ledger, plant, costs = meter.ledger, meter.plant, blend_costs(meter.ledger)
+    allocated = sum(
+        costs[name, period] * plant.discount(period) for name in plant.products for period in plant.periods
+    )
+    unallocated = sum(ledger.costs.values()) - allocated
     return Plan(
         "optimal" if proved else "feasible",
         gap if math.isfinite(gap) else None,
         settings,
-        dict(_objectives(ledger, ideals)),
+        dict(_objectives(meter, ideals)),
         ledger.costs,
-        float(ledger.whole_plan("revenue").value),
-        tuple(_batches(ledger)),
-        tuple(_purchases(ledger)),
-        tuple(_loads(ledger)),
-        tuple(_limits(ledger)),
-        ledger.plant.warnings,
+        float(ledger.revenue.value),
+        tuple(
+            _batch(meter, each, period, costs) for each in plant.products.values() for period in plant.periods
+        ),
+        tuple(_accounts(ledger, plant.sources.values())),
+        tuple(_load(ledger, each, period) for each in plant.processes.values() for period in plant.periods),
+        tuple(limit_value(meter, reading) for limit in plant.limits for reading in meter.readings(limit)),
+        plant.warnings,
+        streams=tuple(_accounts(ledger, plant.streams.values())),
+        mixes=tuple(
+            _batch(meter, each, period, costs) for each in plant.mixes.values() for period in plant.periods
+        ),
+        unallocated_cost=unallocated if abs(unallocated) > 1e-9 * ledger.money_moved else 0.0,
+        tolerances=tuple(
+            Tolerance(
+                each.what,
+                plant.period_name(each.period),
+                each.tolerance,
+                each.part.value * each.tolerance,
+                each.part.value,
+                each.in_percent,
+                each.span,
+            )
+            for each in meter.tolerances
+        ),
     )
 
 
-def _objectives(ledger: Ledger, ideals: Sequence[Ideal]) -> Iterator[tuple[str, ObjectiveValue]]:
-    for index, objective in enumerate(ledger.plant.objectives):
-        found = ledger.evaluate(objective.form, ledger.plant.periods)
-        assert found
-        ends = (*ideals[index][:2], ideals[index].satisfaction(found.value)) if ideals else ()
-        yield (
-            objective.name,
-            ObjectiveValue(found.value, "maximize" if objective.maximize else "minimize", *ends),
+def _objectives(meter: Meter, ideals: Sequence[Ideal]) -> Iterator[tuple[str, ObjectiveValue]]:
+    for index, objective in enumerate(meter.plant.objectives):
+        value = meter.objective(objective).value
+        ends = (*ideals[index][:2], ideals[index].satisfaction(value)) if ideals else ()
+        yield objective.name, ObjectiveValue(value, "maximize" if objective.maximize else "minimize", *ends)
+
+
+def _batch(meter: Meter, blend: Blend, period: int, costs: Mapping[tuple[str, int], float]) -> Batch:
+    plant, name = meter.plant, blend.name
+    account, parts = meter.ledger.accounts[name, period], meter.ledger.recipes[name, period]
+    made = float(account.came)
+    given = {
+        quality: found
+        for quality in plant.qualities
+        if (found := meter.analysis.contributions(quality, name, period))
+    }
+    averages = {quality: math.fsum(found.values()) for quality, found in given.items()}
+
+    def ingredient(source: str) -> Ingredient:
+        part = parts[source]
+        ages = {0: 1 - sum(part.ages.values()), **part.ages} if plant.materials[source].ageing else {}
+        return Ingredient(
+            source,
+            part.used,
+            part.finished / made,
+            {
+                quality: found.get(source, 0.0)
+                for quality, found in given.items()
+                if quality not in plant.blending
+            },
+            {str(age): part.used * share for age, share in ages.items() if share > 1e-9},
         )
 
-
-def _batches(ledger: Ledger) -> Iterator[Batch]:
-    plant = ledger.plant
-    for name, product in plant.products.items():
-        for period in plant.periods:
-            made, parts = float(ledger.made(name, period)), ledger.recipes[name, period]
-            averages = {quality: ledger.average(quality, name, period) for quality in plant.qualities}
-            yield Batch(
-                name,
-                plant.period_name(period),
-                made,
-                {quality: value for quality, value in averages.items() if value is not None},
-                {target.quality: target.value.values[period] for target in product.targets},
-                tuple(
-                    Ingredient(s, parts[s].used, parts[s].finished / made)
-                    for s in product.sources
-                    if s in parts
-                ),
-            )
+    return Batch(
+        name,
+        plant.period_name(period),
+        made,
+        {
+            quality: plant.blending[quality].natural(value) if quality in plant.blending else value
+            for quality, value in averages.items()
+        },
+        {target.quality: target.value.values[period] for target in blend.targets},
+        tuple(ingredient(source) for source in blend.ingredients if source in parts),
+        sold=0.0 if blend.is_mix else account.used,
+        stock=max(account.stock, 0.0),
+        cost=costs[name, period],
+        unit_cost=costs[name, period] / made if made else None,
+        batches=blend.batches(period) if blend.batch else None,
+        current=current_recipe(meter, blend, period, costs),
+    )
 
 
-def _purchases(ledger: Ledger) -> Iterator[Purchase]:
-    for name, source in ledger.plant.sources.items():
+def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchase]:
+    for material in materials:
+        storage, is_source = material.storage, material.kind is MaterialKind.SOURCE
+        ages = ledger.stock_by_age(material) if storage and (storage.ageing or storage.life) else None
         for period in ledger.plant.periods:
-            account, supply = (
-                ledger.accounts[name, period],
-                source.supply.high[period] if source.supply else math.inf,
-            )
-            amounts = account.bought, account.used, max(account.stock, 0.0), account.spend
+            account = ledger.accounts[material.name, period]
+            supply = material.supply.high[period] if material.supply else math.inf
             yield Purchase(
-                name, ledger.plant.period_name(period), *amounts, supply if supply < math.inf else None
-            )
-
-
-def _loads(ledger: Ledger) -> Iterator[Load]:
-    for name, process in ledger.plant.processes.items():
-        for period in ledger.plant.periods:
-            works = ledger.work[name, period].values()
-            regular, overtime = math.fsum(w.regular for w in works), math.fsum(w.overtime for w in works)
-            loss = regular + overtime - math.fsum(work.output for work in works)
-            noise = 1e-12 * (regular + overtime)
-            yield Load(
-                name,
+                material.name,
                 ledger.plant.period_name(period),
-                regular if regular > noise else 0.0,
-                overtime,
-                process.capacity.values[period] if process.capacity else None,
-                process.overtime.values[period] if process.overtime else None,
-                loss if abs(loss) > noise else 0.0,
-                math.fsum(work.cost for work in works),
+                account.came if is_source else 0.0,
+                account.used,
+                max(account.stock, 0.0),
+                account.spend,
+                supply if supply < math.inf else None,
+                given=0.0 if is_source else account.came,
+                surplus=account.surplus,
+                stock_by_age=tuple(ages[period]) if ages else (),
             )
 
 
-def _limits(ledger: Ledger) -> Iterator[LimitValue]:
-    plant = ledger.plant
-    for limit in plant.limits:
-        for period, periods, averaged in limit_periods(ledger, limit):
-            forms = limit.multiplied_out(), limit.numerator, limit.denominator
-            margin, above, below = (
-                ledger.evaluate(form, periods, averaged) if form else None for form in forms
-            )
-            divisor = below.value if below else 1.0
-            yield LimitValue(
-                limit.label,
-                limit.product,
-                plant.period_name(period),
-                limit.subject,
-                limit.sense,
-                limit.bound.values[periods[0]],
-                above.value * (abs(above.value) > 1e-12 * above.size) / divisor
-                if above and divisor
-                else None,
-                bool(margin and divisor and abs(margin.value) <= TOLERANCE * margin.size),
-                plant.in_percent(limit),
-                limit.span,
-            )
+def _load(ledger: Ledger, process: Process, period: int) -> Load:
+    key = process.name, period
+    works = ledger.work[key]
+    regular, overtime = (
+        math.fsum(w.regular for w in works.values()),
+        math.fsum(w.overtime for w in works.values()),
+    )
+    loss, noise = (
+        regular + overtime - math.fsum(work.output for work in works.values()),
+        1e-12 * (regular + overtime),
+    )
+    return Load(
+        process.name,
+        ledger.plant.period_name(period),
+        regular if regular > noise else 0.0,
+        overtime,
+        process.capacity.values[period] if process.capacity else None,
+        process.overtime.values[period] if process.overtime else None,
+        loss if abs(loss) > noise else 0.0,
+        math.fsum(work.cost for work in works.values()),
+        inputs={name: work.regular + work.overtime for name, work in works.items()},
+        outputs=dict(ledger.gifts[key])
+        if process.gives
+        else {name: work.output for name, work in works.items()},
+    )

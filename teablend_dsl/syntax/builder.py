@@ -39,7 +39,7 @@ class Builder(Transformer[Token, Any]):
         return parts
 
     def declaration(self, parts: Parts) -> nodes.Block:
-        return nodes.Block(str(parts[0]), parts[1], parts[2])
+        return nodes.Block(str(parts[0]), parts[1], parts[2] if len(parts) > 2 else ())
 
     def solve(self, parts: Parts) -> nodes.Block:
         return nodes.Block("solve", _key(parts[0]), parts[1])

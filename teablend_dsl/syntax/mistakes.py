@@ -10,7 +10,8 @@ from teablend_dsl.diagnostics.phrases import listing, suggest
 
 _DECLARATIONS = (
     *("model", "let", "quality", "process", "source", "product", "limit", "minimize", "maximize"),
-    *("solve", "include", "sources", "products", "scores", "limits"),
+    *("solve", "include", "sources", "products", "scores", "limits", "recipes"),
+    *("stream", "mix", "spec"),
 )
 _EXPECTED = {
     "NUMBER": "a number",
@@ -41,7 +42,9 @@ _FOR_SYMBOL = {
 _CLOSER = {"{": "}", "(": ")", "[": "]"}
 _BRACKETS = re.compile(r'"[^"\n]*"|[“„«][^"“”»\n]*["“”»]|#[^\n]*|[{}()\[\]]')
 _SPLIT_NUMBER = re.compile(r"(?<![\w.])\d+(?:[,.'’]\d+| \d{3}(?!\d))+")
-_NEW_DECLARATION = re.compile(r"\s*(model|let|quality|process|sources?|products?|m..imi.e|solve|include)\b")
+_NEW_DECLARATION = re.compile(
+    r"\s*(model|let|quality|process|stream|mix|spec|sources?|products?|m..imi.e|solve|include)\b"
+)
 
 
 def explain(origin: Origin, error: UnexpectedInput) -> Mistake:

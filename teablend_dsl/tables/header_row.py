@@ -62,6 +62,7 @@ class HeaderRow:
         known = sum(heading(f"x ({note})")[1:4] != (None, "", None) for note in notes)
         if key(as_text(label)) in _UNIT_LABELS[1:]:
             return True
+        known += sum(note == "-" for note in notes) if label == "" else 0
         return known > 0 if key(as_text(label)) in ("", "-") else known == len(notes) > 1
 
     def _take_in(self, row: int) -> None:

@@ -1,0 +1,82 @@
+"""The measures that are written as calls, and what each takes."""
+
+from typing import NamedTuple
+
+from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.names import INGREDIENTS, Names
+from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.diagnostics.phrases import listing
+from teablend_dsl.plant.forms import Measure, MeasureKind
+from teablend_dsl.syntax import nodes
+
+
+class CallRule(NamedTuple):
+    subject: tuple[str, ...]
+    """The kinds of name that its first argument may be."""
+    takes_product: bool
+    meaning: str
+    needs_subject: bool = False
+
+
+_OWNED = ("source", "group", "stream")
+CALLS = {
+    "share": CallRule(INGREDIENTS, False, "the part of the finished product that comes directly from x"),
+    "content": CallRule(
+        INGREDIENTS, False, "the part of the finished product that comes from x by any way", True
+    ),
+    "used": CallRule(INGREDIENTS, True, "the amount drawn, before any loss"),
+    "total": CallRule(("quality",), True, "finished amount times score, summed", True),
+    "count": CallRule(INGREDIENTS, True, "how many of those ingredients are in use"),
+    "made": CallRule((), True, "the finished amount"),
+    "sold": CallRule((), True, "the amount delivered"),
+    "change": CallRule((), True, "the part of the current recipe that is swapped"),
+    "bought": CallRule(("source", "group"), False, "the amount bought"),
+    "spend": CallRule(("source", "group"), True, "price times the amount bought, or drawn into the product"),
+    "stock": CallRule((*_OWNED, "product"), False, "the closing stock"),
+    "given": CallRule(("stream", "group"), False, "what the processes give of a stream"),
+    "surplus": CallRule(_OWNED, False, "what is got rid of"),
+    "load": CallRule(("process",), True, "all of a process's input", True),
+    "overtime": CallRule(("process",), True, "a process's input in overtime", True),
+}
+_OF_THE_PLANT = (MeasureKind.BOUGHT, MeasureKind.STOCK, MeasureKind.GIVEN, MeasureKind.SURPLUS)
+
+
+def measure_of(call: nodes.Call, product: str | None, context: Context) -> Measure:
+    """`product` is the one in whose block the call stands."""
+    name = call.function.text
+    if name not in CALLS:
+        hint = context.findings.suggest(name, CALLS, f"The measures are {listing(list(CALLS), most=20)}.")
+        raise Mistake(Code.UNKNOWN_NAME, call.function.span, f"there is no measure `{name}`", hint)
+    rule, kind = CALLS[name], MeasureKind(name)
+    arguments = [each for each in call.arguments if isinstance(each, nodes.Name)]
+    are_names = len(arguments) == len(call.arguments)
+    if rule.takes_product and arguments and _ends_in_product(arguments, rule, context):
+        last = arguments.pop()
+        found = context.materials.find(last)
+        if (
+            kind is MeasureKind.USED
+            and not (found and found[0] in ("product", "mix"))
+            and context.processes.find(last)
+        ):
+            kind, product = MeasureKind.TAKEN, context.processes.resolve(last, "process")
+        else:
+            product = context.materials.resolve(last, "product", "mix")
+    if not are_names or len(arguments) > bool(rule.subject) or (rule.needs_subject and not arguments):
+        shape = [*(word.upper() for word in rule.subject[:1]), *(["PRODUCT"] if rule.takes_product else [])]
+        hint = f"Write `{name}({', '.join(shape)})`." + (
+            " The product may be left out." if rule.takes_product else ""
+        )
+        raise Mistake(Code.WRONG_VALUE, call.span, f"these are not the arguments of `{name}`", hint)
+    homes: dict[tuple[str, ...], Names] = {("quality",): context.symbols, ("process",): context.processes}
+    names = homes.get(rule.subject, context.materials)
+    subject = names.resolve(arguments[0], *rule.subject) if arguments else None
+    return Measure(kind, subject, None if kind in _OF_THE_PLANT else product)
+
+
+def _ends_in_product(arguments: list[nodes.Name], rule: CallRule, context: Context) -> bool:
+    found = context.materials.find(arguments[0])
+    return (
+        not rule.subject
+        or len(arguments) > 1
+        or ("source" in rule.subject and bool(found and found[0] == "product"))
+    )

@@ -1,0 +1,91 @@
+"""What the planner asks of a plan: limits and objectives."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from teablend_dsl.diagnostics import Span
+from teablend_dsl.plant.forms import Form, Measure, MeasureKind
+from teablend_dsl.plant.qualities import Blending
+from teablend_dsl.plant.stated import Stated
+from teablend_dsl.plant.units import Unit
+
+
+class Limit(NamedTuple):
+    """`numerator / denominator`, compared with a number. A chained limit is two of these."""
+
+    label: str | None
+    product: str | None
+    overall: bool
+    numerator: Form
+    denominator: Form | None
+    sense: str
+    bound: Stated
+    subject: str
+    span: Span
+    unit: Unit | None = None
+    """That of the bound, where it is a quality's."""
+    blending: Blending | None = None
+    """If the numerator is a quality that blends by an index."""
+    confidence: Stated | None = None
+
+    def multiplied_out(self) -> Form:
+        """The form that `sense` compares with zero."""
+        values = tuple(map(self.blending.index, self.bound.values)) if self.blending else self.bound.values
+        return self.numerator.minus(self.denominator.times(values) if self.denominator else Form({}, values))
+
+    @property
+    def sole_measure(self) -> Measure | None:
+        """The measure, if the limit compares one plain measure with a number."""
+        if self.denominator or len(self.numerator.terms) != 1 or any(self.numerator.constant):
+            return None
+        [(measure, weights)] = self.numerator.terms.items()
+        return measure if set(weights) == {1.0} and not measure.arguments else None
+
+    def measures(self) -> list[Measure]:
+        return [*self.numerator.leaves(), *(self.denominator.leaves() if self.denominator else ())]
+
+    @property
+    def averaged(self) -> str | None:
+        """The blend whose averages it holds."""
+        return self.product if any(measure.is_average for measure in self.measures()) else None
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether an average meets an amount in it, which needs the amount made to be known."""
+        has_amount = self.bound.tolerance is not None or not all(each.is_average for each in self.measures())
+        return self.averaged is not None and has_amount
+
+
+class Objective(NamedTuple):
+    name: str
+    maximize: bool
+    form: Form
+    best: Stated | None
+    worst: Stated | None
+    span: Span
+    denominator: Form | None = None
+
+    @property
+    def sign(self) -> float:
+        """Times the objective, this gives something to minimise."""
+        return -1.0 if self.maximize else 1.0
+
+    @property
+    def no_worse(self) -> str:
+        """The sign of a bound on it."""
+        return ">=" if self.maximize else "<="
+
+    @property
+    def is_money(self) -> bool:
+        money = (MeasureKind.COST, MeasureKind.REVENUE, MeasureKind.SPEND)
+        return any(measure.kind in money for measure in self.form.terms)
+
+
+def pressures_of(form: Form, sense: str, span: Span) -> Iterator[tuple[Measure, bool, bool, Span]]:
+    """Each measure in a form, and whether `form sense 0` gains from a higher value of it, or from a lower."""
+    for measure, weights in form.terms.items():
+        up = (sense != "<=" and max(weights) > 0) or (sense != ">=" and min(weights) < 0)
+        down = (sense != ">=" and max(weights) > 0) or (sense != "<=" and min(weights) < 0)
+        yield measure, up, down, form.spans.get(measure, span)
+        for inner in measure.arguments.forms if measure.arguments else ():
+            yield from pressures_of(inner, ">=" if measure.kind is MeasureKind.LEAST else "<=", span)

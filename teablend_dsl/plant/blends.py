@@ -1,0 +1,79 @@
+"""What is made by drawing materials together: products and mixes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from teablend_dsl.diagnostics import Span
+from teablend_dsl.plant.materials import Material, Storage
+from teablend_dsl.plant.stated import Range, Series, Stated
+
+
+class Target(NamedTuple):
+    quality: str
+    value: Stated
+    weight: Series
+
+
+class Within(NamedTuple):
+    """How far the amount made may lie under its demand, and over it. Both are amounts."""
+
+    under: Series
+    over: Series
+    is_relative: bool
+    span: Span
+
+
+class Current(NamedTuple):
+    """The recipe that is being made today."""
+
+    shares: Mapping[str, Series]
+    """Of the finished product. They add up to 1."""
+    gone: frozenset[str]
+    """Those of its sources that the model no longer has."""
+    span: Span
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    name: str
+    span: Span
+    is_mix: bool
+    ingredients: tuple[str, ...]
+    """The materials that can go in directly, in the order of declaration."""
+    route: tuple[str, ...]
+    recipe: Mapping[str, float] | None
+    """If it is fixed: the amount drawn of each ingredient, for each finished unit."""
+    min_use: Stated | None
+    step: Stated | None
+    cost: Stated | None
+    cost_for: Mapping[str, Stated]
+    capacity: Stated | None = None
+    # The rest belong to products alone.
+    demand: Range | None = None
+    within: Within | None = None
+    batch: Stated | None = None
+    price: Stated | None = None
+    targets: tuple[Target, ...] = ()
+    storage: Storage | None = None
+    current: Current | None = None
+
+    @property
+    def kind(self) -> str:
+        return "mix" if self.is_mix else "product"
+
+    @property
+    def fixed(self) -> bool:
+        """Whether the amount made is known before solving, give or take its `within`."""
+        return self.demand is not None and self.demand.exact and self.storage is None
+
+    def nominal(self, period: int) -> float:
+        """The demand, for a blend that is `fixed`."""
+        assert self.demand
+        return self.demand.low[period]
+
+    def batches(self, period: int) -> float:
+        return self.nominal(period) / self.batch.values[period] if self.batch else 1.0
+
+    def step_of(self, material: Material) -> Stated | None:
+        return material.step or self.step

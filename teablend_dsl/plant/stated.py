@@ -1,0 +1,65 @@
+"""Numbers as the planner stated them. Each is evaluated, and holds one value per period."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+from teablend_dsl.diagnostics import Span
+
+Series: TypeAlias = tuple[float, ...]
+
+
+class Stated(NamedTuple):
+    """A number, with where and how it was written."""
+
+    values: Series
+    span: Span
+    listed: bool = False
+    percent: bool = False
+    tolerance: Series | None = None
+    """How far it may be missed, in its own unit."""
+
+
+class Range(NamedTuple):
+    low: Series
+    high: Series
+    span: Span
+    listed: bool = False
+    low_span: Span | None = None
+    """In a table, the least may have a cell of its own."""
+    tolerances: tuple[Series, Series] | None = None
+    """Below the low end, and above the high one."""
+
+    @property
+    def exact(self) -> bool:
+        return self.low == self.high
+
+    def most(self, period: int) -> float:
+        return self.high[period] + (self.tolerances[1][period] if self.tolerances else 0.0)
+
+
+class Narrowed(NamedTuple):
+    """A field with its `for` variants. Values for groups are already spread over their members."""
+
+    plain: Stated | None
+    by_product: Mapping[str, Stated]
+    by_source: Mapping[str, Stated]
+    by_pair: Mapping[tuple[str, str], Stated]
+
+    def stated(self, source: str, product: str) -> Stated | None:
+        return (
+            self.by_pair.get((source, product))
+            or self.by_source.get(source)
+            or self.by_product.get(product)
+            or self.plain
+        )
+
+
+def value_of(stated: Stated | None, period: int, otherwise: float = 0.0) -> float:
+    return stated.values[period] if stated else otherwise
+
+
+def most_of(stated: Stated | None, period: int, otherwise: float = 0.0) -> float:
+    """With all of its tolerance."""
+    return value_of(stated, period, otherwise) + (
+        stated.tolerance[period] if stated and stated.tolerance else 0.0
+    )

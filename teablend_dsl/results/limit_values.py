@@ -1,0 +1,44 @@
+"""A limit's reading as a plan shows it."""
+
+from statistics import NormalDist
+
+from teablend_dsl.results.audit import TOLERANCE
+from teablend_dsl.results.measuring import Meter, Reading
+from teablend_dsl.results.plan import LimitValue
+
+
+def limit_value(meter: Meter, reading: Reading) -> LimitValue:
+    limit, periods, plant = reading.limit, reading.periods, meter.plant
+    above, below = (
+        meter.evaluate(form, periods, limit.averaged) if form else None
+        for form in (limit.numerator, limit.denominator)
+    )
+    divisor, value = below.value if below else 1.0, None
+    if above and divisor:
+        value = above.value / divisor if abs(above.value) > 1e-12 * above.size else 0.0
+        value = limit.blending.natural(value) if limit.blending else value
+    margin, way = reading.margin, -1.0 if limit.sense == "<=" else 1.0
+    is_at_bound = bool(margin and divisor and abs(margin.value) <= TOLERANCE * margin.size)
+    is_stretched = bool(margin and reading.tolerance and way * margin.value < 0)
+    probability = None
+    if margin and reading.sd is not None and reading.mean_margin is not None:
+        room = -abs(reading.mean_margin) if limit.sense == "==" else way * reading.mean_margin
+        probability = float(room >= -TOLERANCE * margin.size)
+        if reading.sd:
+            probability = 0.0 if limit.sense == "==" else NormalDist().cdf(room / reading.sd)
+    return LimitValue(
+        limit.label,
+        limit.product,
+        plant.period_name(reading.period),
+        limit.subject,
+        limit.sense,
+        limit.bound.values[periods[0]],
+        value,
+        is_at_bound or is_stretched,
+        plant.in_percent(limit),
+        limit.span,
+        unit=limit.unit.name if limit.unit else None,
+        probability=probability,
+        confidence=limit.confidence.values[periods[0]] if limit.confidence else None,
+        sd=reading.sd,
+    )
