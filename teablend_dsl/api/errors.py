@@ -5,7 +5,7 @@ from typing import Any
 
 from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.results.explanation import Conflict
-from teablend_dsl.results.plan import Document, plain
+from teablend_dsl.results.plan import Closest, Document, plain
 
 
 class NoPlanError(Exception):
@@ -15,6 +15,7 @@ class NoPlanError(Exception):
         self, status: str, diagnostics: Iterable[Diagnostic], conflict: Conflict | None = None
     ) -> None:
         self.status, self.diagnostics, self.conflict = status, tuple(diagnostics), conflict
+        self.closest: Closest | None = None
         super().__init__(status, self.diagnostics, conflict)
 
     def __str__(self) -> str:
@@ -29,6 +30,8 @@ class NoPlanError(Exception):
             document["repairs_complete"] = self.conflict.repairs_complete
         elif self.status == "infeasible":
             document["conflict"] = plain(self.diagnostics[-1:])
+        if self.closest:
+            document["closest"] = self.closest.to_dict()
         return document | {"diagnostics": plain(self.diagnostics)}
 
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from teablend_dsl.api.errors import NoPlanError
 from teablend_dsl.api.options import Effort, Options, clock_for, objective_named, read_request, refuse_unknown
 from teablend_dsl.checker.check import load_plant
 from teablend_dsl.checker.overrides import Override
@@ -99,13 +100,24 @@ class Model:
         for part, file in self._files(options):
             written.append(Path(folder, f"{self._path.stem}.{part}.lp"))
             write_text(written[-1], file.parts(), self._plant.inputs)
+            if file.program.pools:
+                written.append(Path(folder, f"{self._path.stem}.{part}.exact.lp"))
+                write_text(written[-1], file.parts(exact=True), self._plant.inputs)
         return written
 
-    def solve(self, *, explain: bool = False, **options: Unpack[Options]) -> Plan:
-        """An audited plan. Raises NoPlanError, with the cause, if there is none."""
+    def solve(self, *, explain: bool = False, closest: bool = False, **options: Unpack[Options]) -> Plan:
+        """An audited plan. Raises NoPlanError, with the cause, if there is none; and on request the
+        `closest`.
+        """
         refuse_unknown(options, Options)
         request, notes = read_request(self._plant, options)
-        return self._session(options).solve(request, clock_for(options), explain, notes)
+        session, clock = self._session(options), clock_for(options)
+        try:
+            return session.solve(request, clock, explain, notes)
+        except NoPlanError as failure:
+            if closest and failure.status == "infeasible":
+                session.add_closest(failure, self._path.stem, clock)
+            raise
 
     def frontier(self, *, points: int | None = None, **effort: Unpack[Effort]) -> Frontier:
         """The efficient plans: `points` of them at most."""
@@ -118,18 +130,29 @@ class Model:
         return self._session(effort).compare(method, clock_for(effort))
 
     def sweep(
-        self, name: str, values: Iterable[float], *, jobs: int = 1, **options: Unpack[Options]
+        self,
+        name: str,
+        values: Iterable[float],
+        *,
+        against: tuple[str, Iterable[float]] | None = None,
+        jobs: int = 1,
+        **options: Unpack[Options],
     ) -> Sweep:
-        """One solve for each value of the `let` called `name`, in `jobs` processes."""
+        """One solve for each value of a `let` or a field, in `jobs` processes. `against` makes it a grid."""
         from teablend_dsl.api.sweep import Job, sweep
 
         refuse_unknown(options, Options)
         if options.get("keep_lp"):
             raise SettingError("a sweep keeps no LP files", "Use `solve --set` with one value.")
         _, notes = read_request(self._plant, options)
+        if against and against[0] == name:
+            raise SettingError(f"`{name}` is varied twice", "Name two different numbers.")
+        names, firsts = (name, against[0]) if against else (name,), list(values)
         return sweep(
-            Job(self._path, self._text, self._lets, self._without, name),
-            list(values),
+            Job(self._path, self._text, self._lets, self._without, names),
+            [(first, second) for second in against[1] for first in firsts]
+            if against
+            else [(first,) for first in firsts],
             jobs,
             options,
             [*self.warnings, *notes],

@@ -61,6 +61,10 @@ def read_bound(plant: Plant, text: str) -> Bound:
             f"`{text}` is not a bound", f"For example: `{quoted(plant.objectives[0].name)} <= 5000`."
         )
     name = objective_named(plant, match[1].strip('"'))
+    if plant.objectives[0].denominator:
+        raise SettingError(
+            f"`{name}` is a ratio and the only objective, so it takes no bound", "Leave it out."
+        )
     value = read_number(match[3], f"the bound on `{name}`")
     maximize = next(objective.maximize for objective in plant.objectives if objective.name == name)
     sense, spellings = (">=", (">=", "≥", ">")) if maximize else ("<=", ("<=", "≤", "<"))

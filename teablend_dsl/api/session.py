@@ -1,24 +1,25 @@
 """A run of solves on one model, which share its LP files and its payoff table."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Effort
-from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
-from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
+from teablend_dsl.explain.alternatives import with_alternatives
+from teablend_dsl.formulation.crisp import Crisp, formulate
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import Chooser
-from teablend_dsl.methods.problem import Problem, UnsolvedError
+from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
-from teablend_dsl.results.explanation import Repair
+from teablend_dsl.results.explanation import Explanation, Repair
 from teablend_dsl.results.plan import Document, Plan
 from teablend_dsl.results.surveys import Comparison, Frontier
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.matrix import SolverError
+from teablend_dsl.solver.matrix import Solution, SolverError
 
 Result = TypeVar("Result", bound=Document)
 
@@ -40,14 +41,38 @@ class Session:
                 if not (so_far := self.chooser.best_so_far(request, clock)):
                     raise
                 plan, solution = so_far
+            if self._diagnose:
+                plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
             if explain:
-                from teablend_dsl.explain.sensitivity import explain_plan
-
                 asked = request._replace(lead=plan.settings.get("objective"))
-                plan = replace(plan, explanation=explain_plan(self.problem, solution, asked, clock))
+                plan = replace(plan, explanation=self._explanation(solution, asked, clock))
             return replace(plan, diagnostics=(*notes, *plan.diagnostics))
 
         return self._guarded(work, clock)
+
+    def _explanation(self, solution: Solution, request: Request, clock: Clock) -> Explanation:
+        from teablend_dsl.explain.sensitivity import explain_plan
+
+        if self.problem.matrix.blocks:
+            # With its steps fixed, a recipe could not move at all, and nothing would have a slope.
+            problem = Problem(formulate(self.plant.without_steps()), "unrounded")
+            with suppress(UnsolvedError):
+                found = explain_plan(
+                    problem, Chooser(problem).choose(request, clock).solution, request, clock
+                )
+                return replace(found, notes=("Figures are those of the unrounded recipes.", *found.notes))
+        return explain_plan(self.problem, solution, request, clock)
+
+    def add_closest(self, failure: NoPlanError, stem: str, clock: Clock) -> None:
+        from teablend_dsl.explain.closest import closest_plan
+
+        if failure.conflict:
+            with suppress(SolverError, UnsolvedError):
+                failure.closest = closest_plan(self.plant, stem, clock.with_grace())
+        if not failure.closest:
+            message = "no closest plan was found: it may miss a `limit` or a `share`, and nothing else"
+            note = warning(Code.NO_EFFECT, None, message, "Ease a demand, a supply or a capacity first.")
+            failure.diagnostics = (note, *failure.diagnostics)
 
     def frontier(self, points: int | None, clock: Clock) -> Frontier:
         from teablend_dsl.methods.frontier import trace
@@ -105,7 +130,7 @@ class Session:
             cause = Diagnostic(
                 Code.STOPPED, "the time ran out before a plan was found", "Allow more `--time-limit`."
             )
-        elif error.status == "unbounded":
+        elif error.status == "unbounded" and not cause:
             from teablend_dsl.explain.unbounded import why_unbounded
 
             cause = why_unbounded(self.problem, clock)
@@ -130,4 +155,4 @@ class Session:
 
 def _relative_change(repair: Repair) -> float:
     pairs = zip(repair.old, repair.new, strict=True)
-    return max(abs(new - old) / max(abs(new), abs(old)) if new != old else 0.0 for old, new in pairs)
+    return max((abs(new - old) / max(abs(new), abs(old)) for old, new in pairs if new != old), default=0.0)

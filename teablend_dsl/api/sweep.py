@@ -1,4 +1,4 @@
-"""One solve for each value of a `let`."""
+"""One solve for each value of a number, or each pair of values of two."""
 
 import multiprocessing
 import time
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Options, clock_for, read_request
@@ -15,6 +15,7 @@ from teablend_dsl.api.workers import in_processes
 from teablend_dsl.checker.check import load_plant
 from teablend_dsl.checker.overrides import Override
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
+from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Sweep, SweepRow
@@ -25,35 +26,50 @@ class Job(NamedTuple):
     text: str | None
     lets: Mapping[str, Override]
     without: Sequence[str]
-    name: str
+    names: tuple[str, ...]
 
 
-def sweep(job: Job, values: list[float], jobs: int, options: Options, notes: Sequence[Diagnostic]) -> Sweep:
+# A value for each name.
+Setting: TypeAlias = tuple[float, ...]
+
+
+def sweep(job: Job, values: list[Setting], jobs: int, options: Options, notes: Sequence[Diagnostic]) -> Sweep:
     if not 0 < len(values) <= ceilings.SWEEP_STEPS:
         raise SettingError(
             f"a sweep takes 1 to {ceilings.SWEEP_STEPS:,} values, not {len(values):,}", "Change `--steps`."
         )
     if jobs < 1:
         raise SettingError(f"a sweep needs 1 job at least, not {jobs}", "Raise `--jobs`.")
-    clock, rows = clock_for(options), list[SweepRow]()
+    clock, rows, names = clock_for(options), list[SweepRow](), listing(job.names)
+
+    def result(status: str) -> Sweep:
+        return Sweep(status, job.names[0], tuple(rows), tuple(notes), *job.names[1:])
+
     try:
-        clock.say(f"Solving for {len(values)} values of {job.name}")
+        clock.say(f"Solving for {len(values)} values of {names}")
         for row in _rows(
             job, values, min(jobs, len(values), multiprocessing.cpu_count() * 2), options, clock.left
         ):
-            rows.append(_marked(row, next((done.plan for done in reversed(rows) if done.plan), None)))
-            clock.say(f"Solved {len(rows)} of {len(values)} values of {job.name}")
+            before = (
+                done.plan for done in reversed(rows) if done.plan and done.second_value == row.second_value
+            )
+            rows.append(_marked(row, next(before, None)))
+            clock.say(f"Solved {len(rows)} of {len(values)} values of {names}")
     except KeyboardInterrupt:
-        raise Interrupted(Sweep("stopped", job.name, tuple(rows), tuple(notes)) if rows else None) from None
+        raise Interrupted(result("stopped") if rows else None) from None
     statuses = {row.status for row in rows}
     if not statuses.isdisjoint({"optimal", "feasible"}):
         status = "optimal" if statuses.isdisjoint({"feasible", "stopped"}) else "feasible"
     else:
         status = next(each for each in ("stopped", "infeasible", "unbounded", "error") if each in statuses)
-    return Sweep(status, job.name, tuple(rows), tuple(notes))
+    return result(status)
 
 
-def _rows(job: Job, values: list[float], jobs: int, options: Options, seconds: float) -> Iterator[SweepRow]:
+def _row(setting: Setting, status: str, plan: Plan | None, diagnostics: tuple[Diagnostic, ...]) -> SweepRow:
+    return SweepRow(setting[0], status, plan, diagnostics, second_value=next(iter(setting[1:]), None))
+
+
+def _rows(job: Job, values: list[Setting], jobs: int, options: Options, seconds: float) -> Iterator[SweepRow]:
     # Each value may take an even share of the time that is left when its turn comes.
     tasks = [(value, min(1.0, jobs / (len(values) - done))) for done, value in enumerate(values)]
     quiet: Options = {**options, "progress": None, "log": options.get("log") if jobs == 1 else None}
@@ -64,25 +80,29 @@ def _rows(job: Job, values: list[float], jobs: int, options: Options, seconds: f
     hint = "Memory may have run out. Try fewer `--jobs`."
     died = Diagnostic(Code.STOPPED, "the process that solved this value ended without an answer", hint)
     for value, row in zip(values, in_processes(work, tasks, jobs), strict=True):
-        yield row or SweepRow(value, "stopped", None, (died,))
+        yield row or _row(value, "stopped", None, (died,))
 
 
-def _solve(job: Job, options: Options, deadline: float, task: tuple[float, float]) -> SweepRow:
+def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, float]) -> SweepRow:
     value, part = task
     if (left := deadline - time.time()) <= 0:
         stopped = Diagnostic(Code.STOPPED, "the time ran out before this value", "Allow more `--time-limit`.")
-        return SweepRow(value, "stopped", None, (stopped,))
+        return _row(value, "stopped", None, (stopped,))
     effort: Options = {**options, "time_limit": left}
     try:
-        crisp = formulate(load_plant(job.path, job.text, {**job.lets, job.name: value}, job.without))
+        crisp = formulate(
+            load_plant(
+                job.path, job.text, {**job.lets, **dict(zip(job.names, value, strict=True))}, job.without
+            )
+        )
         session = Session(crisp, job.path.stem, effort, diagnose=False)
         clock = session.problem.step_clock(clock_for(effort), part)
         plan = session.solve(read_request(crisp.plant, options)[0], clock)
     except (ModelError, NoPlanError) as error:
-        return SweepRow(
+        return _row(
             value, error.status if isinstance(error, NoPlanError) else "error", None, error.diagnostics
         )
-    return SweepRow(value, plan.status, plan, plan.diagnostics)
+    return _row(value, plan.status, plan, plan.diagnostics)
 
 
 def _marked(row: SweepRow, before: Plan | None) -> SweepRow:

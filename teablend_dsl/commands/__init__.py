@@ -8,7 +8,18 @@ from typing import NoReturn
 
 import click
 
-from teablend_dsl.commands import check, compare, compile, explore, frontier, init, report, solve, sweep
+from teablend_dsl.commands import (
+    check,
+    compare,
+    compile,
+    explore,
+    frontier,
+    init,
+    report,
+    sheet,
+    solve,
+    sweep,
+)
 from teablend_dsl.commands.exits import USAGE, run_guarded, tell
 from teablend_dsl.commands.streams import guard_streams
 from teablend_dsl.diagnostics import Code, Diagnostic
@@ -20,7 +31,7 @@ def teablend() -> None:
     """Plan a blend from a .tea file: what to buy, what to run, and each recipe."""
 
 
-for _module in (init, check, solve, explore, frontier, compare, sweep, report, compile):
+for _module in (init, check, solve, explore, frontier, compare, sweep, report, sheet, compile):
     teablend.add_command(_module.command)
 
 

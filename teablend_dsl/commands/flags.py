@@ -69,7 +69,7 @@ objective = click.option(
 )
 effort = _all(
     click.option("--time-limit", metavar="SECONDS", help="For the whole command."),
-    click.option("--gap", metavar="PART", help="Stop a search among whole numbers at this gap (1e-6)."),
+    click.option("--gap", metavar="PART", help="Stop a search at this gap (1e-6)."),
     click.option("--verbose", is_flag=True, help="Show the solver's log."),
 )
 keep_lp = click.option("--keep-lp", type=PATH, metavar="DIR", help="Keep the LP files that were solved.")
@@ -79,3 +79,6 @@ exports = _all(
     click.option("--csv", type=PATH, metavar="DIR", help="Also write its tables as CSV files."),
 )
 points = click.option("--points", type=int, metavar="N", help="Find at most this many efficient plans.")
+products = click.option(
+    "--product", "products", multiple=True, metavar="NAME", help="Show only what concerns it."
+)

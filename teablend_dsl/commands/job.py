@@ -10,9 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from teablend_dsl.commands.exits import INTERRUPTED, USAGE, code_for, print_json, tell
+from teablend_dsl.commands.exits import DONE, INTERRUPTED, USAGE, code_for, print_json, tell
 from teablend_dsl.commands.progress import Progress
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
+from teablend_dsl.diagnostics.phrases import listing, printable, suggest
 from teablend_dsl.files.writing import WriteError, refuse_inputs
 
 if TYPE_CHECKING:
@@ -56,9 +57,24 @@ class Job:
 
             self.model: Model = load(path, assignments(flags["lets"], "--set"), without=flags["without"])
         self.plant: Plant = self.model._plant
+        self._products = [self._product(name) for name in flags.get("products", ())]
         for output in (flags.get("xlsx"), flags.get("output")):
             if output:
                 refuse_inputs(output, self.plant.inputs)
+
+    def _product(self, name: str) -> str:
+        names = list(self.plant.blends)
+        alike = [each for each in names if each.casefold() == name.casefold()]
+        if name not in names and len(alike) != 1:
+            raise SettingError(
+                f"the model has no product `{name}`", suggest(name, names, f"It has {listing(names)}.")
+            )
+        return name if name in names else alike[0]
+
+    def narrowed(self, plan: Plan) -> Plan:
+        from teablend_dsl.results.narrowing import only_for
+
+        return only_for(plan, self.plant, self._products) if self._products else plan
 
     def _number(self, name: str) -> float | None:
         from teablend_dsl.checker.overrides import read_number
@@ -135,12 +151,22 @@ class Job:
         tell(result.diagnostics)
         return USAGE if unwritten else code
 
+    def written(self, output: Path, plan: Plan) -> int:
+        if self.flags["as_json"]:
+            print_json(plan.to_dict() | {"files": [str(output)]})
+        else:
+            print(printable(str(output)))
+        tell(plan.diagnostics)
+        return DONE
+
     def no_plan(self, failure: NoPlanError) -> int:
         unwritten: tuple[Diagnostic, ...] = ()
         if self._exports:
             from teablend_dsl.output.plan_sheets import no_plan_sheets
 
-            sheets = no_plan_sheets(self.plant, failure.status, failure.diagnostics, failure.conflict)
+            sheets = no_plan_sheets(
+                self.plant, failure.status, failure.diagnostics, failure.conflict, failure.closest
+            )
             unwritten = self._export(sheets)
         if self.flags.get("as_json"):
             document = failure.to_dict()
@@ -150,6 +176,12 @@ class Job:
             from teablend_dsl.output.explanation_text import show_conflict
 
             show_conflict(_screen(), failure.conflict)
+            if failure.closest:
+                from teablend_dsl.output.plan_text import show_closest
+
+                show_closest(
+                    _screen(), self.plant, replace(failure.closest, plan=self.narrowed(failure.closest.plan))
+                )
         tell([*failure.diagnostics, *unwritten])
         return USAGE if unwritten else code_for(failure.status)
 

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from teablend_dsl.commands import flags
-from teablend_dsl.commands.exits import DONE, print_json, tell
 from teablend_dsl.commands.job import Job
-from teablend_dsl.diagnostics.phrases import printable
 from teablend_dsl.files.writing import write_text
 
 if TYPE_CHECKING:
@@ -43,13 +41,10 @@ def command(path: Path, **given: Any) -> int:
             given["output"], no_plan_page(job.plant, failure.diagnostics, failure.conflict), job.plant.inputs
         )
         return job.no_plan(failure)
-    write_text(given["output"], plan_page(job.plant, found, given["lets"]), job.plant.inputs)
-    if given["as_json"]:
-        print_json(found.chosen.to_dict() | {"files": [str(given["output"])]})
-    else:
-        print(printable(str(given["output"])))
-    tell(found.chosen.diagnostics)
-    return DONE
+    write_text(
+        given["output"], plan_page(job.plant, found, given["lets"], given["without"]), job.plant.inputs
+    )
+    return job.written(given["output"], found.chosen)
 
 
 def _solve(job: Job, points: int | None) -> Reported:

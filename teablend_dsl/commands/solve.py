@@ -11,7 +11,12 @@ from teablend_dsl.commands.job import Job
 @flags.model
 @flags.trade_off
 @flags.objective
-@click.option("--explain", is_flag=True, help="Say what each binding number is worth, and range the prices.")
+@click.option("--explain", is_flag=True, help="Say what the binding numbers are worth, and range the prices.")
+@click.option("--explain-all", is_flag=True, help="The same, beyond the ten that matter most.")
+@click.option(
+    "--closest", is_flag=True, help="If there is no plan, show the one that misses its limits least."
+)
+@flags.products
 @flags.effort
 @flags.keep_lp
 @flags.exports
@@ -20,4 +25,8 @@ def command(path: Path, **given: Any) -> int:
     job = Job(path, given)
     from teablend_dsl.output.plan_text import show_plan
 
-    return job.deliver(lambda: job.model.solve(explain=given["explain"], **job.options()), show_plan)
+    explain, closest = given["explain"] or given["explain_all"], given["closest"]
+    return job.deliver(
+        lambda: job.narrowed(job.model.solve(explain=explain, closest=closest, **job.options())),
+        lambda screen, plant, plan: show_plan(screen, plant, plan, given["explain_all"]),
+    )

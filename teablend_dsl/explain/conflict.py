@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
+from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.explain.repairs import UnknownRepairError, repair
 from teablend_dsl.explain.sentences import Wording
 from teablend_dsl.explain.trials import Trials
-from teablend_dsl.formulation.program import Statement
+from teablend_dsl.formulation.program import Rule, Statement
 from teablend_dsl.methods.problem import Problem
+from teablend_dsl.plant.stated import Stated
 from teablend_dsl.results.explanation import Clash, Conflict, Repair
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
 from teablend_dsl.solver.matrix import Matrix, SolverError
@@ -18,6 +21,7 @@ from teablend_dsl.solver.scaling import USUAL_VALUE, scale
 from teablend_dsl.solver.solve import solve
 
 SECONDS = 30.0
+_FEW_LOTS = 5
 Item = TypeVar("Item", bound=Hashable)
 
 
@@ -29,6 +33,8 @@ def find_conflict(problem: Problem, clock: Clock) -> Conflict:
     statements, needed, minimal = list(trials.rows), list[int](), False
     try:
         matrix, suspects = _suspects(trials)
+        if matrix.integer.any() and (of_lots := _lots_do_not_add_up(trials)):
+            return of_lots
         statements = [each for each in statements if not suspects.isdisjoint(trials.rows[each])]
 
         def clash(chosen: Sequence[Statement]) -> bool:
@@ -49,7 +55,12 @@ def find_conflict(problem: Problem, clock: Clock) -> Conflict:
         pass
 
     statements.sort(
-        key=lambda each: (each.kind != "demand", each.span.origin.path, each.span.line, each.span.column)
+        key=lambda each: (
+            each.kind is not Rule.DEMAND,
+            each.span.origin.path,
+            each.span.line,
+            each.span.column,
+        )
     )
     needed_rows = set(needed)
     periods = {
@@ -85,6 +96,27 @@ def find_conflict(problem: Problem, clock: Clock) -> Conflict:
         for each in statements
     )
     return Conflict(wording.summary(), clashes, minimal, len(repairs) == len(statements))
+
+
+def _lots_do_not_add_up(trials: Trials) -> Conflict | None:
+    """Where many lots are to blame, a smallest set takes long to find, and says no more than this."""
+    plant = trials.crisp.plant
+    exact = [each for each in plant.sources.values() if each.lot and not (each.surplus or each.storage)]
+    if len(exact) <= _FEW_LOTS:
+        return None
+    free = Stated((0.0,) * len(plant.periods), plant.span)
+    if not trials.has_plan_with(replace(each, surplus=free) for each in exact):
+        return None
+    who = listing([each.name for each in exact], most=3)
+    message = f"whole lots of {who} cannot add up to just what is needed, and nothing may be left over"
+    offer = "give these sources `surplus 0` to get rid of the rest of a lot, or `storage` to keep it"
+    assert exact[0].lot
+    return Conflict(
+        message,
+        (Clash(Rule.LOT, exact[0].name, (), message, Repair((), (), offer), exact[0].lot.span),),
+        True,
+        True,
+    )
 
 
 def _suspects(trials: Trials) -> tuple[Matrix, set[int]]:

@@ -18,7 +18,7 @@ def by_statement(program: Program) -> dict[Statement, list[Drift]]:
 def moved(matrix: Matrix, drifts: Iterable[Drift], changes: Mapping[int | None, float]) -> Matrix:
     """`changes` holds how far the number rises in each period."""
     parts = [
-        (drift.row, drift.change.times(changes[drift.period]))
+        (drift.row, drift.change.times(_along_curve(drift, changes[drift.period])))
         for drift in drifts
         if changes.get(drift.period)
     ]
@@ -34,3 +34,8 @@ def moved(matrix: Matrix, drifts: Iterable[Drift], changes: Mapping[int | None, 
         np.concatenate([change.columns for _, change in parts]),
         np.concatenate([change.weights for _, change in parts]),
     )
+
+
+def _along_curve(drift: Drift, change: float) -> float:
+    curve, old = drift.statement.curve, drift.statement.values[drift.period or 0]
+    return curve.index(max(old + change, 1e-9 * old)) - curve.index(old) if curve else change

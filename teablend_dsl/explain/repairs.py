@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 from typing import TypeAlias
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from teablend_dsl.explain.drifts import moved
 from teablend_dsl.explain.trials import Trials
-from teablend_dsl.formulation.program import Statement
+from teablend_dsl.formulation.program import Rule, Statement
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.solver.clock import OutOfTimeError
 from teablend_dsl.solver.matrix import Matrix
@@ -30,19 +31,35 @@ def repair(trials: Trials, statement: Statement) -> Series | None:
     if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
         return None
     mender = _Mender(trials, statement)
-    if statement.kind == "lot":
+    if statement.kind is Rule.LOT:
         return mender.new_lot()
+    if statement.kind is Rule.LIFE:
+        return _longer_life(trials, statement)
+    if statement.kind is Rule.STEP:
+        return (0.0,) * len(mender.old)
+    if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.SHARING):
+        return ()  # it has no number, so the repair is to give it up
     for changes in mender.candidates():
         for digits, outward in product((5, 7, 9, 13), (False, True)):
             new = tuple(
                 _rounded(old, change, digits, outward)
                 for old, change in zip(mender.old, changes, strict=True)
             )
-            allowed = statement.kind == "limit" or min(new) >= 0
+            allowed = min(new) > 0 if statement.curve else statement.kind is Rule.LIMIT or min(new) >= 0
             if allowed and trials.has_plan(
                 mender.changed([a - b for a, b in zip(new, mender.old, strict=True)])
             ):
                 return new
+    return None
+
+
+def _longer_life(trials: Trials, statement: Statement) -> Series | None:
+    material = trials.crisp.plant.materials[statement.owner]
+    assert material.storage and material.storage.life
+    for life in range(int(statement.values[0]) + 1, len(statement.values) + 1):
+        longer = material.storage.life._replace(values=(float(life),) * len(statement.values))
+        if trials.has_plan_with([replace(material, storage=material.storage._replace(life=longer))]):
+            return (float(life),)
     return None
 
 
@@ -114,7 +131,8 @@ class _Mender:
         matrix, slots = self._trials.matrix, len(self.old)
         size = (
             max(
-                *map(abs, self.old), self._trials.crisp.flows.usual_amount * (self._statement.kind != "limit")
+                *map(abs, self.old),
+                self._trials.crisp.flows.usual_amount * (self._statement.kind is not Rule.LIMIT),
             )
             or 1.0
         )
@@ -125,7 +143,7 @@ class _Mender:
         elastic = elastic.with_entries(
             np.tile(rows, 2), np.append(rises, rises + slots), np.append(gains, -gains)
         )
-        if self._statement.kind != "limit":
+        if self._statement.kind is not Rule.LIMIT:
             elastic.upper[-slots:] = self.old
         found = solve(elastic, np.append(np.zeros(matrix.width), np.ones(2 * slots)), self._trials.clock)
         if found.status in ("stopped", "feasible"):
@@ -141,7 +159,7 @@ class _Mender:
         def eased(amounts: Changes) -> bool:
             return self._trials.has_plan(self._eased([way * amount for amount in amounts], way))
 
-        floors = [old if way < 0 and self._statement.kind != "limit" else math.inf for old in self.old]
+        floors = [old if way < 0 and self._statement.kind is not Rule.LIMIT else math.inf for old in self.old]
         tries = ([min(size * 4.0**power, most) for most in floors] for power in range(-3, 16))
         amounts = next((amounts for amounts in _without_repeats(tries) if eased(amounts)), None)
         for slot in range(len(self.old)) if amounts else ():
@@ -153,7 +171,7 @@ class _Mender:
     def _eased(self, changes: Changes, way: float) -> Matrix:
         """An equation becomes the band from the old number to the new, so that easing never loses a plan."""
         matrix, base = self.changed(changes), self._trials.matrix
-        if self._statement.sense != "==" or self._statement.kind == "demand":
+        if self._statement.sense != "==" or self._statement.kind is Rule.DEMAND:
             return matrix
         lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
         (lower if way > 0 else upper)[self._rows] = -way * np.inf

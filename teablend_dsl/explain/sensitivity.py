@@ -2,25 +2,31 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
+from teablend_dsl.diagnostics import ModelError
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.explain.drifts import by_statement, moved
 from teablend_dsl.explain.entry import EntryPrices
 from teablend_dsl.explain.sentences import subject
+from teablend_dsl.explain.spreads import spread_costs
 from teablend_dsl.formulation.arrays import Floats, sums
 from teablend_dsl.formulation.linear import Linear
 from teablend_dsl.formulation.program import Drift, Rule, Statement
-from teablend_dsl.methods.problem import Problem
+from teablend_dsl.methods.problem import Problem, UnsolvedError
+from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.plant.forms import DEVIATIONS, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.tradeoff import Bound, Request
 from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange, Slope
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
+from teablend_dsl.solver.cuts import Cuts
 from teablend_dsl.solver.matrix import Solution, SolverError, attempt
+from teablend_dsl.solver.pooling.terms import with_recipes_held
 from teablend_dsl.solver.solve import solve
 from teablend_dsl.solver.tangent_cone import Move, TangentCone
 from teablend_dsl.solver.warm_start import WarmStart
@@ -29,11 +35,15 @@ from teablend_dsl.solver.warm_start import WarmStart
 _CURVE = 0.005
 _SMALL = 10_000
 _NUDGE = 1e-5
+_INCOMPLETE = "These figures are incomplete: the work stopped early, or the plan is not an optimum."
 _COST = Measure(MeasureKind.COST)
 
 
 def explain_plan(problem: Problem, solution: Solution, request: Request, clock: Clock) -> Explanation:
-    analysis = _Analysis(problem, solution, request, clock)
+    try:
+        analysis = _Analysis(problem, solution, request, clock)
+    except OutOfTimeError:
+        return Explanation(problem.names[0], (), False, False, (), (), (_INCOMPLETE,))
     marginals: list[Marginal] = []
     prices: list[PriceRange] = []
     notes, complete = analysis.notes(), False
@@ -48,10 +58,17 @@ def explain_plan(problem: Problem, solution: Solution, request: Request, clock: 
     except (OutOfTimeError, SolverError):
         pass
     if not complete:
-        notes.append("These figures are incomplete: the work stopped early, or the plan is not an optimum.")
+        notes.append(_INCOMPLETE)
     is_mip = problem.crisp.program.has_integers
     return Explanation(
-        analysis.goal.name, analysis.held, is_mip, complete, tuple(marginals), tuple(prices), tuple(notes)
+        analysis.goal.name,
+        analysis.held,
+        is_mip,
+        complete,
+        tuple(marginals),
+        tuple(prices),
+        tuple(notes),
+        spread_costs(problem, solution, marginals),
     )
 
 
@@ -77,21 +94,54 @@ class _Analysis:
         self._bounds: list[tuple[Bound, Objective, int]] = []
         for bound in request.bounds:
             self._add_bound(bound, others)
-        self._matrix = (
+        self._whole = with_recipes_held(self._whole, self._values)
+        self._curved = self._matrix = (
             self._whole.fixed(matrix.integer, self._values).relaxed().without_rows(np.array(chosen, np.int64))
         )
+        self._ratio = None
+        if below := problem.crisp.denominator:
+            # At the margin, a ratio moves as numerator - ratio * denominator does, over the denominator.
+            weights = below.expression.dense(matrix.width)
+            self._ratio = float(self._cost @ self._values / (weights @ self._values))
+            self._cost = (self._cost - self._ratio * weights) / (weights @ self._values)
+        if matrix.spreads:
+            self._linearise_spreads()
         self._continuous = (
             sums(matrix.rows, np.where(matrix.integer[matrix.columns], 0.0, 1.0), matrix.height) > 0
         )
         limited = {measure for other in others for measure in goals[other].form.terms}
         limited.update(measure for _, goal, _ in self._bounds for measure in goal.form.terms)
         limited.update(measure for limit in self._plant.limits for measure in limit.measures())
-        self._cost_is_limited = _COST in limited
+        spends = any(measure.kind is MeasureKind.SPEND for measure in (*limited, *self.goal.form.leaves()))
+        self._cost_is_limited = _COST in limited or spends or self._ratio is not None
         self._aims_matter = any(measure.kind in DEVIATIONS for measure in (*limited, *self.goal.form.terms))
         self._cost_weight = self.goal.sign * self.goal.form.terms.get(_COST, (0.0,))[0]
         self._priced = list(self._price_tags()) if self._cost_weight > 0 and not self._cost_is_limited else []
         gauges = [(amount.columns, amount.weights) for *_, amount in self._priced]
         self._cone = TangentCone(self._matrix, self._cost, self._values, gauges, clock)
+
+    def _linearise_spreads(self) -> None:
+        """Slopes are read from the cuts at the optimum. Their ranges are then borne out by solving again."""
+        cuts = Cuts(self._curved, self._cost)
+        found = cuts.solve(self._clock)
+        if not found.exists:
+            raise OutOfTimeError
+        self._matrix, self._cost, self._values = cuts.outer, cuts.cost, found.values
+
+    def _least(self, drifts: Sequence[Drift], change: float) -> float | None:
+        """The least cost with one number moved, or None if there is no plan."""
+        matrix = moved(self._curved, drifts, {drifts[0].period: change})
+        if self._ratio is not None:
+            with suppress(ModelError, UnsolvedError):
+                if (found := best_ratio(self._problem, matrix, self._clock)).exists:
+                    return self.goal.sign * self._problem.values(found)[0] - self._ratio
+            return None
+        if not matrix.spreads:
+            return self._warm_start.least(matrix)
+        found = solve(matrix, self._cost[: matrix.width], self._clock)
+        if found.status == "stopped":
+            raise OutOfTimeError
+        return float(self._cost[: matrix.width] @ found.values) if found.exists else None
 
     def _add_bound(self, bound: Bound, held: list[int]) -> None:
         index = self._problem.names.index(bound.objective)
@@ -118,11 +168,22 @@ class _Analysis:
                 "Lots and yes/no choices are fixed as in this plan, and others may do better. "
                 "Prices allow for other choices, as far as a short search can tell."
             )
-        if self._cost_weight <= 0:
+        if self._problem.crisp.program.pools:
+            notes.append(
+                "The recipes of shared mixes are held as they are in this plan, and others may do better."
+            )
+        if self._problem.crisp.program.spreads:
+            notes.append("With a limit that has a confidence, the recipe moves a little with every price.")
+        if any(each.price_steps for each in self._plant.sources.values()):
+            notes.append("A price with steps is not ranged. Try `sweep`.")
+        if self._ratio is not None:
+            notes.append(f"Prices are not ranged, since {self.goal.name} is a ratio. Try `sweep`.")
+        elif self._cost_weight <= 0:
             notes.append(f"Prices are not ranged, since {self.goal.name} does not count them as a cost.")
         elif self._cost_is_limited:
             notes.append(
-                "Prices are not ranged, since a limit or another objective holds `cost`. Try `sweep`."
+                "Prices are not ranged, since a limit or another objective holds `cost`, "
+                "or `spend` is used. Try `sweep`."
             )
         return notes
 
@@ -137,29 +198,35 @@ class _Analysis:
         for statement, all_drifts in by_statement(self._problem.crisp.program).items():
             self._clock.say(f"Explaining the {subject(statement)}")
             by_period: dict[int | None, list[Drift]] = {}
-            for drift in all_drifts if statement.kind != "lot" else ():
+            for drift in all_drifts if statement.kind is not Rule.LOT else ():
                 by_period.setdefault(drift.period, []).append(drift)
             for period, drifts in by_period.items():
                 gains = self._gains(drifts)
                 own = [drift.row for drift in drifts if rows[drift.row].statement == statement]
+                if statement.kind in (Rule.WITHIN, Rule.CONFIDENCE, Rule.STREAM):
+                    own = [drift.row for drift in drifts]
                 if not any(self._cone.binding[row] and gains[row] and self._continuous[row] for row in own):
                     continue
-                if statement.kind == "demand" and not statement.values[period or 0]:
+                if statement.kind is Rule.DEMAND and not statement.values[period or 0]:
                     continue  # its targets have no rows while none is made, so a slope would mislead
                 yield self._marginal(statement, subject(statement), drifts, gains)
 
     def _gains(self, drifts: Sequence[Drift]) -> Floats:
         gains = np.zeros(self._matrix.height)
         for drift in drifts:
-            gains[drift.row] += drift.change.at(self._values)
+            curve, value = drift.statement.curve, drift.statement.values[drift.period or 0]
+            gains[drift.row] += drift.change.at(self._values) * (curve.slope(value) if curve else 1.0)
         return gains
 
     def _marginal(self, statement: Statement, what: str, drifts: Sequence[Drift], gains: Floats) -> Marginal:
         period, curved = drifts[0].period, self._is_curved(drifts)
-        step = 0.01 if statement.limit and self._plant.in_percent(statement.limit) else 1.0
+        in_percent = statement.limit and (
+            statement.kind is Rule.CONFIDENCE or self._plant.in_percent(statement.limit)
+        )
+        step = 0.01 if in_percent else 1.0
         value, slopes, known = statement.values[period or 0], list[Slope | None](), list[bool]()
         for way in (1.0, -1.0):
-            room = value if way < 0 and statement.kind not in ("limit", "bound") else math.inf
+            room = value if way < 0 and statement.kind not in (Rule.LIMIT, Rule.BOUND) else math.inf
             move = self._move(drifts, gains, way, room, abs(value) or 1.0) if room else None
             slopes.append(
                 move and Slope(self.goal.sign * way * step * move.slope + 0.0, value + way * move.reach)
@@ -174,6 +241,9 @@ class _Analysis:
         self, drifts: Sequence[Drift], gains: Floats, way: float, room: float, size: float
     ) -> Move | None:
         found = self._cone.shift(way * gains)
+        if found and self._curved.spreads:
+            found = Move(found.slope, min(room, size / 50))
+            return self._confirmed(found, drifts, way, size) or Move(found.slope, 0.0)
         move = found and Move(found.slope, min(room, self._furthest(found, way * gains)))
         if not self._is_curved(drifts):
             return move
@@ -181,7 +251,7 @@ class _Analysis:
             return confirmed
         # Another of the tied plans follows this change better, so the slope is measured by solving again.
         change = _NUDGE * size
-        cost = self._warm_start.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
+        cost = self._least(drifts, way * change)
         if cost is None:
             return None
         slope = float(f"{(cost - self._cost @ self._values) / change:.5g}")
@@ -214,9 +284,12 @@ class _Analysis:
     def _is_curved(self, drifts: Sequence[Drift]) -> bool:
         """A number that multiplies something which the plan decides has no straight stretch."""
         labels, rows = self._problem.crisp.program.columns.labels, self._problem.crisp.program.rows
+        if self._ratio is not None or self._curved.spreads or drifts[0].statement.curve:
+            return True
+        known = {name for name, each in self._plant.products.items() if each.fixed and not each.within}
         return any(
             not self._problem.matrix.integer[column]
-            and not (labels[column][0] == "made" and self._plant.products[labels[column][1]].fixed)
+            and not (labels[column][0] == "made" and labels[column][1] in known)
             for drift in drifts
             if len(drift.change.columns) and (self._aims_matter or rows[drift.row].label[0] != "target")
             for column in drift.change.columns.tolist()
@@ -225,10 +298,10 @@ class _Analysis:
     def _confirmed(self, move: Move, drifts: Sequence[Drift], way: float, size: float) -> Move | None:
         """Cuts the range to where solving again bears the slope out."""
         reach, base = min(move.reach, size / 2), float(self._cost @ self._values)
-        rounding = 1e-10 * float(np.abs(self._cost) @ self._values)
+        rounding = (1e-7 if self._curved.spreads else 1e-10) * float(np.abs(self._cost) @ self._values)
 
         def overshoot(change: float) -> float:
-            cost = self._warm_start.least(moved(self._matrix, drifts, {drifts[0].period: way * change}))
+            cost = self._least(drifts, way * change)
             off = math.inf if cost is None else abs(cost - base - move.slope * change)
             return off / (_CURVE * abs(move.slope * change) + rounding or 1e-12)
 
@@ -242,7 +315,7 @@ class _Analysis:
 
     def _price_tags(self) -> Iterator[tuple[Material, str | None, int, Linear]]:
         for source in self._plant.sources.values():
-            for product in (None, *source.price_for):
+            for product in () if source.price_steps or source.is_left_out else (None, *source.price_for):
                 for period in self._plant.periods:
                     amount = self._problem.crisp.measures.purchases.priced(source, period, product)
                     if len(amount.columns):
@@ -256,7 +329,8 @@ class _Analysis:
             moves[gauge] = self._cone.pull(gauge, 1.0), rise, True
             if not self._whole.integer.any():
                 yield self._price_range(gauge, *moves.pop(gauge))
-        entries = EntryPrices(self._whole, self._cost, self._values, self._clock)
+        width = self._whole.width
+        entries = EntryPrices(self._whole, self._cost[:width], self._values[:width], self._clock)
         # Where the time is short, a source that seems never to enter is the one to look into.
         for gauge in sorted(moves, key=lambda each: (moves[each][1] < math.inf, moves[each][0] < math.inf)):
             (cut, rise, _), amount = moves[gauge], self._priced[gauge][-1]

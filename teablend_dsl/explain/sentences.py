@@ -1,51 +1,91 @@
 """The planner's statements, said back in the words of the plant."""
 
+import math
 from collections.abc import Mapping, Sequence
+from typing import assert_never
 
-from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, percent, with_unit
+from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, literal, percent, plural, with_unit
 from teablend_dsl.formulation.crisp import Crisp
-from teablend_dsl.formulation.program import Statement
+from teablend_dsl.formulation.program import Rule, Statement
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.results.explanation import Repair
 
-_SUBJECTS = {
-    "demand": "demand for {}",
-    "supply": "supply of {}",
-    "capacity": "capacity of {}",
-    "overtime": "overtime of {}",
-    "storage": "storage of {}",
-    "opening": "opening stock of {}",
-    "closing": "closing stock of {}",
-    "min_order": "minimum order of {}",
-    "lot": "lot of {}",
-    "min_use": "minimum use in {}",
-}
-_SENTENCES = {
-    ("demand", "=="): "{} needs {}",
-    ("demand", ">="): "{} needs at least {}",
-    ("demand", "<="): "{} sells at most {}",
-    ("supply", "<="): "{} supplies at most {}",
-    ("supply", ">="): "{} must supply at least {}",
-    ("supply", "=="): "{} must supply exactly {}",
-    ("capacity", "<="): "{} takes at most {} in regular time",
-    ("overtime", "<="): "{} takes at most {} in overtime",
-    ("storage", "<="): "the store of {} holds at most {}",
-    ("opening", ">="): "{} opens with a stock of {}",
-    ("closing", ">="): "{} must end with a stock of {}",
-    ("min_order", ">="): "{} sells no less than {} at a time",
-    ("lot", "=="): "{} comes in whole lots of {}",
-    ("min_use", ">="): "{} takes at least {} of each source that it uses",
+
+def _words(kind: Rule) -> tuple[str, dict[str, str]]:
+    """What a statement's number is called, and its sentence for each sense. A limit speaks for itself."""
+    match kind:
+        case Rule.DEMAND:
+            return "demand for {}", {
+                "==": "{} needs {}",
+                ">=": "{} needs at least {}",
+                "<=": "{} sells at most {}",
+            }
+        case Rule.SUPPLY:
+            return "supply of {}", {
+                "<=": "{} supplies at most {}",
+                ">=": "{} must supply at least {}",
+                "==": "{} must supply exactly {}",
+            }
+        case Rule.CAPACITY:
+            return "capacity of {}", {"<=": "{} takes at most {} in regular time"}
+        case Rule.OVERTIME:
+            return "overtime of {}", {"<=": "{} takes at most {} in overtime"}
+        case Rule.MIX_CAPACITY:
+            return "capacity of {}", {"<=": "{} holds at most {}"}
+        case Rule.STORAGE:
+            return "storage of {}", {"<=": "the store of {} holds at most {}"}
+        case Rule.OPENING:
+            return "opening stock of {}", {">=": "{} opens with a stock of {}"}
+        case Rule.CLOSING:
+            return "closing stock of {}", {">=": "{} must end with a stock of {}"}
+        case Rule.LIFE:
+            return "life of {}", {"<=": "{} keeps for {}"}
+        case Rule.MIN_ORDER:
+            return "minimum order of {}", {">=": "{} sells no less than {} at a time"}
+        case Rule.LOT:
+            return "lot of {}", {"==": "{} comes in whole lots of {}"}
+        case Rule.MIN_USE:
+            return "minimum use in {}", {">=": "{} takes at least {} of each source that it uses"}
+        case Rule.STEP:
+            return "step of {}", {"==": "{} is weighed in whole steps of {}"}
+        case Rule.SURPLUS:
+            return "surplus of {}", {"<=": "all of {} that is given must be used up"}
+        case Rule.RECIPE:
+            return "recipe of {}", {"==": "{} has a fixed recipe"}
+        case Rule.SHARING:
+            return "sharing of {}", {"==": "{} has one recipe for all that share it"}
+        case Rule.WITHIN:
+            return "allowed miss of the demand for {}", {}
+        case Rule.STREAM:
+            return "extra {}", {}
+        case Rule.LIMIT | Rule.CONFIDENCE | Rule.BOUND:
+            return "{}", {}
+    assert_never(kind)
+
+
+_GIVING_UP = {
+    Rule.SURPLUS: "give the stream {} `surplus 0`, so that what is left of it may be got rid of",
+    Rule.RECIPE: "let the recipe of {} vary",
+    Rule.SHARING: "give each user of {} a mix of its own",
 }
 
 
 def subject(statement: Statement) -> str:
     """What a statement's number is: "supply of garden_1", "minimum protein in feed"."""
-    end = {">=": "minimum ", "<=": "maximum ", "==": ""}[statement.sense]
+    kind, end = statement.kind, {">=": "minimum ", "<=": "maximum ", "==": ""}[statement.sense]
     if limit := statement.limit:
-        return f"{end}{limit.label or limit.subject}" + (f" in {limit.product}" if limit.product else "")
-    is_range_end = statement.kind == "demand" or (statement.kind == "supply" and statement.sense == ">=")
-    text = end * is_range_end + _SUBJECTS[statement.kind].format(statement.owner)
-    return f"{text} for {statement.product}" if statement.product else text
+        text = f"{end}{limit.label or limit.subject}" + (f" in {limit.product}" if limit.product else "")
+        return f"confidence of {text}" if kind is Rule.CONFIDENCE else text
+    text = _words(kind)[0].format(statement.owner)
+    if kind is Rule.WITHIN:
+        return f"{text}, {'over' if statement.sense == '<=' else 'under'}"
+    if kind is Rule.DEMAND or (kind is Rule.SUPPLY and statement.sense == ">="):
+        text = end + text
+    return text + _for_product(statement)
+
+
+def _for_product(statement: Statement) -> str:
+    return f" for {statement.product}" if statement.product not in (None, statement.owner) else ""
 
 
 class Wording:
@@ -55,16 +95,23 @@ class Wording:
         self._crisp, self._plant, self._periods = crisp, crisp.plant, periods
 
     def _number(self, statement: Statement, value: float) -> str:
+        if statement.limit and statement.limit.unit:
+            return statement.limit.unit.after(figure(value, 13))
         if statement.limit:
             return percent(value, 13) if self._plant.in_percent(statement.limit) else figure(value, 13)
+        if statement.kind is Rule.LIFE:
+            return plural(int(value), "period")
         return with_unit(figure(value, 13), self._plant.settings.unit)
 
     def _values(self, statement: Statement) -> list[float]:
+        if statement.kind in _GIVING_UP:
+            return [0.0]
         return [statement.values[period] for period in self._periods[statement] or [0]]
 
     def _when(self, periods: Sequence[int], each: bool) -> str:
         names = [self._plant.settings.periods[period] for period in periods]
-        return f" in {'each of ' * (each and len(names) > 1)}{listing(names)}" if names else ""
+        lead = "in each of" if each and len(names) > 1 else "in"
+        return f" {lead} {listing(names)}" if names else ""
 
     def sentence(self, statement: Statement) -> str:
         values = self._values(statement)
@@ -74,24 +121,40 @@ class Wording:
             where = f" in {limit.product}" if limit.product else ""
             text = f"{limit.subject}{where} must be {SENSES[limit.sense]} {amount}"
             text = f"{limit.label}: {text}" if limit.label else text
-            text += " overall" * (limit.overall and bool(self._plant.settings.periods))
+            if limit.overall and self._plant.settings.periods:
+                text += " overall"
+            if limit.confidence:
+                text += (
+                    f" with {percent(limit.confidence.values[(self._periods[statement] or [0])[0]], 6)} "
+                    "confidence"
+                )
         else:
-            text = _SENTENCES[statement.kind, statement.sense].format(statement.owner, amount)
-            text += f" for {statement.product}" if statement.product else ""
-        text += self._when(self._periods[statement], is_even)
+            text = _words(statement.kind)[1][statement.sense].format(statement.owner, amount)
+            text += _for_product(statement)
+        if statement.kind is not Rule.LIFE:
+            text += self._when(self._periods[statement], is_even)
+        if statement.tolerance and any(statement.tolerance):
+            text += ", even with its tolerance"
+        if statement.kind is Rule.DEMAND and self._plant.blends[statement.owner].within:
+            text += ", give or take its `within`"
         return (
-            text + self._takes(statement) if statement.kind == "demand" and statement.sense != "<=" else text
+            text + self._takes(statement)
+            if statement.kind is Rule.DEMAND and statement.sense != "<="
+            else text
         )
 
     def _takes(self, demand: Statement) -> str:
         """What the demand comes to before losses, at the place where the conflict lies."""
         paths, total = self._crisp.flows.paths[demand.owner], sum(self._values(demand))
+        blend = self._plant.blends[demand.owner]
+        if blend.storage or any(name not in self._plant.sources for name in blend.ingredients):
+            return ""
         tight = [
-            each.owner for each in self._periods if each.kind == "capacity" and each.owner in paths.steps
+            each.owner for each in self._periods if each.kind is Rule.CAPACITY and each.owner in paths.steps
         ]
         if tight:
             ratios, what = paths.steps[tight[0]].intake, f"through {tight[0]}"
-        elif any(each.kind == "supply" for each in self._periods):
+        elif any(each.kind is Rule.SUPPLY for each in self._periods):
             ratios, what = paths.drawn, "of material"
         else:
             return ""
@@ -103,7 +166,9 @@ class Wording:
 
     def summary(self) -> str:
         supplies = [
-            each for each in self._periods if (each.kind, each.sense, each.product) == ("supply", "<=", None)
+            each
+            for each in self._periods
+            if (each.kind, each.sense, each.product) == (Rule.SUPPLY, "<=", None)
         ]
         supplies = supplies if len(supplies) > 1 else []
         parts = [self.sentence(each) for each in self._periods if each not in supplies]
@@ -121,6 +186,12 @@ class Wording:
 
     def repair(self, statement: Statement, new: Series) -> Repair:
         old = statement.values[: len(new)]
+        if statement.kind in _GIVING_UP:
+            return Repair(old, new, _GIVING_UP[statement.kind].format(statement.owner))
+        if statement.kind is Rule.STEP:
+            return Repair(old, new, f"weigh {statement.owner} freely, with `step 0`")
+        if statement.kind is Rule.DEMAND and self._keeps_its_batches(statement):
+            return Repair(old, new, self._within(statement, old, new))
         changes = [
             f"from {self._number(statement, before)} to {self._number(statement, after)}"
             + (self._when([period], each=False) if statement.listed else "")
@@ -130,3 +201,22 @@ class Wording:
         ways = {after > before for before, after in zip(old, new, strict=True) if before != after}
         verb = "raise" if ways == {True} else "lower" if ways == {False} else "change"
         return Repair(old, new, f"{verb} the {subject(statement)} {listing(changes, most=13)}")
+
+    def _keeps_its_batches(self, demand: Statement) -> bool:
+        """A trial moves the amount made and not the batches, which is what `within` does."""
+        blend = self._plant.blends[demand.owner]
+        is_weighed = any(blend.step_of(self._plant.materials[name]) for name in blend.ingredients)
+        is_to_blame = any(each.kind is Rule.STEP for each in self._periods)
+        return blend.fixed and is_weighed and (is_to_blame or blend.batch is not None)
+
+    def _within(self, demand: Statement, old: Series, new: Series) -> str:
+        within, needed = self._plant.blends[demand.owner].within, 0.0
+        for period, (before, after) in enumerate(zip(old, new, strict=True)):
+            had = max(within.under[period], within.over[period]) if within else 0.0
+            moved = abs(after - before) * (
+                1 + had / before if within and within.is_relative and before else 1.0
+            )
+            needed = max(needed, had + moved)
+        step = 10.0 ** (math.floor(math.log10(needed)) - 2)
+        amount = literal(float(f"{math.ceil(needed / step - 1e-9) * step:.3g}"))
+        return f"let the demand for {demand.owner} be missed a little, with `within {amount}`"

@@ -1,6 +1,7 @@
 """Asks whether a plan exists when only some of the planner's statements hold."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.formulation.program import Statement
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.problem import Problem
+from teablend_dsl.plant.materials import Material
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
 from teablend_dsl.solver.feasibility import FeasibilityCheck
 from teablend_dsl.solver.matrix import Matrix
@@ -19,8 +21,10 @@ from teablend_dsl.solver.solve import solve
 class Trials:
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self.crisp, self.matrix = problem.crisp, problem.matrix
-        opens = any(source.storage and source.storage.opening for source in problem.plant.sources.values())
-        if self.crisp.switch_rows or opens:
+        self.problem, plant = problem, problem.plant
+        stores = [each.storage for each in plant.materials.values() if each.storage]
+        stores += [each.storage for each in plant.products.values() if each.storage]
+        if self.crisp.switch_rows or plant.streams or any(each.opening or each.life for each in stores):
             self.crisp = loose = formulate(problem.plant, for_diagnosis=True)
             self.matrix, _ = problem.read(None, LpFile(loose, loose.program, loose.goals[0]), clock.whole())
         self.rows: dict[Statement, list[int]] = {}
@@ -43,6 +47,16 @@ class Trials:
         dropped = self.stated.copy()
         dropped[list(rows)] = False
         return matrix.without_rows(dropped)
+
+    def has_plan_with(self, materials: Iterable[Material]) -> bool:
+        """For a change that no moving of numbers in the rows can stand for."""
+        plant = self.problem.plant
+        crisp = formulate(
+            replace(plant, materials={**plant.materials, **{each.name: each for each in materials}})
+        )
+        return self.has_plan(
+            self.problem.read(None, LpFile(crisp, crisp.program, crisp.goals[0]), self.clock)[0]
+        )
 
     def has_plan(self, matrix: Matrix) -> bool:
         found = self._feasibility.solve(matrix) if self._feasibility.fits(matrix) else None

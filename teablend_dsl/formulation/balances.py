@@ -123,9 +123,17 @@ class Balances:
             }
             note = f"{who}: stock is what was carried in, plus {verbs[who.split()[0]]}"
         left = add([self.stock(name, period), outflow]).minus(add([inflow, carried]))
-        partial.builder.row(("balance", name, *partial.when(period)), left, "==", note=note)
+        self._gains_from_more(
+            partial.builder.row(("balance", name, *partial.when(period)), left, "==", note=note), name, period
+        )
         if storage and storage.cost:
             partial.charge(self.stock(name, period), period, storage.cost.values[period])
+
+    def _gains_from_more(self, row: int, name: str, period: int) -> None:
+        if stream := self._partial.plant.streams.get(name):
+            nothing = (0.0,) * len(self._partial.plant.periods)
+            statement = Statement(Rule.STREAM, name, "==", stream.span, nothing, listed=True)
+            self._partial.builder.depends(row, statement, period, number(-1.0))
 
     def _store(self, name: str, who: str, storage: Storage) -> None:
         partial, last = self._partial, self._partial.plant.periods[-1]
@@ -188,7 +196,7 @@ class Balances:
                     f"{material.kind} {name}: stock is within its life",
                 )
                 left = self.stock(name, period).minus(in_date)
-                partial.builder.row(
+                row = partial.builder.row(
                     ("life", name, *partial.when(period)),
                     left,
                     "<=",
@@ -198,6 +206,8 @@ class Balances:
                     period,
                     drift=None,
                 )
+                if ages and not storage.ageing:
+                    self._gains_from_more(row, name, period)
 
     def _by_age(self, material: Material, period: int, fresh: Linear, ages: int) -> None:
         """What a process takes, and any surplus, may be of any age: it is the slack of these rows."""
@@ -222,7 +232,9 @@ class Balances:
                     drawn[0].append(amount.times(-1.0))
         for age, (available, parts) in enumerate(zip(there, drawn, strict=True)):
             left = add([*parts, *map(term, held[age : age + 1])]).minus(available)
-            partial.builder.row(("age", name, str(age), *when), left, "<=", note=note)
+            row = partial.builder.row(("age", name, str(age), *when), left, "<=", note=note)
+            if not age:
+                self._gains_from_more(row, name, period)
         partial.builder.row(
             ("all_ages", name, *when), add(map(term, held)).minus(self.stock(name, period)), "==", note=note
         )

@@ -18,6 +18,19 @@ from teablend_dsl.plant.forms import Form, MeasureKind
 _SIDE = {"<=": "max", ">=": "min", "==": "is"}
 
 
+class _Normal:
+    """How many standard deviations a confidence asks for."""
+
+    def index(self, value: float) -> float:
+        return NormalDist().inv_cdf(min(max(value, 0.5), 1 - 1e-12))
+
+    def slope(self, value: float) -> float:
+        return 1 / NormalDist().pdf(self.index(value))
+
+
+NORMAL = _Normal()
+
+
 def add_limits(partial: PartialProgram, measures: Measures) -> None:
     numbered: Counter[str | None] = Counter()
     for limit in partial.plant.limits:
@@ -51,6 +64,7 @@ def _add(partial: PartialProgram, measures: Measures, limit: Limit, label: Label
         product,
         limit,
         bound.tolerance,
+        limit.blending,
     )
     averaged = limit.averaged
     demand = partial.demands.get(averaged) if averaged and limit.is_mixed else None
@@ -75,11 +89,24 @@ def _add(partial: PartialProgram, measures: Measures, limit: Limit, label: Label
         size = max(map(partial.builder.size_of, spreads))
         spread, z = (
             partial.builder.column(("sd", *label[1:]), Kind.NUMBER, size),
-            NormalDist().inv_cdf(limit.confidence.values[periods[0]]),
+            NORMAL.index(limit.confidence.values[periods[0]]),
         )
         left = add([left, term(spread, -z if limit.sense == ">=" else z)])
     row = partial.builder.row(label, left, limit.sense, 0.0, note, statement, period, per_unit.times(-1.0))
-    if spreads:
+    if limit.confidence and spreads:
+        chance = limit.confidence
+        asked = Statement(
+            Rule.CONFIDENCE,
+            limit.subject,
+            limit.sense,
+            limit.span,
+            chance.values,
+            chance.listed,
+            product,
+            limit,
+            curve=NORMAL,
+        )
+        partial.builder.depends(row, asked, period, term(spread, -1.0 if limit.sense == ">=" else 1.0))
         terms = np.repeat(np.arange(len(spreads)), [len(each.columns) for each in spreads])
         partial.builder.spreads.append(Spread(spread, terms, *add(spreads)[:2], row))
     for each in periods if demand else ():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.arrays import Floats, Ints
@@ -49,7 +49,17 @@ class Rule(StrEnum):
     RECIPE = "recipe"
     SHARING = "sharing"
     LIMIT = "limit"
+    CONFIDENCE = "confidence"
     BOUND = "bound"
+    STREAM = "stream"  # one more unit of it, for nothing
+
+
+class Curve(Protocol):
+    """How a number enters its rows, where that is not in a straight line."""
+
+    def index(self, value: float) -> float: ...
+
+    def slope(self, value: float) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,8 @@ class Statement:
     product: str | None = None
     limit: Limit | None = field(default=None, compare=False)
     tolerance: Series | None = field(default=None, compare=False)
+    curve: Curve | None = field(default=None, compare=False)
+    """If given, its drifts are for each unit of the curve's index."""
 
 
 class Row(NamedTuple):

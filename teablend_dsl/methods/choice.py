@@ -133,7 +133,7 @@ class Chooser:
         clock.say(f"Trading off: {request.trade_off}")
         matrix, goal = problem.read("fuzzy", self.fuzzy_file(request, ideals), clock)
         # No method's goal falls when an objective improves, so the best plan among its ties is efficient.
-        ties = [in_common_units(problem.costs, ideals)] if matrix.integer.any() else problem.costs
+        ties = [in_common_units(problem.costs, ideals)] if not matrix.is_plain else problem.costs
         return solve_in_order(
             matrix,
             [goal, *(padded(cost, matrix.width) for cost in ties)],

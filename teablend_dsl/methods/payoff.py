@@ -10,6 +10,7 @@ from teablend_dsl.diagnostics.phrases import exact, listing
 from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.problem import Problem, UnsolvedError
+from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
@@ -42,7 +43,7 @@ class Payoff:
         problem, matrix = self.problem, self.problem.matrix
         clock.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
         # A start helps a search among whole numbers. An LP with another aim is quicker without.
-        seeds = list(self.rows.values()) if matrix.integer.any() else []
+        seeds = list(self.rows.values()) if problem.crisp.program.needs_search else []
         found = side_by_side(
             [partial(self.led_by, first, matrix, problem.step_clock(clock, part), seeds) for first in firsts],
             clock,
@@ -75,7 +76,10 @@ class Payoff:
         return was_proved
 
     def led_by(self, first: int, matrix: Matrix, clock: Clock, seeds: Sequence[Solution]) -> Solution:
+        if self.problem.crisp.denominator:
+            return best_ratio(self.problem, matrix, clock)
         costs = [padded(cost, matrix.width) for cost in self.problem.costs]
+        clock = clock.watching(self.problem.plant.objectives[first].sign)
         return solve_in_order(matrix, [costs.pop(first), *costs], clock, seeds)
 
     def complete(self, reserve: float, clock: Clock) -> None:

@@ -11,12 +11,12 @@ import numpy as np
 from teablend_dsl.diagnostics import Code, Diagnostic, warning
 from teablend_dsl.diagnostics.phrases import listing, percent
 from teablend_dsl.files.writing import WriteError, write_text
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.arrays import Floats, Ints
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.formulation.linear import add
-from teablend_dsl.formulation.program import Kind, Rule
+from teablend_dsl.formulation.program import Kind, Label, Rule
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.results.audit import faults
@@ -71,12 +71,14 @@ class Problem:
                 if self._keep and part:
                     with path.open(encoding="utf-8", newline="") as text:
                         write_text(self._keep / f"{self._stem}.{part}.lp", text, self.plant.inputs)
-                return read_lp(path, clock, names, factors, hints)
+                matrix, cost = read_lp(path, clock, names, factors, hints)
         except OSError as error:
             hint = "Free some space, or set TMPDIR to a folder that can be written."
             raise WriteError(
                 f"the temporary folder cannot take the LP file: {error.strerror}", hint
             ) from None
+        pools, spreads = tuple(file.program.pools), tuple(file.program.spreads)
+        return matrix._replace(blocks=_weighed_recipes(columns.labels), pools=pools, spreads=spreads), cost
 
     def load(self, clock: Clock) -> None:
         """Writes and reads each objective's file, unless that is done. It comes before any solve."""
@@ -105,7 +107,7 @@ class Problem:
 
     @property
     def has_exact_frontier(self) -> bool:
-        return len(self.names) <= 2 and not self.crisp.program.has_integers
+        return len(self.names) <= 2 and not (self.crisp.program.needs_search or self.crisp.program.spreads)
 
     def levels(self, solution: Solution) -> Floats:
         """The value of each cost."""
@@ -113,12 +115,13 @@ class Problem:
 
     def values(self, solution: Solution) -> list[float]:
         """The value of each objective, with its own sign."""
-        levels = self.levels(solution).tolist()
+        below = self.crisp.denominator
+        levels = (self.levels(solution) / (below.expression.at(solution.values) if below else 1.0)).tolist()
         return [goal.sign * level + 0.0 for goal, level in zip(self.plant.objectives, levels, strict=True)]
 
     def step_clock(self, clock: Clock, part: float) -> Clock:
         """A search among whole numbers is worth cutting short for the steps after it. An LP is not."""
-        return clock.share(part) if self.crisp.program.has_integers else clock
+        return clock.share(part) if self.crisp.program.needs_search else clock
 
     def outcome(
         self,
@@ -161,6 +164,15 @@ class Problem:
         kept = [padded(cost, face.width) for cost in self.costs]
         found = break_tie(face, kept, add(overtime.values()).dense(face.width), clock.with_grace(), solution)
         return solution._replace(values=found.values) if found.exists else solution
+
+
+def _weighed_recipes(labels: Sequence[Label]) -> tuple[Ints, ...]:
+    """The columns of each blend in each period, if anything is weighed in steps."""
+    found: dict[Label, list[int]] = {}
+    for column, label in enumerate(labels) if any(label[0] == "steps" for label in labels) else ():
+        if label[0] in ("blend", "blendot", "steps", "uses", "made"):
+            found.setdefault(label[1:] if label[0] == "made" else label[2:], []).append(column)
+    return tuple(np.array(columns) for columns in found.values())
 
 
 def not_proved(gap: float) -> Diagnostic:

@@ -1,25 +1,63 @@
 """A plan's explanation, or a conflict, on the terminal."""
 
+from teablend_dsl.diagnostics.phrases import figure
+from teablend_dsl.formulation.program import Rule
 from teablend_dsl.output import words
 from teablend_dsl.output.screen import Screen
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict, Explanation
 
+_LEADING = 10
 
-def show_explanation(screen: Screen, plant: Plant, explanation: Explanation) -> None:
-    screen.heading(f"What holds {words.objective_label(plant, explanation.objective)} where it is")
+
+def show_explanation(screen: Screen, plant: Plant, explanation: Explanation, whole: bool = False) -> None:
+    goal = words.objective_label(plant, explanation.objective)
+    screen.heading(f"What holds {goal} where it is")
     for note in explanation.notes:
         screen.line(note, indent=2)
-    if explanation.marginals:
-        screen.table(["binding", "now", "one more", "holds from"], words.marginal_rows(explanation.marginals))
-        for note in words.marginal_notes(explanation.marginals):
+    most = len(explanation.marginals) + len(explanation.prices) if whole else _LEADING
+    streams = [each for each in explanation.marginals if each.kind == Rule.STREAM]
+    marginals = words.largest_effects(
+        [each for each in explanation.marginals if each.kind != Rule.STREAM], most
+    )
+    used, unused = (
+        words.nearest_to_change([each for each in explanation.prices if each.used is way], most)
+        for way in (True, False)
+    )
+    if marginals:
+        screen.table(["binding", "now", "one more", "holds from"], words.marginal_rows(marginals))
+        for note in words.marginal_notes(marginals):
             screen.line(note, "dim", indent=2)
-    if rows := words.used_price_rows(explanation.prices):
+    if streams:
+        screen.heading("What one more unit of each stream would do")
+        screen.table(["stream", goal, "for up to"], words.stream_rows(streams))
+    if explanation.spreads:
+        screen.heading("What the spread of each source costs")
+        screen.table(
+            ["source", "quality", goal],
+            [
+                [each.source, each.quality, figure(each.cost)]
+                for each in explanation.spreads[: max(most, _LEADING)]
+            ],
+            words=2,
+        )
+    if used:
         screen.heading("Prices at which this plan stands")
-        screen.table(["source", "price", "from", "to"], rows)
-    if rows := words.unused_price_rows(explanation.prices):
+        screen.table(["source", "price", "from", "to"], words.used_price_rows(used))
+    if unused:
         screen.heading("Sources left out")
-        screen.table(["source", "price", "enters below"], rows)
+        screen.table(["source", "price", "enters below"], words.unused_price_rows(unused))
+    if (
+        hidden := len(explanation.marginals)
+        + len(explanation.prices)
+        - len([*streams, *marginals, *used, *unused])
+    ):
+        screen.line()
+        screen.line(
+            "These are the largest effects, and the prices nearest to changing the plan. "
+            f"`--explain-all` adds the other {hidden:,}.",
+            "dim",
+        )
 
 
 def show_conflict(screen: Screen, conflict: Conflict) -> None:

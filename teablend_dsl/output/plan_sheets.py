@@ -6,19 +6,24 @@ from collections.abc import Iterator, Sequence
 from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.diagnostics.phrases import SENSES
 from teablend_dsl.output import words
+from teablend_dsl.output.detail_sheets import closest_sheets, detail_sheets
 from teablend_dsl.output.sheets import Cell, Percent, Sheet
 from teablend_dsl.output.words import in_brackets
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict, Explanation
-from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.plan import Closest, Plan
 
 
 def plan_sheets(plant: Plant, plan: Plan) -> list[Sheet]:
-    return [_summary(plant, plan), *_details(plant, plan), _conflict(None)]
+    return [_summary(plant, plan), *_details(plant, plan), _conflict(None), *closest_sheets(None)]
 
 
 def no_plan_sheets(
-    plant: Plant, status: str, diagnostics: Sequence[Diagnostic], conflict: Conflict | None
+    plant: Plant,
+    status: str,
+    diagnostics: Sequence[Diagnostic],
+    conflict: Conflict | None,
+    closest: Closest | None = None,
 ) -> list[Sheet]:
     rows: list[list[Cell]] = [["Model", words.title(plant)], ["Status", f"No plan: {status}"]]
     rows += [[each.severity.capitalize(), f"{each.message}. {each.hint}"] for each in diagnostics]
@@ -28,12 +33,13 @@ def no_plan_sheets(
     return [
         Sheet("Summary", ["Item", "Value"], rows),
         _conflict(conflict),
+        *closest_sheets(closest),
         *(sheet._replace(wanted=False) for sheet in empty),
     ]
 
 
 def _details(plant: Plant, plan: Plan) -> list[Sheet]:
-    found = [*_plan(plant, plan), *_explanation(plan.explanation)]
+    found = [*_plan(plant, plan), *detail_sheets(plant, plan), *_explanation(plan.explanation)]
     return found if plant.settings.periods else [_without(sheet, "Period") for sheet in found]
 
 
@@ -63,6 +69,7 @@ def _summary(plant: Plant, plan: Plan) -> Sheet:
     rows: list[list[Cell]] = [["Model", words.title(plant)], ["Status", words.standing(plan)]]
     rows += [["Settings", words.spelt(plan.settings)]] if plan.settings else []
     rows += [[each.severity.capitalize(), each.message] for each in plan.diagnostics]
+    rows += [["Note", remark] for remark in words.remarks(plant, plan)]
     for name, each in plan.objectives.items():
         rows.append(
             [
@@ -118,13 +125,13 @@ def _plan(plant: Plant, plan: Plan) -> Iterator[Sheet]:
         ["Product", "Period", "Source", *amounts("Use"), "Share", *amounts("Finished")],
         [
             [batch.name, batch.period, part.source, part.used, Percent(part.share), part.share * batch.amount]
-            for batch in plan.products
+            for batch in (*plan.products, *plan.mixes)
             for part in batch.recipe
         ],
     )
-    ends = words.quality_limits(plan)
+    ends = words.quality_limits(plan.limits)
     rows: list[list[Cell]] = []
-    for batch in plan.products:
+    for batch in (*plan.products, *plan.mixes):
         for quality, value in batch.quality.items():
             numbers = [
                 value,
@@ -135,8 +142,15 @@ def _plan(plant: Plant, plan: Plan) -> Iterator[Sheet]:
                 [
                     batch.name,
                     batch.period,
-                    quality,
-                    *(_number(each, quality in plant.percent_qualities) for each in numbers),
+                    in_brackets(quality, plant.quality_units[quality].name)
+                    if quality in plant.quality_units
+                    else quality,
+                    *(
+                        _number(
+                            each, quality in plant.percent_qualities and quality not in plant.quality_units
+                        )
+                        for each in numbers
+                    ),
                 ]
             )
     yield Sheet("Quality", ["Product", "Period", "Quality", "Achieved", "Target", "Minimum", "Maximum"], rows)
@@ -225,6 +239,10 @@ def _explanation(explanation: Explanation | None) -> Iterator[Sheet]:
         rows.append(
             [price.source, price.product, price.period, price.price, "yes" if price.used else "no", *ends]
         )
+    spreads: list[list[Cell]] = (
+        [[each.source, each.quality, each.cost] for each in explanation.spreads] if explanation else []
+    )
+    yield Sheet("Cost of spread", ["Source", "Quality", "Cost"], spreads, bool(spreads))
     header = [
         "Source",
         "For product",

@@ -1,38 +1,69 @@
 """A plan on the terminal. With periods, each table has a column for each period."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import zip_longest
 from typing import TypeVar
 
-from teablend_dsl.diagnostics.phrases import figure, percent, shares, with_unit
+from teablend_dsl.diagnostics.phrases import figure, listing, percent
 from teablend_dsl.output import words
+from teablend_dsl.output.batch_tables import TextTable, cell, optional
 from teablend_dsl.output.explanation_text import show_explanation
+from teablend_dsl.output.product_text import limits_table, show_blends
 from teablend_dsl.output.screen import Screen
 from teablend_dsl.output.words import in_brackets
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import Batch, LimitValue, Load, Plan, Purchase
+from teablend_dsl.results.plan import Closest, LimitValue, Load, Plan, Purchase, Tolerance
 
-Entry = TypeVar("Entry", bound=Batch | Purchase | Load)
+Entry = TypeVar("Entry", bound=Purchase | Load)
 
 
-def show_plan(screen: Screen, plant: Plant, plan: Plan) -> None:
+def show_plan(screen: Screen, plant: Plant, plan: Plan, whole_explanation: bool = False) -> None:
     screen.line(words.title(plant), "bold")
-    settings = words.spelt(plan.settings)
+    standing, settings = words.standing(plan), words.spelt(plan.settings)
     screen.line(
-        words.standing(plan) + f": {settings}" * bool(settings),
+        f"{standing}: {settings}" if settings else standing,
         "green" if plan.status == "optimal" else "bold yellow",
     )
     screen.line()
-    show_objectives(screen, plant, plan)
-    _costs(screen, plant, plan)
-    for section in (
-        (_purchases, _products, _processes)
-        if not plant.settings.periods
-        else (_purchases_by_period, _products_by_period, _processes_by_period)
-    ):
-        section(screen, plant, plan)
-    _limits(screen, plant, plan.limits)
+    _body(screen, plant, plan)
     if plan.explanation:
-        show_explanation(screen, plant, plan.explanation)
+        show_explanation(screen, plant, plan.explanation, whole_explanation)
+
+
+def show_closest(screen: Screen, plant: Plant, closest: Closest) -> None:
+    screen.line("The closest plan, which is OUT OF SPECIFICATION", "bold yellow")
+    rows = [
+        [
+            words.limit_name(limit) + (f", {limit.period}" if limit.period else ""),
+            f"{limit.sense} {words.limit_number(limit, limit.bound)}",
+            words.limit_number(limit, limit.value or 0.0),
+            words.limit_number(limit, by),
+            percent(relative),
+        ]
+        for limit, by, relative in ((each.limit, each.by, each.relative) for each in closest.misses)
+    ]
+    screen.table(["limit", "allowed", "in plan", "missed by", "which is"], rows)
+    screen.line()
+    _body(screen, plant, closest.plan)
+    screen.line()
+
+
+def _body(screen: Screen, plant: Plant, plan: Plan) -> None:
+    show_objectives(screen, plant, plan)
+    for remark in words.remarks(plant, plan):
+        screen.line(remark, indent=2)
+    _costs(screen, plant, plan)
+    if plant.settings.periods:
+        _materials_by_period(screen, plant, plan)
+        show_blends(screen, plant, plan)
+        _processes_by_period(screen, plant, plan)
+    else:
+        _purchases(screen, plant, plan)
+        _streams(screen, plant, plan)
+        show_blends(screen, plant, plan)
+        _processes(screen, plant, plan)
+    _limits(screen, plant, [each for each in plan.limits if plant.settings.periods or not each.product])
+    _tolerances(screen, plan.tolerances)
 
 
 def show_objectives(screen: Screen, plant: Plant, plan: Plan) -> None:
@@ -54,48 +85,33 @@ def show_objectives(screen: Screen, plant: Plant, plan: Plan) -> None:
 def _costs(screen: Screen, plant: Plant, plan: Plan) -> None:
     total = sum(plan.costs.values())
     parts = [(words.COST_LABELS[part], value) for part, value in plan.costs.items() if value]
-    parts += [("total cost", total)] + [("revenue", plan.revenue), ("profit", plan.revenue - total)] * bool(
-        plan.revenue
-    )
-    screen.heading("Cost" + ", discounted" * bool(plant.settings.discount))
+    parts.append(("total cost", total))
+    if plan.unallocated_cost:
+        parts.append(("  of which in no product", plan.unallocated_cost))
+    if plan.revenue:
+        parts += [("revenue", plan.revenue), ("profit", plan.revenue - total)]
+    screen.heading(words.cost_heading(plant, "Cost"))
     screen.table(
         ["", plant.settings.currency or "amount"], [[label, figure(value)] for label, value in parts]
     )
 
 
-def _cell(value: float | None, show: Callable[[float], str] = figure) -> str:
-    return show(value) if value else "-"
-
-
-def _optional(value: float | None) -> str:
-    return "" if value is None else figure(value)
-
-
-def _without_empty(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
-    kept = [
-        column
-        for column in range(len(header))
-        if column < 2 or any(row[column] not in ("", "-") for row in rows)
-    ]
-    return [header[column] for column in kept], [[row[column] for column in kept] for row in rows]
-
-
 def _purchases(screen: Screen, plant: Plant, plan: Plan) -> None:
     screen.heading(in_brackets("Buy", plant.settings.unit))
-    stores = any(source.storage for source in plant.sources.values())
+    differs = any(source.storage or source.surplus for source in plant.sources.values())
     rows = [
         [
-            *(
-                each.name,
-                _cell(each.bought),
-                _optional(each.supply),
-                _cell(each.used * stores),
-                _cell(each.stock),
-            ),
-            *(figure(each.spend / each.bought) if each.bought else "", _cell(each.spend)),
+            each.name,
+            cell(each.bought),
+            optional(each.supply),
+            cell(each.used) if differs else "",
+            cell(each.stock),
+            cell(each.surplus),
+            figure(each.spend / each.bought) if each.bought else "",
+            cell(each.spend),
         ]
         for each in plan.sources
-        if each.bought or each.used or each.stock
+        if each.bought or each.used or each.stock or each.surplus
     ]
     header = [
         "source",
@@ -103,54 +119,49 @@ def _purchases(screen: Screen, plant: Plant, plan: Plan) -> None:
         "supply",
         "used",
         "stock",
+        "surplus",
         "price",
         in_brackets("spend", plant.settings.currency),
     ]
-    screen.table(*_without_empty(header, rows))
+    screen.table(*TextTable(header, rows).without_empty())
 
 
-def _shares(batch: Batch) -> dict[str, str]:
-    texts = shares([part.share for part in batch.recipe])
-    return {part.source: text for part, text in zip(batch.recipe, texts, strict=True)}
-
-
-def _products(screen: Screen, plant: Plant, plan: Plan) -> None:
-    for batch in plan.products:
-        amount = with_unit(figure(batch.amount), plant.settings.unit) if batch.amount else "none"
-        screen.heading(f"Make {batch.name}: {amount}")
-        if batch.recipe:
-            shown = _shares(batch)
-            rows = [[part.source, figure(part.used), shown[part.source]] for part in batch.recipe]
-            screen.table(["source", in_brackets("used", plant.settings.unit), "share"], rows)
-        if batch.quality:
-            rows = []
-            for quality, value in batch.quality.items():
-                aim = batch.targets.get(quality)
-                miss = 0.0 if aim is None or abs(value - aim) <= 1e-9 * abs(aim) else value - aim
-                texts = [
-                    "" if each is None else words.quality_figure(plant, quality, each)
-                    for each in (value, aim, miss or None)
-                ]
-                rows.append([quality, texts[0], texts[1], "+" * (miss > 0) + texts[2]])
-            screen.line()
-            screen.table(*_without_empty(["quality", "achieved", "target", "miss"], rows))
+def _streams(screen: Screen, plant: Plant, plan: Plan) -> None:
+    if plan.streams:
+        screen.heading(in_brackets("Streams", plant.settings.unit))
+        rows = [
+            [each.name, *map(cell, (each.given, each.used, each.stock, each.surplus))]
+            for each in plan.streams
+        ]
+        screen.table(*TextTable(["stream", "given", "used", "stock", "surplus"], rows).without_empty())
 
 
 def _processes(screen: Screen, plant: Plant, plan: Plan) -> None:
-    if plan.processes:
-        screen.heading(in_brackets("Run", plant.settings.unit and f"{plant.settings.unit} going in"))
-        rows = [
-            [
-                each.name,
-                _cell(each.regular),
-                _optional(each.capacity),
-                _cell(each.overtime),
-                _optional(each.overtime_capacity),
-                _cell(each.loss),
-            ]
-            for each in plan.processes
+    if not plan.processes:
+        return
+    screen.heading(in_brackets("Run", plant.settings.unit and f"{plant.settings.unit} going in"))
+    rows = [
+        [
+            each.name,
+            cell(each.regular),
+            optional(each.capacity),
+            cell(each.overtime),
+            optional(each.overtime_capacity),
+            cell(each.loss),
         ]
-        screen.table(*_without_empty(["process", "regular", "capacity", "overtime", "allowed", "loss"], rows))
+        for each in plan.processes
+    ]
+    screen.table(
+        *TextTable(["process", "regular", "capacity", "overtime", "allowed", "loss"], rows).without_empty()
+    )
+    for each in plan.processes:
+        if plant.processes[each.name].gives and each.regular + each.overtime:
+            taken, given = (
+                listing([f"{figure(amount)} of {name}" for name, amount in side.items() if amount], most=50)
+                or "nothing"
+                for side in (each.inputs, each.outputs)
+            )
+            screen.line(f"{each.name} takes {taken}, and gives {given}.", indent=2, hanging=2)
 
 
 def _by_name(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
@@ -160,66 +171,46 @@ def _by_name(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
     return found
 
 
-def _over_periods(
-    screen: Screen, plant: Plant, heading: str, corner: str, entries: Sequence[Entry], field: str
-) -> None:
-    rows = [
-        [name, *(_cell(getattr(entry, field)) for entry in found)]
-        for name, found in _by_name(entries).items()
-        if any(getattr(entry, field) for entry in found)
-    ]
-    if rows:
-        screen.heading(in_brackets(heading, plant.settings.unit))
-        screen.table([corner, *plant.settings.periods], rows)
+def _materials_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
+    materials = _by_name([*plan.sources, *plan.streams])
+    tables: dict[str, Callable[[Purchase], float]] = {
+        "Buy": lambda each: each.bought,
+        "Streams given": lambda each: each.given,
+        "Surplus": lambda each: each.surplus,
+        "Closing stock": lambda each: each.stock,
+    }
+    for heading, amount in tables.items():
+        rows = []
+        for name, accounts in materials.items():
+            if any(map(amount, accounts)):
+                rows.append([name, *(cell(amount(each)) for each in accounts)])
+                rows += _ages(accounts) if heading == "Closing stock" else []
+        if rows:
+            screen.heading(in_brackets(heading, plant.settings.unit))
+            screen.table(
+                ["stream" if heading == "Streams given" else "source", *plant.settings.periods], rows
+            )
 
 
-def _purchases_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
-    _over_periods(screen, plant, "Buy", "source", plan.sources, "bought")
-    _over_periods(screen, plant, "Closing stock", "source", plan.sources, "stock")
-
-
-def _products_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
-    for name, batches in _by_name(plan.products).items():
-        screen.heading(in_brackets(f"Make {name}", plant.settings.unit))
-        recipes = [{part.source: part for part in batch.recipe} for batch in batches]
-        sources = [
-            source
-            for source in plant.products[name].ingredients
-            if any(source in recipe for recipe in recipes)
-        ]
-        rows = [["made", *(_cell(batch.amount) for batch in batches)]]
-        rows += [
-            [f"use {s}", *(figure(recipe[s].used) if s in recipe else "-" for recipe in recipes)]
-            for s in sources
-        ]
-        shown = [_shares(batch) for batch in batches]
-        rows += [[f"share {s}", *(each.get(s, "-") for each in shown)] for s in sources]
-        for quality in plant.qualities:
-            for label, found in (
-                (quality, [b.quality for b in batches]),
-                ("  target", [b.targets for b in batches]),
-            ):
-                if any(quality in values for values in found):
-                    rows.append(
-                        [
-                            label,
-                            *(
-                                words.quality_figure(plant, quality, v[quality]) if quality in v else "-"
-                                for v in found
-                            ),
-                        ]
-                    )
-        screen.table(["", *plant.settings.periods], rows)
+def _ages(accounts: Sequence[Purchase]) -> list[list[str]]:
+    by_age = enumerate(zip_longest(*(each.stock_by_age for each in accounts), fillvalue=0.0))
+    return [[f"  of age {age}", *map(cell, amounts)] for age, amounts in by_age if any(amounts)]
 
 
 def _processes_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
     rows = []
     for name, loads in _by_name(plan.processes).items():
-        rows.append([name, *(_cell(load.regular) for load in loads)])
-        for field in ("capacity", "overtime", "loss"):
-            values = [getattr(load, field) for load in loads]
-            if any(values):
-                rows.append([f"  {field}", *map(_cell, values)])
+        rows.append([name, *(cell(load.regular) for load in loads)])
+        details: dict[str, list[float | None]] = {
+            "capacity": [load.capacity for load in loads],
+            "overtime": [load.overtime for load in loads],
+            "loss": [load.loss for load in loads],
+        }
+        for material in plant.materials if plant.processes[name].gives else ():
+            details[f"takes {material}"] = [load.inputs.get(material) for load in loads]
+        for material in plant.streams if plant.processes[name].gives else ():
+            details[f"gives {material}"] = [load.outputs.get(material) for load in loads]
+        rows += [[f"  {label}", *map(cell, values)] for label, values in details.items() if any(values)]
     if rows:
         screen.heading(
             in_brackets("Run in regular time", plant.settings.unit and f"{plant.settings.unit} going in")
@@ -228,25 +219,35 @@ def _processes_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
 
 
 def _limits(screen: Screen, plant: Plant, limits: Sequence[LimitValue]) -> None:
+    if single := [each for each in limits if each.period is None]:
+        screen.heading("Limits")
+        screen.table(*limits_table(single, words.limit_name))
     sides: dict[tuple[object, ...], list[LimitValue]] = {}
     for each in limits:
-        sides.setdefault((each.span, each.subject, each.sense), []).append(each)
-    single, periodic = [], []
+        if each.period is not None:
+            sides.setdefault((each.span, each.product, each.subject, each.sense), []).append(each)
+    rows = []
     for cases in sides.values():
-        first = cases[0]
-        show = (lambda value: percent(value, 4)) if first.percent else figure
-        name = (f"{first.product}: " if first.product else "") + (first.label or first.subject)
-        values = ["-" if each.value is None else show(each.value) + "*" * each.binding for each in cases]
-        bounds = [show(each.bound) for each in cases]
-        if first.period is None:
-            single.append([name, f"{first.sense} {bounds[0]}", values[0].rstrip("*"), "yes" * first.binding])
-        elif len(set(bounds)) == 1:
-            periodic.append([f"{name} {first.sense} {bounds[0]}", *values])
+        name, sense = words.limit_name(cases[0]), cases[0].sense
+        values = [
+            "-"
+            if each.value is None
+            else words.limit_number(each, each.value) + ("*" if each.binding else "")
+            for each in cases
+        ]
+        bounds = [words.limit_number(each, each.bound) for each in cases]
+        if len(set(bounds)) == 1:
+            rows.append([f"{name} {sense} {bounds[0]}", *values])
         else:
-            periodic += [[name, *values], [f"  {first.sense}", *bounds]]
-    if single:
-        screen.heading("Limits")
-        screen.table(["limit", "allowed", "in plan", "binds"], single)
-    if periodic:
+            rows += [[name, *values], [f"  {sense}", *bounds]]
+        if any(each.probability is not None for each in cases):
+            rows.append(["  holds in", *(optional(each.probability, percent) for each in cases)])
+    if rows:
         screen.heading("Limits in each period (* binds)")
-        screen.table(["limit", *plant.settings.periods], periodic)
+        screen.table(["limit", *plant.settings.periods], rows)
+
+
+def _tolerances(screen: Screen, tolerances: Sequence[Tolerance]) -> None:
+    if tolerances:
+        screen.heading("Tolerances")
+        screen.table(["of", "allowed", "used", "part"], words.tolerance_rows(tolerances))

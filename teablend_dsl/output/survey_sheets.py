@@ -38,10 +38,19 @@ def survey_sheets(plant: Plant, result: Frontier | Comparison | Sweep) -> list[S
             _notes(result.diagnostics),
         ]
     rows = [
-        [row.value, row.status, *(_values(row.plan) if row.plan else [None] * len(labels)), sweep_note(row)]
+        [
+            row.value,
+            *([row.second_value] if result.second_name else []),
+            row.status,
+            *(_values(row.plan) if row.plan else [None] * len(labels)),
+            sweep_note(row),
+        ]
         for row in result.rows
     ]
-    return [Sheet("Sweep", [result.name, "Status", *labels, "Note"], rows), _notes(result.diagnostics)]
+    return [
+        Sheet("Sweep", [*filter(None, (result.name, result.second_name)), "Status", *labels, "Note"], rows),
+        _notes(result.diagnostics),
+    ]
 
 
 def _values(plan: Plan) -> list[float]:

@@ -137,7 +137,36 @@ def _mark(row: SweepRow) -> str:
     return "new shares" if row.recipe_changed else ""
 
 
+def grid_table(sweep: Sweep, objective: str) -> tuple[list[str], list[list[str]]]:
+    """A row for each value of the first number, and a column for each of the second."""
+    digits = words.apart([row.plan.objectives[objective].value for row in sweep.rows if row.plan] or [0.0])
+    cells = {
+        (row.value, row.second_value or 0.0): figure(row.plan.objectives[objective].value, digits)
+        + ("" if row.status == "optimal" else "?")
+        if row.plan
+        else row.status
+        for row in sweep.rows
+    }
+    firsts, seconds = (dict.fromkeys(pair[side] for pair in cells) for side in (0, 1))
+    rows = [[exact(first), *(cells.get((first, second), "") for second in seconds)] for first in firsts]
+    return [sweep.name, *map(exact, seconds)], rows
+
+
+def _show_grid(screen: Screen, plant: Plant, sweep: Sweep) -> None:
+    screen.line(f"{words.title(plant)}: one solve for each {sweep.name} and {sweep.second_name}", "bold")
+    for goal in plant.objectives:
+        screen.heading(f"{words.objective_label(plant, goal.name)}, with {sweep.second_name} across")
+        screen.table(*grid_table(sweep, goal.name))
+    if any(row.status == "feasible" for row in sweep.rows):
+        screen.line("A figure with ? is not proved optimal.", indent=2)
+    for note in dict.fromkeys(sweep_note(row) for row in sweep.rows if row.status == "error"):
+        screen.line(note, indent=2, hanging=2)
+
+
 def show_sweep(screen: Screen, plant: Plant, sweep: Sweep) -> None:
+    if sweep.second_name:
+        _show_grid(screen, plant, sweep)
+        return
     screen.line(f"{words.title(plant)}: one solve for each {sweep.name}", "bold")
     screen.line()
     header, rows = objective_columns(plant, [row.plan.objectives if row.plan else None for row in sweep.rows])

@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from teablend_dsl.diagnostics.phrases import figure, literal, percent, with_unit
+from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, literal, percent, with_unit
+from teablend_dsl.formulation.program import Rule
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.units import unit_named
 from teablend_dsl.results.explanation import Marginal, PriceRange
-from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.plan import CurrentRecipe, LimitValue, Plan, Tolerance
 from teablend_dsl.results.surveys import Frontier
 
 COST_LABELS = {
@@ -45,7 +47,7 @@ def in_brackets(label: str, unit: str) -> str:
 
 
 def objective_unit(plant: Plant, name: str) -> str:
-    is_money = next(goal.is_money for goal in plant.objectives if goal.name == name)
+    is_money = next(goal.is_money and not goal.denominator for goal in plant.objectives if goal.name == name)
     return plant.settings.currency if is_money else ""
 
 
@@ -94,6 +96,81 @@ def leaning(plan: Plan) -> str | None:
         last = list(plan.objectives)[-1]
         return f"The floor lies above the balanced level, so this plan leans to {last}."
     return None
+
+
+def remarks(plant: Plant, plan: Plan) -> list[str]:
+    """How the plan compares with others that it might have been."""
+    goal = next((each for each in plant.objectives if each.is_money), plant.objectives[0])
+    found = (
+        ["Other recipes or amounts are just as good. A second objective would choose among them."]
+        if plan.tied
+        else []
+    )
+    if plan.shown:
+        found.append(
+            f"Only what concerns {listing(plan.shown)} is shown. Totals and purchases are the whole plant's."
+        )
+    for loss, what, against in (
+        (plan.cost_of_steps, "Weighing in whole steps", "the unrounded recipes"),
+        (plan.cost_of_sharing, "Sharing mixes", "each user having a recipe of its own"),
+    ):
+        if loss is not None:
+            amount = with_unit(figure(loss), objective_unit(plant, goal.name)) if loss else "nothing"
+            found.append(
+                f"{what} costs {amount}{'' if goal.name == 'cost' else f' in {goal.name}'}, "
+                f"against {against}."
+            )
+    return found
+
+
+def unit_price(plant: Plant, value: float) -> str:
+    return f"{with_unit(figure(value), plant.settings.currency)} for each {plant.settings.unit or 'unit'}"
+
+
+def limit_number(limit: LimitValue, value: float) -> str:
+    if limit.unit and (unit := unit_named(limit.unit)):
+        return unit.after(figure(value))
+    return percent(value, 4) if limit.percent else figure(value)
+
+
+def limit_name(limit: LimitValue) -> str:
+    return (f"{limit.product}: " if limit.product else "") + (limit.label or limit.subject)
+
+
+def breach(limit: LimitValue) -> str:
+    """A limit that is not met: "protein is 16, and must be at least 17"."""
+    value = "not known" if limit.value is None else limit_number(limit, limit.value)
+    sure = f" with {percent(limit.confidence)} confidence" if limit.confidence else ""
+    return (
+        f"{limit.label or limit.subject} is {value}, "
+        f"and must be {SENSES[limit.sense]} {limit_number(limit, limit.bound)}{sure}"
+    )
+
+
+def against_current(plant: Plant, current: CurrentRecipe) -> list[str]:
+    lines = [
+        f"{percent(current.change)} of the current recipe is swapped."
+        if current.change > 1e-9
+        else "This is the current recipe."
+    ]
+    if current.cost is None or current.saving is None:
+        lines.append("Its cost is not known, since one of its sources is gone.")
+    else:
+        cost, saving = (
+            with_unit(figure(abs(each)), plant.settings.currency) for each in (current.cost, current.saving)
+        )
+        is_same = abs(current.saving) <= 1e-9 * abs(current.cost)
+        effect = (
+            "costs the same"
+            if is_same
+            else f"saves {saving}"
+            if current.saving > 0
+            else f"costs {saving} more"
+        )
+        lines.append(f"At today's prices it costs {cost}, so this plan {effect}.")
+    if current.broken:
+        lines.append(f"In the current recipe, {'; '.join(map(breach, current.broken))}.")
+    return lines
 
 
 def step_price(plant: Plant, price: float) -> str:
@@ -179,6 +256,34 @@ def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
     return rows
 
 
+def largest_effects(marginals: Sequence[Marginal], most: int) -> list[Marginal]:
+    """Numbers of different units are ranked by what a like part of each would change."""
+
+    def effect(each: Marginal) -> float:
+        slope = max((abs(side.change) for side in (each.up, each.down) if side), default=0.0)
+        return slope * (abs(each.value) / each.step or 1.0)
+
+    return list(marginals) if len(marginals) <= most else sorted(marginals, key=effect, reverse=True)[:most]
+
+
+def nearest_to_change(prices: Sequence[PriceRange], most: int) -> list[PriceRange]:
+    def room(each: PriceRange) -> float:
+        return min(each.price - each.low, each.high - each.price) / (abs(each.price) or 1.0)
+
+    return list(prices) if len(prices) <= most else sorted(prices, key=room)[:most]
+
+
+def stream_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
+    return [
+        [
+            each.name + (f", {each.period}" if each.period else ""),
+            *([signed(each.up.change), _bound(each.up.until)] if each.up else [no_slope(each.up_known), ""]),
+        ]
+        for each in marginals
+        if each.kind == Rule.STREAM
+    ]
+
+
 def marginal_notes(marginals: Sequence[Marginal]) -> list[str]:
     notes = ["One more is one unit, or one percentage point where the number is in per cent."]
     if any(each.one_sided for each in marginals):
@@ -202,10 +307,12 @@ def unused_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
     return [[price_subject(each), figure(each.price), entry_price(each)] for each in prices if not each.used]
 
 
-def quality_limits(plan: Plan) -> dict[tuple[str | None, str | None, str], tuple[float | None, float | None]]:
+def quality_limits(
+    limits: Sequence[LimitValue],
+) -> dict[tuple[str | None, str | None, str], tuple[float | None, float | None]]:
     """For each product, period and subject of a limit: the tightest minimum and maximum."""
     ends: dict[tuple[str | None, str | None, str], tuple[float | None, float | None]] = {}
-    for each in plan.limits:
+    for each in limits:
         low, high = ends.get(key := (each.product, each.period, each.subject), (None, None))
         if each.sense != "<=":
             low = each.bound if low is None else max(low, each.bound)
@@ -213,3 +320,24 @@ def quality_limits(plan: Plan) -> dict[tuple[str | None, str | None, str], tuple
             high = each.bound if high is None else min(high, each.bound)
         ends[key] = low, high
     return ends
+
+
+def is_on_quality(plant: Plant, limit: LimitValue) -> bool:
+    """Whether its product's analysis says all there is to say of it."""
+    return (
+        limit.subject in plant.qualities
+        and not limit.label
+        and limit.value is not None
+        and limit.product is not None
+    )
+
+
+def tolerance_rows(tolerances: Sequence[Tolerance]) -> list[list[str]]:
+    return [
+        [
+            each.subject + (f", {each.period}" if each.period else ""),
+            *(percent(value, 4) if each.percent else figure(value) for value in (each.tolerance, each.used)),
+            percent(each.part),
+        ]
+        for each in tolerances
+    ]

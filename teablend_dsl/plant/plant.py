@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -67,6 +67,13 @@ class Plant:
     @property
     def periods(self) -> range:
         return range(len(self.settings.periods) or 1)
+
+    def without_steps(self) -> "Plant":
+        return replace(
+            self,
+            materials={name: replace(each, step=None) for name, each in self.materials.items()},
+            blends={name: replace(each, step=None) for name, each in self.blends.items()},
+        )
 
     def period_name(self, period: int | None) -> str | None:
         return self.settings.periods[period] if self.settings.periods and period is not None else None

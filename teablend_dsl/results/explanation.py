@@ -51,6 +51,15 @@ class PriceRange:
 
 
 @dataclass(frozen=True)
+class SpreadCost:
+    """Each 1% off this source's `sd` gains about 1% of `cost`."""
+
+    source: str
+    quality: str
+    cost: float
+
+
+@dataclass(frozen=True)
 class Explanation:
     objective: str
     held: tuple[str, ...]
@@ -60,6 +69,7 @@ class Explanation:
     marginals: tuple[Marginal, ...]
     prices: tuple[PriceRange, ...]
     notes: tuple[str, ...]
+    spreads: tuple[SpreadCost, ...] = ()
 
 
 @dataclass(frozen=True)

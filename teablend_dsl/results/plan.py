@@ -162,6 +162,28 @@ class Plan(Document):
     """What weighing in whole steps loses, in the first objective that counts money."""
     cost_of_sharing: float | None = None
     """The same, for sharing mixes where each product could have had a recipe of its own."""
+    shown: tuple[str, ...] = ()
+    """If not empty, the lists hold only what concerns these products."""
+
+
+@dataclass(frozen=True)
+class Miss:
+    limit: LimitValue
+    by: float
+    relative: float
+
+
+@dataclass(frozen=True)
+class Closest:
+    """Not a plan of the model: it misses some limits, and meets every other rule."""
+
+    plan: Plan
+    misses: tuple[Miss, ...]
+    total_miss: float
+
+    def to_dict(self) -> dict[str, Any]:
+        misses = [plain(each.limit) | {"miss": each.by, "relative": each.relative} for each in self.misses]
+        return self.plan.to_dict() | {"status": "closest", "misses": misses, "total_miss": self.total_miss}
 
 
 def plain(value: Any) -> Any:

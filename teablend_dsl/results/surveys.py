@@ -48,6 +48,7 @@ class SweepRow:
     """Some share differs from the last row that has a plan."""
     entered: tuple[str, ...] = ()
     left: tuple[str, ...] = ()
+    second_value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,3 +57,5 @@ class Sweep(Document):
     name: str
     rows: tuple[SweepRow, ...]
     diagnostics: tuple[Diagnostic, ...]
+    second_name: str | None = None
+    """In a grid. The rows run through all values of the first number for each value of this one."""

@@ -8,7 +8,10 @@ import time
 from collections.abc import Callable
 from copy import copy
 
+from teablend_dsl.diagnostics.phrases import figure, percent
+
 DEFAULT_GAP = 1e-6
+PATIENCE = 60.0
 _GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.3
 
 
@@ -27,6 +30,8 @@ class Clock:
         self.gap, self.log, self._progress = gap, log, progress
         self._deadline = self._end = math.inf if time_limit is None else time.monotonic() + time_limit
         self.interrupted = threading.Event()
+        self._doing = ["Searching"]  # a list, so that the shares of a clock see the same
+        self._unit: float | None = None
 
     @property
     def left(self) -> float:
@@ -70,6 +75,33 @@ class Clock:
             step.interrupted = self.interrupted
         return step
 
+    def with_patience(self) -> Clock:
+        """For a search that may never end: without a time limit, it gets one."""
+        return self if math.isfinite(self._end) else self.share(1.0, PATIENCE).firm()
+
+    def watching(self, unit: float | None) -> Clock:
+        """A cost times `unit` is the value to show. None is for a cost that means nothing to the planner."""
+        step = copy(self)
+        step._unit = unit
+        return step
+
+    def scaled(self, factor: float) -> Clock:
+        return self.watching(self._unit and self._unit / factor)
+
     def say(self, doing: str) -> None:
+        self._doing[0] = doing
         if self._progress:
             self._progress(doing)
+
+    def show(self, best: float, bound: float) -> None:
+        """Says how far a search has come."""
+        if self._progress and math.isfinite(best):
+            value = f"best {figure(best * self._unit, 7)}" if self._unit else "a plan is found"
+            gap = f", gap {percent(gap_between(best, bound), 2)}" if math.isfinite(bound) else ""
+            self._progress(f"{self._doing[0]}: {value}{gap}. Ctrl-C keeps it")
+
+
+def gap_between(best: float, bound: float) -> float:
+    if not math.isfinite(best - bound):
+        return math.inf
+    return (best - bound) / max(abs(best), abs(bound)) if best > bound else 0.0

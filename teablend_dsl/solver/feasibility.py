@@ -15,7 +15,7 @@ class FeasibilityCheck:
         self._run = Run(self._scaled.matrix, self._scaled.cost, clock, presolve="off", solver="simplex")
 
     def fits(self, matrix: Matrix) -> bool:
-        return matrix.values is self._last.values and not matrix.integer.any()
+        return matrix.values is self._last.values and matrix.is_plain
 
     def solve(self, matrix: Matrix) -> Solution | None:
         """Only its status is of use. None if the answer hangs on an amount too small to be seen here."""

@@ -45,7 +45,7 @@ class Run:
         self.highs, self._clock = new_highs(clock), clock
         self._is_mip, self._size = bool(matrix.integer.any()), len(matrix.values)
         self._incumbent = Solution("stopped")
-        self._patient = self._is_mip
+        self._patient, self._is_whole_model = self._is_mip, False
         # "ipm" and "choose" would mean another interior point code wherever highspy-extras is installed.
         self.set(mip_ipm_solver="ipx", ipm_iteration_limit=_STALLED)
         self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, **options)
@@ -74,6 +74,9 @@ class Run:
         """A search runs past its share of the time while it has no solution at all."""
         return self._clock.left_in_all if self._patient else self._clock.left
 
+    def show_progress(self) -> None:
+        self._is_whole_model = True
+
     def start_from(self, values: Floats, activity: Floats) -> None:
         start = highspy.HighsSolution()
         start.col_value, start.row_value, start.value_valid = values, activity, True
@@ -86,6 +89,16 @@ class Run:
 
     def bound_columns(self, lower: Floats, upper: Floats) -> None:
         self.highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+    def add_rows(self, rows: Ints, columns: Ints, values: Floats, upper: Floats) -> None:
+        """`rows` count from 0, and are sorted."""
+        starts = np.searchsorted(rows, np.arange(len(upper))).astype(np.int32)
+        lower = np.full(len(upper), -np.inf)
+        self.highs.addRows(len(upper), lower, upper, len(values), starts, columns.astype(np.int32), values)
+
+    def change_entries(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            self.highs.changeCoeff(*entry)
 
     def add_columns(self, more: Matrix, cost: Floats) -> None:
         starts = np.searchsorted(more.columns, np.arange(more.width)).astype(np.int32)
@@ -167,7 +180,12 @@ class Run:
             found, run._patient = event.data_out, False
             run._incumbent = Solution("feasible", np.array(found.mip_solution), found.mip_dual_bound)
 
-        self.highs.cbMipInterrupt.subscribe(stop_if_due)
+        def show(event: Any) -> None:
+            if run._is_whole_model:
+                run._clock.show(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+            stop_if_due(event)
+
+        self.highs.cbMipInterrupt.subscribe(show)
         self.highs.cbIpmInterrupt.subscribe(stop_if_due)
         self.highs.cbMipImprovingSolution.subscribe(keep)
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, Mask, extremes
-from teablend_dsl.solver import neighbourhoods
+from teablend_dsl.solver import blocks, neighbourhoods
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 from teablend_dsl.solver.continuous import solve_continuous
 from teablend_dsl.solver.highs import Run
@@ -78,7 +78,7 @@ class _Search(NamedTuple):
     def best(self, clock: Clock, seeds: Sequence[Solution]) -> Solution:
         start = cheapest([self._settled(clock, seed.values) for seed in seeds], self.cost)
         bound, began = -np.inf, time.monotonic()
-        if neighbourhoods.pays(self.matrix):
+        if neighbourhoods.pays(self.matrix) or blocks.pays(self.matrix):
             start, bound = self._narrowed(clock, start, seeds)
             if start.status == "infeasible":
                 return start
@@ -100,9 +100,14 @@ class _Search(NamedTuple):
         """A better start, and a bound for the whole model."""
         scaled = self.scaled
         first = scaled.seed(start) if start.exists else start
-        rough = neighbourhoods.search_neighbourhoods(
-            scaled.matrix, scaled.cost, clock.share(0.9), first, [scaled.seed(seed) for seed in seeds]
-        )
+        if blocks.pays(self.matrix):
+            rough = blocks.block_by_block(
+                scaled.matrix, scaled.cost, clock.share(0.9).scaled(scaled.cost_factor)
+            )
+        else:
+            rough = neighbourhoods.search_neighbourhoods(
+                scaled.matrix, scaled.cost, clock.share(0.9), first, [scaled.seed(seed) for seed in seeds]
+            )
         if rough.exists:
             start = cheapest([start, self._settled(clock, rough.values)], self.cost)
         return rough if rough.status == "infeasible" else start, rough.bound / scaled.cost_factor
@@ -156,11 +161,12 @@ class _Search(NamedTuple):
         run = Run(
             inner,
             scaled.cost,
-            clock.share(0.95),
+            clock.share(0.95).scaled(scaled.cost_factor),
             presolve="choose" if presolve else "off",
             mip_heuristic_run_feasibility_jump=presolve and len(sizes) >= _FEASIBILITY_JUMP_PAYS,
             random_seed=self.opinion,
         )
+        run.show_progress()
         if start.exists:
             values = start.values / scaled.columns
             run.start_from(values, inner.activity(values))

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, ParamSpec, TypeAlias
 import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, Ints, Mask, sums
+from teablend_dsl.formulation.program import Pool, Spread
 
 Arguments = ParamSpec("Arguments")
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]
@@ -18,7 +19,7 @@ class SolverError(Exception):
 
 
 class Matrix(NamedTuple):
-    """Coefficients are sorted by column. The fields from `sizes` on are hints that change no optimum."""
+    """Coefficients are sorted by column. The fields from `sizes` to `blocks` are only hints."""
 
     rows: Ints
     columns: Ints
@@ -35,6 +36,19 @@ class Matrix(NamedTuple):
     """Columns that are amounts of material."""
     guessed: Mask
     """Amounts whose size may be far off."""
+    blocks: tuple[Ints, ...] = ()
+    """Where recipes are weighed in steps: the columns of each recipe."""
+    pools: tuple[Pool, ...] = ()
+    spreads: tuple[Spread, ...] = ()
+
+    @property
+    def shared_pools(self) -> list[Pool]:
+        return [pool for pool in self.pools if np.isfinite(self.row_upper[pool.row])]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether one LP solves it."""
+        return not (self.integer.any() or self.pools or self.spreads)
 
     @property
     def width(self) -> int:
@@ -95,7 +109,20 @@ class Matrix(NamedTuple):
 
     def without_integer_rows(self) -> Matrix:
         """A relaxation that is as small as the model would be with no whole numbers."""
-        return self.without_rows(self.rows[self.integer[self.columns]]).relaxed()
+        return self.without_rows(self.rows[self.integer[self.columns]]).relaxed().linear_part()
+
+    def directions(self) -> Matrix:
+        """Without its constants, a model holds just the directions in which a plan can go on for ever."""
+        lower, upper, row_lower, row_upper = (
+            np.where(np.isfinite(ends), 0.0, ends)
+            for ends in (self.lower, self.upper, self.row_lower, self.row_upper)
+        )
+        return self.relaxed()._replace(
+            lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper, pools=()
+        )
+
+    def linear_part(self) -> Matrix:
+        return self._replace(pools=(), spreads=())
 
     def keeping_rows(self, kept: Mask) -> Matrix:
         entries = kept[self.rows]

@@ -6,9 +6,10 @@ import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.continuous import solve_continuous
-from teablend_dsl.solver.integers import solve_integers
-from teablend_dsl.solver.matrix import Matrix, Solution, attempt
+from teablend_dsl.solver.cuts import solve_convex
+from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
+from teablend_dsl.solver.pooling.search import solve_pools
+from teablend_dsl.solver.pooling.terms import with_recipes_held
 from teablend_dsl.solver.scaling import noise
 
 # How often the order is begun again, because breaking a tie has bettered an earlier cost.
@@ -19,10 +20,12 @@ def solve(
     matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), *, warm: bool = False
 ) -> Solution:
     """`seeds` are solutions of related models. `warm` says that the first may well be optimal here."""
-    if matrix.integer.any():
-        found = solve_integers(matrix, cost, clock, seeds)
+    if matrix.shared_pools:
+        found = solve_pools(matrix, cost, clock.with_patience(), seeds)
     else:
-        found = solve_continuous(matrix, cost, clock, seeds, warm=warm)
+        found = solve_convex(
+            matrix, cost, clock.with_patience() if matrix.blocks else clock, seeds, warm=warm
+        )
     if found.status == "unbounded":
         feasible = solve(matrix, np.zeros(matrix.width), clock) if cost.any() else Solution("infeasible")
         return found if feasible.exists else feasible
@@ -40,8 +43,8 @@ def solve_in_order(
     matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution] = ()
 ) -> Solution:
     """Minimises the first cost, and breaks its ties by each of the others in turn."""
-    if matrix.integer.any() and len(costs) > 1:
-        return _integers_in_order(matrix, costs, clock, seeds)
+    if not matrix.is_plain and len(costs) > 1:
+        return _searched_in_order(matrix, costs, clock, seeds)
     first = found = solve(matrix, costs[0], clock, seeds)
     for done, cost in enumerate(costs[1:], 1):
         if found.status != "optimal":
@@ -73,13 +76,18 @@ def break_tie(
     return found if found.exists or found.status == "unbounded" else last._replace(status="feasible")
 
 
+def with_choices_held(matrix: Matrix, values: Floats) -> Matrix:
+    """The whole numbers and the recipes of shared mixes stay as they are in this solution."""
+    return with_recipes_held(matrix.fixed(matrix.integer, padded(values, matrix.width)).relaxed(), values)
+
+
 def _held(matrix: Matrix, costs: Sequence[Floats], at: Solution) -> Matrix:
     for cost in costs:
         matrix = matrix.capped(cost, float(cost @ at.values) + noise(matrix, cost, at.values))
     return matrix
 
 
-def _integers_in_order(
+def _searched_in_order(
     matrix: Matrix, costs: Sequence[Floats], clock: Clock, seeds: Sequence[Solution], restarts: int = 0
 ) -> Solution:
     first = found = solve(matrix, costs[0], clock.share(2 / (len(costs) + 1)), seeds)
@@ -87,7 +95,7 @@ def _integers_in_order(
         return first
     proved = first.status == "optimal"
     for done, cost in enumerate(costs[1:], 1):
-        step = clock.share(1 / (len(costs) - done))
+        step = clock.share(1 / (len(costs) - done)).watching(None)
         better = (
             attempt(solve, _held(matrix, costs[:done], found), cost, step, [found])
             if step.left
@@ -97,18 +105,25 @@ def _integers_in_order(
             return better
         if proved and better.exists and any(beats(matrix, old, better, found) for old in costs[:done]):
             if restarts < _RESTARTS:
-                return _integers_in_order(matrix, costs, clock, [better], restarts + 1)
+                return _searched_in_order(matrix, costs, clock, [better], restarts + 1)
             proved = False
-        found, proved = better if better.exists else found, proved and better.status == "optimal"
-    if clock.interrupted.is_set():
-        return found._replace(status="feasible", bound=first.bound, gap=first.gap, face=None)
+        # A plan may lie a hair outside a curve, so that no other is found to tie with it.
+        is_alone = better.status == "infeasible" and bool(matrix.pools or matrix.spreads)
+        found, proved = (
+            better if better.exists else found,
+            proved and (better.status == "optimal" or is_alone),
+        )
+    if clock.interrupted.is_set() or matrix.spreads:
+        status: Status = "optimal" if proved and not clock.interrupted.is_set() else "feasible"
+        return found._replace(status=status, bound=first.bound, gap=first.gap, face=None)
     # The rows that held the earlier costs gave a little way. With the whole numbers fixed, none need to.
     exact = attempt(
         solve_in_order,
-        matrix.fixed(matrix.integer, found.values).relaxed(),
+        with_choices_held(matrix, found.values),
         costs,
         clock.with_grace(),
         [found],
     )
-    found = exact if exact.status == "optimal" else found._replace(face=None)
+    is_kept = exact.status == "optimal" and not (matrix.pools and beats(matrix, costs[0], found, exact))
+    found = exact if is_kept else found._replace(face=None)
     return found._replace(status="optimal" if proved else "feasible", bound=first.bound, gap=first.gap)

@@ -14,6 +14,7 @@ from teablend_dsl.tables.listing import Listing
 from teablend_dsl.tables.meanings import Vocabulary
 from teablend_dsl.tables.opening import Opener
 from teablend_dsl.tables.reader import Arithmetic
+from teablend_dsl.tables.recipes import Recipes
 from teablend_dsl.tables.records import Expander, Expansion, scored_in
 from teablend_dsl.tables.requirements import Lookup, rules_of, undeclared
 from teablend_dsl.tables.specification import Specification
@@ -35,7 +36,7 @@ def expand_tables(
             specifications.append(Specification(table, opener, arithmetic, vocabulary.currency))
     candidates = undeclared(specifications, vocabulary.qualities)
     widened = vocabulary._replace(qualities=[*vocabulary.qualities, *candidates])
-    for table in (each for each in tables if each.kind != "limits"):
+    for table in (each for each in tables if each.kind not in ("limits", "recipes")):
         with findings:
             listings.append(Listing(table, opener, widened, arithmetic, declared))
             continue
@@ -66,6 +67,15 @@ def expand_tables(
     for specification in specifications:
         expansion.declarations += rules_of(specification, qualities, materials, unread, findings)
         expansion.readings.append(understood.of_specification(specification))
+    made = [each for each in expansion.declarations if isinstance(each, nodes.Block)]
+    products, mixes = (
+        Lookup(each.name.text for each in made if each.kind == kind) for kind in ("product", "mix")
+    )
+    for table in (each for each in tables if each.kind == "recipes"):
+        with findings:
+            recipes = Recipes(table, opener, vocabulary, arithmetic, products)
+            expansion.declarations += recipes.blocks(mixes)
+            expansion.readings.append(understood.of_recipes(recipes))
     return expansion
 
 

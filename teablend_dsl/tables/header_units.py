@@ -10,10 +10,21 @@ from teablend_dsl.tables.headings import heading
 from teablend_dsl.tables.layout import Layout
 from teablend_dsl.tables.meanings import Meaning, Role
 
-_AMOUNTS = ("supply", "demand", "min_order", "lot", "min_use", "capacity", "opening", "closing")
-_FOR_EACH_AMOUNT = ("price", "cost")
+_AMOUNTS = (
+    "supply",
+    "demand",
+    "min_order",
+    "lot",
+    "min_use",
+    "capacity",
+    "opening",
+    "closing",
+    "step",
+    "batch",
+)
+_FOR_EACH_AMOUNT = ("price", "cost", "surplus")
 _FRACTIONS = ("yield", "loss", "share")
-_OF_QUALITIES = (Role.SCORE, Role.VALUE, Role.MINIMUM, Role.MAXIMUM, Role.TARGET)
+_OF_QUALITIES = (Role.SCORE, Role.VALUE, Role.MINIMUM, Role.MAXIMUM, Role.TARGET, Role.SD, Role.AGEING)
 
 
 def in_unit(value: nodes.Expr, unit: str) -> nodes.Expr:
@@ -51,6 +62,8 @@ class HeaderUnits:
         unit = heading(self._layout.header.texts[column]).unit
         if unit is None:
             return ""
+        if meaning.role in (Role.TOLERANCE, Role.WITHIN):
+            return unit.name
         if meaning.field in _AMOUNTS and unit.is_amount:
             return unit.name
         if meaning.field in _FOR_EACH_AMOUNT and unit.is_amount:

@@ -147,7 +147,7 @@ class Layout:
         if not meanings:
             return
         meaning = _one_of(meanings, text, span)
-        if (meaning, period) in assigned:
+        if (meaning, period) in assigned or (meaning.key == "note" and meaning in self.formulas):
             self.ignored.add(column)
             return
         if meaning.role is Role.FIELD and meaning.key in self._vocabulary.qualities:

@@ -20,6 +20,13 @@ class Role(Enum):
     MAXIMUM = auto()
     TARGET = auto()
     WEIGHT = auto()
+    SD = auto()
+    AGEING = auto()
+    # These follow the value of a field.
+    TOLERANCE = auto()
+    WITHIN = auto()
+    FROM = auto()
+    BEYOND = auto()
     # These three say what a row of scores is about.
     PRODUCT = auto()
     QUALITY = auto()
@@ -31,11 +38,13 @@ class Meaning(NamedTuple):
     key: str = ""
     scope: str | None = None
     """What follows `for`."""
+    threshold: str = ""
 
     def __str__(self) -> str:
         """As a block would name it."""
         patterns = {Role.LEAST: "{} min", Role.MINIMUM: "{} min", Role.MOST: "{} max", Role.MAXIMUM: "{} max"}
         patterns |= {Role.STORAGE: "storage {}", Role.TARGET: "{} target", Role.WEIGHT: "{} weight"}
+        patterns |= {role: f"{{}} {role.name.lower()} {self.threshold}".strip() for role in _FOLLOWING}
         text = patterns.get(self.role, "{}").format(self.key or self.role.name.lower())
         return f"{text} for {self.scope}" if self.scope else text
 
@@ -47,7 +56,8 @@ class Meaning(NamedTuple):
 
     @property
     def field(self) -> str | None:
-        return self.key if self.role in (Role.FIELD, Role.LEAST, Role.MOST, Role.STORAGE) else None
+        is_of_field = self.role in (Role.FIELD, Role.LEAST, Role.MOST, Role.STORAGE, Role.FROM, Role.BEYOND)
+        return self.key if is_of_field else None
 
 
 class Vocabulary(NamedTuple):
@@ -58,12 +68,27 @@ class Vocabulary(NamedTuple):
 
 NAME, ID, PRICE = Meaning(Role.NAME), Meaning(Role.ID), Meaning(Role.FIELD, "price")
 RANGES = ("supply", "demand", "share")
-_WORD_FIELDS = ("group", "only", "enters", "route")
-_SOURCE_FIELDS = ("price", "supply", "group", "only", "enters", "yield", "min_order", "lot", "order_cost")
+_WORD_FIELDS = ("group", "only", "enters", "route", "note", "follows")
+_FOLLOWING = (Role.SD, Role.AGEING, Role.TOLERANCE, Role.WITHIN, Role.FROM, Role.BEYOND)
+_SOURCE_FIELDS = (
+    "price",
+    "supply",
+    "group",
+    "only",
+    "enters",
+    "yield",
+    "min_order",
+    "lot",
+    "order_cost",
+    "open_cost",
+)
 _PRODUCT_FIELDS = ("demand", "price", "route", "only", "min_use")
 _STORAGE_FIELDS = ("capacity", "cost", "opening", "closing", "loss")
 # Such a header may well mean something else, so only the table's block makes it the field.
-_ON_REQUEST = {"source": ("share",), "product": ()}
+_ON_REQUEST = {
+    "source": ("share", "step", "surplus", "note"),
+    "product": ("step", "batch", "cost", "follows"),
+}
 _ENDS = {"min": 0, "minimum": 0, "max": 1, "maximum": 1}
 _PRICE_WORDS = (
     "price cost unitprice unitcost costo coste precio preis kosten prix "
@@ -85,6 +110,10 @@ class Meanings:
         scores, fields = _of_qualities(kind, vocabulary.qualities), _of_fields(kind)
         self.asked = {field: Meaning(Role.FIELD, field) for field in _ON_REQUEST[kind]}
         self.asked |= {"name": NAME, kind: NAME, "id": ID}
+        if kind == "product":
+            self.asked |= {f"storage_{field}": Meaning(Role.STORAGE, field) for field in _STORAGE_FIELDS}
+        elif not is_library:
+            fields["note"] = self.asked["note"]
         if is_library:
             fields["product"] = Meaning(Role.PRODUCT)
             self.asked |= {"quality": Meaning(Role.QUALITY), "value": Meaning(Role.VALUE)}
@@ -101,6 +130,10 @@ class Meanings:
         if asked and (found := self.asked.get(text.replace(" ", "_"))):
             return {found}, None
         bare, _, _, end, _ = heading(text)
+        if self.kind == "source" and (
+            step := re.fullmatch(r"price[ _](from|beyond)[ _](\d[\d_]*(?:\.\d+)?)", bare.casefold())
+        ):
+            return {Meaning(Role[step[1].upper()], "price", threshold=step[2].replace("_", ""))}, None
         if narrowed := re.fullmatch(r"(.+?)[ _]for[ _](.+)", bare, re.IGNORECASE):
             meanings, period = self.of(narrowed[1], asked)
             if self.kind == "source" and {each.field for each in meanings} & {"price", "supply", "share"}:
@@ -150,7 +183,13 @@ def _of_qualities(kind: str, qualities: Sequence[str]) -> dict[str, Meaning]:
             for word, role in roles.items():
                 found |= _either_way(quality, word, Meaning(role, quality))
         else:
-            found[quality] = found[f"score {quality}"] = Meaning(Role.SCORE, quality)
+            for word, role in (("sd", Role.SD), ("ageing", Role.AGEING), ("aging", Role.AGEING)):
+                found |= _either_way(quality, word, Meaning(role, quality))
+    # A quality that is itself called `protein_sd` stands.
+    own = set(map(key, qualities))
+    found = {text: each for text, each in found.items() if kind == "product" or key(text) not in own}
+    for quality in qualities if kind == "source" else ():
+        found[quality] = found[f"score {quality}"] = Meaning(Role.SCORE, quality)
     return found
 
 
@@ -164,5 +203,12 @@ def _of_fields(kind: str) -> dict[str, Meaning]:
             found |= _either_way(field, word, Meaning((Role.LEAST, Role.MOST)[end], field))
     if kind == "source":
         found["enters after"], found["groups"] = found["enters"], found["group"]
-        found |= {f"storage {field}": Meaning(Role.STORAGE, field) for field in _STORAGE_FIELDS}
+        found |= {f"storage {field}": Meaning(Role.STORAGE, field) for field in (*_STORAGE_FIELDS, "life")}
+        found |= {f"{field} tolerance": Meaning(Role.TOLERANCE, field) for field in ("supply", "share")}
+    else:
+        found["batch size"], found["demand within"] = (
+            Meaning(Role.FIELD, "batch"),
+            Meaning(Role.WITHIN, "demand"),
+        )
+    found["scale step"] = Meaning(Role.FIELD, "step")
     return found

@@ -114,7 +114,9 @@ class Expander:
         reader = RowReader(layout, HeaderUnits(layout, rows), self._vocabulary.periods)
         for record, row in used:
             found, blanks = reader.items(row)
-            items[record] += found
+            earlier = (*items[record], *self._own_items.get(nodes.loose(record.name.text), ()))
+            has_note = any(item.key.text == "note" for item in earlier)
+            items[record] += [item for item in found if not (has_note and item.key.text == "note")]
             for what, span in blanks.items():
                 self.expansion.blank_cells.setdefault((record.name.text, what), span)
         for column in (

@@ -90,8 +90,13 @@ def _rule(each: Requirement, subject: nodes.Name, is_quality: bool, basis: nodes
             None,
         )
     senses = (">=",) if each.bound == "min" else ("<=",)
+    suffixes = tuple(
+        nodes.Suffix(nodes.Name(word, value.span), value)
+        for column, word in (("tolerance", "tolerance"), ("confidence", "with"))
+        if (value := each.extras.get(column))
+    )
     return nodes.Limit(
-        nodes.Name("limit", span), None, False, (measure, each.value), senses, span, basis=basis
+        nodes.Name("limit", span), None, False, (measure, each.value), senses, span, suffixes, basis
     )
 
 

@@ -57,6 +57,8 @@ class RowReader:
             return (formula.expr,)
         cell, span = self._reader.cell(row, column), self._grid.span(row, column)
         text = as_text(cell)
+        if meaning.key == "note":
+            return (nodes.Name(text, span),) if text and not isinstance(cell, Broken) else ()
         if isinstance(cell, Broken) or spelling.ERROR_TEXT.fullmatch(text):
             problem = spelling.broken(cell if isinstance(cell, Broken) else error_cell(text), span)
             self._reader.findings.add(problem.diagnostics[0])
@@ -104,11 +106,15 @@ class RowReader:
         return next(iter(self._layout.formulas[meaning].values())).expr.span
 
     def _items(self, values: Values) -> Iterator[nodes.Item]:
-        scores, storage = [], []
+        scores, ageing, storage = list[nodes.Score](), list[nodes.Score](), list[nodes.Item]()
         [product] = values.pop(Meaning(Role.PRODUCT), (None,))
 
         def beside(meaning: Meaning, role: Role) -> nodes.Expr | None:
             return values.get(meaning._replace(role=role), (None,))[0]
+
+        def suffixes(meaning: Meaning, *roles: Role) -> tuple[nodes.Suffix, ...]:
+            found = ((role.name.lower(), beside(meaning, role)) for role in roles)
+            return tuple(nodes.Suffix(nodes.Name(word, value.span), value) for word, value in found if value)
 
         for meaning, found in values.items():
             role, value, span = meaning.role, found[0], found[0].span
@@ -117,11 +123,23 @@ class RowReader:
                 nodes.Scope(nodes.Name(meaning.scope, self._header_of(meaning))) if meaning.scope else None
             )
             if role is Role.SCORE:
-                scores.append(nodes.Score(key, value))
+                scores.append(nodes.Score(key, value, suffixes(meaning, Role.SD)))
+            elif role is Role.AGEING:
+                ageing.append(nodes.Score(key, value))
+            elif role in (Role.FROM, Role.BEYOND):
+                threshold = nodes.Number(float(meaning.threshold), False, self._header_of(meaning))
+                yield nodes.Field(
+                    key, found, None, span, (nodes.Suffix(nodes.Name(role.name.lower(), span), threshold),)
+                )
+            elif role in (Role.SD, Role.TOLERANCE, Role.WITHIN):
+                owners = (Role.SCORE,) if role is Role.SD else (Role.FIELD, Role.LEAST, Role.MOST)
+                if not any(beside(meaning, owner) for owner in owners) and value[:1] != (0,):
+                    message, hint = f"`{meaning}` has no `{meaning.key}` beside it", "Give both in one table."
+                    self._reader.findings.error(Code.TABLE_SHAPE, span, message, hint)
             elif role is Role.STORAGE:
                 storage.append(nodes.Field(key, found, None, span))
             elif role is Role.FIELD:
-                yield nodes.Field(key, found, scope, span)
+                yield nodes.Field(key, found, scope, span, suffixes(meaning, Role.TOLERANCE, Role.WITHIN))
             elif role is Role.TARGET:
                 yield nodes.Target(
                     key._replace(text="target"), key, value, beside(meaning, Role.WEIGHT), span
@@ -131,9 +149,11 @@ class RowReader:
                 yield nodes.Limit(key._replace(text="limit"), None, False, (key, value), (sense,), span)
             elif role is Role.MOST or (role is Role.LEAST and not beside(meaning, Role.MOST)):
                 ends = nodes.Between(beside(meaning, Role.LEAST), beside(meaning, Role.MOST), span)
-                yield nodes.Field(key, (ends,), scope, span)
+                yield nodes.Field(key, (ends,), scope, span, suffixes(meaning, Role.TOLERANCE, Role.WITHIN))
         if scores and not isinstance(product, nodes.Invalid):
             scope = nodes.Scope(product) if isinstance(product, nodes.Name) else None
             yield nodes.Scores(scores[0].quality._replace(text="scores"), scope, tuple(scores))
+        if ageing:
+            storage.append(nodes.Scores(ageing[0].quality._replace(text="ageing"), None, tuple(ageing)))
         if storage:
             yield nodes.Storage(storage[0].key._replace(text="storage"), tuple(storage))

@@ -23,7 +23,7 @@ from teablend_dsl.tables.totals import is_too_long
 
 BOUNDS = ("min", "max", "target")
 # Further columns that a row's limits may have.
-_EXTRAS = ("weight",)
+_EXTRAS = ("weight", "tolerance", "confidence")
 _OWN_COLUMNS = ("product", "name", "unit", *_EXTRAS)
 _NAME_HEADERS = ("name", "nutrient", "quality", "element", "elements", "parameter", "property")
 
@@ -240,6 +240,8 @@ class Specification:
                     column is not None and self._label(grid.at(row, column))
                 ):
                     texts = [] if column is None else [unit, subject.text, header.texts[column]]
+                    if tolerance := more.get("tolerance"):
+                        more = more | {"tolerance": _with_unit(tolerance, texts)}
                     yield from (
                         Requirement(each, subject, end, _with_unit(value, texts), more)
                         for each in self._products(row)

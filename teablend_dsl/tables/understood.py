@@ -6,6 +6,7 @@ from teablend_dsl.plant.readings import ColumnReading, TableReading
 from teablend_dsl.tables.headings import heading
 from teablend_dsl.tables.listing import Listing
 from teablend_dsl.tables.reader import Reader
+from teablend_dsl.tables.recipes import Recipes
 from teablend_dsl.tables.specification import Specification
 
 
@@ -26,6 +27,10 @@ def of_listing(listing: Listing, rows_used: int) -> TableReading:
 
 def of_specification(table: Specification) -> TableReading:
     return _reading("limits", table.reader, table.columns, {*table.columns}, len(table.rows), table.skipped)
+
+
+def of_recipes(table: Recipes) -> TableReading:
+    return _reading("recipes", table.reader, table.columns, {*table.columns}, len(table.rows), table.skipped)
 
 
 def _reading(

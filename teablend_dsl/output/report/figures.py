@@ -1,11 +1,14 @@
 """A plan as tables of amounts. All are linear in the plan, so the page can mix two of them."""
 
-from collections import defaultdict
 from typing import Any
 
 from teablend_dsl.output import words
+from teablend_dsl.output.report.network import Network, nodes_of
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import Batch, Plan
+from teablend_dsl.results.plan import Plan
+
+# Products times periods times qualities. Beyond it, the page would grow too large to mail.
+_MOST_WITH_CONTRIBUTIONS = 1_000
 
 
 def _key(*positions: int) -> str:
@@ -21,31 +24,56 @@ class Figures:
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
+        self._materials, self._blends = (
+            [*plant.sources, *plant.streams, *plant.mixes],
+            [*plant.products, *plant.mixes],
+        )
         self._period = {plant.period_name(period): period for period in plant.periods}
         self._source, self._product, self._process, self._quality = (
             {name: index for index, name in enumerate(names)}
-            for names in (plant.sources, plant.products, plant.processes, plant.qualities)
+            for names in (self._materials, self._blends, plant.processes, plant.qualities)
         )
+        self._node = {node: index for index, node in enumerate(nodes_of(plant))}
 
     def fixed(self, plan: Plan) -> dict[str, Any]:
         """What is the same in every plan."""
         plant, when = self._plant, self._period
         ends = {
             _key(when[period], self._product[product], self._quality[quality]): found
-            for (product, period, quality), found in words.quality_limits(plan).items()
+            for (product, period, quality), found in words.quality_limits(plan.limits).items()
             if product and quality in self._quality and period in when
         }
         return {
             "unit": plant.settings.unit,
             "currency": plant.settings.currency,
             "periods": plant.settings.periods,
-            "sources": list(plant.sources),
-            "semiProducts": [source.enters_after is not None for source in plant.sources.values()],
-            "stored": [source.storage is not None for source in plant.sources.values()],
-            "products": list(plant.products),
+            "sources": self._materials,
+            "nodes": list(self._node),
+            "stored": [
+                *(each.storage is not None for each in plant.materials.values()),
+                *(each.storage is not None for each in plant.products.values()),
+            ],
+            "products": self._blends,
+            "current": {
+                _key(when[batch.period], self._product[batch.name]): {
+                    part.source: part.share for part in batch.current.recipe
+                }
+                for batch in plan.products
+                if batch.current
+            },
+            "qualityUnits": [
+                plant.quality_units[each].after("") if each in plant.quality_units else ""
+                for each in plant.qualities
+            ],
+            "powers": [
+                plant.blending[each].power if each in plant.blending else None for each in plant.qualities
+            ],
             "processes": list(plant.processes),
             "qualities": plant.qualities,
-            "inPercent": [quality in plant.percent_qualities for quality in plant.qualities],
+            "inPercent": [
+                quality in plant.percent_qualities and quality not in plant.quality_units
+                for quality in plant.qualities
+            ],
             "costLabels": list(words.COST_LABELS.values()),
             "qualityLimits": ends,
             "supply": {
@@ -64,11 +92,11 @@ class Figures:
         }
 
     def of(self, plan: Plan) -> dict[str, Any]:
+        has_room = len(plan.products) * len(self._plant.qualities) <= _MOST_WITH_CONTRIBUTIONS
         tables: dict[str, dict[str, list[float]]] = {
-            name: {} for name in ("buy", "recipe", "quality", "load")
+            name: {} for name in ("buy", "recipe", "quality", "load", "made", "gives")
         }
-        flows: dict[str, float] = defaultdict(float)
-        for each in plan.sources:
+        for each in (*plan.sources, *plan.streams):
             if any(amounts := [each.bought, each.used, each.stock, each.spend]):
                 tables["buy"][_key(self._period[each.period], self._source[each.name])] = amounts
         for load in plan.processes:
@@ -77,19 +105,26 @@ class Figures:
                 load.overtime,
                 load.loss,
             ]
-        for batch in plan.products:
+        for batch in (*plan.products, *plan.mixes):
             where, made = (self._period[batch.period], self._product[batch.name]), batch.amount
+            tables["made"][_key(*where)] = [batch.cost, batch.stock]
             for part in batch.recipe:
                 tables["recipe"][_key(*where, self._source[part.source])] = [part.used, part.share * made]
+                if has_room:
+                    tables["gives"][_key(*where, self._source[part.source])] = [
+                        made * part.gives.get(each, 0.0) for each in self._plant.qualities
+                    ]
             for quality, value in batch.quality.items():
-                aim = batch.targets.get(quality)
+                aim, blending = batch.targets.get(quality), self._plant.blending.get(quality)
                 tables["quality"][_key(*where, self._quality[quality])] = [
                     made,
-                    made * value,
+                    made * (blending.index(value) if blending else value),
                     *([] if aim is None else [made * aim]),
                 ]
-            self._follow(batch, flows)
-        tables["flow"] = {key: [amount] for key, amount in flows.items()}
+        tables["flow"] = {
+            _key(self._period[period], self._node[start], self._node[end]): [amount]
+            for (period, start, end), amount in Network(self._plant, plan).flows.items()
+        }
         return {
             "values": [goal.value for goal in plan.objectives.values()],
             "money": [*(plan.costs[part] for part in words.COST_LABELS), plan.revenue],
@@ -99,25 +134,3 @@ class Figures:
                 name: {key: _short(values) for key, values in table.items()} for name, table in tables.items()
             },
         }
-
-    def _follow(self, batch: Batch, flows: dict[str, float]) -> None:
-        """Nodes are numbered: the sources, the processes, the products, then loss and gain."""
-        plant, period = self._plant, self._period[batch.period]
-        processes, products = len(plant.sources), len(plant.sources) + len(plant.processes)
-        loss = products + len(plant.products)
-        for part in batch.recipe:
-            source = plant.sources[part.source]
-            steps = [(self._source[source.name], source.own_yield)]
-            for step in plant.steps(source, plant.products[batch.name]):
-                steps.append((processes + self._process[step.name], step.yield_of(source.name, batch.name)))
-            amount = part.used
-            for (node, kept), after in zip(
-                steps, [*(node for node, _ in steps[1:]), products + self._product[batch.name]], strict=True
-            ):
-                if kept != 1:
-                    flows[_key(period, node, loss) if kept < 1 else _key(period, loss + 1, node)] += (
-                        amount * abs(1 - kept)
-                    )
-                amount *= kept
-                if after != node:
-                    flows[_key(period, node, after)] += amount

@@ -12,6 +12,7 @@ from teablend_dsl.diagnostics.phrases import figure, literal, printable
 from teablend_dsl.files.templating import environment
 from teablend_dsl.output import words
 from teablend_dsl.output.report.figures import Figures
+from teablend_dsl.output.report.spread_curves import spread_curves
 from teablend_dsl.output.saved_choice import loosened
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict
@@ -28,7 +29,9 @@ class Reported(NamedTuple):
     frontier: Frontier | None
 
 
-def plan_page(plant: Plant, found: Reported, lets: Sequence[str]) -> Iterator[str]:
+def plan_page(
+    plant: Plant, found: Reported, lets: Sequence[str], without: Sequence[str] = ()
+) -> Iterator[str]:
     from plotly.offline import get_plotlyjs
 
     chosen, frontier, figures = found.chosen, found.frontier, Figures(plant)
@@ -37,6 +40,7 @@ def plan_page(plant: Plant, found: Reported, lets: Sequence[str]) -> Iterator[st
         "solve",
         _portable(plant.span.origin.path),
         *(word for text in lets for word in ("--set", text)),
+        *(word for name in without for word in ("--without", name)),
     ]
     plans = [*(frontier.points if frontier else ())]
     commands = [_pinned(plant, plan) for plan in plans]
@@ -82,11 +86,12 @@ def plan_page(plant: Plant, found: Reported, lets: Sequence[str]) -> Iterator[st
         *chosen.diagnostics,
         *(each for each in (frontier.diagnostics if frontier else ()) if each not in chosen.diagnostics),
     ]
-    return _render(
+    return render_page(
         "plan.html.j2",
         plant,
         notes,
         data=data,
+        spreads=spread_curves(chosen),
         plan=chosen,
         coverage=frontier and words.coverage(plant, frontier),
         scripts=[get_plotlyjs(), "\n".join((_PAGE / name).read_text(encoding="utf-8") for name in _SCRIPTS)],
@@ -94,10 +99,10 @@ def plan_page(plant: Plant, found: Reported, lets: Sequence[str]) -> Iterator[st
 
 
 def no_plan_page(plant: Plant, diagnostics: Sequence[Diagnostic], conflict: Conflict | None) -> Iterator[str]:
-    return _render("no_plan.html.j2", plant, diagnostics[:-1], cause=diagnostics[-1], conflict=conflict)
+    return render_page("no_plan.html.j2", plant, diagnostics[:-1], cause=diagnostics[-1], conflict=conflict)
 
 
-def _render(template: str, plant: Plant, notes: Sequence[Diagnostic], **context: Any) -> Iterator[str]:
+def render_page(template: str, plant: Plant, notes: Sequence[Diagnostic], **context: Any) -> Iterator[str]:
     pages = environment(_PAGE, escape=True)
     pages.filters["figure"] = figure
     pages.filters["place"] = lambda span: span.place.replace(span.origin.path, _portable(span.origin.path), 1)

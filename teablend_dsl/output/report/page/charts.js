@@ -3,6 +3,7 @@
 const [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, BLACK, GREY] =
   ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#1c2830", "#8795a0"];
 const SERIES = [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, BLACK];
+const NODE_COLOURS = { source: GREEN, "semi-product": PURPLE, stream: VERMILION, mix: PURPLE, process: BLUE, product: ORANGE, loss: GREY, gain: SKY, stock: BLACK };
 const MOST_FLOW_SOURCES = 16;
 const PRINT_WIDTH = 680;
 
@@ -51,16 +52,11 @@ function drawFrontier(plan, upward) {
 }
 
 function drawFlow(plan, period) {
-  const nodes = [
-    ...data.sources.map((name, index) => (data.semiProducts[index] ? [`${name} (semi-product)`, PURPLE] : [name, GREEN])),
-    ...data.processes.map((name) => [name, BLUE]),
-    ...data.products.map((name) => [name, ORANGE]),
-    ["loss", GREY],
-    ["added in processing", SKY],
-  ];
+  const nodes = data.nodes.map(([kind, name]) => [name, NODE_COLOURS[kind]]);
+  const isSource = (node) => ["source", "semi-product"].includes(data.nodes[node][0]);
   const flows = rowsOf(plan.tables.flow, period).filter(([, [amount]]) => amount > 1e-9);
   const drawn = new Map();
-  for (const [[from], [amount]] of flows) if (from < data.sources.length) drawn.set(from, amount + (drawn.get(from) ?? 0));
+  for (const [[from], [amount]] of flows) if (isSource(from)) drawn.set(from, amount + (drawn.get(from) ?? 0));
   const ranked = [...drawn.keys()].sort((a, b) => drawn.get(b) - drawn.get(a));
   const folded = new Set(ranked.length > MOST_FLOW_SOURCES ? ranked.slice(MOST_FLOW_SOURCES - 1) : []);
   const others = nodes.push([`${folded.size} other sources`, GREEN]) - 1;
@@ -84,7 +80,7 @@ function drawFlow(plan, period) {
       color: list.map(([from, to]) => `${nodes[to][1] === GREY ? GREY : nodes[from][1]}55`),
     },
   };
-  const rows = Math.max(Math.min(data.sources.length, MOST_FLOW_SOURCES), data.products.length + 1);
+  const rows = Math.max(Math.min(data.sources.length, MOST_FLOW_SOURCES), data.products.length + 1, shown.length / 2);
   byId("flow").hidden = !list.length;
   draw("flow", [trace], { height: Math.max(340, 60 + 30 * rows), margin: { l: 5, r: 5, t: 10, b: 10 } });
 }

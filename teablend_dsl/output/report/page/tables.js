@@ -50,7 +50,8 @@ function showCosts(plan) {
 }
 
 function qualityRow(product, quality, [made, total, aimed], period) {
-  const show = data.inPercent[quality] ? (value) => percent(value, 4) : figure;
+  const show = (value) => qualityFigure(quality, value);
+  const value = natural(data.powers[quality], total / made);
   const periods = period === null ? [...Array(data.periods.length || 1).keys()] : [period];
   const ends = new Set(periods.map((when) => JSON.stringify(data.qualityLimits[`${when},${product},${quality}`] ?? [null, null])));
   const [low, high] = JSON.parse([...ends][0]);
@@ -58,22 +59,48 @@ function qualityRow(product, quality, [made, total, aimed], period) {
   if (ends.size > 1) allowed = "by period";
   const miss = Math.abs(total - aimed) > 1e-9 * Math.abs(aimed) ? (total - aimed) / made : 0;
   const aim = aimed === undefined ? "" : show(aimed / made);
-  return [data.qualities[quality], show(total / made), aim, miss ? `${miss > 0 ? "+" : ""}${show(miss)}` : "", allowed];
+  const binds = ends.size === 1 && [low, high].some((end) => end !== null && Math.abs(value - end) <= 1e-6 * Math.abs(end));
+  return [data.qualities[quality], show(value), aim, miss ? `${miss > 0 ? "+" : ""}${show(miss)}` : "", allowed, binds ? "yes" : ""];
+}
+
+function qualityFigure(quality, value) {
+  return data.inPercent[quality] ? percent(value, 4) : figure(value) + data.qualityUnits[quality];
+}
+
+// A quality that blends by an index is carried as that index. A power of 0 stands for the logarithm.
+function natural(power, index) {
+  if (power === null) return index;
+  return power ? Math.abs(index) ** (1 / power) : Math.exp(index);
+}
+
+function contributions(parts, made) {
+  const rows = parts.map(([[, source], amounts]) => [data.sources[source], ...amounts.map((amount, quality) => (amount ? qualityFigure(quality, amount / made) : "–"))]);
+  return element("details", {}, element("summary", {}, "What each source gives"), table(["Source", ...data.qualities], rows));
 }
 
 function showRecipes(plan, period) {
   const [recipes, qualities] = [rowsOf(plan.tables.recipe, period), rowsOf(plan.tables.quality, period)];
+  const [costs, gifts] = [rowsOf(plan.tables.made, period), rowsOf(plan.tables.gives, period)];
   const cards = data.products.map((name, product) => {
     const parts = recipes.filter(([[owner]]) => owner === product);
     const made = sum(parts.map(([, [, finished]]) => finished));
     const card = element("div", { className: "card" }, element("h3", {}, `${name}: ${made ? withUnit(figure(made), data.unit) : "none"}`));
     const shown = shares(parts.map(([, [, finished]]) => finished / made));
+    const old = new Map(Object.entries(data.current[`${period ?? 0},${product}`] ?? {}));
     const rows = parts.map(([[, source], [used, finished]], index) => [data.sources[source], figure(used), shown[index], bar(finished / made)]);
-    if (made) card.append(table(["Source", inBrackets("Used", data.unit), "Share", ""], rows));
+    for (const source of old.keys()) if (!rows.some(([other]) => other === source)) rows.push([source, "–", "–", ""]);
+    for (const row of rows) row.push(old.get(row[0]) ? percent(old.get(row[0])) : "");
+    if (made) {
+      const [, [cost]] = costs.find(([[owner]]) => owner === product);
+      card.append(element("p", { className: "place" }, `${withUnit(figure(cost / made), data.currency)} for each ${data.unit || "unit"}`));
+      card.append(table(["Source", inBrackets("Used", data.unit), "Share", "", "Current"], rows));
+    }
     // An average is known only if all that is made has a score.
     const known = qualities.filter(([[owner], [scored]]) => owner === product && Math.abs(scored - made) <= 1e-9 * made);
     const averages = known.map(([[, quality], amounts]) => qualityRow(product, quality, amounts, period));
-    if (known.length) card.append(table(["Quality", "Achieved", "Target", "Miss", "Allowed"], averages));
+    if (known.length) card.append(table(["Quality", "Achieved", "Target", "Miss", "Allowed", "Binds"], averages));
+    const given = gifts.filter(([[owner]]) => owner === product);
+    if (known.length && given.length) card.append(contributions(given, made));
     return card;
   });
   byId("recipes").replaceChildren(...cards);
@@ -102,5 +129,9 @@ function showPurchases(plan, period) {
 
 function showStocks(plan) {
   const rows = overPeriods(plan, 2).map(([source, amounts]) => [data.sources[source], ...amounts.map(cell)]);
+  for (const [product, name] of data.products.entries()) {
+    const amounts = data.periods.map((_, when) => plan.tables.made[`${when},${product}`][1]);
+    if (amounts.some(Boolean)) rows.push([name, ...amounts.map(cell)]);
+  }
   byId("stocks").replaceChildren(table([inBrackets("Closing stock", data.unit), ...data.periods], rows));
 }

@@ -1,0 +1,94 @@
+"""Where there is no plan: the one that misses its limits least.
+
+Each limit gets a column to miss by, whose cost is 1 over the limit's number. A limit on an average or a ratio
+is multiplied out, so its miss is also divided by its denominator. Where the plan decides that, it is taken
+from the plan before, for a few rounds.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from teablend_dsl.diagnostics.phrases import listing
+from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.crisp import formulate
+from teablend_dsl.formulation.decisions import decisions
+from teablend_dsl.formulation.limits import NORMAL
+from teablend_dsl.formulation.program import Drift, Rule
+from teablend_dsl.methods.problem import Problem
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.audit import check_of, fault
+from teablend_dsl.results.bounds import bounded_amounts
+from teablend_dsl.results.ledger import Ledger
+from teablend_dsl.results.limit_values import limit_value
+from teablend_dsl.results.measuring import Meter
+from teablend_dsl.results.plan import Closest, LimitValue, Miss
+from teablend_dsl.results.planning import lay_out
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.matrix import Solution, SolverError, padded
+from teablend_dsl.solver.solve import solve_in_order
+
+_ROUNDS = 5
+
+
+def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
+    """None if missing limits is not enough."""
+    clock.say("Looking for the closest plan")
+    problem = Problem(formulate(plant, for_diagnosis=True), stem)
+    problem.load(clock)
+    matrix, program = problem.matrix, problem.crisp.program
+    sides = [
+        (drift, way)
+        for drift in program.drifts
+        if drift.statement.kind is Rule.LIMIT
+        for way, sense in ((1.0, "<="), (-1.0, ">="))
+        if drift.statement.sense != sense
+    ]
+    rows, ways = np.array([drift.row for drift, _ in sides], np.int64), np.array([way for _, way in sides])
+    units, found = _units(sides, matrix.sizes, np.ones(len(sides))), Solution("stopped")
+    for _ in range(_ROUNDS):
+        elastic = matrix.with_columns(units).with_entries(rows, matrix.width + np.arange(len(rows)), ways)
+        costs = [
+            np.append(np.zeros(matrix.width), 1 / units),
+            *(padded(each, elastic.width) for each in problem.costs),
+        ]
+        found = solve_in_order(elastic, costs[:1] if problem.crisp.denominator else costs, clock)
+        if found.status == "unbounded":
+            found = solve_in_order(elastic, costs[:1], clock)
+        if not found.exists:
+            return None
+        before, units = units, _units(sides, found.values, units)
+        if np.allclose(units, before, rtol=1e-6):
+            break
+    meter = Meter(Ledger(plant, decisions(problem.crisp, found.values)))
+    if broken := [text for check in bounded_amounts(meter.ledger) if (text := fault(check, plant))]:
+        raise SolverError(f"its closest plan fails the audit: {listing(broken, most=3)}")
+    misses = tuple(
+        _miss(limit_value(meter, reading))
+        for limit in plant.limits
+        for reading in meter.readings(limit)
+        if fault(check_of(reading), plant)
+    )
+    return Closest(
+        replace(lay_out(meter, (), {}, False, np.inf), diagnostics=()),
+        misses,
+        sum(each.relative for each in misses),
+    )
+
+
+def _units(sides: list[tuple[Drift, float]], values: Floats, otherwise: Floats) -> Floats:
+    """For each row, the amount that is a miss of the whole of its number."""
+    units = []
+    for drift, _ in sides:
+        number, curve = drift.statement.values[drift.period or 0], drift.statement.curve
+        units.append(
+            abs(drift.change.at(values)) * (abs(number) or 1.0) * (curve.slope(number) if curve else 1.0)
+        )
+    return np.where(np.array(units) > 0, units, otherwise)
+
+
+def _miss(limit: LimitValue) -> Miss:
+    value = limit.value or 0.0
+    if limit.confidence and limit.sd:
+        value += NORMAL.index(limit.confidence) * limit.sd * (1.0 if limit.sense == "<=" else -1.0)
+    return Miss(limit, abs(value - limit.bound), abs(value - limit.bound) / (abs(limit.bound) or 1.0))

@@ -1,0 +1,39 @@
+"""What the spread of each source's scores costs.
+
+A limit's safety margin is z times the root of a sum of squares, one for each source. Its cost at the margin
+follows from the slope of its confidence, and each source answers for its part of that sum.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from teablend_dsl.explain.sentences import subject
+from teablend_dsl.formulation.limits import NORMAL, spreads_of
+from teablend_dsl.formulation.program import Rule
+from teablend_dsl.methods.problem import Problem
+from teablend_dsl.results.explanation import Marginal, SpreadCost
+from teablend_dsl.solver.matrix import Solution
+
+
+def spread_costs(
+    problem: Problem, solution: Solution, marginals: Sequence[Marginal]
+) -> tuple[SpreadCost, ...]:
+    plant, costs = problem.plant, defaultdict[tuple[str, str], float](float)
+    slopes = {
+        (each.span, each.subject, each.period): abs(side.change) / each.step
+        for each in marginals
+        if each.kind == Rule.CONFIDENCE and (side := each.down or each.up)
+    }
+    for statement, period, *_ in problem.crisp.program.drifts if slopes else ():
+        slope = slopes.get((statement.span, subject(statement), plant.period_name(period)))
+        if slope and statement.limit and statement.kind is Rule.CONFIDENCE:
+            chance, periods = statement.values[period or 0], plant.periods if period is None else [period]
+            whole = slope / NORMAL.slope(chance) * NORMAL.index(chance)
+            found = spreads_of(statement.limit, periods, problem.crisp.measures.composition)
+            squares = [(source, amount.at(solution.values) ** 2) for source, amount in found]
+            total, quality = sum(square for _, square in squares), str(statement.limit.measures()[0].subject)
+            for source, square in squares if total else ():
+                costs[source, quality] += whole * square / total
+    return tuple(
+        SpreadCost(*key, cost) for key, cost in sorted(costs.items(), key=lambda item: -item[1]) if cost > 0
+    )

@@ -1,0 +1,85 @@
+"""A plan as flows between the nodes of the plant, for the report's diagram."""
+
+from collections import defaultdict
+
+from teablend_dsl.plant.materials import MaterialKind
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.plan import Batch, Load, Plan
+
+# A node's kind, then its name.
+Node = tuple[str, str]
+_LOSS, _GAIN, _SURPLUS = ("loss", "loss"), ("gain", "added in processing"), ("loss", "surplus")
+_CARRIED, _CLOSING = ("stock", "from stock"), ("stock", "into stock")
+
+
+def nodes_of(plant: Plant) -> list[Node]:
+    """The sources come first."""
+    return [
+        *(_material(plant, name) for name in (*plant.sources, *plant.streams, *plant.mixes)),
+        *(("process", name) for name in plant.processes),
+        *(("product", name) for name in plant.products),
+        *(_LOSS, _GAIN, _SURPLUS, _CARRIED, _CLOSING, ("product", "sold")),
+    ]
+
+
+def _material(plant: Plant, name: str) -> Node:
+    material = plant.materials[name]
+    if material.enters_after and material.kind is MaterialKind.SOURCE:
+        return "semi-product", f"{name} (semi-product)"
+    return material.kind, name
+
+
+class Network:
+    def __init__(self, plant: Plant, plan: Plan) -> None:
+        self._plant = plant
+        self.flows: dict[tuple[str | None, Node, Node], float] = defaultdict(float)
+        """By period, then from where to where."""
+        for batch in (*plan.mixes, *plan.products):
+            self._blend(batch)
+        for load in plan.processes:
+            if plant.processes[load.name].gives:
+                self._conversion(load)
+        for each in (*plan.sources, *plan.streams):
+            node = _material(plant, each.name)
+            self._add(each.period, node, _SURPLUS, each.surplus)
+            if plant.materials[each.name].storage:
+                self._store(each.period, node, each.bought + each.given - each.used - each.surplus)
+
+    def _add(self, period: str | None, start: Node, end: Node, amount: float) -> None:
+        if amount > 0 and start != end:
+            self.flows[period, start, end] += amount
+
+    def _lose(self, period: str | None, node: Node, amount: float) -> None:
+        self._add(period, node, _LOSS, amount)
+        self._add(period, _GAIN, node, -amount)
+
+    def _store(self, period: str | None, node: Node, amount: float) -> None:
+        self._add(period, node, _CLOSING, amount)
+        self._add(period, _CARRIED, node, -amount)
+
+    def _blend(self, batch: Batch) -> None:
+        plant, blend = self._plant, self._plant.blends[batch.name]
+        end = _material(plant, batch.name) if blend.is_mix else ("product", batch.name)
+        for part in batch.recipe:
+            material, amount = plant.materials[part.source], part.used
+            steps = [(_material(plant, part.source), 1.0 if blend.recipe else material.own_yield)]
+            steps += [
+                (("process", step.name), step.yield_of(part.source, batch.name))
+                for step in plant.steps(material, blend)
+            ]
+            for (node, kept), after in zip(steps, [*(node for node, _ in steps[1:]), end], strict=True):
+                self._lose(batch.period, node, amount * (1 - kept))
+                amount *= kept
+                self._add(batch.period, node, after, amount)
+        if blend.storage:
+            self._store(batch.period, end, batch.amount - batch.sold)
+            self._add(batch.period, end, ("product", "sold"), batch.sold)
+
+    def _conversion(self, load: Load) -> None:
+        plant, process = self._plant, ("process", load.name)
+        for name, amount in load.inputs.items():
+            self._add(load.period, _material(plant, name), process, amount)
+            self._lose(load.period, _material(plant, name), amount / plant.materials[name].own_yield - amount)
+        for name, amount in load.outputs.items():
+            self._add(load.period, process, _material(plant, name), amount)
+        self._lose(load.period, process, load.loss)

@@ -1,0 +1,1 @@
+"""The search for a global optimum where a mix has one recipe and several users."""

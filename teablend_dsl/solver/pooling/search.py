@@ -1,0 +1,189 @@
+"""Spatial branch and bound.
+
+Each node is a box of shares and draws. Its envelopes give a bound for every plan in it, and its solution
+gives recipes to descend from. The node with the lowest bound is split next, at the column whose terms are
+furthest off. A plan always comes from solving the model with the recipes held, and never from a relaxation.
+"""
+
+import heapq
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from teablend_dsl.formulation.arrays import Floats, sums
+from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
+from teablend_dsl.solver.cuts import solve_convex
+from teablend_dsl.solver.highs import Run
+from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
+from teablend_dsl.solver.pooling.descent import Descent
+from teablend_dsl.solver.pooling.terms import Box, Replanned, Terms, with_recipes_held
+from teablend_dsl.solver.scaling import noise, scale
+from teablend_dsl.solver.sizes import fitted_to_misses, without_noise
+
+_NARROWEST = 1e-9
+_MOST_NODES = 200_000
+# LPs of descent for each node: while the gap is wide, and once mostly the proof is missing.
+_WIDE, _EAGER, _SPARING = 0.02, 6.0, 0.2
+
+
+def solve_pools(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
+    """The status "unbounded" may also mean infeasible."""
+    return _Search(matrix, cost, clock).run(seeds)
+
+
+class _Search:
+    def __init__(self, matrix: Matrix, cost: Floats, clock: Clock) -> None:
+        self._matrix, self._cost, self._clock = matrix, cost, clock
+        self._terms = terms = Terms(matrix)
+        self._root = _with_bounded_draws(matrix, terms, clock)
+        self._is_lp = not (matrix.integer.any() or matrix.spreads)
+        self._lp = Replanned(matrix, cost, terms, terms.envelopes(self._root), clock)
+        self._descent = Descent(matrix, cost, terms, clock)
+        self._best, self._least, self._noise = Solution("stopped"), np.inf, 0.0
+        self._open: list[tuple[float, int, Box]] = []
+        self._closed = np.inf
+        """The least bound of the nodes that were given up."""
+        self._order, self._nodes, self._starts = itertools.count(), 0, 0
+
+    @property
+    def _bound(self) -> float:
+        return min(self._open[0][0] if self._open else np.inf, self._closed, self._least)
+
+    def _is_beaten(self, bound: float) -> bool:
+        return (
+            self._best.exists
+            and bound >= self._least - 0.9 * self._clock.gap * abs(self._least) - self._noise
+        )
+
+    def run(self, seeds: Sequence[Solution]) -> Solution:
+        self._open.append((-np.inf, 0, self._root))
+        try:
+            for seed in seeds:
+                self._offer(self._held(padded(seed.values, self._matrix.width)))
+            while self._open and self._clock.left and len(self._open) < _MOST_NODES:
+                if self._best.status == "unbounded" or self._is_beaten(self._open[0][0]):
+                    break
+                self._visit(*self._open[0][::2])
+                self._clock.show(self._least, self._bound)
+        except KeyboardInterrupt:
+            self._clock.interrupted.set()
+        if self._best.status == "unbounded":
+            return self._best
+        if not self._best.exists:
+            return Solution("infeasible" if self._bound == np.inf else "stopped")
+        gap = gap_between(self._least, self._bound) if self._least - self._bound > self._noise else 0.0
+        status: Status = "optimal" if gap <= 1.1 * DEFAULT_GAP else "feasible"
+        return Solution(status, self._best.values, self._bound, face=self._best.face, gap=gap)
+
+    def _visit(self, inherited: float, box: Box) -> None:
+        """Replaces the first open node by its halves. It stays open until then, in case of Ctrl-C."""
+        found, halves = self._relaxed(box), list[Box]()
+        self._nodes += 1
+        bound = np.inf if found.status == "infeasible" else max(inherited, found.bound)
+        if found.status != "infeasible" and not self._is_beaten(bound):
+            if found.exists:
+                self._seek_plans(found.values)
+            elif found.status == "unbounded":
+                self._offer(self._held(np.where(self._terms.is_share, (box.lower + box.upper) / 2, 0.0)))
+            halves = [] if self._is_beaten(bound) else self._halves(box, found)
+        if not halves:
+            self._closed = min(self._closed, bound)
+        nodes = [(bound, -next(self._order), half) for half in halves]
+        if nodes:
+            heapq.heapreplace(self._open, nodes[0])
+            heapq.heappush(self._open, nodes[1])
+        else:
+            heapq.heappop(self._open)
+
+    def _relaxed(self, box: Box) -> Solution:
+        planes = self._terms.envelopes(box)
+        found = self._lp.solve(planes, box)
+        if found.status == "infeasible" or (found.exists and (self._is_lp or self._is_beaten(found.bound))):
+            return found
+        matrix = self._terms.added(self._matrix._replace(lower=box.lower, upper=box.upper), planes)
+        return attempt(solve_convex, matrix, self._cost, self._clock.watching(None).share(0.3))
+
+    def _seek_plans(self, values: Floats) -> None:
+        terms, descent = self._terms, self._descent
+        if terms.hold(values):
+            self._settle(Solution("feasible", values), is_plan=True)
+            return
+        start = terms.with_true_shares(values)
+        if not self._is_lp:
+            self._offer(self._held(start))
+        is_wide = self._nodes > 20 and gap_between(self._least, self._bound) > _WIDE
+        if descent.solves <= 30 + self._nodes * (_EAGER if is_wide else _SPARING):
+            self._starts += 1
+            if self._best.exists and self._starts % 4 and is_wide:
+                start = descent.shaken(self._best.values)
+            self._settle(descent.from_start(start), is_plan=not self._matrix.spreads)
+
+    def _settle(self, rough: Solution, is_plan: bool) -> None:
+        if not rough.exists or self._cost @ rough.values >= self._least - self._noise:
+            return
+        self._offer(self._held(rough.values))
+        # Where a recipe sits right on a limit, holding it can lose the plan by a hair.
+        is_lost = not self._is_beaten(float(self._cost @ rough.values))
+        if is_lost and is_plan and self._terms.hold(rough.values):
+            values = without_noise(
+                self._matrix, np.where(self._matrix.integer, np.round(rough.values), rough.values)
+            )
+            if not fitted_to_misses(self._matrix, values):
+                self._offer(Solution("feasible", values))
+
+    def _held(self, values: Floats) -> Solution:
+        clock = self._clock.watching(None).share(0.2).with_grace().firm()
+        return attempt(solve_convex, with_recipes_held(self._matrix, values), self._cost, clock)
+
+    def _offer(self, plan: Solution) -> None:
+        if plan.status == "unbounded":
+            self._best = plan
+        elif plan.exists and (cost := float(self._cost @ plan.values)) < self._least:
+            self._best, self._least, self._noise = (
+                plan,
+                cost,
+                10 * noise(self._matrix, self._cost, plan.values),
+            )
+
+    def _halves(self, box: Box, found: Solution) -> list[Box]:
+        terms, width = self._terms, self._matrix.width
+        full = self._root.upper - self._root.lower
+        is_finite = np.isfinite(full) & (full > 0)
+        spans = np.divide(box.upper - box.lower, full, out=np.zeros(width), where=is_finite)
+        if found.exists and (misses := terms.misses(found.values)).any():
+            shares = sums(terms.shares, misses, width)
+            column = int(np.argmax(np.where(spans > _NARROWEST, shares, -1.0)))
+            # The error is the product of both widths, so a draw is split once it is much the wider.
+            draw = int(terms.draws[np.argmax(np.where(terms.shares == column, misses, -1.0))])
+            column = draw if spans[draw] > 4 * spans[column] else column
+        else:
+            column = int(np.argmax(np.where(terms.is_share, spans, -1.0)))
+        if spans[column] <= _NARROWEST:
+            return []
+        low, high = box.lower[column], box.upper[column]
+        wanted = found.values[column] if found.exists else (low + high) / 2
+        at, chosen = (
+            np.clip(wanted, 0.8 * low + 0.2 * high, 0.2 * low + 0.8 * high),
+            np.arange(width) == column,
+        )
+        return [
+            Box(box.lower, np.where(chosen, at, box.upper)),
+            Box(np.where(chosen, at, box.lower), box.upper),
+        ]
+
+
+def _with_bounded_draws(matrix: Matrix, terms: Terms, clock: Clock) -> Box:
+    """The most that each user can draw of each mix, by one LP each."""
+    scaled, upper = scale(matrix.relaxed(), np.zeros(matrix.width)), matrix.upper.copy()
+    run = Run(scaled.matrix, scaled.cost, clock.share(0.2), presolve="off", simplex_strategy=4)
+    for column in np.unique(terms.draws).tolist():
+        run.highs.changeColCost(column, -1.0)
+        found = attempt(run.solve, retries=False)
+        run.highs.changeColCost(column, 0.0)
+        if found.status == "optimal":
+            most = max(found.values[column], 0.0) * scaled.columns[column]
+            upper[column] = min(upper[column], most * (1 + 1e-9) + 1e-9 * scaled.columns[column])
+        elif found.status != "unbounded":
+            break
+    return Box(matrix.lower, upper)
