@@ -1,32 +1,48 @@
-"""Judges many random plants by SCIP: python tests/long_run.py [COUNT [FIRST_SEED [JOBS]]]"""
+"""Judges many random plants by SCIP: python tests/long_run.py [networks] [COUNT [FIRST_SEED [JOBS]]]"""
 
+import faulthandler
 import os
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "support"))
 
+from network_verdicts import network_verdict
 from verdicts import verdict
 
 
-def outcome(seed):
+def outcome(judge, seed):
     try:
-        return verdict(seed)
+        return judge(seed)
     except Exception as error:
         print(f"seed {seed}: {type(error).__name__}: {error}", flush=True)
         return "WRONG"
 
 
-def main(count=20_000, first=0, jobs=None):
-    ends = Counter()
-    with ProcessPoolExecutor(jobs or os.cpu_count()) as pool:
-        for end in pool.map(outcome, range(first, first + count), chunksize=10):
-            ends[end] += 1
-            if ends.total() % 1000 == 0 or ends.total() == count:
-                print(f"{ends.total():,} plants: {dict(ends.most_common())}", flush=True)
+def outcomes(judge, seeds, jobs):
+    """A solver that crashes takes its process with it. Then the seeds are halved until the one is found."""
+    try:
+        with ProcessPoolExecutor(jobs, initializer=faulthandler.enable) as pool:
+            return Counter(pool.map(partial(outcome, judge), seeds))
+    except BrokenProcessPool:
+        if len(seeds) > 1:
+            return outcomes(judge, seeds[::2], jobs) + outcomes(judge, seeds[1::2], jobs)
+        print(f"seed {seeds[0]}: the process died; standard error says in which solver", flush=True)
+        return Counter(["crashed"])
+
+
+def main(judge, count=20_000, first=0, jobs=None):
+    ends, seeds = Counter(), range(first, first + count)
+    for start in range(0, count, 50):
+        ends += outcomes(judge, seeds[start : start + 50], jobs or os.cpu_count())
+        if ends.total() % 500 == 0 or ends.total() == count:
+            print(f"{ends.total():,} plants: {dict(ends.most_common())}", flush=True)
     return 1 if ends["WRONG"] else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    numbers = [int(word) for word in sys.argv[1:] if word != "networks"]
+    sys.exit(main(network_verdict if "networks" in sys.argv else verdict, *numbers))

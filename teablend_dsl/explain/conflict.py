@@ -81,7 +81,7 @@ def find_conflict(problem: Problem, clock: Clock) -> Conflict:
             clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
             with suppress(UnknownRepairError):
                 new = repair(trials, each)
-                repairs[each] = wording.repair(each, new) if new else None
+                repairs[each] = None if new is None else wording.repair(each, new)
     except (OutOfTimeError, SolverError):
         pass
     clashes = tuple(

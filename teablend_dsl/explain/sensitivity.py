@@ -51,7 +51,8 @@ def explain_plan(problem: Problem, solution: Solution, request: Request, clock: 
         for marginal in analysis.marginals():
             marginals.append(marginal)
         for price in analysis.prices():
-            prices.append(price)
+            if not (price.used and problem.crisp.program.spreads):
+                prices.append(price)
         complete = True
     except KeyboardInterrupt:
         clock.interrupted.set()
@@ -173,7 +174,7 @@ class _Analysis:
                 "The recipes of shared mixes are held as they are in this plan, and others may do better."
             )
         if self._problem.crisp.program.spreads:
-            notes.append("With a limit that has a confidence, the recipe moves a little with every price.")
+            notes.append("With a limit that has a confidence, the recipe moves with every price in it.")
         if any(each.price_steps for each in self._plant.sources.values()):
             notes.append("A price with steps is not ranged. Try `sweep`.")
         if self._ratio is not None:

@@ -145,22 +145,15 @@ class Composition:
                 for user in draws
             ]
         ).T
+        implied = []
         for (user, draw), columns in zip(draws.items(), parts.T, strict=True):
             note = f"mix {mix.name}: what each user draws is split by origin"
-            builder.row(
-                ("split", mix.name, user.name, *when),
-                Linear(columns, np.ones(len(columns))).minus(draw),
-                "==",
-                note=note,
-            )
+            left = Linear(columns, np.ones(len(columns))).minus(draw)
+            implied.append(builder.row(("split", mix.name, user.name, *when), left, "==", note=note))
         for origin, columns in zip(origins, parts, strict=True):
             note = f"mix {mix.name}: all of each origin goes on to its users"
-            builder.row(
-                ("onward", *origin.label, *when),
-                Linear(columns, np.array(drawn)).minus(origin.amount),
-                "==",
-                note=note,
-            )
+            left = Linear(columns, np.array(drawn)).minus(origin.amount)
+            implied.append(builder.row(("onward", *origin.label, *when), left, "==", note=note))
         shares = builder.columns(
             [("share", *each.label, *when) for each in origins], Kind.NUMBER, 1.0, upper=1.0
         )
@@ -174,7 +167,9 @@ class Composition:
             self._one_column(draw, ("draw", mix.name, user.name, *when), size) for user, draw in draws.items()
         ]
         totals.append(self._flows.made[mix.name, period])
-        builder.pools.append(Pool(shares, np.array(totals), np.column_stack([parts, amounts]), row))
+        builder.pools.append(
+            Pool(shares, np.array(totals), np.column_stack([parts, amounts]), row, np.array(implied))
+        )
         return [[term(column) for column in columns] for columns in parts.tolist()]
 
     def _one_column(self, amount: Linear, label: Label, size: float) -> int:

@@ -125,6 +125,8 @@ class Pool(NamedTuple):
     parts: Ints
     row: int
     """That which adds the shares up to 1. Without it, the mix has no one recipe."""
+    implied: Ints
+    """Rows that only tighten the relaxation: they follow once every part is its product."""
 
 
 class Spread(NamedTuple):

@@ -39,7 +39,7 @@ def no_plan_sheets(
 
 
 def _details(plant: Plant, plan: Plan) -> list[Sheet]:
-    found = [*_plan(plant, plan), *detail_sheets(plant, plan), *_explanation(plan.explanation)]
+    found = [*_plan(plant, plan), *_explanation(plan.explanation), *detail_sheets(plant, plan)]
     return found if plant.settings.periods else [_without(sheet, "Period") for sheet in found]
 
 

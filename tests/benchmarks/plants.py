@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 SIZES = {"usual": (100, 20, 8), "medium": (400, 50, 10), "large": (1000, 100, 12)}
 # Yield, cost, and the part of all leaf that comes by.
@@ -96,3 +97,70 @@ def write_library_plant(folder, prices):
     ]
     (folder / "plant.tea").write_text("\n".join(lines))
     return folder / "plant.tea"
+
+
+def season_text(periods, ageing):
+    """100 stored sources with a life of 3, and 20 products."""
+    data, draw = plant_data(100, 20, 4), random.Random(3)
+    lines = [
+        f"model {{ periods {', '.join(f'w{n}' for n in range(periods))} }}",
+        f"quality {', '.join(data['qualities'])}",
+    ]
+    store = "cost 0.5, life 3" + (", ageing { q0 -0.2 }" if ageing else "")
+    for name, source in data["sources"].items():
+        prices = [round(source["price"] * draw.uniform(0.8, 1.2), 2) for _ in range(periods)]
+        fields = f"price {prices}, supply {source['supply'] // 4}, scores {{ {_fields(source['scores'])} }}"
+        lines.append(f"source {name} {{ {fields}, storage {{ {store} }} }}")
+    for name, product in data["products"].items():
+        limits = ", ".join(
+            f"limit {quality} >= {aim - 0.5:.1f}" for quality, aim in product["targets"].items()
+        )
+        lines.append(f"product {name} {{ demand {product['demand']}, {limits} }}")
+    return "\n".join(lines)
+
+
+def mill_text(weighed):
+    """40 ingredients, 10 feeds and 20 nutrients. Each feed's limits lie around a recipe drawn by chance."""
+    draw, names = random.Random(5), [f"n{index}" for index in range(20)]
+    steps = [5] * 20 + [0.5] * 12 + [0.05] * 8
+    scores = [
+        {
+            name: round(draw.uniform(1, 9) if step == 5 or draw.random() < 0.2 else 0, 2) * round(5 / step)
+            for name in names
+        }
+        for step in steps
+    ]
+    lines = [f"quality {', '.join(names)}"]
+    for index, step in enumerate(steps):
+        fields = (
+            f"price {draw.uniform(0.15, 0.5) * (5 / step) ** 0.6:.3f}, "
+            f"supply {draw.randint(8, 30) * 200 * step}"
+        )
+        fields += f", step {step}" if weighed else ""
+        lines.append(
+            f"source s{index} {{ {fields}, scores {{ {_fields({name: round(value, 2) for name, value in scores[index].items()})} }} }}"
+        )
+    for index in range(10):
+        recipe = [draw.random() * step for step in steps]
+        usual = {
+            name: sum(part * each[name] for part, each in zip(recipe, scores, strict=True)) / sum(recipe)
+            for name in names
+        }
+        limits = ", ".join(
+            f"limit {0.93 * value:.3f} <= {name} <= {1.25 * value:.3f}" for name, value in usual.items()
+        )
+        lines.append(f"product f{index} {{ demand {2000 * draw.randint(4, 15)}, batch 2000, {limits} }}")
+    return "\n".join(lines)
+
+
+def varying_text(with_confidence):
+    """The usual plant, with a minimum in place of each target, and an sd for every score."""
+    text, draw = tea_text(plant_data(*SIZES["usual"])), random.Random(9)
+    text = re.sub(
+        r"(?<=[{,] )(q\d [\d.]+)", lambda score: f"{score[1]} sd {draw.uniform(0.1, 0.6):.2f}", text
+    )
+    sure = " with 95%" if with_confidence else ""
+    text = re.sub(
+        r"target (\w+) ([\d.]+)", lambda aim: f"limit {aim[1]} >= {float(aim[2]) - 0.5:.1f}{sure}", text
+    )
+    return text.replace("minimize deviation", "")

@@ -12,7 +12,15 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from plants import SIZES, write_library_plant, write_plant, write_table_plant
+from plants import (
+    SIZES,
+    mill_text,
+    season_text,
+    varying_text,
+    write_library_plant,
+    write_plant,
+    write_table_plant,
+)
 
 HERE = Path(__file__).parent
 TEABLEND = Path(sys.executable).with_name("teablend")
@@ -223,12 +231,77 @@ def integers(folder, limit=60):
         )
 
 
+def solved(folder, text, *flags):
+    folder.mkdir(exist_ok=True)
+    (folder / "model.tea").write_text(text)
+    run = measure(TEABLEND, "solve", folder / "model.tea", "--json", *flags)
+    return run, json.loads(run.output)
+
+
+def stock(folder):
+    print("100 stored sources with a life of 3, and 20 products, beside plain HiGHS on the same LP file")
+    for periods, ageing in ((12, False), (12, True), (52, False), (52, True)):
+        ours, plan = solved(folder, season_text(periods, ageing))
+        measure(TEABLEND, "compile", folder / "model.tea", "-o", folder)
+        plain = python(HERE / "plain_highs.py", folder / "model.cost.lp", "--cost")
+        agree("stock", plan["objectives"]["cost"]["value"], float(plain.output), 1e-6 * float(plain.output))
+        print(f"  {periods} periods, ageing {ageing}: teablend {ours}, plain HiGHS {plain}")
+        ratio("time to plain HiGHS", ours.seconds, plain.seconds)
+
+
+def mill(folder):
+    print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, to a gap of 0.1%")
+    plain, _ = solved(folder, mill_text(weighed=False))
+    ours, plan = solved(folder, mill_text(weighed=True), "--gap", "0.001")
+    print(f"  unrounded {plain}, in steps {ours}, gap {plan['gap']}")
+    ratio("time to the unrounded solve", ours.seconds, plain.seconds)
+
+
+def chance(folder):
+    print("The usual plant with 160 limits, plain and with 95%")
+    plain, _ = solved(folder, varying_text(with_confidence=False))
+    ours, plan = solved(folder, varying_text(with_confidence=True))
+    print(f"  plain {plain}, with 95% {ours}, {plan['status']}")
+    ratio("time to plain limits", ours.seconds, plain.seconds)
+
+
+def mixes(folder):
+    from pyscipopt import Model
+
+    from teablend_dsl import load
+
+    print("Shared mixes, inside one process, beside SCIP on the exact LP file; 60 s at most for each")
+    given = os.environ.get("TEABLEND_MIXES", "").split(os.pathsep)
+    classics = (
+        path for name in ("haverly", "adhya", "bental") for path in HERE.parent.glob(f"cases/mix_{name}*.tea")
+    )
+    ours = theirs = 0
+    for path in [*map(Path, filter(None, given))] or sorted(classics):
+        model, scip = load(path), Model()
+        scip.hideOutput()
+        scip.readProblem(str(model.compile(folder)[-1]))
+        scip.setParam("limits/time", 60)
+        start = time.perf_counter()
+        plan = model.solve(time_limit=60)
+        middle = time.perf_counter()
+        scip.optimize()
+        seconds = middle - start, time.perf_counter() - middle
+        ours, theirs, [goal] = ours + seconds[0], theirs + seconds[1], plan.objectives.values()
+        print(
+            f"  {path.stem}: {goal.value:,.2f} {plan.status} in {seconds[0]:.2f} s; SCIP "
+            f"{scip.getPrimalbound():,.2f} in {seconds[1]:.2f} s",
+            flush=True,
+        )
+    ratio("time to SCIP", ours, theirs)
+
+
 PARTS = {
     "startup": startup,
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
     "joins": joins,
     "integers": integers,
+    **{part.__name__: part for part in (stock, mill, chance, mixes)},
 }
 
 if __name__ == "__main__":

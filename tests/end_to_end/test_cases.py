@@ -48,6 +48,8 @@ def test_case(cli, name, run):
 @pytest.mark.parametrize("name", [name for name, runs in EXPECTED.items() if "exit" not in runs[0]])
 def test_glpk_and_cbc_reach_the_optimum_of_highs(name, tmp_path, program):
     for path in load(CASES / f"{name}.tea").compile(tmp_path):
+        if path.suffixes[-2] == ".exact":
+            continue  # test_mixes.py gives these to SCIP
         assert other_optima(path, program) == near([highs_optimum(path)] * 2, rel=1e-5)
 
 
@@ -68,6 +70,10 @@ def test_the_fuzzy_file_has_lambda_as_its_optimum(tmp_path):
 
 def test_the_steel_example_has_its_published_optimum():
     assert values(load(ROOT / "models" / "steel_ingots.tea").solve()) == near([8495])
+
+
+def test_the_refinery_has_its_published_optimum():
+    assert values(load(ROOT / "models" / "refinery.tea").solve()) == near([211_365.13])
 
 
 def test_the_paper_page_shows_what_the_published_model_gives():

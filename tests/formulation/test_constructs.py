@@ -5,7 +5,9 @@ from constructs import CONSTRUCTS
 from helpers import codes, errors, highs_optimum, near, optimum, other_optima
 
 from teablend_dsl import loads
-from teablend_dsl.checker import measures, processes, products, sources
+from teablend_dsl.checker.calls import CALLS
+from teablend_dsl.checker.schema import FIELDS
+from teablend_dsl.plant.forms import MeasureKind
 
 
 def present(text):
@@ -36,12 +38,14 @@ def test_every_field_and_measure_has_a_construct():
     marked = " ".join(
         name + " " + " ".join(re.findall("«(.*?)»", case[0])) for name, case in CONSTRUCTS.items()
     )
-    known = {*sources.FIELDS, *sources.STORAGE_FIELDS, *processes.FIELDS, *products.FIELDS}
-    assert known | {*measures._FUNCTIONS, *measures.SUMS} <= set(re.findall(r"\w+", marked))
+    fields = {name for kind in ("source", "stream", "process", "spec", "storage") for name in FIELDS[kind]}
+    assert {*fields, *CALLS, *MeasureKind}.difference([MeasureKind.TAKEN]).difference(
+        re.findall(r"\w+", marked)
+    ) == {"note"}  # it changes no plan
 
 
 def test_a_model_without_whole_number_fields_is_a_pure_lp():
-    whole = re.compile("min_order|lot|order_cost|setup_cost|min_use|count")
+    whole = re.compile("min_order|lot|order_cost|setup_cost|min_use|count|step|open_cost|from|beyond")
     for text, _, _ in CONSTRUCTS.values():
         has_integers = bool(re.search("^(Binaries|Generals)$", loads(present(text)).lp(), re.MULTILINE))
         assert has_integers == bool(whole.search(text.replace("discount", "")))

@@ -15,7 +15,14 @@ def rows_of(path):
 def test_the_workbook_and_the_csv_files_hold_the_plan(cli, folder):
     assert cli("solve", TEA, "--xlsx", "plan.xlsx", "--csv", "plan", "--explain").code == 0
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == [*SHEETS, "Binding", "Price ranges"]
+    assert book.sheetnames == [
+        *SHEETS,
+        "Binding",
+        "Price ranges",
+        "Products",
+        "Contributions",
+        "Process flows",
+    ]
     header, *rows = book["Purchases"].values
     assert header == ("Source", "Buy (kg)", "Price (THB/kg)", "Spend (THB)", "Supply (kg)")
     assert rows[-1] == ("fermenter_1", near(12_000 / 0.8), near(160), near(2_400_000), 20_000)

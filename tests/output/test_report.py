@@ -75,7 +75,7 @@ def assert_shows_what_its_command_gives(page, cli, recipes=True):
                 each["recipe"], shares([part["share"] for part in each["recipe"]]), strict=True
             )
         ]
-        assert [row[:3] for row in rows(page, ".card .scroll:first-of-type")] == parts
+        assert [row[:3] for row in rows(page, ".card > .scroll:first-of-type")] == parts
         assert [row[1] for row in rows(page, ".card .scroll + .scroll")] == [
             figure(value) for each in plan["products"] for value in each["quality"].values()
         ]

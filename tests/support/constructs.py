@@ -36,6 +36,19 @@ product p { demand 10, route j -> k }
 """
 AIMS = "quality q, r\nsource a { price 1, scores { q 0, r 0 } }\nsource b { price 3, scores { q 4, r 8 } }\n"
 AIMS += "product p { demand 10, target q 4%s, target r 2 }\n%s\n"
+SPLIT = """source a { price 1, only none }
+source b { price 3 }
+stream s { surplus 0 }
+process j { only a, gives { s 50%% }%s }
+product p { demand 10 }
+minimize cost
+%s
+"""
+AGES = """model { periods jan, feb }
+quality q
+source a { price [1, 3], scores { q 6 }, storage { «%s { q -2 }» } }
+product p { demand 10, limit q >= %s }
+"""
 THREE = "source c { price 5, scores { q 4 } }"
 
 CONSTRUCTS = {
@@ -129,4 +142,44 @@ CONSTRUCTS = {
     "storage closing": (monthly("[1, 3]", ", storage { «closing 6» }"), 26, 20),
     "storage loss": (monthly("[1, 3]", ", storage { «loss 20%» }"), 22.5, 20),
     "storage with a minimum order": (monthly(1, ", storage { }«, min_order 35»"), 35, 20),
+    "storage ageing": (AGES % ("ageing", 5), 30, 20),  # half of february's is old
+    "storage aging": (AGES % ("aging", 5.5), 35, 20),
+    "storage life": (monthly("[1, 3]", ", storage { «life 0» }"), 40, 20),
+    "product storage": (monthly("[1, 3]").replace("demand 10", "demand 10«, storage { cost 1 }»"), 30, 40),
+    "sold": (SELLS % (", storage { opening 4 }", "«limit sold(p) <= 5»"), 33, 52),  # 15 - 1 + 19, or 72 - 20
+    "source price from": (two("«, price 0.5 from 8»", ", supply 9"), 5, 10),
+    "source price beyond": (two("«, price 0.5 beyond 8»", ", supply 9"), 9, 10),
+    "source open_cost": (monthly(1, "«, open_cost 4»").replace("demand 10", "demand [0, 10]"), 18, 10),
+    "source surplus": (two(", lot 4«, surplus 0»"), 12, 14),
+    "source step": (two("«, step 3»"), 12, 10),
+    "product step": (two(", supply 9", p="«, step 5»"), 20, 12),
+    "product batch": (two(", step 2", p="«, batch 5»"), 14, 10),  # 4 of a in each of two batches
+    "product within": (two(p="« within 10%»"), 9, 10),
+    "product cost": (two(p="«, cost 2»"), 30, 10),
+    "product cost for": (two(p="«, cost 1 for g»"), 20, 10),
+    "product recipe": (two(p="«, recipe { a 0.5, b 1 }»"), 35, 10),
+    "product follows": (two(p="«, follows fine»", rest="«spec fine { limit q >= 3 }»"), 15, 10),
+    "current and change": (two(p="«, current { b 100% }, limit change <= 20%»"), 26, 10),
+    "process gives": (SPLIT % ("«, gives { s 80% } for a»", ""), 12.5, 20),
+    "given": (SPLIT % ("", "«limit given(s) <= 4»"), 26, 20),
+    "surplus of a stream": (SPLIT % ("", "«limit surplus(s) >= 1»"), 22, 20),
+    "process recovery": (routed("yield 100%«, recovery q 50%»", p=", limit q >= 2"), 20, 10),
+    "mix with a fixed recipe": (two(p=", only m", rest="mix m { «recipe { a 0.5, b 0.5 }» }"), 20, 10),
+    "mix capacity": (two(p=", only m, b", rest="mix m { only a«, capacity 4» }"), 22, 10),
+    "content": (two(p=", only m«, limit content(a) <= 30%»", rest="mix m { }"), 24, 10),
+    "computed quality": (two(p="«, limit twice >= 6»", rest="«quality twice = 2 * q»"), 15, 10),
+    "quality blends power": (
+        two(p=", limit q >= 4").replace("quality q", "quality q« blends power 2»"),
+        17.5,
+        20,
+    ),  # 16 lies 3/8 of the way from 4 to 36
+    "spend": (two(rest="«limit spend(a) <= 4»"), 22, 10),
+    "min": (two(rest="«limit min(used(a), used(b)) >= 2»"), 14, 10),
+    "max": (two(rest="«limit max(used(a), used(b)) <= 7»"), 16, 10),
+    "abs": (two(rest="«limit abs(used(a) - used(b)) <= 2»"), 18, 10),
+    "tolerance and stretch": (
+        two(", supply 4« tolerance 4»", rest="minimize cost\n«limit stretch <= 50%»"),
+        18,
+        22,
+    ),
 }

@@ -23,8 +23,8 @@ from teablend_dsl.solver.sizes import fitted_to_misses, without_noise
 
 _NARROWEST = 1e-9
 _MOST_NODES = 200_000
-# LPs of descent for each node: while the gap is wide, and once mostly the proof is missing.
-_WIDE, _EAGER, _SPARING = 0.02, 6.0, 0.2
+# LPs of descent for each node: in a large model, while the gap is wide, and once mostly the proof is missing.
+_WIDE, _VERY_EAGER, _EAGER, _SPARING = 0.01, 200.0, 0.5, 0.1
 
 
 def solve_pools(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
@@ -44,7 +44,7 @@ class _Search:
         self._open: list[tuple[float, int, Box]] = []
         self._closed = np.inf
         """The least bound of the nodes that were given up."""
-        self._order, self._nodes, self._starts = itertools.count(), 0, 0
+        self._order, self._nodes = itertools.count(), 0
 
     @property
     def _bound(self) -> float:
@@ -61,6 +61,8 @@ class _Search:
         try:
             for seed in seeds:
                 self._offer(self._held(padded(seed.values, self._matrix.width)))
+            if self._terms.are_many:
+                self._offer(self._held(np.zeros(self._matrix.width)))  # some plan, before the first long LP
             while self._open and self._clock.left and len(self._open) < _MOST_NODES:
                 if self._best.status == "unbounded" or self._is_beaten(self._open[0][0]):
                     break
@@ -112,12 +114,14 @@ class _Search:
         start = terms.with_true_shares(values)
         if not self._is_lp:
             self._offer(self._held(start))
-        is_wide = self._nodes > 20 and gap_between(self._least, self._bound) > _WIDE
-        if descent.solves <= 30 + self._nodes * (_EAGER if is_wide else _SPARING):
-            self._starts += 1
-            if self._best.exists and self._starts % 4 and is_wide:
-                start = descent.shaken(self._best.values)
-            self._settle(descent.from_start(start), is_plan=not self._matrix.spreads)
+        is_wide = gap_between(self._least, self._bound) > _WIDE
+        for_each_node = _SPARING if not is_wide else _VERY_EAGER if terms.are_many else _EAGER
+        while descent.solves <= 20 + self._nodes * for_each_node and self._clock.left:
+            self._settle(descent.from_start(start, self._least), is_plan=not self._matrix.spreads)
+            self._clock.show(self._least, self._bound)
+            if not (terms.are_many and self._best.exists and self._nodes > 1):
+                break
+            start = descent.shaken(self._best.values)
 
     def _settle(self, rough: Solution, is_plan: bool) -> None:
         if not rough.exists or self._cost @ rough.values >= self._least - self._noise:

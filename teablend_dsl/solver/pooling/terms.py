@@ -14,6 +14,8 @@ from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.scaling import scale
 
+_MANY = 500
+
 
 class Box(NamedTuple):
     """The ends of every column."""
@@ -37,6 +39,7 @@ class Terms:
         self.parts = np.concatenate([pool.parts.ravel() for pool in pools])
         self.shares = np.concatenate([np.repeat(pool.shares, len(pool.draws)) for pool in pools])
         self.draws = np.concatenate([np.tile(pool.draws, len(pool.shares)) for pool in pools])
+        self.are_many = len(self.parts) > _MANY
         self.is_share = np.zeros(matrix.width, bool)
         self.is_share[self.shares] = True
 
@@ -110,8 +113,9 @@ class Replanned:
             row_lower=whole.row_lower * rows,
             row_upper=whole.row_upper * rows,
         )
-        self._run = Run(inner, scaled.cost, clock, presolve="off", solver="simplex")
-        self.solves = 0
+        self._run = Run(
+            inner, scaled.cost, clock, presolve="off", solver="ipx" if terms.are_many else "simplex"
+        )
 
     def solve(self, planes: Planes, box: Box) -> Solution:
         old, terms, units = self._planes, self._terms, self._scaled.columns
@@ -128,8 +132,9 @@ class Replanned:
         factors = self._factors[rows]
         self._run.bound_rows(self._first + rows, planes.lower[rows] * factors, planes.upper[rows] * factors)
         self._run.bound_columns(box.lower / units, box.upper / units)
-        self._planes, self.solves = planes, self.solves + 1
+        self._planes = planes
         found = attempt(self._run.solve)
+        self._run.set(solver="simplex")
         if not found.exists:
             return found
         values = np.clip(found.values * units, box.lower, box.upper)

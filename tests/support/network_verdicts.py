@@ -1,0 +1,35 @@
+"""Holds teablend's answer for a random network against SCIP's."""
+
+from helpers import near
+from network_reference import Reference, scip_optimum
+from networks import network_text, random_network
+
+from teablend_dsl import NoPlanError, loads
+
+
+def network_verdict(seed):
+    """How it ended. A wrong answer raises an error."""
+    net = random_network(seed)
+    expected = scip_optimum(Reference(net).model)
+    try:
+        plan = loads(network_text(net)).solve(objective="goal", time_limit=30, explain=seed % 5 == 0)
+    except NoPlanError as failure:
+        if failure.status == "stopped":
+            return "not proved"
+        assert failure.status == "infeasible", failure
+        assert expected in ("infeasible", None), f"no plan, against {expected}"
+        return "infeasible"
+    value = plan.objectives["goal"].value
+    spent = sum(each.cost / (1 + net.discount) ** int((each.period or "t0")[1:]) for each in plan.products)
+    assert spent + plan.unallocated_cost == near(sum(plan.costs.values()))
+    if expected is None:
+        return "not judged"
+    if plan.status != "optimal":
+        assert abs(value - expected) <= ((plan.gap if plan.gap is not None else 1) + 1e-4) * max(
+            abs(value), abs(expected), 1
+        )
+        return "not proved"
+    assert expected != "infeasible" and abs(value - expected) <= 1e-5 * abs(expected) + 2e-3, (
+        f"{value}, against {expected}"
+    )
+    return "optimal"
