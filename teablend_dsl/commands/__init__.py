@@ -10,6 +10,7 @@ import click
 
 from teablend_dsl.commands import (
     check,
+    choose,
     compare,
     compile,
     explore,
@@ -31,7 +32,7 @@ def teablend() -> None:
     """Plan a blend from a .tea file: what to buy, what to run, and each recipe."""
 
 
-for _module in (init, check, solve, explore, frontier, compare, sweep, report, sheet, compile):
+for _module in (init, check, solve, choose, explore, frontier, compare, sweep, report, sheet, compile):
     teablend.add_command(_module.command)
 
 

@@ -13,7 +13,8 @@ from teablend_dsl.api.options import BOUND, clock_for, read_bound, read_request
 from teablend_dsl.checker.overrides import read_number
 from teablend_dsl.commands.exits import tell
 from teablend_dsl.commands.job import Job, read_list
-from teablend_dsl.diagnostics import SettingError
+from teablend_dsl.commands.questions import Questions
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
 from teablend_dsl.diagnostics.phrases import listing, literal, suggest
 from teablend_dsl.files.writing import WriteError, refuse_inputs, write_text
 from teablend_dsl.output import explore_text
@@ -30,6 +31,7 @@ _HELP = [
     ["method th", listing(list(METHODS), "or")],
     ["weights 0.7 0.3", "one for each objective"],
     ["cost <= 5000000", "how bad an objective may get, in its own units"],
+    ["choose", "find your trade-off by comparing plans, two at a time"],
     ["clear", "drop the bounds"],
     ["show [STEP]", "the whole plan"],
     ["history", "every step so far"],
@@ -40,7 +42,8 @@ _HELP = [
 
 
 class Explorer:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, begin_with_questions: bool = False) -> None:
+        self._questions: Questions | None = None
         self._job, self._plant, self._screen = job, job.plant, Screen(sys.stdout)
         self._session = job.model._session(job.effort(whole_command=False))
         self._session.require_trade_off("explore")
@@ -57,13 +60,17 @@ class Explorer:
             "history": lambda _: explore_text.show_history(
                 self._screen, self._plant, [plan for _, plan in self._steps]
             ),
+            "choose": lambda _: self._choose(),
             "diff": self._diff,
             "save": self._save,
             "help": lambda _: self._screen.table(["type", "for"], _HELP, words=2),
         }
         self.words = [*self._verbs, "quit", *job.model.objectives]
         asked, notes = read_request(self._plant, job.options())
-        self._begin()
+        self._begin(show_balance=not begin_with_questions)
+        if begin_with_questions:
+            self._choose()
+            return
         tell(notes)
         if asked != self._request:
             self._attempt(lambda: self._step(asked))
@@ -72,7 +79,7 @@ class Explorer:
     def _new_clock(self) -> Clock:
         return clock_for(self._job.effort(whole_command=False))
 
-    def _begin(self) -> None:
+    def _begin(self, show_balance: bool) -> None:
         problem, payoff = self._session.problem, self._session.chooser.payoff
         clock = self._new_clock()
         with self._job.progress, self._session.explaining_failure(clock):
@@ -82,6 +89,8 @@ class Explorer:
         tell(self._plant.warnings)
         rows = {problem.names[first]: problem.values(row) for first, row in sorted(payoff.rows.items())}
         explore_text.show_payoff(self._screen, self._plant, rows)
+        if not show_balance:
+            return
         try:
             self._step(Request(), "the balanced plan")
         except NoPlanError as failure:
@@ -113,7 +122,34 @@ class Explorer:
                 raise
             self._screen.line("Stopped. The plan is as it was.", "yellow")
 
+    @property
+    def is_asking(self) -> bool:
+        return self._questions is not None
+
+    def finish(self, save_to: str | None) -> None:
+        if not self._steps:
+            raise NoPlanError(
+                "stopped", [Diagnostic(Code.STOPPED, "no plan was chosen", "Allow more `--time-limit`.")]
+            )
+        self._dispatch("show")
+        if save_to:
+            self._save(save_to)
+
+    def _choose(self) -> None:
+        self._questions = Questions(self._job, self._session, self._screen, self._new_clock)
+        self._end_if_settled()
+
+    def _end_if_settled(self) -> None:
+        if self._questions and not self._questions.open:
+            request, self._questions = self._questions.request(), None
+            self._step(request, "your choice")
+            self._screen.line("Type `show` for the whole plan, or `save FILE` to keep it.", "dim")
+
     def _dispatch(self, line: str) -> None:
+        if self._questions:
+            self._questions.answer(line)
+            self._end_if_settled()
+            return
         verb, rest = [*re.split(r"[\s=]+", line, maxsplit=1), ""][:2]
         bound = BOUND.fullmatch(line)
         if verb.lower() in self._verbs and not (bound and bound[1].strip('"') in self._job.model.objectives):

@@ -1,6 +1,7 @@
 """What `explore` prints: the payoff table, each step, the history and the difference of two plans."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from teablend_dsl.diagnostics.phrases import figure, percent
 from teablend_dsl.output import words
@@ -9,6 +10,8 @@ from teablend_dsl.output.screen import Screen
 from teablend_dsl.output.survey_text import objective_columns
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import ObjectiveValue, Plan
+
+_MOST_QUALITIES = 6
 
 
 def show_payoff(screen: Screen, plant: Plant, table: Mapping[str, Sequence[float]]) -> None:
@@ -30,6 +33,33 @@ def show_step(screen: Screen, plant: Plant, number: int, name: str, plan: Plan) 
         screen.line(words.standing(plan), "bold yellow", indent=2)
     show_objectives(screen, plant, plan)
     screen.line()
+
+
+def show_question(screen: Screen, plant: Plant, number: int, plans: Sequence[Plan]) -> None:
+    """Two plans side by side: their objectives, and the few qualities that differ most."""
+    header, columns = objective_columns(plant, [plan.objectives for plan in plans])
+    rows = [list(row) for row in zip(header, *columns, strict=True)]
+    differences = [
+        (abs(value - other) / max(abs(value), abs(other)), one, quality, (value, other))
+        for one, two in zip(*(plan.products for plan in plans), strict=True)
+        for quality, value in one.quality.items()
+        if abs(value - (other := two.quality.get(quality, value))) > 1e-4 * abs(value)
+    ]
+    for _, batch, quality, values in sorted(differences, key=lambda each: -each[0])[:_MOST_QUALITIES]:
+        show, aim = partial(words.quality_figure, plant, quality), batch.targets.get(quality)
+        name = ", ".join(filter(None, (f"{quality} of {batch.name}", batch.period)))
+        rows.append([name if aim is None else f"{name} (target {show(aim)})", *map(show, values)])
+    screen.heading(f"Question {number}")
+    screen.table(
+        [
+            "",
+            *(
+                f"plan {n}" + ("" if plan.status == "optimal" else " (not proved)")
+                for n, plan in enumerate(plans, 1)
+            ),
+        ],
+        rows,
+    )
 
 
 def show_floor_range(screen: Screen, balanced: Plan) -> None:

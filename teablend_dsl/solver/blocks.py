@@ -12,8 +12,8 @@ from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.linear import solve_linear
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt
 
-# Each round has a part of the gap that is asked for, and a number of nodes, for one recipe.
-_ROUNDS = ((1e-3, 300), (2e-4, 1_000))
+# Each round has a gap and a number of nodes, for one recipe.
+_ROUNDS = ((8e-4, 200), (2e-4, 500))
 
 
 def pays(matrix: Matrix) -> bool:
@@ -30,6 +30,8 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock) -> Solution:
     waiting = np.ones(matrix.width, bool)
     for gap, nodes in _ROUNDS:
         for block in matrix.blocks:
+            if not waiting[block].any() and gap_between(float(cost @ values), relaxed.bound) <= clock.gap:
+                break
             own = np.zeros(matrix.width, bool)
             own[block] = True
             step, is_whole = clock.with_gap(gap).firm(), not waiting[block].any()
@@ -58,6 +60,8 @@ def _solve_part(
         row_lower=matrix.row_lower - taken, row_upper=matrix.row_upper - taken
     )
     part = part.keeping_rows(np.bincount(part.rows, minlength=part.height) > 0)
+    # Searches around a start pay in the second round. In the first, they would take most of the time.
+    effort = {f"mip_heuristic_run_{name}": has_start for name in ("rins", "root_reduced_cost")}
     run = Run(
         part,
         cost[free],
@@ -65,6 +69,8 @@ def _solve_part(
         mip_max_nodes=nodes,
         mip_allow_restart=False,
         mip_heuristic_run_feasibility_jump=False,
+        mip_pscost_minreliable=0,
+        **effort,
     )
     if has_start:
         run.start_from(values[free], part.activity(values[free]))

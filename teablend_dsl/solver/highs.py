@@ -26,6 +26,8 @@ _QUICK = 10_000
 _GRACE = 0.3
 # Interior point can circle for ever on a degenerate model. Simplex then takes over.
 _STALLED = 200
+# With whole numbers, this rule of presolve can crash the process.
+_PARALLEL_ROWS = 1 << 13
 _THREAD_NAME = "teablend-solver"
 
 
@@ -48,6 +50,7 @@ class Run:
         self._patient, self._is_whole_model = self._is_mip, False
         # "ipm" and "choose" would mean another interior point code wherever highspy-extras is installed.
         self.set(mip_ipm_solver="ipx", ipm_iteration_limit=_STALLED)
+        self.set(presolve_rule_off=_PARALLEL_ROWS if self._is_mip else 0)
         self.set(mip_rel_gap=clock.gap, mip_abs_gap=1e-7, **options)
         starts = np.searchsorted(matrix.columns, np.arange(matrix.width))
         status = self.highs.passModel(

@@ -99,6 +99,10 @@ def write_library_plant(folder, prices):
     return folder / "plant.tea"
 
 
+# By step: the strength, and the price against bulk. Minerals and amino acids are about so.
+_ADDITIVES = {5: (5, 1), 0.5: (100, 2), 0.05: (300, 10)}
+
+
 def season_text(periods, ageing):
     """100 stored sources with a life of 3, and 20 products."""
     data, draw = plant_data(100, 20, 4), random.Random(3)
@@ -119,37 +123,34 @@ def season_text(periods, ageing):
     return "\n".join(lines)
 
 
-def mill_text(weighed):
-    """40 ingredients, 10 feeds and 20 nutrients. Each feed's limits lie around a recipe drawn by chance."""
+def mill_text(weighed, tight=False):
+    """40 ingredients, 10 feeds and 20 nutrients. Each feed's limits lie around a recipe drawn by chance.
+
+    Half of the ingredients are bulk, with some of every nutrient, and each of the others gives one nutrient.
+    Four nutrients have a range and the rest a minimum. In a `tight` mill, all have a range.
+    """
     draw, names = random.Random(5), [f"n{index}" for index in range(20)]
     steps = [5] * 20 + [0.5] * 12 + [0.05] * 8
-    scores = [
-        {
-            name: round(draw.uniform(1, 9) if step == 5 or draw.random() < 0.2 else 0, 2) * round(5 / step)
-            for name in names
-        }
-        for step in steps
-    ]
-    lines = [f"quality {', '.join(names)}"]
+    scores = [{name: round(draw.uniform(1, 9), 2) for name in names} for _ in range(20)]
+    scores += [{only: _ADDITIVES[step][0]} for only, step in zip(names, steps[20:], strict=True)]
+    lines = [f"quality {', '.join(names)} default 0"]
     for index, step in enumerate(steps):
-        fields = (
-            f"price {draw.uniform(0.15, 0.5) * (5 / step) ** 0.6:.3f}, "
-            f"supply {draw.randint(8, 30) * 200 * step}"
+        price = draw.uniform(0.15, 0.5) * _ADDITIVES[step][1]
+        fields = f"price {price:.3f}, supply {draw.randint(8, 30) * 200 * step}" + (
+            f", step {step}" if weighed else ""
         )
-        fields += f", step {step}" if weighed else ""
-        lines.append(
-            f"source s{index} {{ {fields}, scores {{ {_fields({name: round(value, 2) for name, value in scores[index].items()})} }} }}"
-        )
+        lines.append(f"source s{index} {{ {fields}, scores {{ {_fields(scores[index])} }} }}")
     for index in range(10):
-        recipe = [draw.random() * step for step in steps]
-        usual = {
-            name: sum(part * each[name] for part, each in zip(recipe, scores, strict=True)) / sum(recipe)
-            for name in names
-        }
-        limits = ", ".join(
-            f"limit {0.93 * value:.3f} <= {name} <= {1.25 * value:.3f}" for name, value in usual.items()
+        recipe, limits = [draw.random() * step / (1 if step == 5 else 4) for step in steps], []
+        for place, name in enumerate(names):
+            usual = sum(part * each.get(name, 0) for part, each in zip(recipe, scores, strict=True)) / sum(
+                recipe
+            )
+            most = f" <= {1.25 * usual:.3f}" if tight or place < 4 else ""
+            limits.append(f"limit {0.93 * usual:.3f} <= {name}{most}")
+        lines.append(
+            f"product f{index} {{ demand {2000 * draw.randint(4, 15)}, batch 2000, {', '.join(limits)} }}"
         )
-        lines.append(f"product f{index} {{ demand {2000 * draw.randint(4, 15)}, batch 2000, {limits} }}")
     return "\n".join(lines)
 
 

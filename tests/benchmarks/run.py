@@ -251,10 +251,11 @@ def stock(folder):
 
 def mill(folder):
     print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, to a gap of 0.1%")
-    plain, _ = solved(folder, mill_text(weighed=False))
-    ours, plan = solved(folder, mill_text(weighed=True), "--gap", "0.001")
-    print(f"  unrounded {plain}, in steps {ours}, gap {plan['gap']}")
-    ratio("time to the unrounded solve", ours.seconds, plain.seconds)
+    for tight in (False, True):
+        plain, _ = solved(folder, mill_text(False, tight))
+        ours, plan = solved(folder, mill_text(True, tight), "--gap", "0.001")
+        print(f"  tight {tight}: unrounded {plain}, in steps {ours}, gap {plan['gap']}")
+        ratio("time to the unrounded solve", ours.seconds, plain.seconds)
 
 
 def chance(folder):

@@ -68,3 +68,7 @@ def test_shortcuts_change_no_answer(seed, monkeypatch):
     ):
         monkeypatch.setattr(module, name, 0)
     assert best(text) == (expected if isinstance(expected, str) else near(expected, rel=3e-6))
+
+
+def test_the_plant_on_which_presolve_crashed():
+    assert verdict(3346) == "optimal"

@@ -178,3 +178,15 @@ def test_names_stay_text(report):
 def test_with_no_plan_it_shows_the_conflict(report):
     page = report(TEA, "--set", "oolong_order=11000", code=3)
     assert "raise the overtime of blending from 8,000 kg to 8,750 kg" in page.text_content("#conflict")
+
+
+def test_the_questions_lead_to_the_preferred_plan(report, cli):
+    page = report(TEA)
+    page.click("#help-me")
+    for _ in range(8):
+        costs = [float(text.replace(",", "")) for text in rows(page, "#compared")[0][1:]]
+        page.click("#first" if abs(costs[0] - 5e6) < abs(costs[1] - 5e6) else "#second")
+    page.click("#stop")
+    assert assert_shows_what_its_command_gives(page, cli, recipes=False)["objectives"]["cost"][
+        "value"
+    ] == pytest.approx(5e6, rel=0.003)

@@ -20,7 +20,7 @@ from teablend_dsl.results.plan import ObjectiveValue, Plan
 from teablend_dsl.results.surveys import Frontier
 
 _PAGE = Path(__file__).with_name("page")
-_SCRIPTS = ("numbers.js", "plans.js", "tables.js", "charts.js", "steering.js")
+_SCRIPTS = ("numbers.js", "plans.js", "tables.js", "charts.js", "steering.js", "questions.js")
 
 
 class Reported(NamedTuple):
