@@ -96,8 +96,13 @@ def likely_code_page(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     lines = [line for line in data[:_CHUNK].splitlines() if not line.isascii()]
-    best = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None
+    # The letters of a one-byte code page can all pass for half-width kana.
+    matches = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES)
+    return next((each.encoding for each in matches if not _is_mostly_kana(str(each))), None)
+
+
+def _is_mostly_kana(text: str) -> bool:
+    return 2 * len(re.findall("[\uff61-\uff9f]", text)) > len(re.findall("[^\0-\x7f]", text))
 
 
 def _foreign(data: bytes, chosen: str) -> bool:
