@@ -1,26 +1,17 @@
 """Arithmetic over numbers, lists and `let` names."""
 
 import math
-import operator
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from teablend_dsl.checker.amounts import Amounts
 from teablend_dsl.checker.names import Names
 from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Span, ceilings
 from teablend_dsl.diagnostics.phrases import listing, plural
+from teablend_dsl.plant.qualities import OPERATORS
 from teablend_dsl.plant.units import UNITS, Dimension, is_currency, rescaled, unit_named
 from teablend_dsl.syntax import nodes
 
-_APPLY: dict[str, Callable[[float, float], float]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": math.pow,
-    "min": min,
-    "max": max,
-}
 KNOWN_UNITS = f"The units are {listing(list(UNITS), most=30)}."
 
 
@@ -173,7 +164,7 @@ def _combine(left: Quantity, sign: str, right: Quantity, span: Span) -> Quantity
     firsts = left.values if left.listed else left.values * len(right.values)
     seconds = right.values if right.listed else right.values * len(left.values)
     try:
-        values = tuple(finite(_APPLY[sign](a, b), span) for a, b in zip(firsts, seconds, strict=True))
+        values = tuple(finite(OPERATORS[sign](a, b), span) for a, b in zip(firsts, seconds, strict=True))
     except OverflowError:
         values = (finite(math.inf, span),)
     except (ZeroDivisionError, ValueError):
@@ -194,7 +185,7 @@ def _with_units(result: Quantity, left: Quantity, sign: str, right: Quantity) ->
             (side.marked or (0.0,) * len(side.values)) * (len(result.values) // len(side.values))
             for side in (left, right)
         )
-        marked = tuple(map(_APPLY[sign], *sides)) if dimension else ()
+        marked = tuple(map(OPERATORS[sign], *sides)) if dimension else ()
         return Quantity(*result[:3], marked, dimension, is_scaled, left.amounts or right.amounts)
     amounts = {"*": left.amounts + right.amounts, "/": left.amounts - right.amounts}.get(sign, 0)
     if Dimension.ENERGY in (left.dimension, right.dimension):

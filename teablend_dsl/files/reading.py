@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from teablend_dsl.diagnostics import Code, Mistake, Span
-from teablend_dsl.diagnostics.phrases import nearest
+from teablend_dsl.diagnostics.phrases import listing, nearest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -75,9 +75,11 @@ def decode(data: bytes, span: Span, remedy: str, encoding: str | None = None) ->
             hint = "Check that this is the right file, and save it as plain text in UTF-8."
             raise Mistake(Code.NOT_TEXT, span, "this is a binary file, not text", hint)
         tried = chosen if encoding or chosen != GUESSED else "UTF-8 or Windows-1252"
-        likely = likely_code_page(data)
-        message = f"this file is not text in {tried}" + (f", and looks like {likely}" if likely else "")
-        raise Mistake(Code.NOT_TEXT, span, message, remedy.format(likely or "cp874"))
+        likely = _likely_code_pages(data)[:3]
+        message = f"this file is not text in {tried}" + (
+            f", and may be {listing(likely, 'or')}" if likely else ""
+        )
+        raise Mistake(Code.NOT_TEXT, span, message, remedy.format(likely[0] if likely else "cp874"))
     # Japanese Windows shows a backslash as the yen sign, and saves the yen sign as one.
     return re.sub(r"\\(?= ?\d|/)", "¥", text) if chosen == "cp932" else text, chosen
 
@@ -92,13 +94,17 @@ def _codec(name: str) -> str:
 
 
 def likely_code_page(data: bytes) -> str | None:
-    """A guess, good enough for a hint. A wrong code page garbles names without any error."""
+    return next(iter(_likely_code_pages(data)), None)
+
+
+def _likely_code_pages(data: bytes) -> list[str]:
+    """Guesses, best first, and good enough for a hint. A wrong code page garbles names without any error."""
     from charset_normalizer import from_bytes
 
     lines = [line for line in data[:_CHUNK].splitlines() if not line.isascii()]
     # The letters of a one-byte code page can all pass for half-width kana.
     matches = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES)
-    return next((each.encoding for each in matches if not _is_mostly_kana(str(each))), None)
+    return [each.encoding for each in matches if not _is_mostly_kana(str(each))]
 
 
 def _is_mostly_kana(text: str) -> bool:

@@ -11,6 +11,7 @@ from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.methods.ratio import best_ratio
+from teablend_dsl.methods.whole_lots import cannot_add_up
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
@@ -40,13 +41,15 @@ class Payoff:
         return self.rows[first]
 
     def _solve_rows(self, firsts: Sequence[int], part: float, clock: Clock) -> None:
-        problem, matrix = self.problem, self.problem.matrix
+        problem, matrix, group = self.problem, self.problem.matrix, clock.for_a_group()
+        if not self.rows and cannot_add_up(problem.crisp):
+            raise UnsolvedError("infeasible")
         clock.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
         # A start helps a search among whole numbers. An LP with another aim is quicker without.
         seeds = list(self.rows.values()) if problem.crisp.program.needs_search else []
         found = side_by_side(
-            [partial(self.led_by, first, matrix, problem.step_clock(clock, part), seeds) for first in firsts],
-            clock,
+            [partial(self.led_by, first, matrix, problem.step_clock(group, part), seeds) for first in firsts],
+            group,
         )
         for first, row in zip(firsts, found, strict=True):
             if row.exists:

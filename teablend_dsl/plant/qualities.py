@@ -9,7 +9,7 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.plant.stated import Stated
 
-_APPLY: dict[str, Callable[..., float]] = {
+OPERATORS: dict[str, Callable[..., float]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -65,7 +65,7 @@ class Computation(NamedTuple):
                 stack.append(score)
             else:
                 try:
-                    stack[-step[1] :] = [_APPLY[step[0]](*stack[-step[1] :])]
+                    stack[-step[1] :] = [OPERATORS[step[0]](*stack[-step[1] :])]
                 except (ArithmeticError, ValueError):
                     return math.nan
         return stack[0]

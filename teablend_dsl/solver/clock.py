@@ -32,15 +32,20 @@ class Clock:
         self.interrupted = threading.Event()
         self._doing = ["Searching"]  # a list, so that the shares of a clock see the same
         self._unit: float | None = None
+        self.called_off = threading.Event()
+
+    @property
+    def _is_over(self) -> bool:
+        return self.interrupted.is_set() or self.called_off.is_set()
 
     @property
     def left(self) -> float:
-        return 0.0 if self.interrupted.is_set() else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self._is_over else max(0.0, self._deadline - time.monotonic())
 
     @property
     def left_in_all(self) -> float:
         """The time left to the whole command, of which this clock may be a share."""
-        return 0.0 if self.interrupted.is_set() else max(0.0, self._end - time.monotonic())
+        return 0.0 if self._is_over else max(0.0, self._end - time.monotonic())
 
     def share(self, part: float, most: float = math.inf) -> Clock:
         """A clock for one step, which gets this part of the time left, and `most` seconds at most."""
@@ -52,6 +57,12 @@ class Clock:
         """All the time that is left, for a step without which there is nothing to show."""
         step = copy(self)
         step._deadline = step._end
+        return step
+
+    def for_a_group(self) -> Clock:
+        """For solves side by side, which can be called off together."""
+        step = copy(self)
+        step.called_off = threading.Event()
         return step
 
     def firm(self) -> Clock:

@@ -25,7 +25,9 @@ def side_by_side(solves: Sequence[Callable[[], Solution]], clock: Clock) -> list
         running = [pool.submit(solve) for solve in solves]
         try:
             while wait(running, 0.1).not_done:
-                pass
+                # They share their rows, so if one has no solution, none has.
+                if any(each.done() and each.result().status == "infeasible" for each in running):
+                    clock.called_off.set()
         except KeyboardInterrupt:
             clock.interrupted.set()
     return [each.result() for each in running]

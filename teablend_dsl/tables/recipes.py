@@ -141,7 +141,8 @@ class Recipes:
         header, sources, periods = self._header, self._column("source"), self._column("period")
         owners = self._column("product")
         if sources is None:
-            sources = min(set(header.texts).difference(self.columns), default=0)
+            free = sorted(set(header.texts).difference(self.columns))
+            sources = next(filter(header.holds_words, free), free[0] if free else 0)
             self.columns[sources] = "source"
         columns = self._value_columns(is_long=owners is not None or len(self._rules.products) == 1)
         self.reader.spell_by(self.rows, list(columns))

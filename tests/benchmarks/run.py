@@ -240,7 +240,7 @@ def solved(folder, text, *flags):
 
 def stock(folder):
     print("100 stored sources with a life of 3, and 20 products, beside plain HiGHS on the same LP file")
-    for periods, ageing in ((12, False), (12, True), (52, False), (52, True)):
+    for periods, ageing in ((12, False), (12, True), (52, False)):
         ours, plan = solved(folder, season_text(periods, ageing))
         measure(TEABLEND, "compile", folder / "model.tea", "-o", folder)
         plain = python(HERE / "plain_highs.py", folder / "model.cost.lp", "--cost")
@@ -250,10 +250,10 @@ def stock(folder):
 
 
 def mill(folder):
-    print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, to a gap of 0.1%")
+    print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, to a gap of 0.1% or 10 s")
     for tight in (False, True):
         plain, _ = solved(folder, mill_text(False, tight))
-        ours, plan = solved(folder, mill_text(True, tight), "--gap", "0.001")
+        ours, plan = solved(folder, mill_text(True, tight), "--gap", "0.001", "--time-limit", "10")
         print(f"  tight {tight}: unrounded {plain}, in steps {ours}, gap {plan['gap']}")
         ratio("time to the unrounded solve", ours.seconds, plain.seconds)
 

@@ -141,3 +141,9 @@ def test_a_tie_is_noticed(price, is_tied):
 def test_what_steps_cost():
     plan = loads("source a { price 1, step 3 }\nsource b { price 3 }\nproduct p { demand 10 }").solve()
     assert plan.cost_of_steps == near(2)
+
+
+@pytest.mark.parametrize(("demand", "expected"), [(4.5, 9), (4.4, "infeasible")])
+def test_only_lots_that_cannot_add_up_are_refused_without_a_search(demand, expected):
+    lots = "".join(f"source s{n} {{ price 1, lot {1.5 * n}, yield 50% }}\n" for n in range(1, 8))
+    assert optimum(f"{lots}product p {{ demand {demand} }}") == expected
