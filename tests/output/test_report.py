@@ -186,7 +186,7 @@ def test_the_questions_lead_to_the_preferred_plan(report, cli):
     for _ in range(8):
         costs = [float(text.replace(",", "")) for text in rows(page, "#compared")[0][1:]]
         page.click("#first" if abs(costs[0] - 5e6) < abs(costs[1] - 5e6) else "#second")
-    page.click("#stop")
+    assert page.is_hidden("#question")
     assert assert_shows_what_its_command_gives(page, cli, recipes=False)["objectives"]["cost"][
         "value"
     ] == pytest.approx(5e6, rel=0.003)
