@@ -143,7 +143,7 @@ class Payoff:
             if error.status != "unbounded" or not all(goal.best and goal.worst for goal in objectives):
                 raise
             return [_ideal(goal, 0.0, 0.0, 0.0) for goal in objectives]
-        table = np.where(np.abs(self.table) > 1e-3 * self.noises, self.table, 0.0)
+        table = np.where(np.abs(self.table) > 1e-6 * self.noises, self.table, 0.0)
         ends = zip(objectives, table.min(axis=0), table.max(axis=0), self.noises, strict=True)
         return [_ideal(goal, float(low), float(high), float(same)) for goal, low, high, same in ends]
 

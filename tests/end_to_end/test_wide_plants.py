@@ -72,3 +72,8 @@ def test_shortcuts_change_no_answer(seed, monkeypatch):
 
 def test_the_plant_on_which_presolve_crashed():
     assert verdict(3346) == "optimal"
+
+
+@pytest.mark.parametrize("seed", [7836, 8615, 9966])
+def test_a_tiny_best_value_is_not_shown_as_zero(seed):
+    assert verdict(seed) == "optimal"
