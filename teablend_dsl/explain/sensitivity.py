@@ -1,7 +1,8 @@
-"""What each binding number is worth, and how far each price can move."""
+"""What each binding number is worth."""
 
 import math
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cached_property
 
@@ -10,7 +11,7 @@ import numpy as np
 from teablend_dsl.diagnostics import ModelError
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.explain.drifts import by_statement, moved
-from teablend_dsl.explain.entry import EntryPrices
+from teablend_dsl.explain.price_ranges import Optimum, PriceRanges
 from teablend_dsl.explain.sentences import subject
 from teablend_dsl.explain.spreads import spread_costs
 from teablend_dsl.formulation.arrays import Floats, sums
@@ -20,12 +21,13 @@ from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.plant.forms import DEVIATIONS, Measure, MeasureKind
-from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.tradeoff import Bound, Request
 from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange, Slope
+from teablend_dsl.solver import cones, sifting
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
 from teablend_dsl.solver.cuts import Cuts
 from teablend_dsl.solver.matrix import Solution, SolverError, attempt
+from teablend_dsl.solver.parallel import cores
 from teablend_dsl.solver.pooling.terms import with_recipes_held
 from teablend_dsl.solver.solve import solve
 from teablend_dsl.solver.tangent_cone import Move, TangentCone
@@ -35,6 +37,7 @@ from teablend_dsl.solver.warm_start import WarmStart
 _CURVE = 0.005
 _SMALL = 10_000
 _NUDGE = 1e-5
+_NEAR = 0.05
 _INCOMPLETE = "These figures are incomplete: the work stopped early, or the plan is not an optimum."
 _COST = Measure(MeasureKind.COST)
 
@@ -47,17 +50,23 @@ def explain_plan(problem: Problem, solution: Solution, request: Request, clock: 
     marginals: list[Marginal] = []
     prices: list[PriceRange] = []
     notes, complete = analysis.notes(), False
-    try:
-        for marginal in analysis.marginals():
-            marginals.append(marginal)
-        for price in analysis.prices():
-            if not (price.used and problem.crisp.program.spreads):
-                prices.append(price)
-        complete = True
-    except KeyboardInterrupt:
-        clock.interrupted.set()
-    except (OutOfTimeError, SolverError):
-        pass
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            beside = (
+                pool.submit(prices.extend, analysis.prices())
+                if analysis.is_wide and cores(clock) > 1
+                else None
+            )
+            marginals.extend(analysis.marginals())
+            if beside:
+                beside.result()
+            else:
+                prices.extend(analysis.prices())
+            complete = True
+        except KeyboardInterrupt:
+            clock.interrupted.set()
+        except (OutOfTimeError, SolverError):
+            pass
     if not complete:
         notes.append(_INCOMPLETE)
     is_mip = problem.crisp.program.has_integers
@@ -105,8 +114,7 @@ class _Analysis:
             weights = below.expression.dense(matrix.width)
             self._ratio = float(self._cost @ self._values / (weights @ self._values))
             self._cost = (self._cost - self._ratio * weights) / (weights @ self._values)
-        if matrix.spreads:
-            self._linearise_spreads()
+        corner = self._linearise_spreads() if matrix.spreads else self._values
         self._continuous = (
             sums(matrix.rows, np.where(matrix.integer[matrix.columns], 0.0, 1.0), matrix.height) > 0
         )
@@ -117,17 +125,26 @@ class _Analysis:
         self._cost_is_limited = _COST in limited or spends or self._ratio is not None
         self._aims_matter = any(measure.kind in DEVIATIONS for measure in (*limited, *self.goal.form.terms))
         self._cost_weight = self.goal.sign * self.goal.form.terms.get(_COST, (0.0,))[0]
-        self._priced = list(self._price_tags()) if self._cost_weight > 0 and not self._cost_is_limited else []
-        gauges = [(amount.columns, amount.weights) for *_, amount in self._priced]
-        self._cone = TangentCone(self._matrix, self._cost, self._values, gauges, clock)
+        self.is_wide = sifting.pays(self._matrix) and not matrix.spreads
+        reduced = self._warm_start.reduced if self.is_wide else None
+        self._optimum = Optimum(
+            self._whole, self._matrix, self._cost, self._values, corner, reduced, self._is_proved
+        )
+        self._cone = TangentCone(self._matrix, self._cost, corner, [], reduced, clock)
 
-    def _linearise_spreads(self) -> None:
+    def prices(self) -> Iterator[PriceRange]:
+        if self._cost_weight > 0 and not self._cost_is_limited:
+            found = PriceRanges(self._problem, self._optimum, self._cost_weight, self._clock)
+            yield from (price for price in found if not (price.used and self._curved.spreads))
+
+    def _linearise_spreads(self) -> Floats:
         """Slopes are read from the cuts at the optimum. Their ranges are then borne out by solving again."""
         cuts = Cuts(self._curved, self._cost)
         found = cuts.solve(self._clock)
         if not found.exists:
             raise OutOfTimeError
         self._matrix, self._cost, self._values = cuts.outer, cuts.cost, found.values
+        return cuts.corner.values
 
     def _least(self, drifts: Sequence[Drift], change: float) -> float | None:
         """The least cost with one number moved, or None if there is no plan."""
@@ -175,6 +192,8 @@ class _Analysis:
             )
         if self._problem.crisp.program.spreads:
             notes.append("With a limit that has a confidence, the recipe moves with every price in it.")
+        if cones.pays(self._curved):
+            notes.append("With so many varying scores, slopes have no ranges. Try `sweep`.")
         if any(each.price_steps for each in self._plant.sources.values()):
             notes.append("A price with steps is not ranged. Try `sweep`.")
         if self._ratio is not None:
@@ -242,6 +261,8 @@ class _Analysis:
         self, drifts: Sequence[Drift], gains: Floats, way: float, room: float, size: float
     ) -> Move | None:
         found = self._cone.shift(way * gains)
+        if cones.pays(self._curved):
+            return found and Move(found.slope, 0.0)  # each range would take several whole solves
         if found and self._curved.spreads:
             found = Move(found.slope, min(room, size / 50))
             return self._confirmed(found, drifts, way, size) or Move(found.slope, 0.0)
@@ -263,7 +284,7 @@ class _Analysis:
         is_whole = self._problem.crisp.program.has_integers
         if not is_whole and not self._is_curved(drifts):
             return True
-        if is_whole and len(self._whole.values) > _SMALL:
+        if (is_whole and len(self._whole.values) > _SMALL) or cones.pays(self._curved):
             return False
         relaxed = self._whole.relaxed().without_rows(np.array([*self._problem.crisp.switch_rows], np.int64))
         changed = moved(relaxed, drifts, {drifts[0].period: _NUDGE * size})
@@ -307,43 +328,10 @@ class _Analysis:
             return off / (_CURVE * abs(move.slope * change) + rounding or 1e-12)
 
         while reach > 1e-7 * size:
-            # A curve can bend away and back, so its far end alone proves nothing.
-            tries = ((part, overshoot(part * reach)) for part in (1.0, 0.4, 0.15))
+            # A curve can bend away and back, so its far end alone proves nothing unless it is near.
+            parts = (1.0,) if self.is_wide and reach < _NEAR * size else (1.0, 0.4, 0.15)
+            tries = ((part, overshoot(part * reach)) for part in parts)
             if not (failed := next(((part, over) for part, over in tries if over > 1), None)):
                 return Move(move.slope, reach)
             reach *= failed[0] * min(0.7, max(0.1, 0.9 / failed[1]))
         return None
-
-    def _price_tags(self) -> Iterator[tuple[Material, str | None, int, Linear]]:
-        for source in self._plant.sources.values():
-            for product in () if source.price_steps or source.is_left_out else (None, *source.price_for):
-                for period in self._plant.periods:
-                    amount = self._problem.crisp.measures.purchases.priced(source, period, product)
-                    if len(amount.columns):
-                        yield source, product, period, amount
-
-    def prices(self) -> Iterator[PriceRange]:
-        moves = {}
-        for gauge, (source, *_, amount) in enumerate(self._priced):
-            self._clock.say(f"Ranging the price of {source.name}")
-            rise = self._cone.pull(gauge, -1.0) if amount.at(self._values) > 0 else math.inf
-            moves[gauge] = self._cone.pull(gauge, 1.0), rise, True
-            if not self._whole.integer.any():
-                yield self._price_range(gauge, *moves.pop(gauge))
-        width = self._whole.width
-        entries = EntryPrices(self._whole, self._cost[:width], self._values[:width], self._clock)
-        # Where the time is short, a source that seems never to enter is the one to look into.
-        for gauge in sorted(moves, key=lambda each: (moves[each][1] < math.inf, moves[each][0] < math.inf)):
-            (cut, rise, _), amount = moves[gauge], self._priced[gauge][-1]
-            true_cut = entries.least_move(amount, cut) if self._is_proved else None
-            if (used := amount.at(self._values) > 0) and self._is_proved:
-                true_rise = entries.least_move(amount.times(-1.0), rise)
-                rise = rise if true_rise is None else true_rise
-            moves[gauge] = (cut, rise, used or cut < math.inf) if true_cut is None else (true_cut, rise, True)
-        yield from (self._price_range(gauge, *found) for gauge, found in moves.items())
-
-    def _price_range(self, gauge: int, cut: float, rise: float, known: bool) -> PriceRange:
-        source, product, period, amount = self._priced[gauge]
-        price, weight = source.price_in(product, period), self._cost_weight * self._plant.discount(period)
-        ends, when = (price - cut / weight, price + rise / weight), self._plant.period_name(period)
-        return PriceRange(source.name, product, when, price, amount.at(self._values) > 0, *ends, known)

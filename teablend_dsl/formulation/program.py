@@ -149,6 +149,13 @@ class Program(NamedTuple):
     pools: Sequence[Pool] = ()
     spreads: Sequence[Spread] = ()
 
+    def from_row(self, first: int) -> Program:
+        """The same columns, with only the later rows."""
+        rows, columns, values = self.entries
+        kept = rows >= first
+        entries = Entries(rows[kept] - first, columns[kept], values[kept])
+        return Program(self.columns, self.rows[first:], entries, ())
+
     @property
     def needs_search(self) -> bool:
         """Whether a mix of two plans may be no plan, so that an optimum takes branching."""

@@ -1,33 +1,54 @@
 """Steps 2 to 4 of the procedure: one plan for one request, and then one that no other plan beats."""
 
 import math
+import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, warning
 from teablend_dsl.diagnostics.phrases import listing, percent
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.methods.problem import FOR_A_PROOF, Outcome, Problem, UnsolvedError
 from teablend_dsl.methods.reach import out_of_reach
+from teablend_dsl.methods.whole_lots import cannot_add_up
 from teablend_dsl.plant.tradeoff import Request, TradeOff
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.matrix import Solution, padded
-from teablend_dsl.solver.solve import solve_in_order
+from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
+from teablend_dsl.solver.shortcuts import Shortcut
+from teablend_dsl.solver.solve import solve, solve_in_order
+
+MANY_WHOLE_NUMBERS = 200
+# A first plan with a wider gap shows that the whole numbers matter too much for the estimate to be kept.
+_ROUGH_ESTIMATE = 0.1
+# The true payoff table is sought if this many times the first plan's time is left.
+_TIME_FOR_A_PROOF = 5
+
+
+class _FirstPlan(NamedTuple):
+    solution: Solution
+    ideals: Sequence[Ideal]
 
 
 class Chooser:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.payoff = problem, Payoff(problem)
         self._recent: deque[Solution] = deque(maxlen=3)
+        self._estimate: tuple[list[Ideal], list[Solution]] | None = None
+        self._first: _FirstPlan | None = None
 
     def choose(self, request: Request, clock: Clock) -> Outcome:
+        self._first, clock = None, clock.watching(self.problem.described)
         try:
             if request.lead is not None or len(self.problem.names) == 1:
                 return self._led(request, clock)
+            if self._wants_plan_first(clock):
+                return self._plan_first(request, clock)
             return self.traded(request, clock)
         except UnsolvedError as error:
             if error.status == "stopped" and (so_far := self.best_so_far(request, clock)):
@@ -39,7 +60,54 @@ class Chooser:
         return LpFile(crisp, *fuzzy(crisp, ideals, request.trade_off, request.bounds), str(request.trade_off))
 
     def _seeds(self) -> list[Solution]:
-        return [*self.payoff.rows.values(), *self._recent]
+        return [*(self.payoff.rows.values() or (self._estimate[1] if self._estimate else ())), *self._recent]
+
+    def _wants_plan_first(self, clock: Clock) -> bool:
+        problem = self.problem
+        problem.load(clock)
+        is_known = len(self.payoff.rows) == len(problem.names) and (self.payoff.proved or not self._estimate)
+        is_long = problem.matrix.integer.sum() >= MANY_WHOLE_NUMBERS and not problem.matrix.pools
+        return bool(is_long and not is_known and Shortcut.ESTIMATE.is_on and not cannot_add_up(problem.crisp))
+
+    def _plan_first(self, request: Request, clock: Clock) -> Outcome:
+        """A balanced plan on an estimated payoff table. The true table follows if there is time for it."""
+        problem, began = self.problem, time.monotonic()
+        if not (estimate := self._estimate or self.payoff.estimate(clock)):
+            return self.traded(request, clock)
+        self._estimate, ideals = estimate, estimate[0]
+        matrix, costs = self._fuzzy_model(request, ideals, clock)
+        found = attempt(solve, matrix, costs[0], clock.share(0.9).without_proof(), self._seeds())
+        if not found.exists:
+            return self.traded(request, clock)
+        self._first = _FirstPlan(found, ideals)
+        self._recent.append(found._replace(face=None))
+        kept = problem.described(found.values)
+        beside, took = clock.watching(lambda _: kept), time.monotonic() - began
+        if found.gap > _ROUGH_ESTIMATE:
+            if clock.left > took:
+                return self.traded(request, beside)
+        elif clock.left > (_TIME_FOR_A_PROOF if found.gap > clock.gap else 1) * took:
+            with suppress(UnsolvedError):
+                self.payoff.complete(reserve=2, clock=beside, seeds=self._seeds())
+                if self.payoff.proved:
+                    return self.traded(request, beside)
+        if clock.left > took / 3 and found.gap > clock.gap:
+            clock.say(f"Trading off: {request.trade_off}")
+            better = attempt(solve, matrix, costs[0], clock.share(0.9).firm(), [found])
+            found = better if better.exists and costs[0] @ better.values <= costs[0] @ found.values else found
+        return self._on_estimate(_FirstPlan(found, ideals), request, clock)
+
+    def _on_estimate(self, first: _FirstPlan, request: Request, clock: Clock) -> Outcome:
+        found, ideals = first
+        self._recent.append(found._replace(face=None))
+        how_far = f": the gap is {percent(found.gap)} on the trade-off" if 0 < found.gap < math.inf else ""
+        message = (
+            f"this plan is not proved optimal{how_far}. It is weighed by the best and worst values of the "
+            "plant without its whole numbers: no plan beats such a best, and a worst is an estimate"
+        )
+        doubt = warning(Code.NOT_PROVED, None, message, FOR_A_PROOF)
+        found = found._replace(status="feasible", face=None)
+        return self.problem.outcome(found, ideals, request.settings(len(ideals)), clock, doubt)
 
     def _led(self, request: Request, clock: Clock) -> Outcome:
         problem, count = self.problem, len(self.problem.names)
@@ -48,9 +116,7 @@ class Chooser:
         found = self.payoff.row(first, part / 2 if request.bounds else part, clock)
         if request.bounds:
             program = with_bounds(problem.crisp, request.bounds).program()
-            matrix, _ = problem.read(
-                "bounded", LpFile(problem.crisp, program, problem.crisp.goals[first]), clock
-            )
+            matrix, _ = problem.read_variant("bounded", program, problem.crisp.goals[first], clock)
             found = self._checked(
                 self.payoff.led_by(first, matrix, problem.step_clock(clock, part), self._seeds()),
                 request,
@@ -130,16 +196,22 @@ class Chooser:
         problem = self.problem
         if not clock.left:
             return Solution("stopped")
+        matrix, costs = self._fuzzy_model(request, ideals, clock)
+        return solve_in_order(
+            matrix, costs, problem.step_clock(clock, 0.85).watching(problem.described), self._seeds()
+        )
+
+    def _fuzzy_model(
+        self, request: Request, ideals: Sequence[Ideal], clock: Clock
+    ) -> tuple[Matrix, list[Floats]]:
+        """The model, its goal, and the costs that break its ties."""
+        problem = self.problem
         clock.say(f"Trading off: {request.trade_off}")
-        matrix, goal = problem.read("fuzzy", self.fuzzy_file(request, ideals), clock)
+        program, aim = fuzzy(problem.crisp, ideals, request.trade_off, request.bounds)
+        matrix, goal = problem.read_variant("fuzzy", program, aim, clock, str(request.trade_off))
         # No method's goal falls when an objective improves, so the best plan among its ties is efficient.
         ties = [in_common_units(problem.costs, ideals)] if not matrix.is_plain else problem.costs
-        return solve_in_order(
-            matrix,
-            [goal, *(padded(cost, matrix.width) for cost in ties)],
-            problem.step_clock(clock, 0.85),
-            self._seeds(),
-        )
+        return matrix, [goal, *(padded(cost, matrix.width) for cost in ties)]
 
     def _checked(self, found: Solution, request: Request, ideals: Sequence[Ideal], clock: Clock) -> Solution:
         if found.status == "infeasible":
@@ -150,7 +222,9 @@ class Chooser:
         return found
 
     def best_so_far(self, request: Request, clock: Clock) -> Outcome | None:
-        """A row of the payoff table, for when the work was cut short."""
+        """The first plan, or else a row of the payoff table, for when the work was cut short."""
+        if self._first:
+            return self._on_estimate(self._first, request, clock)
         problem = self.problem
         for first, row in self.payoff.rows.items():
             values = dict(zip(problem.names, problem.values(row), strict=True))

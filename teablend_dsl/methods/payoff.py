@@ -40,13 +40,15 @@ class Payoff:
             self._solve_rows([first], part, clock)
         return self.rows[first]
 
-    def _solve_rows(self, firsts: Sequence[int], part: float, clock: Clock) -> None:
+    def _solve_rows(
+        self, firsts: Sequence[int], part: float, clock: Clock, seeds: Sequence[Solution] = ()
+    ) -> None:
         problem, matrix, group = self.problem, self.problem.matrix, clock.for_a_group()
         if not self.rows and cannot_add_up(problem.crisp):
             raise UnsolvedError("infeasible")
         clock.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
         # A start helps a search among whole numbers. An LP with another aim is quicker without.
-        seeds = list(self.rows.values()) if problem.crisp.program.needs_search else []
+        seeds = [*self.rows.values(), *seeds] if problem.crisp.program.needs_search else []
         found = side_by_side(
             [partial(self.led_by, first, matrix, problem.step_clock(group, part), seeds) for first in firsts],
             group,
@@ -82,17 +84,16 @@ class Payoff:
         if self.problem.crisp.denominator:
             return best_ratio(self.problem, matrix, clock)
         costs = [padded(cost, matrix.width) for cost in self.problem.costs]
-        clock = clock.watching(self.problem.plant.objectives[first].sign)
         return solve_in_order(matrix, [costs.pop(first), *costs], clock, seeds)
 
-    def complete(self, reserve: float, clock: Clock) -> None:
+    def complete(self, reserve: float, clock: Clock, seeds: Sequence[Solution] = ()) -> None:
         """`reserve` is the time to leave for later work, counted in rows."""
         self.problem.load(clock)
         missing = [first for first in range(len(self.problem.names)) if first not in self.rows]
         width = lanes(self.problem.matrix, clock)
         turns = [missing[start : start + width] for start in range(0, len(missing), width)]
         for done, firsts in enumerate(turns):
-            self._solve_rows(firsts, 1 / (len(turns) - done + reserve), clock)
+            self._solve_rows(firsts, 1 / (len(turns) - done + reserve), clock, seeds)
 
     @property
     def proved(self) -> bool:
@@ -143,6 +144,26 @@ class Payoff:
             if error.status != "unbounded" or not all(goal.best and goal.worst for goal in objectives):
                 raise
             return [_ideal(goal, 0.0, 0.0, 0.0) for goal in objectives]
+        return self._ends()
+
+    def estimate(self, clock: Clock) -> tuple[list[Ideal], list[Solution]] | None:
+        """The ideals and the rows of the plant without its whole numbers. No plan beats such a best."""
+        rough, matrix = Payoff(self.problem), self.problem.matrix.without_choices()
+        firsts, width = range(len(self.problem.names)), lanes(matrix, clock)
+        clock.say("Estimating the best of each objective")
+        for start in firsts[::width]:
+            turn, group = firsts[start : start + width], clock.for_a_group()
+            solves = [partial(attempt, self.led_by, first, matrix, group, []) for first in turn]
+            rough.rows |= zip(turn, side_by_side(solves, group), strict=True)
+            if not rough.proved:
+                return None
+        try:
+            return rough._ends(), [row._replace(face=None, is_relaxed=True) for row in rough.rows.values()]
+        except Mistake:
+            return None
+
+    def _ends(self) -> list[Ideal]:
+        objectives = self.problem.plant.objectives
         table = np.where(np.abs(self.table) > 1e-6 * self.noises, self.table, 0.0)
         ends = zip(objectives, table.min(axis=0), table.max(axis=0), self.noises, strict=True)
         return [_ideal(goal, float(low), float(high), float(same)) for goal, low, high, same in ends]

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, Diagnostic, warning
-from teablend_dsl.diagnostics.phrases import listing, percent
+from teablend_dsl.diagnostics.phrases import figure, listing, percent
 from teablend_dsl.files.writing import WriteError, write_text
 from teablend_dsl.formulation.arrays import Floats, Ints
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.formulation.linear import add
-from teablend_dsl.formulation.program import Kind, Label, Rule
+from teablend_dsl.formulation.program import Goal, Kind, Label, Program, Rule
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.results.audit import faults
@@ -27,8 +27,10 @@ from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, padded
 from teablend_dsl.solver.reading import Hints, read_lp
+from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.solve import break_tie
 
+_MANY_COEFFICIENTS = 20_000
 FOR_A_PROOF = (
     "Every rule of the model is met. For a proof, allow more `--time-limit` or a smaller `--gap`, "
     "and avoid extreme numbers such as a price of 1e10."
@@ -53,7 +55,31 @@ class Problem:
         self.crisp, self.plant = crisp, crisp.plant
         self.names = [objective.name for objective in self.plant.objectives]
         self._stem, self._keep = stem, keep
-        self._read_back: tuple[Matrix, list[Floats]] | None = None
+        self._rows: Matrix | None = None
+        self._costs: list[Floats] = []
+
+    def read_variant(
+        self, part: str, program: Program, goal: Goal, clock: Clock, trade_off: str | None = None
+    ) -> tuple[Matrix, Floats]:
+        """A program that begins with the crisp rows. Where those are many, its file holds only the others."""
+        known = self._rows
+        if not known or self._keep or len(known.values) < _MANY_COEFFICIENTS or not Shortcut.FILES.is_on:
+            return self.read(part, LpFile(self.crisp, program, goal, trade_off), clock)
+        more, cost = self.read(
+            None, LpFile(self.crisp, program.from_row(known.height), goal, trade_off), clock
+        )
+        both = more._replace(
+            rows=known.rows,
+            columns=known.columns,
+            values=known.values,
+            row_lower=known.row_lower,
+            row_upper=known.row_upper,
+            pools=known.pools,
+            spreads=known.spreads,
+        )
+        return both.with_rows(more.row_lower, more.row_upper).with_entries(
+            known.height + more.rows, more.columns, more.values
+        ), cost
 
     def read(self, part: str | None, file: LpFile, clock: Clock) -> tuple[Matrix, Floats]:
         """The model and the cost that HiGHS reads from this file. `part` names a kept copy."""
@@ -82,28 +108,25 @@ class Problem:
 
     def load(self, clock: Clock) -> None:
         """Writes and reads each objective's file, unless that is done. It comes before any solve."""
-        costs = []
-        for goal, part in zip(self.crisp.goals, file_parts(self.names), strict=True):
-            if self._read_back:
-                return
+        for goal, part in list(zip(self.crisp.goals, file_parts(self.names), strict=True))[
+            len(self._costs) :
+        ]:
             if not clock.left:
                 raise UnsolvedError("stopped")
             clock.say(f"Compiling the model for {goal.name}")
-            matrix, cost = self.read(part, LpFile(self.crisp, self.crisp.program, goal), clock)
-            costs.append(cost)
-        self._read_back = matrix, costs
+            matrix, cost = self.read_variant(part, self.crisp.program, goal, clock)
+            self._rows, self._costs = self._rows or matrix, [*self._costs, cost]
 
     @property
     def matrix(self) -> Matrix:
         """The rows, which are the same in each objective's file."""
-        assert self._read_back
-        return self._read_back[0]
+        assert self._rows
+        return self._rows
 
     @property
     def costs(self) -> list[Floats]:
         """Each objective as something to minimise."""
-        assert self._read_back
-        return self._read_back[1]
+        return self._costs
 
     @property
     def has_exact_frontier(self) -> bool:
@@ -118,6 +141,11 @@ class Problem:
         below = self.crisp.denominator
         levels = (self.levels(solution) / (below.expression.at(solution.values) if below else 1.0)).tolist()
         return [goal.sign * level + 0.0 for goal, level in zip(self.plant.objectives, levels, strict=True)]
+
+    def described(self, values: Floats) -> str:
+        """A solution in a few words, for the progress line."""
+        found = zip(self.names, self.values(Solution("feasible", values)), strict=True)
+        return ", ".join(f"{name} {figure(value, 7)}" for name, value in found)
 
     def step_clock(self, clock: Clock, part: float) -> Clock:
         """A search among whole numbers is worth cutting short for the steps after it. An LP is not."""
@@ -172,6 +200,8 @@ def _weighed_recipes(labels: Sequence[Label]) -> tuple[Ints, ...]:
     for column, label in enumerate(labels) if any(label[0] == "steps" for label in labels) else ():
         if label[0] in ("blend", "blendot", "steps", "uses", "made"):
             found.setdefault(label[1:] if label[0] == "made" else label[2:], []).append(column)
+        elif label[0] in ("over", "under"):
+            found.setdefault((label[1], *label[3:]), []).append(column)
     return tuple(np.array(columns) for columns in found.values())
 
 

@@ -8,10 +8,12 @@ import time
 from collections.abc import Callable
 from copy import copy
 
-from teablend_dsl.diagnostics.phrases import figure, percent
+from teablend_dsl.diagnostics.phrases import percent
+from teablend_dsl.formulation.arrays import Floats
 
 DEFAULT_GAP = 1e-6
 PATIENCE = 60.0
+_GOOD_ENOUGH = 1e-3
 _GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.3
 
 
@@ -31,7 +33,8 @@ class Clock:
         self._deadline = self._end = math.inf if time_limit is None else time.monotonic() + time_limit
         self.interrupted = threading.Event()
         self._doing = ["Searching"]  # a list, so that the shares of a clock see the same
-        self._unit: float | None = None
+        self._describe: Callable[[Floats], str] | None = None
+        self.wants_proof = True
         self.called_off = threading.Event()
 
     @property
@@ -90,26 +93,33 @@ class Clock:
         """For a search that may never end: without a time limit, it gets one."""
         return self if math.isfinite(self._end) else self.share(1.0, PATIENCE).firm()
 
-    def watching(self, unit: float | None) -> Clock:
-        """A cost times `unit` is the value to show. None is for a cost that means nothing to the planner."""
+    def watching(self, describe: Callable[[Floats], str] | None) -> Clock:
+        """`describe` words the plan that Ctrl-C would keep, given a search's best solution."""
         step = copy(self)
-        step._unit = unit
+        step._describe = describe
         return step
 
-    def scaled(self, factor: float) -> Clock:
-        return self.watching(self._unit and self._unit / factor)
+    def scaled(self, units: Floats) -> Clock:
+        """For a search whose values are the true ones over `units`."""
+        describe = self._describe
+        return self.watching(describe and (lambda values: describe(values * units)))
+
+    def without_proof(self) -> Clock:
+        """For a search that may end with the first good solution."""
+        step = self.with_gap(max(self.gap, _GOOD_ENOUGH))
+        step.wants_proof = False
+        return step
 
     def say(self, doing: str) -> None:
         self._doing[0] = doing
         if self._progress:
             self._progress(doing)
 
-    def show(self, best: float, bound: float) -> None:
-        """Says how far a search has come."""
-        if self._progress and math.isfinite(best):
-            value = f"best {figure(best * self._unit, 7)}" if self._unit else "a plan is found"
+    def show(self, best: float, bound: float, values: Floats) -> None:
+        """Says how far a search has come. A search whose solutions are no plans has nothing to say."""
+        if self._progress and self._describe and len(values):
             gap = f", gap {percent(gap_between(best, bound), 2)}" if math.isfinite(bound) else ""
-            self._progress(f"{self._doing[0]}: {value}{gap}. Ctrl-C keeps it")
+            self._progress(f"{self._doing[0]}{gap}. Ctrl-C keeps {self._describe(values)}")
 
 
 def gap_between(best: float, bound: float) -> float:

@@ -7,22 +7,28 @@ faster than tangents of the whole root do. Every model on the way is a relaxatio
 """
 
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, extremes, sums
+from teablend_dsl.formulation.arrays import Floats, Ints, extremes, sums
 from teablend_dsl.formulation.program import Entries
+from teablend_dsl.solver import cones
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
 from teablend_dsl.solver.continuous import solve_continuous
+from teablend_dsl.solver.diving import round_switches
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.integers import solve_integers
-from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, cheapest, padded
-from teablend_dsl.solver.scaling import scale
+from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
+from teablend_dsl.solver.scaling import noise, scale
 
 # A limit may be missed by this part of its terms. The audit allows a hundred times as much.
 _MISSED = 1e-8
 _ROUNDS = 200
 _FAINT = 1e-6
+_MARGINS = (0.01, 0.05, 0.2)
+# A solution is sought within this part of each of the guide's amounts, by this many LPs.
+_NEARNESS, _POLISHES = (1e-4, 1e-3), 4
 # This many times a usual plan counts as endless.
 _FAR = 1e5
 
@@ -32,9 +38,10 @@ def solve_convex(
 ) -> Solution:
     """Any model but one with shared mixes. The status "unbounded" may also mean infeasible."""
     if matrix.spreads:
-        found = Cuts(matrix, cost).solve(clock, seeds)
+        cuts = Cuts(matrix, cost)
+        found = cuts.solve(clock.with_patience() if cones.pays(matrix) else clock, seeds)
         values = found.values[: matrix.width]
-        return Solution(found.status, values, found.bound, gap=found.gap)
+        return Solution(found.status, values, found.bound, face=cuts.ties, gap=found.gap)
     if matrix.integer.any():
         return solve_integers(matrix, cost, clock, seeds)
     return solve_continuous(matrix, cost, clock, seeds, warm=warm)
@@ -63,9 +70,14 @@ class Cuts:
             np.append(np.ones(len(self._squares)), -np.ones(len(spreads))),
         )
         self.cost = padded(cost, self.outer.width)
+        self.corner = Solution("stopped")
+        """An optimum of `outer`. Where a guide placed the cuts, it may miss the limits."""
+        self.ties: Matrix | None = None
+        """Where a guide found the optimum: the model narrowed to the recipes that can tie with it."""
 
     def solve(self, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
-        self._gather(clock)
+        if not cones.pays(self._matrix):
+            self._gather(clock)
         found = self._closed_in(clock)
         if found.status == "unbounded":
             # The limits' means alone leave it endless. Their spreads may not.
@@ -78,7 +90,11 @@ class Cuts:
                 and self.cost @ found.values < 0
             ):
                 return Solution("unbounded")
-        return self._with_integers(clock, seeds) if found.exists and self.outer.integer.any() else found
+        if not (found.exists and self.outer.integer.any()):
+            return found
+        if cones.pays(self._matrix) and (cuts := self._cuts(found.values, everywhere=True)):
+            self._add([cuts])
+        return self._with_integers(clock, seeds, found)
 
     def _gather(self, clock: Clock) -> None:
         """Finds most of the cuts cheaply, in one run that goes on from where it stood."""
@@ -98,21 +114,112 @@ class Cuts:
 
     def _closed_in(self, clock: Clock, whole: Floats | None = None) -> Solution:
         """The optimum with the whole numbers relaxed, or else fixed at `whole`."""
+        if cones.pays(self._matrix) and (guided := self._guided(clock, whole)):
+            return guided
         for _ in range(_ROUNDS):
-            outer = self.outer if whole is None else self.outer.fixed(self.outer.integer, whole)
-            found = solve_continuous(outer.relaxed(), self.cost, clock)
+            found = self.corner = solve_continuous(self._linear(whole), self.cost, clock)
             if not found.exists or not (cuts := self._cuts(found.values)):
                 return found
             self._add([cuts])
         raise SolverError("the cuts for a limit `with` a confidence do not close in")
 
-    def _with_integers(self, clock: Clock, seeds: Sequence[Solution]) -> Solution:
-        width, bound = self.outer.width, -np.inf
+    def _linear(self, whole: Floats | None) -> Matrix:
+        return (self.outer if whole is None else self.outer.fixed(self.outer.integer, whole)).relaxed()
+
+    def _guided(self, clock: Clock, whole: Floats | None) -> Solution | None:
+        """Two LPs in place of hundreds: one for a bound, and one close to the guide for a solution."""
+        matrix = self._matrix
+        held = matrix if whole is None else matrix.fixed(matrix.integer, whole[: matrix.width])
+        if not (guide := cones.guide(held, self.cost[: matrix.width], clock)):
+            return None
+        self._add([self._tangents(guide.slopes)])
+        self.corner = solve_continuous(self._linear(whole), self.cost, clock)
+        if not self.corner.exists or not self._cuts(self.corner.values):
+            return self.corner
+        if not len(guide.values):
+            return None
+        at = padded(np.where(guide.is_unused, 0.0, guide.values), self.outer.width)
+        near, varies = self._linear(whole), np.isin(np.arange(len(at)), self._columns)
+        for nearness in _NEARNESS:
+            reach = np.where(varies, nearness * at, np.inf)
+            boxed = near._replace(
+                lower=np.maximum(near.lower, at - reach), upper=np.minimum(near.upper, at + reach)
+            )
+            for _ in range(_POLISHES):
+                boxed = _with_cuts(boxed, [self._tangents(self._slopes(at)[-1])])
+                if not (found := attempt(solve_continuous, boxed, self.cost, clock)).exists:
+                    break
+                if not self._cuts(at := found.values):
+                    self.ties = None if matrix.integer.any() else self._with_curved_recipes_held(at)
+                    gap = gap_between(float(self.cost @ at), self.corner.bound)
+                    rounding = 100 * noise(boxed, self.cost, at)
+                    if gap <= DEFAULT_GAP or self.cost @ at - self.corner.bound <= rounding:
+                        return Solution("optimal", at, self.corner.bound)
+                    return Solution("feasible", at, self.corner.bound, gap=gap)
+        return None
+
+    def _with_curved_recipes_held(self, values: Floats) -> Matrix:
+        """A limit that costs something curves away on every side, so no other recipe ties with its own."""
+        matrix, (_, roots, _) = self._matrix, self._slopes(values)
+        worth = np.abs(self.corner.duals[self._limits]) * roots
+        is_dear = worth > noise(self.outer, self.cost, values)
+        is_held = np.zeros(matrix.width, bool)
+        is_held[self._columns[is_dear[self._spread_of[self._terms]]]] = True
+        is_settled = np.array([is_held[each.columns].all() for each in matrix.spreads])
+        is_held[self._roots[is_settled]] = True
+        at = values[: matrix.width].copy()
+        at[self._roots[~is_dear]] = roots[~is_dear]
+        moving = tuple(each for each, settled in zip(matrix.spreads, is_settled, strict=True) if not settled)
+        return matrix.fixed(is_held, at)._replace(spreads=moving)
+
+    def _rounded(self, clock: Clock, relaxed: Solution) -> Solution:
+        """A first solution, by settling the yes/no choices on the guide's own answers."""
+
+        def guided(matrix: Matrix) -> Floats | None:
+            guide = cones.guide(matrix, self.cost[: matrix.width], clock)
+            return np.where(guide.is_unused, 0.0, guide.values) if guide and len(guide.values) else None
+
+        whole = round_switches(self._matrix, relaxed.values[: self._matrix.width], guided)
+        return (
+            Solution("stopped") if whole is None else self._closed_in(clock, padded(whole, self.outer.width))
+        )
+
+    def _with_margin(self, margin: float, clock: Clock) -> Solution:
+        """Steps leave nothing to adjust once a cut is missed. So the first search overstates each spread."""
+        for _ in range(_POLISHES):
+            outer = self.outer
+            is_root = np.isin(outer.columns, self._roots) & (outer.rows < self._matrix.height)
+            wary = outer._replace(values=np.where(is_root, 1 + margin, 1.0) * outer.values)
+            if not (rough := attempt(solve_integers, wary, self.cost, clock.without_proof())).exists:
+                break
+            if cuts := self._cuts(rough.values, everywhere=True):
+                self._add([cuts])
+            if (found := self._closed_in(clock.with_grace(), np.round(rough.values))).exists:
+                return found
+        return Solution("stopped")
+
+    def _with_integers(self, clock: Clock, seeds: Sequence[Solution], relaxed: Solution) -> Solution:
+        width, bound = self.outer.width, relaxed.bound
         best = cheapest(
             [self._closed_in(clock, np.round(padded(each.values, width))) for each in seeds], self.cost
         )
-        for _ in range(_ROUNDS):
-            rough = solve_integers(self.outer, self.cost, clock.share(0.6), [best] if best.exists else [])
+        if not best.exists and cones.pays(self._matrix):
+            best = self._rounded(clock, relaxed)
+        if best.exists and not clock.wants_proof:
+            return best._replace(
+                status="feasible", bound=bound, gap=gap_between(float(self.cost @ best.values), bound)
+            )
+        for margin in islice(cycle(_MARGINS), _ROUNDS):
+            if best.exists:
+                clock.show(float(self.cost @ best.values), bound, best.values)
+                if gap_between(float(self.cost @ best.values), bound) <= clock.gap:
+                    break
+            step = clock.share(0.6).watching(None)
+            if not best.exists and self._matrix.blocks:
+                best = self._with_margin(margin, step)
+                if best.exists and not clock.wants_proof:
+                    break
+            rough = solve_integers(self.outer, self.cost, step, [best] if best.exists else [])
             if not rough.exists:
                 if not best.exists:
                     return rough
@@ -127,27 +234,38 @@ class Cuts:
                 best = cheapest(
                     [best, self._closed_in(clock.with_grace(), np.round(rough.values))], self.cost
                 )
-            if not clock.left or (
-                best.exists and gap_between(float(self.cost @ best.values), bound) <= clock.gap
-            ):
+            if not clock.left:
                 break
         if not best.exists:
             return best
         gap = gap_between(float(self.cost @ best.values), bound)
         return best._replace(status="optimal" if gap <= DEFAULT_GAP else "feasible", bound=bound, gap=gap)
 
-    def _cuts(self, values: Floats) -> Entries | None:
-        """Tangents for each limit that these values miss, once its spread is taken as it truly is."""
-        matrix = self._matrix
+    def _slopes(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each term, each root, and each term over its root."""
         parts = sums(self._terms, self._weights * values[self._columns], len(self._squares))
         roots = np.sqrt(sums(self._spread_of, parts**2, len(self._roots)))
+        return parts, roots, parts / np.where(roots > 0, roots, 1.0)[self._spread_of]
+
+    def _tangents(self, slopes: Floats) -> Entries:
+        """One for each whole root."""
+        entries, each = np.abs(slopes[self._terms]) > _FAINT, np.arange(len(self._roots))
+        return self._merged(
+            np.append(self._spread_of[self._terms[entries]], each),
+            np.append(self._columns[entries], self._roots),
+            np.append((slopes[self._terms] * self._weights)[entries], -np.ones(len(each))),
+        )
+
+    def _cuts(self, values: Floats, *, everywhere: bool = False) -> Entries | None:
+        """Tangents for each limit that these values miss, once its spread is taken as it truly is."""
+        matrix, (parts, roots, slopes) = self._matrix, self._slopes(values)
         true = values[: matrix.width].copy()
         true[self._roots] = roots
         activity = matrix.activity(true)
         miss = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[self._limits]
         size = sums(matrix.rows, np.abs(matrix.values * true[matrix.columns]), matrix.height)[self._limits]
         is_missed = (miss > _MISSED * size) & (roots - values[self._roots] > _MISSED * roots)
-        slopes = parts / np.where(roots > 0, roots, 1.0)[self._spread_of]
+        is_missed |= everywhere
         # Where the solution already lies on a curve, its tangent would add nothing.
         depth = 2 * slopes * parts - slopes**2 * values[self._roots][self._spread_of] - values[self._squares]
         is_cut = (
@@ -163,16 +281,21 @@ class Cuts:
         weights = np.concatenate(
             [(2 * slopes[self._terms] * self._weights)[entries], -(slopes[is_cut] ** 2), -np.ones(len(new))]
         )
+        return self._merged(rows, columns, weights)
+
+    def _merged(self, rows: Ints, columns: Ints, weights: Floats) -> Entries:
         keys, which = np.unique(rows * self.outer.width + columns, return_inverse=True)
         return Entries(*np.divmod(keys, self.outer.width), sums(which, weights, len(keys)))
 
     def _add(self, found: Sequence[Entries]) -> None:
-        if not found:
-            return
-        firsts = np.cumsum([0, *(cuts.rows[-1] + 1 for cuts in found)])
-        self.outer = self.outer.with_rows(np.full(firsts[-1], -np.inf), np.zeros(firsts[-1])).with_entries(
-            self.outer.height
-            + np.concatenate([cuts.rows + first for cuts, first in zip(found, firsts, strict=False)]),
-            np.concatenate([cuts.columns for cuts in found]),
-            np.concatenate([cuts.values for cuts in found]),
-        )
+        self.outer = _with_cuts(self.outer, found) if found else self.outer
+
+
+def _with_cuts(matrix: Matrix, found: Sequence[Entries]) -> Matrix:
+    firsts = np.cumsum([0, *(cuts.rows[-1] + 1 for cuts in found)])
+    return matrix.with_rows(np.full(firsts[-1], -np.inf), np.zeros(firsts[-1])).with_entries(
+        matrix.height
+        + np.concatenate([cuts.rows + first for cuts, first in zip(found, firsts, strict=False)]),
+        np.concatenate([cuts.columns for cuts in found]),
+        np.concatenate([cuts.values for cuts in found]),
+    )

@@ -85,10 +85,15 @@ class Run:
         start.col_value, start.row_value, start.value_valid = values, activity, True
         self.highs.setSolution(start)
         self._patient = False
+        if self._is_whole_model:
+            self._incumbent = Solution("feasible", values)
 
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
             self.highs.changeRowBounds(row, low, high)
+
+    def bound_all_rows(self, lower: Floats, upper: Floats) -> None:
+        self.highs.changeRowsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
 
     def bound_columns(self, lower: Floats, upper: Floats) -> None:
         self.highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
@@ -185,7 +190,8 @@ class Run:
 
         def show(event: Any) -> None:
             if run._is_whole_model:
-                run._clock.show(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+                found = event.data_out
+                run._clock.show(found.mip_primal_bound, found.mip_dual_bound, run._incumbent.values)
             stop_if_due(event)
 
         self.highs.cbMipInterrupt.subscribe(show)

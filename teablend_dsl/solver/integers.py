@@ -17,7 +17,7 @@ import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, Mask, extremes
 from teablend_dsl.solver import blocks, neighbourhoods
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
+from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
 from teablend_dsl.solver.continuous import solve_continuous
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
@@ -27,6 +27,7 @@ from teablend_dsl.solver.sizes import fitted_to_largest, fitted_to_misses, witho
 # In scaled units, where a usual cost is about 65,000.
 _ROUNDING = 1e-3
 _DEEPEST = 60
+_NODES_WITHOUT_PROOF = 500
 _FEASIBILITY_JUMP_PAYS = 2_000
 # A verdict is confirmed if it took this many seconds at most.
 CHEAP_SECONDS = 5.0
@@ -54,8 +55,8 @@ def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[S
 
 def settled(matrix: Matrix, cost: Floats, clock: Clock, values: Floats) -> Solution:
     """The best solution that has these whole numbers, rounded."""
-    whole = np.round(padded(values, matrix.width))
-    return solve_continuous(matrix.fixed(matrix.integer, whole).relaxed(), cost, clock.with_grace())
+    seeds = [Solution("feasible", padded(values, matrix.width))]
+    return solve_continuous(matrix.with_whole_numbers(values), cost, clock.with_grace(), seeds, warm=True)
 
 
 class _Search(NamedTuple):
@@ -76,7 +77,9 @@ class _Search(NamedTuple):
         return _ROUNDING / self.scaled.cost_factor
 
     def best(self, clock: Clock, seeds: Sequence[Solution]) -> Solution:
-        start = cheapest([self._settled(clock, seed.values) for seed in seeds], self.cost)
+        start = cheapest(
+            [self._settled(clock, seed.values) for seed in seeds if not seed.is_relaxed], self.cost
+        )
         bound, began = -np.inf, time.monotonic()
         if neighbourhoods.pays(self.matrix) or blocks.pays(self.matrix):
             start, bound = self._narrowed(clock, start, seeds)
@@ -84,7 +87,7 @@ class _Search(NamedTuple):
                 return start
             if start.exists and self.cost @ start.values - bound <= self._rounding + clock.gap * abs(bound):
                 return self._with_gap(start._replace(bound=bound))
-            if start.exists and clock.left < time.monotonic() - began:
+            if start.exists and (not clock.wants_proof or clock.left < time.monotonic() - began):
                 # The whole model would not get past its first relaxation in the time that is left.
                 return self._with_gap(start._replace(status="feasible", bound=bound))
         found = self._confirmed(clock, start)
@@ -100,13 +103,12 @@ class _Search(NamedTuple):
         """A better start, and a bound for the whole model."""
         scaled = self.scaled
         first = scaled.seed(start) if start.exists else start
+        step = clock.share(0.9).scaled(scaled.columns)
         if blocks.pays(self.matrix):
-            rough = blocks.block_by_block(
-                scaled.matrix, scaled.cost, clock.share(0.9).scaled(scaled.cost_factor)
-            )
+            rough = blocks.block_by_block(scaled.matrix, scaled.cost, step, first)
         else:
             rough = neighbourhoods.search_neighbourhoods(
-                scaled.matrix, scaled.cost, clock.share(0.9), first, [scaled.seed(seed) for seed in seeds]
+                scaled.matrix, scaled.cost, step, first, [scaled.seed(seed) for seed in seeds]
             )
         if rough.exists:
             start = cheapest([start, self._settled(clock, rough.values)], self.cost)
@@ -114,9 +116,7 @@ class _Search(NamedTuple):
 
     def _with_gap(self, found: Solution) -> Solution:
         value = float(self.cost @ found.values)
-        short, gap = value - found.bound, 0.0
-        if short > 2 * self._rounding:
-            gap = short / max(abs(value), abs(found.bound)) if np.isfinite(short) else np.inf
+        gap = gap_between(value, found.bound) if value - found.bound > 2 * self._rounding else 0.0
         is_proved = found.status == "optimal" and gap <= 1.1 * DEFAULT_GAP
         return found._replace(status="optimal" if is_proved else "feasible", gap=gap)
 
@@ -161,11 +161,13 @@ class _Search(NamedTuple):
         run = Run(
             inner,
             scaled.cost,
-            clock.share(0.95).scaled(scaled.cost_factor),
+            clock.share(0.95).scaled(scaled.columns),
             presolve="choose" if presolve else "off",
             mip_heuristic_run_feasibility_jump=presolve and len(sizes) >= _FEASIBILITY_JUMP_PAYS,
             random_seed=self.opinion,
         )
+        if not clock.wants_proof:
+            run.set(mip_max_nodes=_NODES_WITHOUT_PROOF)
         run.show_progress()
         if start.exists:
             values = start.values / scaled.columns

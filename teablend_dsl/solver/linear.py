@@ -9,6 +9,7 @@ from teablend_dsl.solver import sifting
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.shortcuts import Shortcut
 
 # From this many coefficients on, interior point beats simplex on blending models.
 _INTERIOR_POINT = 15_000
@@ -25,7 +26,7 @@ def solve_linear(
     bounded = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
     narrow = narrow if bounded.all() else narrow.keeping_rows(bounded)
     found = None
-    if warm and len(narrow.values) >= _INTERIOR_POINT:
+    if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _INTERIOR_POINT:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
     if found is None and sifting.pays(narrow):
         seeds = [Solution(seed.status, seed.values[live], reduced=seed.reduced[live]) for seed in seeds]

@@ -67,8 +67,10 @@ class Matrix(NamedTuple):
     def with_entries(self, rows: Ints, columns: Ints, values: Floats) -> Matrix:
         """Adds to the coefficients."""
         keys = np.concatenate([self.columns, columns]) * self.height + np.concatenate([self.rows, rows])
-        distinct, which = np.unique(keys, return_inverse=True)
-        merged = sums(which, np.concatenate([self.values, values]), len(distinct))
+        order = np.argsort(keys, kind="stable")  # quick, since most are in order
+        is_first = np.diff(keys[order], prepend=-1) != 0
+        distinct = keys[order[is_first]]
+        merged = sums(np.cumsum(is_first) - 1, np.concatenate([self.values, values])[order], len(distinct))
         new_columns, new_rows = np.divmod(distinct[merged != 0], self.height)
         return self._replace(rows=new_rows, columns=new_columns, values=merged[merged != 0])
 
@@ -110,6 +112,37 @@ class Matrix(NamedTuple):
     def without_integer_rows(self) -> Matrix:
         """A relaxation that is as small as the model would be with no whole numbers."""
         return self.without_rows(self.rows[self.integer[self.columns]]).relaxed().linear_part()
+
+    def with_whole_numbers(self, values: Floats) -> Matrix:
+        """The LP that is left once they are fixed at these values, rounded."""
+        whole = np.round(padded(values, self.width))
+        return self.fixed(self.integer, whole).relaxed().with_forced_zeros().without_idle_rows()
+
+    def without_choices(self) -> Matrix:
+        """A tighter relaxation of the same size: each whole number is at its least, where that is best."""
+        ends = np.where(self.values < 0, self.row_upper[self.rows], self.row_lower[self.rows])
+        eased = self.rows[self.integer[self.columns] & np.isfinite(ends)]
+        return self.without_rows(eased).fixed(self.integer, self.lower).relaxed().without_idle_rows()
+
+    def without_idle_rows(self) -> Matrix:
+        """Frees each row that the columns' own bounds keep within its ends."""
+        least, most = self._reach()
+        return self.without_rows((least >= self.row_lower) & (most <= self.row_upper))
+
+    def with_forced_zeros(self) -> Matrix:
+        """Fixes at 0 what a row has no room for, such as the flows of a source that is not ordered."""
+        least, _ = self._reach()
+        is_shut = ((least == 0) & (self.row_upper == 0))[self.rows] & (self.values > 0)
+        is_zero = np.zeros(self.width, bool)
+        is_zero[self.columns[is_shut]] = True
+        return self.fixed(is_zero & (self.lower == 0), self.lower)
+
+    def _reach(self) -> tuple[Floats, Floats]:
+        """The least and the most that each row can come to."""
+        low, high = self.values * self.lower[self.columns], self.values * self.upper[self.columns]
+        return sums(self.rows, np.minimum(low, high), self.height), sums(
+            self.rows, np.maximum(low, high), self.height
+        )
 
     def directions(self) -> Matrix:
         """Without its constants, a model holds just the directions in which a plan can go on for ever."""
@@ -182,6 +215,8 @@ class Solution(NamedTuple):
     face: Matrix | None = None
     """The model narrowed to all solutions as good as this one, with the whole numbers fixed."""
     gap: float = 0.0
+    is_relaxed: bool = False
+    """It ignores the whole numbers, and so can only guide a search."""
 
     @property
     def exists(self) -> bool:

@@ -6,13 +6,14 @@ import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.diving import dive
+from teablend_dsl.solver.diving import dive, quick_dive
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.linear import solve_linear
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, cheapest
+from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.sifting import lowest
 
-LEAST_COLUMNS = 4_000
+LEAST_COLUMNS = 1_000
 # Further flows to allow, for each one in use: for a first solution, and then to improve on it.
 _WIDER = (1.0, 3.0, 8.0)
 _SWAPPED = 0.15
@@ -21,7 +22,7 @@ _NODES = 200
 
 
 def pays(matrix: Matrix) -> bool:
-    return int(matrix.optional.sum()) >= LEAST_COLUMNS
+    return Shortcut.DIVING.is_on and int(matrix.optional.sum()) >= LEAST_COLUMNS
 
 
 def search_neighbourhoods(
@@ -29,7 +30,9 @@ def search_neighbourhoods(
 ) -> Solution:
     """Its bound holds for the whole model. Its whole numbers are not yet rounded."""
     # The relaxation and the first dive are worth more than any later step, so they may run past their share.
-    plain = matrix.without_integer_rows().fixed(matrix.integer & (cost >= 0), matrix.lower)
+    plain = matrix.without_choices()
+    if (cost < 0)[matrix.integer].any():
+        plain = matrix.without_integer_rows()
     relaxed = attempt(solve_linear, plain, cost, clock.whole(), seeds)
     if relaxed.status != "optimal":
         return Solution("infeasible" if relaxed.status == "infeasible" else "stopped")
@@ -46,17 +49,42 @@ def search_neighbourhoods(
         )
         return allowed
 
+    rounded = quick_dive(matrix, cost, relaxed.values, around(relaxed, _WIDER[0]), clock.whole())
+    if (
+        rounded is not None
+        and (
+            found := attempt(
+                solve_linear,
+                matrix.with_whole_numbers(rounded),
+                cost,
+                clock.with_grace(),
+                [relaxed._replace(values=rounded)],
+                warm=True,
+            )
+        ).exists
+    ):
+        best = cheapest([best, found], cost)
+    near_enough = relaxed.bound + clock.gap * abs(relaxed.bound)
     for wider in _WIDER:
+        if best.exists:
+            clock.show(float(cost @ best.values), relaxed.bound, best.values)
+            if cost @ best.values <= near_enough or not clock.left:
+                break
         allowed = around(relaxed, wider)
-        best = cheapest([best, _within(matrix, cost, allowed, clock.whole())], cost)
+        best = cheapest([best, _within(matrix, cost, allowed, clock if best.exists else clock.whole())], cost)
         if not best.exists:
             best = _within(matrix, cost, allowed, clock, branch=True)
         if best.exists:
             break
-    failures, near_enough = 0, relaxed.bound + clock.gap * abs(relaxed.bound)
+    failures = 0
     for _ in range(_MOST_SWAPS):
-        if not best.exists or failures == _FAILED_SWAPS or cost @ best.values <= near_enough:
+        if (
+            not best.exists
+            or failures == (_FAILED_SWAPS if clock.wants_proof else 1)
+            or cost @ best.values <= near_enough
+        ):
             break
+        clock.show(float(cost @ best.values), relaxed.bound, best.values)
         guide = attempt(
             solve_linear, plain.fixed(matrix.optional & (best.values == 0), matrix.lower), cost, clock
         )

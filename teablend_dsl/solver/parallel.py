@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.shortcuts import Shortcut
 
 _LEAST_COEFFICIENTS = 10_000
 _MOST_LANES = 4
@@ -13,9 +14,13 @@ _MOST_LANES = 4
 
 def lanes(matrix: Matrix, clock: Clock) -> int:
     """How many solves of this model to run at once. Two logs at once could not be read."""
-    return (
-        1 if len(matrix.values) < _LEAST_COEFFICIENTS or clock.log else min(os.cpu_count() or 1, _MOST_LANES)
-    )
+    if len(matrix.values) < _LEAST_COEFFICIENTS:
+        return 1
+    return cores(clock)
+
+
+def cores(clock: Clock) -> int:
+    return 1 if clock.log or not Shortcut.CORES.is_on else min(os.cpu_count() or 1, _MOST_LANES)
 
 
 def side_by_side(solves: Sequence[Callable[[], Solution]], clock: Clock) -> list[Solution]:

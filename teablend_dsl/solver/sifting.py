@@ -8,6 +8,7 @@ from teablend_dsl.formulation.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.shortcuts import Shortcut
 
 # Sifting pays from this many optional columns, and this many for each row.
 LEAST_COLUMNS = 4_000
@@ -22,7 +23,9 @@ _PRUNINGS = 4
 
 
 def pays(matrix: Matrix) -> bool:
-    return int(matrix.optional.sum()) >= max(LEAST_COLUMNS, LEAST_PER_ROW * matrix.height)
+    return Shortcut.SIFTING.is_on and int(matrix.optional.sum()) >= max(
+        LEAST_COLUMNS, LEAST_PER_ROW * matrix.height
+    )
 
 
 def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) -> Solution | None:

@@ -95,9 +95,10 @@ def _searched_in_order(
         return first
     proved = first.status == "optimal"
     for done, cost in enumerate(costs[1:], 1):
-        step = clock.share(1 / (len(costs) - done)).watching(None)
+        step = clock.share(1 / (len(costs) - done))
+        ties = first.face if matrix.spreads and not matrix.pools and first.face else matrix
         better = (
-            attempt(solve, _held(matrix, costs[:done], found), cost, step, [found])
+            attempt(solve, _held(ties, costs[:done], found), cost, step, [found])
             if step.left
             else Solution("stopped")
         )

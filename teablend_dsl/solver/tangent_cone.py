@@ -7,9 +7,12 @@ import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, Ints, sums
 from teablend_dsl.solver.clock import Clock, OutOfTimeError
-from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError
 from teablend_dsl.solver.scaling import USUAL_VALUE, scale
+from teablend_dsl.solver.working_set import WorkingSet, promising
+
+# Columns to start with, for each gauge.
+_FOR_EACH_GAUGE = 2
 
 
 class Move(NamedTuple):
@@ -26,9 +29,13 @@ class TangentCone:
         cost: Floats,
         values: Floats,
         gauges: Sequence[tuple[Ints, Floats]],
+        reduced: Floats | None,
         clock: Clock,
     ) -> None:
-        """`values` is an optimum of the LP. `gauges` are sums of columns that `pull` can ask about."""
+        """`values` is an optimum of the LP. `gauges` are sums of columns that `pull` can ask about.
+
+        With its `reduced` costs, the dearest columns are left out until they are needed.
+        """
         self._height = matrix.height
         if gauges:
             rows = np.repeat(matrix.height + np.arange(len(gauges)), [len(columns) for columns, _ in gauges])
@@ -51,7 +58,12 @@ class TangentCone:
             lower=lower[inner.height :],
             upper=upper[inner.height :],
         )
-        self._run = Run(cone, scaled.cost, clock, presolve="off", solver="simplex")
+        working = promising(matrix, values, reduced)
+        if reduced is not None:
+            for columns, _ in gauges:
+                working[columns[np.argsort(reduced[columns])[:_FOR_EACH_GAUGE]]] = True
+        self._working = WorkingSet(cone, scaled.cost, working, clock)
+        self._run = self._working.run
 
     def shift(self, gains: Floats) -> Move | None:
         """`gains` is what each row's left side gains for one unit of a change. None if no plan can follow."""
@@ -84,12 +96,12 @@ class TangentCone:
 
     def _solve(self, rows: Ints, lower: Floats, upper: Floats) -> Solution | None:
         self._run.bound_rows(rows, lower, upper)
-        found = self._run.solve()
+        found = self._working.solve()
         if found.status == "unbounded":
             # A direction between tied plans costs nothing, and rounding made that less than nothing.
             self._run.set(dual_feasibility_tolerance=1e-5)
             self._run.highs.clearSolver()
-            found = self._run.solve()
+            found = self._working.solve()
         if found.status == "stopped":
             raise OutOfTimeError
         if found.status == "unbounded":

@@ -188,7 +188,7 @@ def test_ctrl_c_after_the_payoff_table_gives_one_of_its_plans(cli, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(choice.Chooser, "fuzzy_file", interrupt)
+    monkeypatch.setattr(choice.Chooser, "_fuzzy_model", interrupt)
     ran = cli("solve", TEA)
     assert ran.code == 130
     assert ran.out.startswith("INTERRUPTED") and "NOT PROVED" in ran.out and "4,766,667" in ran.out

@@ -66,7 +66,9 @@ def test_ctrl_c_keeps_the_best_plan_and_the_progress_line_showed_it():
     with pytest.raises(Interrupted) as stop:
         load(ROOT / "tests" / "cases" / "mix_adhya1.tea").solve(progress=progress)
     assert stop.value.result.status == "feasible"
-    assert float(re.search(r"best ([\d.]+), gap", said[0])[1]) == near(values(stop.value.result)[0], rel=1e-5)
+    assert float(re.search(r"Ctrl-C keeps \w+ ([\d.,]+)", said[0])[1]) == near(
+        values(stop.value.result)[0], rel=1e-5
+    )
 
 
 def test_the_frontier_of_a_shared_mix_is_sampled(cli, folder):

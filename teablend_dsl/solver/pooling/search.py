@@ -67,7 +67,7 @@ class _Search:
                 if self._best.status == "unbounded" or self._is_beaten(self._open[0][0]):
                     break
                 self._visit(*self._open[0][::2])
-                self._clock.show(self._least, self._bound)
+                self._clock.show(self._least, self._bound, self._best.values)
         except KeyboardInterrupt:
             self._clock.interrupted.set()
         if self._best.status == "unbounded":
@@ -118,7 +118,7 @@ class _Search:
         for_each_node = _SPARING if not is_wide else _VERY_EAGER if terms.are_many else _EAGER
         while descent.solves <= 20 + self._nodes * for_each_node and self._clock.left:
             self._settle(descent.from_start(start, self._least), is_plan=not self._matrix.spreads)
-            self._clock.show(self._least, self._bound)
+            self._clock.show(self._least, self._bound, self._best.values)
             if not (terms.are_many and self._best.exists and self._nodes > 1):
                 break
             start = descent.shaken(self._best.values)
