@@ -1,4 +1,4 @@
-"""teablend: a small language for blending problems. Only these names are public: see docs/python.md."""
+"""teablend: a small language for blending problems. docs/reference/python.md has the public names."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

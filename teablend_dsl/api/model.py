@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Unpack
 
 from teablend_dsl.api.errors import NoPlanError
 from teablend_dsl.api.options import Effort, Options, clock_for, objective_named, read_request, refuse_unknown
-from teablend_dsl.checker.check import load_plant
+from teablend_dsl.api.records import Tables, read_records
+from teablend_dsl.checker.check import check_files
 from teablend_dsl.checker.overrides import Override
 from teablend_dsl.diagnostics import Diagnostic, ModelError, SettingError
 from teablend_dsl.files.writing import write_text
@@ -27,10 +28,14 @@ if TYPE_CHECKING:
 
 
 def load(
-    path: str | os.PathLike[str], lets: Mapping[str, Override] | None = None, *, without: Sequence[str] = ()
+    path: str | os.PathLike[str],
+    lets: Mapping[str, Override] | None = None,
+    *,
+    without: Sequence[str] = (),
+    tables: Tables | None = None,
 ) -> Model:
     """Reads and checks a .tea file. `lets` overrides its `let`s. Raises ModelError with every error found."""
-    return Model(Path(path), None, lets or {}, without)
+    return Model(Path(path), None, lets or {}, without, tables=tables)
 
 
 def loads(
@@ -39,9 +44,10 @@ def loads(
     path: str | os.PathLike[str] = "model.tea",
     *,
     without: Sequence[str] = (),
+    tables: Tables | None = None,
 ) -> Model:
     """As `load`, from a string. Messages name `path`, and includes and tables are found beside it."""
-    return Model(Path(path), text, lets or {}, without)
+    return Model(Path(path), text, lets or {}, without, tables=tables)
 
 
 @contextmanager
@@ -66,11 +72,18 @@ class Model:
         lets: Mapping[str, Override],
         without: Sequence[str] = (),
         readings: list[TableReading] | None = None,
+        tables: Tables | None = None,
     ) -> None:
-        self._path, self._text, self._lets = path, text, dict(lets)
+        self._path, self._texts, self._lets = path, {} if text is None else {path: text}, dict(lets)
+        self._tables = {} if tables is None else read_records(tables)
         self._without = (without,) if isinstance(without, str) else tuple(without)
         with _collector_paused():
-            self._plant = load_plant(path, text, lets, self._without, readings)
+            checked = check_files(path, self._texts, lets, self._without, self._tables)
+            if readings is not None:
+                readings += checked.context.readings
+            if not checked.plant:
+                raise ModelError(checked.diagnostics)
+            self._plant = checked.plant
             try:
                 self._crisp = formulate(self._plant)
             except ModelError as error:
@@ -149,7 +162,7 @@ class Model:
             raise SettingError(f"`{name}` is varied twice", "Name two different numbers.")
         names, firsts = (name, against[0]) if against else (name,), list(values)
         return sweep(
-            Job(self._path, self._text, self._lets, self._without, names),
+            Job(self._path, self._texts, self._tables, self._lets, self._without, names),
             [(first, second) for second in against[1] for first in firsts]
             if against
             else [(first,) for first in firsts],

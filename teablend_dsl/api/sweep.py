@@ -12,18 +12,20 @@ from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Options, clock_for, read_request
 from teablend_dsl.api.session import Session
 from teablend_dsl.api.workers import in_processes
-from teablend_dsl.checker.check import load_plant
+from teablend_dsl.checker.check import check_files
 from teablend_dsl.checker.overrides import Override
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Sweep, SweepRow
+from teablend_dsl.syntax.nodes import Records
 
 
 class Job(NamedTuple):
     path: Path
-    text: str | None
+    texts: Mapping[Path, str]
+    tables: Mapping[str, Records]
     lets: Mapping[str, Override]
     without: Sequence[str]
     names: tuple[str, ...]
@@ -90,11 +92,11 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, flo
         return _row(value, "stopped", None, (stopped,))
     effort: Options = {**options, "time_limit": left}
     try:
-        crisp = formulate(
-            load_plant(
-                job.path, job.text, {**job.lets, **dict(zip(job.names, value, strict=True))}, job.without
-            )
-        )
+        lets = {**job.lets, **dict(zip(job.names, value, strict=True))}
+        checked = check_files(job.path, job.texts, lets, job.without, job.tables)
+        if not checked.plant:
+            raise ModelError(checked.diagnostics)
+        crisp = formulate(checked.plant)
         session = Session(crisp, job.path.stem, effort, diagnose=False)
         clock = session.problem.step_clock(clock_for(effort), part)
         plan = session.solve(read_request(crisp.plant, options)[0], clock)

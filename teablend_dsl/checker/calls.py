@@ -17,10 +17,20 @@ class CallRule(NamedTuple):
     meaning: str
     needs_subject: bool = False
 
+    def shape(self, name: str) -> str:
+        arguments = [*(["x"] if self.subject else []), *(["product"] if self.takes_product else [])]
+        if len(self.subject) == 1:
+            arguments[0] = self.subject[0]
+        return f"{name}({', '.join(arguments)})"
+
 
 _OWNED = ("source", "group", "stream")
 CALLS = {
-    "share": CallRule(INGREDIENTS, False, "the part of the finished product that comes directly from x"),
+    "share": CallRule(
+        INGREDIENTS,
+        False,
+        "the part of the finished product that comes directly from x. Inside a product only",
+    ),
     "content": CallRule(
         INGREDIENTS, False, "the part of the finished product that comes from x by any way", True
     ),
@@ -31,7 +41,9 @@ CALLS = {
     "sold": CallRule((), True, "the amount delivered"),
     "change": CallRule((), True, "the part of the current recipe that is swapped"),
     "bought": CallRule(("source", "group"), False, "the amount bought"),
-    "spend": CallRule(("source", "group"), True, "price times the amount bought, or drawn into the product"),
+    "spend": CallRule(
+        ("source", "group"), True, "price times the amount bought or drawn, with no order cost or discount"
+    ),
     "stock": CallRule((*_OWNED, "product"), False, "the closing stock"),
     "given": CallRule(("stream", "group"), False, "what the processes give of a stream"),
     "surplus": CallRule(_OWNED, False, "what is got rid of"),

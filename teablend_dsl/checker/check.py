@@ -1,9 +1,10 @@
 """Runs the checks in order, and reports every error of meaning in one go."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from teablend_dsl.checker import declare
 from teablend_dsl.checker.advice import advise
@@ -26,37 +27,53 @@ from teablend_dsl.checker.settings import check_model, check_solve, labels
 from teablend_dsl.checker.shares import share_limits
 from teablend_dsl.checker.specs import with_specs
 from teablend_dsl.checker.tables import note_conversions, with_tables
-from teablend_dsl.diagnostics import Code, Findings, Mistake, ModelError, Origin, Span, ceilings
+from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Origin, Span, ceilings
+from teablend_dsl.diagnostics.phrases import suggest
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.syntax import nodes
 
 _NAMED = ("process", "source", "stream", "mix", "product", "spec", "scores", "rules")
 
 
-def load_plant(
+class Checked(NamedTuple):
+    """All that is known of a model. With errors it has no `plant`, and the rest is what was reached."""
+
+    plant: Plant | None
+    diagnostics: tuple[Diagnostic, ...]
+    inputs: tuple[Path, ...]
+    context: Context
+
+
+def check_files(
     path: Path,
-    text: str | None,
+    texts: Mapping[Path, str],
     overrides: Mapping[str, Override],
     without: Sequence[str] = (),
-    readings: list[TableReading] | None = None,
-) -> Plant:
-    """The plant in the file at `path`, or in `text` as if it stood there.
-
-    `readings` is filled with how each table was understood, even if the model has errors.
-    """
+    tables: Mapping[str, nodes.Records] | None = None,
+) -> Checked:
+    """`texts` stand in for the files at their paths, and `tables` for those of their names."""
     findings = Findings()
-    gatherer, context = Gatherer(findings), Context(findings)
-    context.readings = [] if readings is None else readings
+    gatherer, context = Gatherer(findings, texts, tables or {}), Context(findings)
     with findings:
-        declarations = gatherer.file(path) if text is None else gatherer.text(text, str(path), path.parent)
+        declarations = gatherer.file(path)
         findings.raise_errors()
+        _check_all_are_read(tables or {}, declarations)
         plant = _check(declarations, Span(Origin(str(path))), context, overrides, without)
         if not findings.errors:
-            return replace(plant, inputs=tuple(gatherer.inputs), warnings=findings.in_order())
-    raise ModelError(findings.in_order())
+            plant = replace(plant, inputs=tuple(gatherer.inputs), warnings=findings.in_order())
+            return Checked(plant, plant.warnings, plant.inputs, context)
+    return Checked(None, findings.in_order(), tuple(gatherer.inputs), context)
+
+
+def _check_all_are_read(given: Iterable[str], declarations: Sequence[nodes.Declaration]) -> None:
+    """With a misspelt name, an old file would be read in place of the records."""
+    tables = [each for each in declarations if isinstance(each, nodes.Table)]
+    names = [each.path.span.text.strip('"“”„«»') for each in tables]
+    for name in set(given) - {each.path.text for each in tables if each.records}:
+        hint = suggest(name, names, f'Read it with a line such as `sources from "{name}"`.')
+        raise Mistake(Code.UNKNOWN_NAME, None, f"the model reads no table `{name}`", hint)
 
 
 def _blocks(declarations: Sequence[nodes.Declaration], *kinds: str) -> list[nodes.Block]:
@@ -76,6 +93,7 @@ def _check(
     define_lets(overridden(lets, overrides), declarations, context)
     settings = check_model(_blocks(declarations, "model"), context)
     declarations = with_tables(declarations, context, settings.currency)
+    context.declarations = declarations
     qualities = tuple(context.symbols.of_kind("quality"))
     note_features(declarations, context)
     blocks = with_specs(declare.declare_blocks(_blocks(declarations, *_NAMED), context), context)

@@ -31,6 +31,8 @@ class Context:
         self.blank_cells: dict[tuple[str, str], Span] = {}
         self.scored: set[str] = set()
         self.defaulted: set[str] = set()
+        self.declarations: list[nodes.Declaration] = []
+        """With each table's rows in its place."""
         self.readings: list[TableReading] = []
         self.unreadable: dict[tuple[str, str], nodes.Unreadable] = {}
 

@@ -57,6 +57,9 @@ class Numbers:
                 elif needed.text in lets and needed.text not in done:
                     trail[needed.text] = iter(nodes.names_in(lets[needed.text]))
 
+    def value_of(self, name: str) -> Quantity | None:
+        return self._lets.get(name)
+
     def _report_cycle(self, name: nodes.Name, trail: Iterable[str]) -> None:
         chain = list(trail)
         cycle = chain[chain.index(name.text) :]

@@ -1,6 +1,6 @@
 """Which block takes which field, and what may follow its value.
 
-The editor's help and the manual agree with it.
+The editor's help and the manual's tables of fields both come from here.
 """
 
 from enum import Enum
@@ -21,6 +21,7 @@ class FieldRule(NamedTuple):
     size: Size = Size.PLAIN
     takes_for: bool = False
     suffixes: tuple[str, ...] = ()
+    if_absent: str = ""
 
     @property
     def is_compound(self) -> bool:
@@ -35,23 +36,44 @@ def _by_name(*rules: FieldRule) -> dict[str, FieldRule]:
     return {rule.example.split()[0]: rule for rule in rules}
 
 
-_STORAGE = FieldRule("storage { capacity 500 }", "lets it be kept from one period to the next")
+_STORAGE = FieldRule(
+    "storage { capacity 500 }", "lets it be kept from one period to the next", if_absent="nothing is kept"
+)
 _MATERIAL = (
     FieldRule("scores { color 8 }", "what it gives to each unit of finished product", takes_for=True),
     FieldRule("group highland", "its groups; naming one declares it"),
-    FieldRule("only oolong", "the products and mixes that it may go into directly, or `none`"),
-    FieldRule("enters after withering", "a semi-product: it joins a route after this process"),
+    FieldRule(
+        "only oolong", "the products and mixes that it may go into directly, or `none`", if_absent="all"
+    ),
+    FieldRule(
+        "enters after withering",
+        "a semi-product: it joins after this process, in products whose route has it",
+        if_absent="the start",
+    ),
     _STORAGE,
     FieldRule(
-        "share ..10%", "its part of each product that it can reach", takes_for=True, suffixes=_TOLERANCE
+        "share ..10%",
+        "its part of each product that it can reach: a range, or exactly this. One `for` a product "
+        "replaces both ends there",
+        takes_for=True,
+        suffixes=_TOLERANCE,
     ),
-    FieldRule("step 25", "in each batch, it is drawn in whole multiples of this", _AMOUNT),
-    FieldRule("surplus 0", "what is left over may be got rid of, at this much for each unit", _EACH),
+    FieldRule(
+        "step 25",
+        "in each batch, it is drawn in whole multiples of this. It wins over the product's, and "
+        "`step 0` frees it",
+        _AMOUNT,
+    ),
+    FieldRule(
+        "surplus 0",
+        "what is left over may be got rid of, at this much for each unit: revenue above 0, and a cost below",
+        _EACH,
+    ),
     FieldRule('note "bin 12"', "free text for the batch sheet"),
 )
 _BLEND = (
-    FieldRule("route withering -> rolling", "its processes, in order"),
-    FieldRule("only highland", "the sources, streams, groups or mixes that it may use"),
+    FieldRule("route withering -> rolling", "its processes, in order", if_absent="none"),
+    FieldRule("only highland", "the sources, streams, groups or mixes that it may use", if_absent="all"),
     FieldRule("min_use 20", "each ingredient is left out, or at least this much of it is used", _AMOUNT),
     FieldRule("limit color >= 4", "a rule that the plan must meet"),
     FieldRule("recipe { copper 0.4 }", "the amount drawn of each ingredient, for each finished unit"),
@@ -60,73 +82,160 @@ _BLEND = (
         "paid for each finished unit; with `for`, for each unit of that ingredient drawn",
         _EACH,
         True,
+        if_absent="0",
     ),
     FieldRule("step 5", "in each batch, every ingredient is drawn in whole multiples of this", _AMOUNT),
     FieldRule("follows poultry", "the specs whose fields it takes"),
 )
 _PRODUCT = _by_name(
-    FieldRule("demand 1_000", "the finished amount: exactly this, or a range", _AMOUNT, suffixes=("within",)),
-    FieldRule("price 120", "revenue for each unit sold", _EACH),
+    FieldRule(
+        "demand 1_000",
+        "the finished amount: exactly this, or a range",
+        _AMOUNT,
+        suffixes=("within",),
+        if_absent="any amount",
+    ),
+    FieldRule("price 120", "revenue for each unit sold", _EACH, if_absent="0"),
     *_BLEND,
-    FieldRule("target color 4", "an aim for an average; its miss adds to `deviation`"),
-    FieldRule("batch 2_000", "the finished amount of one batch", _AMOUNT),
-    FieldRule("current { maize 60% }", "the recipe that is being made today"),
+    FieldRule(
+        "target color 4",
+        "adds the miss of that average to `deviation`, times any `weight 2` after it. It needs an "
+        "exact `demand`",
+    ),
+    FieldRule(
+        "batch 2_000",
+        "the finished amount of one batch. There are demand / batch of them, all alike",
+        _AMOUNT,
+        if_absent="one batch",
+    ),
+    FieldRule(
+        "current { maize 60% }",
+        "today's recipe: shares that add up to 100% within half a point, or amounts drawn",
+    ),
     _STORAGE,
 )
-_MIX = _by_name(*_BLEND, FieldRule("capacity 800", "the most that can be made", _AMOUNT, suffixes=_TOLERANCE))
-_AGEING = FieldRule("ageing { aroma -0.3 }", "how each score moves for each period in store")
+_MIX = _by_name(
+    *_BLEND,
+    FieldRule(
+        "capacity 800", "the most that can be made", _AMOUNT, suffixes=_TOLERANCE, if_absent="unlimited"
+    ),
+)
+_AGEING = FieldRule(
+    "ageing { aroma -0.3 }", "how each score moves for each period in store. `aging` is the same"
+)
 
 FIELDS: dict[str, dict[str, FieldRule]] = {
     "model": _by_name(
-        FieldRule("unit kg", "what amounts are counted in"),
-        FieldRule("currency EUR", "a label for money"),
-        FieldRule("overtime whole_route", "whether each process goes into overtime on its own"),
-        FieldRule("periods jan, feb", "the periods of the plan, in order"),
-        FieldRule("discount 10%", "by how much money counts less in each later period"),
+        FieldRule("unit kg", "what amounts are counted in. Numbers with another unit are converted to it"),
+        FieldRule("currency EUR", "a label for money. No currency is converted"),
+        FieldRule(
+            "overtime whole_route",
+            "a unit runs in regular time through all its steps, or in overtime through all. With "
+            "`per_process`, each process goes into overtime on its own",
+            if_absent="`per_process`",
+        ),
+        FieldRule("periods jan, feb", "the periods of the plan, in order", if_absent="one period"),
+        FieldRule(
+            "discount 10%", "money in period t, counted from 0, is weighed by 1/(1+r)^t", if_absent="0"
+        ),
     ),
     "source": _by_name(
-        FieldRule("price 25", "for each unit bought", _EACH, True, ("from", "beyond")),
-        FieldRule("supply 500", "the most that can be bought, or a range", _AMOUNT, True, _TOLERANCE),
+        FieldRule(
+            "price 25",
+            "for each unit bought. It may be 0 or negative",
+            _EACH,
+            True,
+            ("from", "beyond"),
+            if_absent="an error",
+        ),
+        FieldRule(
+            "supply 500",
+            "the most that can be bought, or a range. 0 means none",
+            _AMOUNT,
+            True,
+            _TOLERANCE,
+            if_absent="unlimited",
+        ),
         *_MATERIAL,
-        FieldRule("yield 90%", "its own loss, before its first process"),
+        FieldRule("yield 90%", "its own loss, before its first process", if_absent="100%"),
         FieldRule("min_order 100", "buy nothing, or at least this", _AMOUNT),
         FieldRule("lot 50", "buy whole multiples of this", _AMOUNT),
-        FieldRule("order_cost 200", "paid in each period in which any is bought"),
-        FieldRule("open_cost 700", "paid in every period up to the last in which any is bought"),
+        FieldRule("order_cost 200", "paid in each period in which any is bought", if_absent="0"),
+        FieldRule(
+            "open_cost 700", "paid in every period up to the last in which any is bought", if_absent="0"
+        ),
     ),
     "stream": _by_name(*_MATERIAL),
     "process": _by_name(
-        FieldRule("yield 40%", "output for each unit of input", takes_for=True),
-        FieldRule("cost 10", "for each unit of input in regular time", _EACH, True),
-        FieldRule("capacity 900", "input in regular time, over all products", _AMOUNT, suffixes=_TOLERANCE),
-        FieldRule("overtime 300", "further input in overtime", _AMOUNT, suffixes=_TOLERANCE),
-        FieldRule("overtime_cost 15", "the whole cost of a unit in overtime", _EACH, True),
-        FieldRule("setup_cost 200", "paid in each period in which anything passes"),
-        FieldRule("only highland", "only these pass through, or are taken"),
+        FieldRule(
+            "yield 40%", "output for each unit of input. It may pass 100%", takes_for=True, if_absent="100%"
+        ),
+        FieldRule("cost 10", "for each unit of input in regular time", _EACH, True, if_absent="0"),
+        FieldRule(
+            "capacity 900",
+            "input in regular time, over all products",
+            _AMOUNT,
+            suffixes=_TOLERANCE,
+            if_absent="unlimited",
+        ),
+        FieldRule(
+            "overtime 300",
+            "further input in overtime. It needs `capacity`",
+            _AMOUNT,
+            suffixes=_TOLERANCE,
+            if_absent="0",
+        ),
+        FieldRule(
+            "overtime_cost 15",
+            "the whole cost of a unit in overtime, not the extra",
+            _EACH,
+            True,
+            if_absent="`cost`",
+        ),
+        FieldRule("setup_cost 200", "paid in each period in which anything passes", if_absent="0"),
+        FieldRule(
+            "only highland",
+            "only these sources or groups pass through, or are taken. The others skip this step",
+            if_absent="all",
+        ),
         FieldRule("gives { dust 15% }", "the streams that each unit of input gives", takes_for=True),
-        FieldRule("recovery Mn 85%", "the part of a quality's total that survives this step", takes_for=True),
+        FieldRule(
+            "recovery Mn 85%",
+            "Mn's scores are for each unit going in, and this part of their total survives the step",
+            takes_for=True,
+        ),
     ),
     "product": _PRODUCT,
     "mix": _MIX,
     "spec": _PRODUCT | _MIX,
     "storage": _by_name(
-        FieldRule("capacity 500", "the most closing stock", _AMOUNT, suffixes=_TOLERANCE),
-        FieldRule("cost 2", "for each unit of each period's closing stock", _EACH),
-        FieldRule("opening 100", "stock at the start, which costs nothing", _AMOUNT),
-        FieldRule("closing 100", "the least stock at the very end", _AMOUNT),
-        FieldRule("loss 1%", "the part of the stock lost between one period and the next"),
+        FieldRule(
+            "capacity 500", "the most closing stock", _AMOUNT, suffixes=_TOLERANCE, if_absent="unlimited"
+        ),
+        FieldRule("cost 2", "for each unit of each period's closing stock", _EACH, if_absent="0"),
+        FieldRule("opening 100", "stock at the start, which costs nothing", _AMOUNT, if_absent="0"),
+        FieldRule("closing 100", "the least stock at the very end", _AMOUNT, if_absent="0"),
+        FieldRule("loss 1%", "the part of the stock lost between one period and the next", if_absent="0"),
         _AGEING,
-        FieldRule("life 2", "the most periods after its purchase in which it may be used"),
+        FieldRule(
+            "life 2",
+            "it is used, or goes to `surplus`, at most this many periods after it came",
+            if_absent="no end",
+        ),
     )
     | {"aging": _AGEING},
     "objective": _by_name(
-        FieldRule("best 100", "the value that satisfies in full"),
-        FieldRule("worst 350", "the worst value that is allowed"),
+        FieldRule("best 100", "the value that satisfies in full", if_absent="computed"),
+        FieldRule("worst 350", "the worst value that is allowed", if_absent="computed"),
     ),
     "solve": _by_name(
-        FieldRule("method priority", "how the objectives are traded"),
-        FieldRule("gamma 0.99", "the weight of the least satisfied objective"),
-        FieldRule("floor 0.5", "the least satisfaction of the last objective"),
-        FieldRule("weights [0.7, 0.3]", "one weight for each objective"),
+        FieldRule(
+            "method priority",
+            "how the objectives are traded: priority, th, so, lh, maxmin or weighted",
+            if_absent="`priority`",
+        ),
+        FieldRule("gamma 0.99", "the weight of the least satisfied objective", if_absent="0.99"),
+        FieldRule("floor 0.5", "the least satisfaction of the last objective", if_absent="0.5"),
+        FieldRule("weights [0.7, 0.3]", "one weight for each objective", if_absent="equal"),
     ),
 }

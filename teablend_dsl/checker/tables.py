@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.diagnostics import Code, Origin, Span
+from teablend_dsl.checker.gather import beside
+from teablend_dsl.checker.schema import FIELDS
+from teablend_dsl.diagnostics import Code, Findings, ModelError, Origin, Span
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.syntax import nodes
 
@@ -47,3 +50,32 @@ def note_conversions(context: Context) -> None:
             context.findings.note(
                 Code.READ_AS, span, f"converted {listing(told)}", "`check --tables` shows each column."
             )
+
+
+def table_fields(kind: str) -> list[str]:
+    """What the block of a table of this kind can give a column or a formula to."""
+    if kind == "limits":
+        return ["name", "product", "min", "max", "target", "unit", "basis", "bound", "only"]
+    if kind == "recipes":
+        return ["source", "product", "share", "used", "period"]
+    rules = FIELDS["product" if kind == "products" else "source"]
+    return ["name", "id", *(name for name, rule in rules.items() if not rule.is_compound)]
+
+
+def headers_of(table: nodes.Table, folder: Path) -> list[str]:
+    """The table's wordiest early row. It serves completion, while the block is too rough to be read."""
+    from teablend_dsl.tables.cells import SEARCHED_ROWS
+    from teablend_dsl.tables.opening import Opener
+    from teablend_dsl.tables.rules import Rules
+
+    def words(row: Sequence[object]) -> list[str]:
+        return [
+            " ".join(cell.split()) for cell in row if isinstance(cell, str) and any(map(str.isalpha, cell))
+        ]
+
+    try:
+        path = table.path._replace(text=str(beside(folder, table.path)))
+        grid = Opener(Findings()).grid(table._replace(path=path), Rules(table), lambda row: len(words(row)))
+    except ModelError:
+        return []
+    return max(map(words, grid.rows[:SEARCHED_ROWS]), key=len, default=[])

@@ -13,9 +13,12 @@ from teablend_dsl.commands import (
     choose,
     compare,
     compile,
+    completion,
     explore,
+    fmt,
     frontier,
     init,
+    lsp,
     report,
     sheet,
     solve,
@@ -25,15 +28,61 @@ from teablend_dsl.commands.exits import USAGE, run_guarded, tell
 from teablend_dsl.commands.streams import guard_streams
 from teablend_dsl.diagnostics import Code, Diagnostic
 
+# Each command under its task, with an example.
+_TASKS = {
+    "Start a model": {
+        init.command: "init feed.tea --example dairy_feed",
+        check.command: "check feed.tea --tables",
+    },
+    "Get a plan": {
+        solve.command: "solve feed.tea --explain --xlsx plan.xlsx",
+        sweep.command: "sweep tea.tea --vary oolong_order=8000..9600",
+    },
+    "Trade cost against quality": {
+        choose.command: "choose tea.tea",
+        explore.command: "explore tea.tea",
+        frontier.command: "frontier tea.tea --points 5",
+        compare.command: "compare tea.tea --method th",
+    },
+    "Hand the plan on": {
+        sheet.command: "sheet feed.tea -o floor.html",
+        report.command: "report tea.tea -o plan.html",
+        compile.command: "compile feed.tea -o lp",
+    },
+    "Write with ease": {
+        fmt.command: "fmt feed.tea",
+        lsp.command: "lsp",
+        completion.command: "completion bash",
+    },
+}
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+
+class _ByTask(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for task, commands in _TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl(
+                    [
+                        row
+                        for command, example in commands.items()
+                        for row in (
+                            (str(command.name), command.get_short_help_str(200)),
+                            ("", f"$ teablend {example}"),
+                        )
+                    ]
+                )
+
+
+@click.group(cls=_ByTask, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="teablend")
 def teablend() -> None:
     """Plan a blend from a .tea file: what to buy, what to run, and each recipe."""
 
 
-for _module in (init, check, solve, choose, explore, frontier, compare, sweep, report, sheet, compile):
-    teablend.add_command(_module.command)
+for _commands in _TASKS.values():
+    for _command, _example in _commands.items():
+        _command.epilog = f"Example: teablend {_example}"
+        teablend.add_command(_command)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -216,9 +216,8 @@ class Explorer:
         if len(numbers) > 2:
             raise SettingError("`diff` compares two steps", "For example: `diff 1 3`.")
         first, second = [*numbers, str(len(self._steps))][:2]
-        explore_text.show_diff(
-            self._screen, self._plant, (first, second), self._plan(first), self._plan(second)
-        )
+        labels = f"step {first}", f"step {second}"
+        explore_text.show_diff(self._screen, self._plant, labels, self._plan(first), self._plan(second))
 
     def _save(self, text: str) -> None:
         path = Path(text.strip("\"'“”")).expanduser()

@@ -22,14 +22,22 @@ def expanded(paths: Iterable[Path]) -> list[Path]:
 
 
 def _each_path(context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]) -> list[Path]:
-    return expanded(paths)
+    return expanded(paths or ())
 
 
 def _one_path(context: click.Context, parameter: click.Parameter, path: Path) -> Path:
+    if context.resilient_parsing:  # a shell is completing the line
+        return path
     first, *others = expanded([path])
     if others:
         raise click.UsageError(f"`{path}` matches {len(others) + 1} files, and this command takes one model.")
     return first
+
+
+def _methods(context: click.Context, parameter: click.Parameter, begun: str) -> list[str]:
+    from teablend_dsl.plant.tradeoff import METHODS
+
+    return [name for name in METHODS if name.startswith(begun)]
 
 
 def _all(*decorators: Decorator) -> Decorator:
@@ -54,7 +62,9 @@ lets = _all(
 model = _all(click.argument("path", metavar="MODEL", type=PATH, callback=_one_path), lets)
 models = click.argument("paths", metavar="MODEL...", nargs=-1, required=True, type=PATH, callback=_each_path)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-method = click.option("--method", metavar="NAME", help="priority, th, so, lh, maxmin or weighted.")
+method = click.option(
+    "--method", metavar="NAME", help="priority, th, so, lh, maxmin or weighted.", shell_complete=_methods
+)
 trade_off = _all(
     method,
     click.option("--gamma", metavar="0..1", help="Weight of the least satisfied objective (0.99)."),
@@ -72,6 +82,7 @@ effort = _all(
     click.option("--gap", metavar="PART", help="Stop a search at this gap (1e-6)."),
     click.option("--verbose", is_flag=True, help="Show the solver's log."),
 )
+watch = click.option("--watch", is_flag=True, help="Run again whenever the model or a table is saved.")
 keep_lp = click.option("--keep-lp", type=PATH, metavar="DIR", help="Keep the LP files that were solved.")
 exports = _all(
     as_json,

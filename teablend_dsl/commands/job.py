@@ -50,6 +50,8 @@ def read_list(text: str, place: str) -> list[float]:
 class Job:
     def __init__(self, path: Path, flags: dict[str, Any]) -> None:
         self._started, self.flags = time.monotonic(), flags
+        self.plan: Plan | None = None
+        """The one that was delivered."""
         self.progress = Progress(wanted=not flags.get("verbose"))
         with self.progress:
             self.progress.say(f"Reading {path}")
@@ -126,11 +128,13 @@ class Job:
             result, code = replace(found, diagnostics=(*found.diagnostics, note)), INTERRUPTED
         except NoPlanError as failure:
             return self.no_plan(failure)
+        from teablend_dsl.results.plan import Plan
+
         unwritten: tuple[Diagnostic, ...] = ()
+        self.plan = result if isinstance(result, Plan) else None
         if self._exports:
             from teablend_dsl.output.plan_sheets import plan_sheets
             from teablend_dsl.output.survey_sheets import survey_sheets
-            from teablend_dsl.results.plan import Plan
 
             unwritten = self._export(
                 plan_sheets(self.plant, result)
@@ -151,7 +155,16 @@ class Job:
         tell(result.diagnostics)
         return USAGE if unwritten else code
 
+    def show_changes_since(self, old: Plan) -> None:
+        from teablend_dsl.output.explore_text import show_diff
+
+        assert self.plan
+        screen = _screen()
+        screen.heading("What changed since the last plan")
+        show_diff(screen, self.plant, ("before", "now"), old, self.plan)
+
     def written(self, output: Path, plan: Plan) -> int:
+        self.plan = plan
         if self.flags["as_json"]:
             print_json(plan.to_dict() | {"files": [str(output)]})
         else:

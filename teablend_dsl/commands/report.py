@@ -8,6 +8,7 @@ import click
 
 from teablend_dsl.commands import flags
 from teablend_dsl.commands.job import Job
+from teablend_dsl.commands.watching import run_job
 from teablend_dsl.files.writing import write_text
 
 if TYPE_CHECKING:
@@ -27,9 +28,14 @@ _MOST_CORNERS = 80
 @flags.points
 @flags.effort
 @flags.as_json
+@flags.watch
 def command(path: Path, **given: Any) -> int:
     """Write one page that opens anywhere, with a slider for the trade-off."""
-    job = Job(path, given)
+    return run_job(path, given, _report)
+
+
+def _report(job: Job) -> int:
+    given = job.flags
     from teablend_dsl.api.errors import NoPlanError
     from teablend_dsl.output.report.writer import no_plan_page, plan_page
 

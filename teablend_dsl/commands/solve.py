@@ -5,6 +5,7 @@ import click
 
 from teablend_dsl.commands import flags
 from teablend_dsl.commands.job import Job
+from teablend_dsl.commands.watching import run_job
 
 
 @click.command("solve")
@@ -20,11 +21,16 @@ from teablend_dsl.commands.job import Job
 @flags.effort
 @flags.keep_lp
 @flags.exports
+@flags.watch
 def command(path: Path, **given: Any) -> int:
     """Find the plan: what to buy, what to run, and each recipe."""
-    job = Job(path, given)
+    return run_job(path, given, _solve)
+
+
+def _solve(job: Job) -> int:
     from teablend_dsl.output.plan_text import show_plan
 
+    given = job.flags
     explain, closest = given["explain"] or given["explain_all"], given["closest"]
     return job.deliver(
         lambda: job.narrowed(job.model.solve(explain=explain, closest=closest, **job.options())),

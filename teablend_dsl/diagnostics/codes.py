@@ -1,4 +1,4 @@
-"""Each code has an entry in docs/errors.md and an example in the tests. A code is never reused."""
+"""Each code has an entry in docs/reference/errors.md and an example in the tests. A code is never reused."""
 
 from enum import StrEnum
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 import stat
+from collections.abc import Iterable
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -47,6 +48,18 @@ def read_bytes(path: Path, most: int, span: Span) -> bytes:
         message = f"`{path}` is larger than the limit of {most // 1_000_000} MB"
         raise Mistake(Code.TOO_LARGE, span, message, "Check that this is the right file, or split it.")
     return data
+
+
+def stamps(paths: Iterable[Path]) -> list[tuple[int, int, int] | None]:
+    """What changes whenever a file is saved or replaced. None for one that is not there."""
+    found: list[tuple[int, int, int] | None] = []
+    for path in paths:
+        try:
+            state = path.stat()
+            found.append((state.st_ino, state.st_size, state.st_mtime_ns))
+        except (OSError, ValueError):
+            found.append(None)
+    return found
 
 
 def _look_around(path: Path) -> str:
@@ -138,6 +151,19 @@ def _detect(data: bytes, span: Span) -> str:
     return "utf-8"
 
 
+def with_plain_line_ends(text: str) -> str:
+    return _LINE_ENDS.sub("\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
 def tidy(text: str) -> str:
     """One kind of line end and one kind of space, with every character left in its column."""
-    return _SPACES.sub(" ", _LINE_ENDS.sub("\n", text.lstrip("\ufeff").rstrip("\x1a")))
+    return _SPACES.sub(" ", with_plain_line_ends(text))
+
+
+def encoded_like(text: str, data: bytes, encoding: str) -> bytes:
+    """Text in the encoding that `decode` found for `data`, with the same byte-order mark."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            order = "-be" if mark in (codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE) else "-le"
+            return mark + text.encode("utf-8" if mark == codecs.BOM_UTF8 else name + order)
+    return text.encode(encoding)

@@ -9,6 +9,7 @@ from teablend_dsl.diagnostics.phrases import figure, percent, shares
 from teablend_dsl.output import words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Batch, Ingredient, LimitValue, Plan
+from teablend_dsl.results.records import quality_limits
 
 _SIDES = {">=": "min", "<=": "max", "==": "yes"}
 
@@ -67,7 +68,7 @@ def recipe_table(plant: Plant, batch: Batch) -> TextTable:
 
 def analysis_table(plant: Plant, batch: Batch, limits: Sequence[LimitValue]) -> TextTable:
     """`limits` are those of this batch."""
-    rows, ends = [], words.quality_limits(limits)
+    rows, ends = [], quality_limits(limits)
     for quality, value in batch.quality.items():
         show, own = (
             partial(words.quality_figure, plant, quality),

@@ -87,7 +87,7 @@ def show_history(screen: Screen, plant: Plant, plans: Sequence[Plan]) -> None:
     screen.table(["step", *header], table)
 
 
-def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, new: Plan) -> None:
+def show_diff(screen: Screen, plant: Plant, labels: tuple[str, str], old: Plan, new: Plan) -> None:
     def section(
         heading: str, read: Callable[[Plan], dict[str, float]], show: Callable[[float], str] = figure
     ) -> None:
@@ -97,7 +97,7 @@ def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, n
             if abs(a - b) > 1e-7 * max(abs(a), abs(b)):
                 rows.append([name, show(a), show(b), words.signed(b - a, show)])
         screen.heading(heading)
-        screen.table(["", *(f"step {number}" for number in steps), "change"], rows, if_empty="no change")
+        screen.table(["", *labels, "change"], rows, if_empty="no change")
 
     def when(period: str | None) -> str:
         return f", {period}" if period else ""
@@ -105,7 +105,8 @@ def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, n
     section(
         "Objectives",
         lambda plan: {
-            words.objective_label(plant, name): goal.value for name, goal in plan.objectives.items()
+            words.objective_label(plant, name) if name in new.objectives else name: goal.value
+            for name, goal in plan.objectives.items()
         },
     )
     section(
@@ -116,7 +117,7 @@ def show_diff(screen: Screen, plant: Plant, steps: tuple[str, str], old: Plan, n
         "Recipes (share)",
         lambda plan: {
             f"{batch.name}{when(batch.period)}: {part.source}": part.share
-            for batch in plan.products
+            for batch in (*plan.products, *plan.mixes)
             for part in batch.recipe
         },
         percent,

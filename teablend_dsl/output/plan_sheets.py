@@ -12,6 +12,7 @@ from teablend_dsl.output.words import in_brackets
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict, Explanation
 from teablend_dsl.results.plan import Closest, Plan
+from teablend_dsl.results.records import quality_limits
 
 
 def plan_sheets(plant: Plant, plan: Plan) -> list[Sheet]:
@@ -129,7 +130,7 @@ def _plan(plant: Plant, plan: Plan) -> Iterator[Sheet]:
             for part in batch.recipe
         ],
     )
-    ends = words.quality_limits(plan.limits)
+    ends = quality_limits(plan.limits)
     rows: list[list[Cell]] = []
     for batch in (*plan.products, *plan.mixes):
         for quality, value in batch.quality.items():

@@ -307,21 +307,6 @@ def unused_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
     return [[price_subject(each), figure(each.price), entry_price(each)] for each in prices if not each.used]
 
 
-def quality_limits(
-    limits: Sequence[LimitValue],
-) -> dict[tuple[str | None, str | None, str], tuple[float | None, float | None]]:
-    """For each product, period and subject of a limit: the tightest minimum and maximum."""
-    ends: dict[tuple[str | None, str | None, str], tuple[float | None, float | None]] = {}
-    for each in limits:
-        low, high = ends.get(key := (each.product, each.period, each.subject), (None, None))
-        if each.sense != "<=":
-            low = each.bound if low is None else max(low, each.bound)
-        if each.sense != ">=":
-            high = each.bound if high is None else min(high, each.bound)
-        ends[key] = low, high
-    return ends
-
-
 def is_on_quality(plant: Plant, limit: LimitValue) -> bool:
     """Whether its product's analysis says all there is to say of it."""
     return (

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.results.explanation import Explanation
+from teablend_dsl.results.records import Record, records
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,15 @@ class Plan(Document):
     """The same, for sharing mixes where each product could have had a recipe of its own."""
     shown: tuple[str, ...] = ()
     """If not empty, the lists hold only what concerns these products."""
+
+    def tables(self) -> dict[str, list[Record]]:
+        """Each table as a list of flat dicts, which pandas and polars take as they are."""
+        return records(self)
+
+    def _repr_html_(self) -> str:
+        from teablend_dsl.results.notebook import as_html
+
+        return as_html(self)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,18 @@ from teablend_dsl.diagnostics import Diagnostic, Span
 ARITHMETIC = ("min", "max", "abs")
 
 
+class Word(NamedTuple):
+    """A token, for the formatter."""
+
+    kind: str
+    rule: str
+    """The rule of the grammar that holds it."""
+    is_first: bool
+    """Whether it starts that rule."""
+    start: int
+    end: int
+
+
 class Name(NamedTuple):
     text: str
     span: Span
@@ -204,11 +216,19 @@ class Setting(NamedTuple):
 TableRule: TypeAlias = Assignment | Filter | Marker | Setting
 
 
+class Records:
+    """A table that a program hands over, in place of a file. The first row is its header."""
+
+    def __init__(self, rows: list[list[str | float]]) -> None:
+        self.rows = rows
+
+
 class Table(NamedTuple):
     kind: str
     path: Name
     options: tuple[tuple[Name, tuple[Name, ...]], ...]
     rules: tuple[TableRule, ...] = ()
+    records: Records | None = None
 
 
 Declaration: TypeAlias = Block | Let | Qualities | Objective | Limit | Include | Table

@@ -1,5 +1,6 @@
 """Runs the grammar over a model's text."""
 
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -7,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lark import Lark, Token, UnexpectedInput
+from lark import Lark, Token, Tree, UnexpectedInput
 from lark.lark import PostLex
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin, ceilings
@@ -43,19 +44,20 @@ class _Brackets(PostLex):
 
 
 @cache
-def _parser() -> Lark:
+def _parser(keeps_tokens: bool = False) -> Lark:
     here = Path(__file__).parent
     grammar = here / "tea.lark"
     if not grammar.exists():
         grammar = here.parents[1] / "grammar" / "tea.lark"
     text = grammar.read_text(encoding="utf-8")
     # Lark builds its tables again if this file is stale, damaged or missing.
-    tables = cache_path(f"{zlib.crc32(text.encode()):08x}.{sys.implementation.cache_tag}.lalr")
+    tables = cache_path(f"{zlib.crc32(text.encode()) + keeps_tokens:08x}.{sys.implementation.cache_tag}.lalr")
     return Lark(
         text,
         parser="lalr",
         postlex=_Brackets(),
-        transformer=builder.Builder(),
+        transformer=None if keeps_tokens else builder.Builder(),
+        keep_all_tokens=keeps_tokens,
         cache=str(tables) if tables else False,
     )
 
@@ -70,3 +72,20 @@ def parse(text: str, path: str) -> list[nodes.Declaration]:
     finally:
         builder.origin.reset(reset)
     return list(declarations)
+
+
+def tokens(text: str) -> list[nodes.Word]:
+    """Every word and sign of a text that is tidy and has no syntax error, but for line ends and comments."""
+    found: list[nodes.Word] = []
+    waiting: list[tuple[Any, str, bool]] = [(_parser(keeps_tokens=True).parse(text + "\n"), "", False)]
+    while waiting:
+        part, rule, is_first = waiting.pop()
+        if isinstance(part, Tree):
+            waiting += [(child, str(part.data), not index) for index, child in enumerate(part.children)][::-1]
+        elif part is not None and part.type == "PLAIN_SCORES":
+            for each in re.finditer("[^ ,]+|,", part):
+                kind = "_COMMA" if each[0] == "," else "NAME"
+                found.append(nodes.Word(kind, rule, False, *(part.start_pos + at for at in each.span())))
+        elif part is not None and part.type != "_NL":
+            found.append(nodes.Word(part.type, rule, is_first, part.start_pos, part.start_pos + len(part)))
+    return found

@@ -35,7 +35,7 @@ class Listing:
         self.kind = "product" if table.kind == "products" else "source"
         rules, meanings = Rules(table), Meanings(self.kind, vocabulary, self.is_library)
         sense = HeaderSense(meanings, rules.named_headers())
-        grid = opener.grid(table.path, rules, sense)
+        grid = opener.grid(table, rules, sense)
         examples = ["name", *(["demand"] if self.kind == "product" else ["price", *vocabulary.qualities[:1]])]
         header = HeaderRow(grid, find_header(grid, sense, examples))
         self.reader = reader = Reader(header, rules, arithmetic, vocabulary.currency, findings)

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from teablend_dsl.diagnostics import Code, Findings, Mistake, ceilings
+from teablend_dsl.diagnostics import Code, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.span import column_number
 from teablend_dsl.files.reading import read_bytes
 from teablend_dsl.syntax import nodes
-from teablend_dsl.tables.cells import SEARCHED_ROWS, Grid, Sense, check_size
+from teablend_dsl.tables.cells import SEARCHED_ROWS, Cell, Grid, Sense, check_size, cleaned
 from teablend_dsl.tables.delimited import read_delimited
 from teablend_dsl.tables.rules import Rules
 from teablend_dsl.tables.workbooks import Workbook, is_workbook
@@ -28,13 +28,15 @@ class Opener:
             self._workbooks[path.text] = Workbook(data, path.text)
         return self._workbooks[path.text]
 
-    def grid(self, path: nodes.Name, rules: Rules, sense: Sense) -> Grid:
-        book, sheet = self.workbook_or_text(path), rules.options.get("sheet")
+    def grid(self, table: nodes.Table, rules: Rules, sense: Sense) -> Grid:
+        path, sheet = table.path, rules.options.get("sheet")
+        book = table.records or self.workbook_or_text(path)
+        if sheet and not isinstance(book, Workbook):
+            kind = "a list of records" if table.records else "a text file"
+            self.findings.warn(Code.NO_EFFECT, sheet.span, f"{kind} has no sheets", "Leave out `sheet`.")
+        if isinstance(book, nodes.Records):
+            return _part(_of_records(book, path.text), rules)
         if isinstance(book, bytes):
-            if sheet:
-                self.findings.warn(
-                    Code.NO_EFFECT, sheet.span, "a text file has no sheets", "Leave out `sheet`."
-                )
             encoding = rules.options["encoding"].text if "encoding" in rules.options else None
             return _part(read_delimited(book, path.text, encoding, sense, self.findings), rules)
         if sheet:
@@ -52,6 +54,14 @@ class Opener:
             hint = f'Say which you mean: `sheet "{grid.origin.sheet}"`.'
             self.findings.warn(Code.MISSING_SHEET, path.span, message, hint)
         return grid
+
+
+def _of_records(records: nodes.Records, name: str) -> Grid:
+    check_size(len(records.rows), len(records.rows[0]), Span(Origin(name)))
+    rows: list[list[Cell]] = [
+        [cleaned(cell) if isinstance(cell, str) else cell for cell in row] for row in records.rows
+    ]
+    return Grid(Origin(name, cells=rows), rows)
 
 
 def _part(grid: Grid, rules: Rules, may_be_empty: bool = False) -> Grid:

@@ -49,7 +49,7 @@ class Recipes:
         self._assigned = {
             " ".join(word.text for word in rule.field): rule for rule in self._rules.assignments
         }
-        grid = opener.grid(table.path, self._rules, self._sense)
+        grid = opener.grid(table, self._rules, self._sense)
         self._header = header = HeaderRow(
             grid, find_header(grid, self._sense, ["source", "product", "share"])
         )

@@ -55,7 +55,7 @@ class Specification:
         self.basis = next(iter(self.rules.settings.get("basis", ())), None)
         self.columns: dict[int, str] = {}
         """What each column that was read means."""
-        grid = opener.grid(table.path, self.rules, self._sense)
+        grid = opener.grid(table, self.rules, self._sense)
         row = None if "bound" in self.rules.settings else self._header_with_bounds(grid)
         labelled = {} if row is not None else self._labelled_rows(grid)
         header = HeaderRow(grid, self._header_above(grid, labelled) if row is None else row)

@@ -1,4 +1,4 @@
-"""teablend beside PuLP, Pyomo, linopy and plain HiGHS, in one run. See docs/performance.md."""
+"""teablend beside PuLP, Pyomo, linopy and plain HiGHS, in one run. See docs/background/performance.md."""
 
 import argparse
 import json

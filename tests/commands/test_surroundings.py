@@ -10,10 +10,11 @@ from pathlib import Path
 
 import highspy
 import pytest
-from helpers import TEA, TEABLEND, near, values
+from helpers import ROOT, TEA, TEABLEND, near, values
 
 from teablend_dsl import load
 from teablend_dsl.api.workers import in_processes
+from teablend_dsl.commands import teablend
 from teablend_dsl.solver import highs, linear, reading
 
 
@@ -133,3 +134,29 @@ def test_a_damaged_cache_is_built_again(tmp_path, damage):
         path.write_bytes(damage(path.read_bytes()))
     done = run("solve", TEA, environment={"XDG_CACHE_HOME": str(tmp_path)})
     assert (done.stdout, done.stderr) == (expected, b"")
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "models").glob("*.tea")))
+def test_init_writes_each_example_with_its_tables(name, cli, folder):
+    assert cli("init", "new/mine.tea", "--example", name).code == 0
+    assert (folder / "new/mine.tea").read_bytes() == (ROOT / "models" / f"{name}.tea").read_bytes()
+    assert cli("check", "new/mine.tea") == (0, "new/mine.tea: no errors\n", "")
+
+
+def test_an_example_overwrites_nothing(cli, folder):
+    assert "Did you mean `refinery`?" in cli("init", "--example", "refinry").err
+    assert cli("init", "--example", "thai_tea_tables").code == 0
+    (folder / "thai_tea_tables/blends.csv").write_text("mine")
+    assert cli("init", "other.tea", "--example", "thai_tea_tables").code == 2
+    assert (folder / "thai_tea_tables/blends.csv").read_text() == "mine"
+    assert not (folder / "other.tea").exists()
+
+
+def test_each_example_in_the_help_runs(cli):
+    examples = [line.split()[2:] for line in cli("--help").out.splitlines() if "$ teablend" in line]
+    assert sorted(words[0] for words in examples) == sorted(teablend.commands)
+    assert cli("init", "tea.tea", "--example", "thai_tea").code == 0
+    for words in examples:
+        assert words == ["lsp"] or cli(*words, stdin="stop\n" if words[0] == "choose" else "").code == 0, (
+            words
+        )

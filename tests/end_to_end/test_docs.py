@@ -1,16 +1,23 @@
 import re
+import tomllib
 
 import pytest
 from doc_examples import blocks, run_console, save
 from helpers import ROOT
 
 import teablend_dsl
+from teablend_dsl.checker import glossary
+from teablend_dsl.checker.calls import CALLS
+from teablend_dsl.checker.schema import FIELDS
 from teablend_dsl.diagnostics import Code, ceilings
 
+
+def reference(name):
+    return (ROOT / "docs" / "reference" / f"{name}.md").read_text("utf-8")
+
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-ERRORS = dict(
-    re.findall(r"^### (T\d+) (.*?)(?=^##|\Z)", (ROOT / "docs" / "errors.md").read_text("utf-8"), re.M | re.S)
-)
+ERRORS = dict(re.findall(r"^### (T\d+) (.*?)(?=^##|\Z)", reference("errors"), re.M | re.S))
 # No model causes these two. test_audit.py and test_cli.py bring them about.
 WITHOUT_EXAMPLE = {"T605", "T607"}
 
@@ -29,8 +36,11 @@ def test_the_examples_run(page, cli):
             path = save(attributes, content)
             if "title" not in attributes:
                 assert cli("solve", path)[::2] == (0, "")
+        elif language == "toml":
+            assert tomllib.loads(content)["language-server"]["teablend"]["args"] == ["lsp"]
         else:
-            assert language == "sh"  # these set up an environment; .ci/run runs the README's
+            # .ci/run runs the README's commands and the extension's build, and test_neovim.py the Lua.
+            assert language in ("sh", "lua")
 
 
 def test_every_code_has_an_entry_and_a_use():
@@ -65,7 +75,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_page_of_limits_has_every_ceiling():
-    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    page = reference("limits")
     shown = [
         float(number.replace(",", "")) * (1e6 if mb else 1)
         for number, mb in re.findall(r"\| ([\d,e]+)( MB)? \|", page)
@@ -74,7 +84,25 @@ def test_the_page_of_limits_has_every_ceiling():
 
 
 def test_the_python_page_has_every_public_name():
-    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    page = reference("python")
     methods = [name for name in vars(teablend_dsl.Model) if not name.startswith("_")]
     assert all(getattr(teablend_dsl, name) and f"`{name}" in page for name in teablend_dsl.__all__)
     assert all(f"`model.{name}" in page for name in methods)
+
+
+def test_the_manual_and_the_editor_give_the_same_meanings():
+    rows = [
+        (rule.example, rule.meaning, rule.if_absent) for rules in FIELDS.values() for rule in rules.values()
+    ]
+    rows += [(rule.shape(name), rule.meaning) for name, rule in CALLS.items()]
+    rows += glossary.PLAIN_MEASURES.items()
+    for entries in (
+        glossary.DECLARATIONS,
+        glossary.AFTER_A_VALUE,
+        glossary.QUALITY_OPTIONS,
+        glossary.TABLE_OPTIONS,
+    ):
+        rows += entries.values()
+    pages = reference("language") + reference("tables")
+    lines = (f"| `{example}` | {' | '.join(filter(None, rest))} |" for example, *rest in rows)
+    assert [line for line in lines if line not in pages] == []

@@ -20,6 +20,8 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
         )
 
     assert "5,104,149" in run("solve", TEA)
+    run("init", "--example", "thai_tea_tables")
+    assert "5,104,149" in run("solve", "thai_tea_tables.tea")
     run("init", "new.tea")
     assert run("report", "new.tea", "-o", "new.html") == "new.html\n"
     left = {path.suffix for path in (tmp_path / "site").glob("**/__pycache__/*")}
@@ -32,4 +34,13 @@ def test_solve_imports_nothing_that_it_does_not_need():
         subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).splitlines()[-1].split()
     )
     assert "highspy" in loaded
-    assert {"plotly", "xlsxwriter", "python_calamine", "xlrd", "anyascii"}.isdisjoint(loaded)
+    assert {
+        "plotly",
+        "xlsxwriter",
+        "python_calamine",
+        "xlrd",
+        "anyascii",
+        "pygls",
+        "scipy",
+        "watchfiles",
+    }.isdisjoint(loaded)

@@ -6,6 +6,7 @@ from teablend_dsl.output import words
 from teablend_dsl.output.report.network import Network, nodes_of
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.records import quality_limits
 
 # Products times periods times qualities. Beyond it, the page would grow too large to mail.
 _MOST_WITH_CONTRIBUTIONS = 1_000
@@ -40,7 +41,7 @@ class Figures:
         plant, when = self._plant, self._period
         ends = {
             _key(when[period], self._product[product], self._quality[quality]): found
-            for (product, period, quality), found in words.quality_limits(plan.limits).items()
+            for (product, period, quality), found in quality_limits(plan.limits).items()
             if product and quality in self._quality and period in when
         }
         return {

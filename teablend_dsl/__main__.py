@@ -1,0 +1,4 @@
+from teablend_dsl.commands import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""The words of the language that are neither fields nor calls, for the editor and the manual."""
+
+from typing import NamedTuple
+
+
+class Entry(NamedTuple):
+    example: str
+    meaning: str
+
+
+def _by_word(*entries: Entry) -> dict[str, Entry]:
+    return {entry.example.split()[0]: entry for entry in entries}
+
+
+DECLARATIONS = _by_word(
+    Entry('model "Mill" { unit kg }', "the title, the unit and the periods. It is optional"),
+    Entry("let season = 8_800", "a name for a number, or for a sum of measures"),
+    Entry("quality protein, fat", "what sources are scored on"),
+    Entry("source barley { price 220 }", "something that is bought"),
+    Entry("process milling { yield 98% }", "a step that material passes through"),
+    Entry("product feed { demand 1_000 }", "something that is blended and delivered"),
+    Entry("spec poultry { step 5 }", "fields that several products or mixes follow"),
+    Entry(
+        "mix premix { only salt, lime }", "a premix, base blend or tank, with one recipe for all its users"
+    ),
+    Entry("stream dust { surplus 0 }", "something that processes give"),
+    Entry("limit bought(soy) <= 400", "a rule that the plan must meet"),
+    Entry("minimize cost", "an objective. The first has the highest priority"),
+    Entry("maximize profit", "an objective. The first has the highest priority"),
+    Entry("solve { method th }", "records a trade-off. Flags override it"),
+    Entry('include "common.tea"', "reads another file, relative to this one, once"),
+    Entry('sources from "prices.csv"', "a source for each row of a table"),
+    Entry('products from "orders.csv"', "a product for each row of a table"),
+    Entry('scores from "library.xlsx"', "a library of scores, of which only the rows in use are read"),
+    Entry('limits from "spec.csv"', "limits and targets from a specification"),
+    Entry('recipes from "last_week.csv"', "each product's current recipe"),
+)
+SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
+
+PLAIN_MEASURES = {
+    "cost": "all that the plan pays",
+    "revenue": "all that the plan earns",
+    "profit": "revenue less cost",
+    "deviation": "the sum of the weighted misses of all targets",
+    "worst_deviation": "the largest single weighted miss of a target",
+    "change": "the part of the `current` recipe that is swapped. At top level, the average by demand",
+    "stretch": "the largest part of any `tolerance` that is used",
+}
+
+AFTER_A_VALUE = _by_word(
+    Entry("for oolong", "narrows a field to one product, source or group"),
+    Entry("within 1%", "the amount made may miss the demand by this much"),
+    Entry("tolerance 0.4", "how far the number may give, as measured by `stretch`"),
+    Entry("with 95%", "the chance with which a limit holds, where scores vary"),
+    Entry("sd 0.9", "the standard deviation of a score, in its own unit"),
+    Entry("from 1_000", "if at least this much is bought in a period, all of it has this price"),
+    Entry("beyond 1_000", "only the units past this amount have this price"),
+    Entry("weight 2", "how much the miss of a target counts"),
+)
+QUALITY_OPTIONS = _by_word(
+    Entry("in mg/kg", "the quality's unit"),
+    Entry("default 0", "the score of a source that states none"),
+    Entry("blends power 1.25", "a blending index: `log`, or a power of the scores, is what averages"),
+)
+TABLE_OPTIONS = _by_word(
+    Entry('sheet "Outside"', "without it, the first visible sheet that has a header is read"),
+    Entry('range "A5:K40"', 'only these cells. `"A5:K"` runs to the end'),
+    Entry("transposed", "the names run across the top"),
+    Entry('encoding "cp874"', "where the file does not say. `shift_jis` is read as Windows writes it"),
+    Entry('decimal ","', "the decimal mark, where the numbers do not show it"),
+    Entry("ignoring notes, phone", "columns to leave out without a warning"),
+)
+# These only join other words.
+CONNECTIVES = (
+    "after",
+    "overall",
+    "log",
+    "power",
+    "where",
+    "means",
+    "column",
+    "empty",
+    "none",
+    "basis",
+    "bound",
+)

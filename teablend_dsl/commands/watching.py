@@ -1,0 +1,83 @@
+"""`--watch`: runs a command again whenever its model, an include or a table is saved."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from teablend_dsl.commands.exits import INTERRUPTED, run_guarded
+from teablend_dsl.commands.job import Job
+from teablend_dsl.diagnostics import Findings
+from teablend_dsl.diagnostics.phrases import plural
+from teablend_dsl.files.reading import stamps
+
+# Excel saves in several steps, and for a moment the file is not there.
+_QUIET, _MISSING = 0.2, 1.0
+# Network drives send no events, so the files are also looked at this often.
+_LOOK_EVERY_MS = 1000
+
+
+def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> int:
+    if not flags["watch"]:
+        return work(Job(path, flags))
+    last: Job | None = None
+
+    def once() -> int:
+        nonlocal last
+        job = Job(path, flags)
+        code = work(job)
+        if job.plan:
+            if last and last.plan and not flags["as_json"]:
+                job.show_changes_since(last.plan)
+            last = job
+        return code
+
+    try:
+        while True:
+            # Stamped before the run, so that a save during it is not lost.
+            before = stamps([path])
+            inputs = _inputs(path)
+            seen = [*before, *stamps(inputs[1:])]
+            if run_guarded(once, flags["as_json"]) == INTERRUPTED:
+                return INTERRUPTED
+            sys.stdout.flush()
+            print(f"Watching {plural(len(inputs), 'file')}. Ctrl-C stops.", file=sys.stderr)
+            _wait_for_a_save(inputs, seen)
+            print(f"\nSaved at {time.strftime('%H:%M:%S')}.\n", file=sys.stderr)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _inputs(path: Path) -> list[Path]:
+    """Also those of a model with errors, and those that are still missing."""
+    from teablend_dsl.checker.gather import Gatherer
+
+    gatherer = Gatherer(findings := Findings(), {}, {})
+    with findings:
+        gatherer.file(path)
+    return list(dict.fromkeys(gatherer.inputs))
+
+
+def _wait_for_a_save(inputs: Sequence[Path], seen: Sequence[object]) -> None:
+    from watchfiles import watch
+
+    # Folders are watched, since a save may put another file in the old one's place.
+    folders = {os.path.dirname(os.path.realpath(path)) for path in inputs if "\0" not in str(path)}
+    while stamps(inputs) == seen:
+        try:
+            for _ in watch(
+                *filter(os.path.isdir, folders),
+                recursive=False,
+                watch_filter=None,
+                rust_timeout=_LOOK_EVERY_MS,
+                yield_on_timeout=True,
+            ):
+                if stamps(inputs) != seen:
+                    break
+        except (OSError, RuntimeError):  # no watch can be set, or a folder is gone
+            time.sleep(_LOOK_EVERY_MS / 1000)
+    while (now := stamps(inputs)) != seen:
+        seen = now
+        time.sleep(_MISSING if None in now else _QUIET)

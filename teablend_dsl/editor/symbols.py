@@ -1,0 +1,115 @@
+"""Every place at which a model names something, and what it names there."""
+
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.names import Names
+from teablend_dsl.syntax import nodes
+
+
+class Home(Enum):
+    """The sets of names. Two sets may hold the same word."""
+
+    MATERIALS = auto()
+    SYMBOLS = auto()
+    PROCESSES = auto()
+    SPECS = auto()
+
+    def names(self, context: Context) -> Names:
+        names: Names = getattr(context, self.name.lower())
+        return names
+
+
+class Mention(NamedTuple):
+    name: nodes.Name
+    homes: tuple[Home, ...]
+    """Where it is looked up, in this order."""
+
+
+class Symbol(NamedTuple):
+    kind: str
+    declared: nodes.Name
+
+
+_MATERIAL, _SYMBOL, _PROCESS, _SPEC = ((home,) for home in Home)
+_BLOCKS = {"process": _PROCESS, "spec": _SPEC, "rules": _MATERIAL + _SPEC, "model": (), "solve": ()}
+_LISTS = {"group": _MATERIAL, "only": _MATERIAL, "route": _PROCESS, "enters": _PROCESS, "follows": _SPEC}
+_LABELS = ("unit", "currency", "periods", "method", "note")
+_FIRST_ARGUMENT = {"total": _SYMBOL, "load": _PROCESS, "overtime": _PROCESS}
+
+
+def resolve(mention: Mention, context: Context) -> Symbol | None:
+    found = (home.names(context).find(mention.name) for home in mention.homes)
+    return next((Symbol(*each) for each in found if each), None)
+
+
+def mentions(declarations: Iterable[nodes.Declaration]) -> Iterator[Mention]:
+    for each in declarations:
+        match each:
+            case nodes.Block():
+                yield Mention(each.name, _BLOCKS.get(each.kind, _MATERIAL))
+                yield from _in_items(each.items)
+            case nodes.Let():
+                yield from _in_values(each.name, each.value)
+            case nodes.Qualities():
+                yield from _in_values(*each.names, each.default, each.formula, each.power)
+            case nodes.Objective():
+                yield from _in_values(each.name, each.value)
+                yield from _in_items(each.items)
+            case nodes.Limit():
+                yield from _in_items([each])
+            case nodes.Table():
+                yield from _in_table_line(each)
+
+
+def _in_items(items: Iterable[nodes.Item]) -> Iterator[Mention]:
+    for item in items:
+        match item:
+            case nodes.Field() if item.key.text in _LISTS:
+                names = (name for name in item.values if isinstance(name, nodes.Name))
+                yield from (Mention(name, _LISTS[item.key.text]) for name in names)
+            case nodes.Field() if item.key.text not in _LABELS:
+                yield from _in_values(*item.values, *(value for _, value in item.suffixes))
+            case nodes.Scores():
+                homes = _MATERIAL if item.key.text in ("gives", "recipe", "current") else _SYMBOL
+                for name, value, suffixes in item.scores:
+                    yield Mention(name, homes)
+                    yield from _in_values(value, *(value for _, value in suffixes))
+            case nodes.Storage():
+                yield from _in_items(item.items)
+            case nodes.Target():
+                yield from _in_values(item.quality, item.value, item.weight)
+            case nodes.Limit():
+                yield from _in_values(*item.terms, item.basis, *(value for _, value in item.suffixes))
+        if isinstance(item, nodes.Field | nodes.Scores) and item.scope:
+            yield from (Mention(name, _MATERIAL) for name in item.scope if name)
+
+
+def _in_values(*values: nodes.Expr | None) -> Iterator[Mention]:
+    for value in values:
+        if isinstance(value, nodes.Name):
+            yield Mention(value, _SYMBOL)
+        elif isinstance(value, nodes.Call) and value.function.text not in nodes.ARITHMETIC:
+            for place, name in enumerate(value.arguments):
+                first = _FIRST_ARGUMENT.get(value.function.text, _MATERIAL + _PROCESS)
+                if isinstance(name, nodes.Name):
+                    yield Mention(name, _MATERIAL + _PROCESS if place else first)
+        elif value:
+            yield from _in_values(
+                *(value.arguments if isinstance(value, nodes.Call) else nodes.operands(value))
+            )
+
+
+def _in_table_line(table: nodes.Table) -> Iterator[Mention]:
+    for word, names in table.options:
+        if word.text == "for":
+            yield from (Mention(name, _MATERIAL + _SPEC) for name in names)
+    for rule in table.rules:
+        if isinstance(rule, nodes.Setting):
+            yield from (Mention(name, _SYMBOL + _MATERIAL) for name in rule.words)
+        else:
+            if isinstance(rule, nodes.Assignment):
+                yield from (Mention(name, _SYMBOL + _MATERIAL) for name in rule.field)
+            yield from _in_values(rule.value)
