@@ -27,6 +27,7 @@ def advise(plant: Plant, context: Context) -> None:
         _limit_in_reach(limit, plant, findings)
     for product in plant.products.values():
         _demand_in_reach(product, plant, findings)
+        _batch_within_demand(product, plant, findings)
 
 
 def _idle(plant: Plant, findings: Findings) -> None:
@@ -118,3 +119,15 @@ def _demand_in_reach(product: Blend, plant: Plant, findings: Findings) -> None:
             message = f"after losses, all the supply makes only {amount} of `{product.name}`{when}"
             findings.warn(Code.OUT_OF_REACH, product.demand.span, message, "Lower the demand, or add supply.")
             return
+
+
+def _batch_within_demand(product: Blend, plant: Plant, findings: Findings) -> None:
+    """A small order is possible, and a slip between tonnes and kilograms is likelier."""
+    if (
+        product.batch
+        and product.demand
+        and 0 < (most := max(product.demand.high)) < 0.1 * min(product.batch.values)
+    ):
+        amounts = (with_unit(figure(each), plant.settings.unit) for each in (most, min(product.batch.values)))
+        message = "`{}` has a demand of {}, and one batch is {}".format(product.name, *amounts)
+        findings.warn(Code.FIELDS_DISAGREE, product.demand.span, message, "Check the units of both.")

@@ -65,6 +65,15 @@ class Amounts:
             for label in (column_letters(span.column), str(span.line)):
                 self.conversions[span.origin.path, span.origin.sheet, label] = old.name, new.name
 
+    def check_formula(self, name: str, span: Span) -> None:
+        """`name` is the unit of the formula's columns."""
+        if self._own and UNITS[name].size != self._own.size:
+            message = (
+                f"this formula's columns are in {name}, and it was read as they stand, as {self._own.name}"
+            )
+            hint = "A formula has no unit. Convert it with a factor; `* 1` says that none is needed."
+            self._findings.warn(Code.UNITS_DISAGREE, span, message, hint)
+
     def check_currency(self, currency: str, span: Span) -> None:
         self._currency = known, first = self._currency or (currency, span)
         if not could_be_same_currency(known, currency):

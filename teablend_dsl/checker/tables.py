@@ -33,6 +33,8 @@ def with_tables(
             context.symbols.declare(name, "quality")
     for name in expansion.currencies:
         context.numbers.amounts.check_currency(*name)
+    for name in expansion.unconverted:
+        context.numbers.amounts.check_formula(*name)
     return expansion.declarations
 
 

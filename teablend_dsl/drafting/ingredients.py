@@ -13,11 +13,24 @@ from teablend_dsl.tables.spelling import is_number, likely_meaning, read
 from teablend_dsl.tables.unread import AMOUNT_WORDS
 
 _FIELDS = Meanings("source", Vocabulary((), (), ""))
-_CODE = re.compile(r"(?i)(.*[ _])?(id|code|no\.?|nr\.?|number|#)")
+_CODE = re.compile(r"(?i)(.*[ _])?(id|code|sku|art\.?|no\.?|nr\.?|number|#)")
 
 
 def _codes(region: Region) -> list[int]:
     return [column for column in region.columns if _CODE.fullmatch(region.text(column))]
+
+
+def _likely_names(region: Region) -> int:
+    """The first column of words, unless they repeat and only a code tells the rows apart, as lots do."""
+
+    def differ(*columns: int) -> bool:
+        rows = list(zip(*map(region.cells, columns), strict=True))
+        return len(set(rows)) == len(rows)
+
+    first = region.words[0]
+    if differ(first) or any(differ(first, other) for other in region.words):
+        return first
+    return next(filter(differ, _codes(region)), first)
 
 
 class Ingredients:
@@ -31,7 +44,7 @@ class Ingredients:
 
     def add_prices(self, region: Region, path: str) -> None:
         table = Statement("sources", region, path, "What you can buy.")
-        names = next(iter(region.header.headed(["name"])), region.words[0])
+        names = next(iter(region.header.headed(["name"])), _likely_names(region))
         price, *others = [column for column in region.numbers if means_price(region.text(column))]
         nameless_foot = not any(region.grid.at(row, names) != "" for row in region.foot)
         if region.grid.transposed:
@@ -54,7 +67,7 @@ class Ingredients:
     def _rows_of_prices(self, table: Statement, names: int, price: int) -> None:
         region = table.region
         prices = [cell for name, cell in zip(region.cells(names), region.cells(price), strict=True) if name]
-        if not all(prices):
+        if not all(cell and (is_number(cell) or likely_meaning(cell) != "empty") for cell in prices):
             table.lines.append(
                 (f"where {header_of(region, price)} != empty", "a guess: no price, not on offer")
             )
@@ -151,6 +164,10 @@ class Ingredients:
                 table.lines.append(
                     (f"supply = {header_of(region, column)}", "a guess: the most that can be bought")
                 )
+            elif re.search(r"\byield\b", text.casefold()):
+                table.lines.append((f"yield = {header_of(region, column)}", "a guess: the part that is left"))
+            elif re.search(r"\b(scale|step)\b", text.casefold()):
+                table.lines.append((f"step = {header_of(region, column)}", "a guess: what it is weighed in"))
             elif end := end_in(text):
                 table.lines.append(
                     (f"share {end} = {header_of(region, column)}", "a guess: its part of the product")
@@ -163,7 +180,7 @@ class Ingredients:
             else:
                 scores.append(column)
                 self._note_scores(text, region.cells(column))
-        self._markers(table, region.numbers, scores)
+        self._markers(table, [each for each in region.numbers if each not in _codes(region)], scores)
         self._ignore(table, ignored)
         self.statements.append(table)
 

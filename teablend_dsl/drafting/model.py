@@ -97,7 +97,7 @@ def _qualities(names: list[str]) -> Iterator[str]:
 
 
 def _products(requirements: Requirements, qualities: list[str]) -> Iterator[str]:
-    for name in dict.fromkeys(requirements.products or [PRODUCT]):
+    for name in dict.fromkeys(requirements.products or ([] if requirements.has_products else [PRODUCT])):
         lines = ["# The limits are totals, so they decide how much is made."]
         if not requirements.are_totals:
             lines = ["demand 1_000  # How much do you make?"]

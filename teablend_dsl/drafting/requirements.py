@@ -1,5 +1,6 @@
 """Drafts `limits from` for a table that looks like a specification."""
 
+import re
 from collections.abc import Iterable
 
 from teablend_dsl.diagnostics.phrases import ticked
@@ -8,11 +9,15 @@ from teablend_dsl.drafting.regions import Region
 from teablend_dsl.drafting.statements import Statement, header_of, name_of
 from teablend_dsl.syntax.nodes import loose
 from teablend_dsl.tables.cells import as_text
-from teablend_dsl.tables.headings import end_in
+from teablend_dsl.tables.headings import end_in, key
+from teablend_dsl.tables.meanings import Meanings, Role, Vocabulary
 from teablend_dsl.tables.requirements import Lookup
 from teablend_dsl.tables.spelling import is_number, read
 
 PRODUCT = "blend"
+_DEMAND = re.compile(r"(?i)\b(demand|orders?|quantity|qty|amount|tonnes|tonnage)\b")
+
+_OWNERS = ("product", "grade", "feed", "diet", "blend")
 
 
 class Requirements:
@@ -20,10 +25,12 @@ class Requirements:
         self._ingredients, self._qualities = ingredients, Lookup(ingredients.highest)
         self.statements: list[Statement] = []
         self.products: list[str] = []
-        self.are_totals = False
+        self.are_totals = self.has_products = False
 
     def add(self, region: Region, path: str) -> bool:
         """False if this table is no specification."""
+        if self._as_products(region, path):
+            return True
         table = Statement("limits", region, path, "What the product must meet.")
         ends = {end: column for column in region.columns if (end := end_in(region.text(column)))}
         names = next((each for each in region.words if any(map(self._is_known, region.cells(each)))), None)
@@ -32,6 +39,12 @@ class Requirements:
                 (f"{end} = {header_of(region, each)}", f"a guess: each {end}imum")
                 for end, each in ends.items()
             ]
+            owners = [each for each in region.words if key(region.text(each)) in _OWNERS and each != names]
+            for owner in owners[:1]:
+                table.lines.append(
+                    (f"product = {header_of(region, owner)}", "a guess: whose limits these are")
+                )
+                self.products += dict.fromkeys(filter(None, region.cells(owner)))
             minima = zip(region.cells(names), region.cells(ends["min"]), strict=True) if "min" in ends else ()
             limited = [
                 name
@@ -41,6 +54,21 @@ class Requirements:
             self._finish(table, limited, minima)
             return True
         return self._by_columns(table, region.rows, needs_label=False)
+
+    def _as_products(self, region: Region, path: str) -> bool:
+        """A row for each product, with its amount and headers such as `protein min`."""
+        meanings = Meanings("product", Vocabulary(list(self._ingredients.highest), (), ""))
+        known = {each: meanings.of(region.text(each))[0] for each in region.numbers}
+        roles = {meaning.role for found in known.values() for meaning in found}
+        demand = next((each for each in region.numbers if _DEMAND.search(region.text(each))), None)
+        if demand is None or roles.isdisjoint((Role.MINIMUM, Role.MAXIMUM, Role.TARGET)):
+            return False
+        table = Statement("products", region, path, "What you make.")
+        table.lines.append((f"name = {header_of(region, region.words[0])}", "a guess: the names"))
+        table.lines.append((f"demand = {header_of(region, demand)}", "a guess: how much is made"))
+        self.statements.append(table)
+        self.has_products = True
+        return True
 
     def add_foot(self, region: Region, path: str) -> None:
         table = Statement(

@@ -23,7 +23,7 @@ from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.solve import solve, solve_in_order
 
-MANY_WHOLE_NUMBERS = 200
+MANY_WHOLE_NUMBERS = 50
 # A first plan with a wider gap shows that the whole numbers matter too much for the estimate to be kept.
 _ROUGH_ESTIMATE = 0.1
 # The true payoff table is sought if this many times the first plan's time is left.
@@ -66,12 +66,13 @@ class Chooser:
         problem = self.problem
         problem.load(clock)
         is_known = len(self.payoff.rows) == len(problem.names) and (self.payoff.proved or not self._estimate)
-        is_long = problem.matrix.integer.sum() >= MANY_WHOLE_NUMBERS and not problem.matrix.pools
+        is_long = problem.matrix.integer.sum() >= MANY_WHOLE_NUMBERS
         return bool(is_long and not is_known and Shortcut.ESTIMATE.is_on and not cannot_add_up(problem.crisp))
 
     def _plan_first(self, request: Request, clock: Clock) -> Outcome:
         """A balanced plan on an estimated payoff table. The true table follows if there is time for it."""
         problem, began = self.problem, time.monotonic()
+        clock = clock.with_patience() if problem.matrix.blocks or problem.matrix.pools else clock
         if not (estimate := self._estimate or self.payoff.estimate(clock)):
             return self.traded(request, clock)
         self._estimate, ideals = estimate, estimate[0]
@@ -88,7 +89,7 @@ class Chooser:
                 return self.traded(request, beside)
         elif clock.left > (_TIME_FOR_A_PROOF if found.gap > clock.gap else 1) * took:
             with suppress(UnsolvedError):
-                self.payoff.complete(reserve=2, clock=beside, seeds=self._seeds())
+                self.payoff.complete(reserve=2, clock=beside, seeds=self._seeds(), only_if_proved=True)
                 if self.payoff.proved:
                     return self.traded(request, beside)
         if clock.left > took / 3 and found.gap > clock.gap:

@@ -86,13 +86,17 @@ class Payoff:
         costs = [padded(cost, matrix.width) for cost in self.problem.costs]
         return solve_in_order(matrix, [costs.pop(first), *costs], clock, seeds)
 
-    def complete(self, reserve: float, clock: Clock, seeds: Sequence[Solution] = ()) -> None:
+    def complete(
+        self, reserve: float, clock: Clock, seeds: Sequence[Solution] = (), *, only_if_proved: bool = False
+    ) -> None:
         """`reserve` is the time to leave for later work, counted in rows."""
         self.problem.load(clock)
         missing = [first for first in range(len(self.problem.names)) if first not in self.rows]
         width = lanes(self.problem.matrix, clock)
         turns = [missing[start : start + width] for start in range(0, len(missing), width)]
         for done, firsts in enumerate(turns):
+            if only_if_proved and not self.proved:
+                return
             self._solve_rows(firsts, 1 / (len(turns) - done + reserve), clock, seeds)
 
     @property
@@ -148,7 +152,7 @@ class Payoff:
 
     def estimate(self, clock: Clock) -> tuple[list[Ideal], list[Solution]] | None:
         """The ideals and the rows of the plant without its whole numbers. No plan beats such a best."""
-        rough, matrix = Payoff(self.problem), self.problem.matrix.without_choices()
+        rough, matrix = Payoff(self.problem), self.problem.matrix.without_choices().linear_part()
         firsts, width = range(len(self.problem.names)), lanes(matrix, clock)
         clock.say("Estimating the best of each objective")
         for start in firsts[::width]:

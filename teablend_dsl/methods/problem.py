@@ -200,8 +200,6 @@ def _weighed_recipes(labels: Sequence[Label]) -> tuple[Ints, ...]:
     for column, label in enumerate(labels) if any(label[0] == "steps" for label in labels) else ():
         if label[0] in ("blend", "blendot", "steps", "uses", "made"):
             found.setdefault(label[1:] if label[0] == "made" else label[2:], []).append(column)
-        elif label[0] in ("over", "under"):
-            found.setdefault((label[1], *label[3:]), []).append(column)
     return tuple(np.array(columns) for columns in found.values())
 
 

@@ -36,6 +36,7 @@ def pays(matrix: Matrix) -> bool:
 
 def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) -> Solution:
     """Its bound holds for the whole model. Its whole numbers are not yet rounded."""
+    matrix = _with_helpers_in_blocks(matrix)
     whole = _Blocks(matrix, cost, clock)
     if (root := whole.guide).status != "optimal":
         return Solution("infeasible" if root.status == "infeasible" else "stopped")
@@ -79,15 +80,15 @@ class _Blocks:
 
     def __init__(self, matrix: Matrix, cost: Floats, clock: Clock, seed: int = 0) -> None:
         self._matrix, self._cost, self._seed, self._is_thorough = matrix, cost, seed, False
-        self.owner = np.full(matrix.width, -1)
-        for index, block in enumerate(matrix.blocks):
-            self.owner[block] = index
-        first, last = extremes(matrix.rows, self.owner[matrix.columns] + 2.0, matrix.height)
+        self.owner = _owners(matrix)
+        first, last = extremes(
+            matrix.rows, (self.owner + 2).astype(np.float64)[matrix.columns], matrix.height
+        )
         self.is_shared = first != last
         # A row such as a supply, which a recipe can break whatever the others do.
         relieved = matrix.rows[(matrix.values < 0) | (self.owner[matrix.columns] < 0)]
         self._is_cap = (np.bincount(relieved, minlength=matrix.height) == 0) & np.isinf(matrix.row_lower)
-        self.steps = _step_sizes(matrix)
+        self.steps = step_sizes(matrix)
         self._relaxation = Run(matrix.relaxed(), cost, clock.whole())
         self.guide = attempt(self._relaxation.solve)
         self._share = max(abs(self.guide.bound), 1.0) / len(matrix.blocks)
@@ -158,11 +159,17 @@ class _Blocks:
         """What the others have left is not enough, so those that still wait may give way."""
         loose = held._replace(integer=held.integer & (own | (self.owner < 0)))
         return self._search(
-            loose, self._cost, np.ones(held.width, bool), self.guide.values, clock, 10 * _NODES
+            loose, self._cost, np.ones(held.width, bool), self.guide.values, clock, is_last_resort=True
         )
 
     def _search(
-        self, matrix: Matrix, cost: Floats, free: Mask, values: Floats, clock: Clock, nodes: int = _NODES
+        self,
+        matrix: Matrix,
+        cost: Floats,
+        free: Mask,
+        values: Floats,
+        clock: Clock,
+        is_last_resort: bool = False,
     ) -> Solution:
         """Only the `free` columns move. The others keep their `values`."""
         values = np.where(matrix.lower == matrix.upper, matrix.lower, values)
@@ -172,13 +179,26 @@ class _Blocks:
             row_lower=matrix.row_lower - taken, row_upper=matrix.row_upper - taken
         )
         part = part.keeping_rows(np.bincount(part.rows, minlength=part.height) > 0)
-        cost = cost[free]
-        if Shortcut.LATTICE.is_on and part.integer.any() and part.width <= lattice.MOST_COLUMNS:
-            if (relaxed := Run(part.relaxed(), cost, clock.whole()).solve(retries=False)).status != "optimal":
-                return Solution("stopped")
-            steps = np.where(part.integer, 1.0, self.steps[free])
-            basis = lattice.short_basis(part, cost, relaxed, steps, _USUAL_LOSS * self._share)
-            part = lattice.in_basis(part, basis, relaxed.values[part.integer])
+        nodes = 10 * _NODES if is_last_resort else _NODES
+        is_small = Shortcut.LATTICE.is_on and part.integer.any() and part.width <= lattice.MOST_COLUMNS
+        found = Solution("stopped")
+        if is_small:
+            found = self._in_lattice(part, cost[free], self.steps[free], clock, nodes)
+        if not found.exists and (is_last_resort or not is_small):
+            found = self._branched(part, cost[free], clock, nodes)
+        if not found.exists:
+            return Solution("stopped")
+        values[free] = found.values[: part.width]
+        return Solution("feasible", values)
+
+    def _in_lattice(self, part: Matrix, cost: Floats, steps: Floats, clock: Clock, nodes: int) -> Solution:
+        if not (relaxed := Run(part.relaxed(), cost, clock.whole()).solve(retries=False)).exists:
+            return relaxed
+        steps = np.where(part.integer, 1.0, steps)
+        basis = lattice.short_basis(part, cost, relaxed, steps, _USUAL_LOSS * self._share)
+        return self._branched(lattice.in_basis(part, basis, relaxed.values[part.integer]), cost, clock, nodes)
+
+    def _branched(self, part: Matrix, cost: Floats, clock: Clock, nodes: int) -> Solution:
         run = Run(
             part,
             padded(cost, part.width),
@@ -193,17 +213,39 @@ class _Blocks:
             random_seed=self._seed,
         )
         run.set(mip_abs_gap=(_NEAR_ENOUGH if self._is_thorough else _NEAR_ENOUGH_AT_FIRST) * self._share)
-        if not (found := run.solve(retries=False)).exists:
-            return Solution("stopped")
-        values[free] = found.values[: len(cost)]
-        return Solution("feasible", values)
+        return run.solve(retries=False)
+
+
+def _owners(matrix: Matrix) -> Ints:
+    """The block of each column, or -1."""
+    owner = np.full(matrix.width, -1)
+    for index, block in enumerate(matrix.blocks):
+        owner[block] = index
+    return owner
+
+
+def _with_helpers_in_blocks(matrix: Matrix) -> Matrix:
+    """A column such as a target's miss or a spread joins the recipe that most of its rows are about."""
+    owner, count = _owners(matrix), len(matrix.blocks)
+    for _ in range(2):  # a helper may have helpers
+        numbers = np.where(owner < 0, 0, owner + 2).astype(
+            np.float64
+        )  # a row with no owner at all reads as 1
+        first, last = (each - 1 for each in extremes(matrix.rows, numbers[matrix.columns], matrix.height))
+        is_vote = ((owner < 0) & ~matrix.integer)[matrix.columns] & (last > 0)[matrix.rows]
+        columns, named = matrix.columns[is_vote], np.where(first == last, last, 0)[matrix.rows[is_vote]]
+        pairs, votes = np.unique(columns * (count + 1) + named.astype(np.int64), return_counts=True)
+        column, block = np.divmod(pairs, count + 1)
+        wins = 2 * votes > np.bincount(columns, minlength=matrix.width)[column]
+        owner[column[wins]] = block[wins] - 1
+    return matrix._replace(blocks=tuple(np.flatnonzero(owner == index) for index in range(count)))
 
 
 def _counts_steps(matrix: Matrix) -> Mask:
     return matrix.integer & (matrix.upper > 1)
 
 
-def _step_sizes(matrix: Matrix) -> Floats:
+def step_sizes(matrix: Matrix) -> Floats:
     """How far each flow moves in one step. 0 for any other column."""
     counted, sizes = _counts_steps(matrix)[matrix.columns], np.zeros(matrix.width)
     of_row = np.zeros(matrix.height)

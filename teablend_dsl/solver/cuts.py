@@ -1,9 +1,7 @@
 """Solves a model with chance limits, by a series of linear ones.
 
-Such a limit holds a column t at or above the root of the sum of the squares of some y. That is the same as
-giving each y a column w with y * y <= w * t, and holding the sum of the w to t (Vielma, Dunning, Huchette and
-Lubin, 2017). Each of those curves is cut by its tangent where the last solution lies, which closes in far
-faster than tangents of the whole root do. Every model on the way is a relaxation, so its optimum is a bound.
+Each limit that the last solution misses is cut by tangents where that solution lies. Every model on the way
+is a relaxation, so its optimum is a bound.
 """
 
 from collections.abc import Sequence
@@ -11,22 +9,23 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, Ints, extremes, sums
+from teablend_dsl.formulation.arrays import Floats, extremes
 from teablend_dsl.formulation.program import Entries
 from teablend_dsl.solver import cones
+from teablend_dsl.solver.blocks import step_sizes
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
 from teablend_dsl.solver.continuous import solve_continuous
+from teablend_dsl.solver.curves import Curves, with_cuts
 from teablend_dsl.solver.diving import round_switches
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.integers import solve_integers
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
 from teablend_dsl.solver.scaling import noise, scale
 
-# A limit may be missed by this part of its terms. The audit allows a hundred times as much.
-_MISSED = 1e-8
 _ROUNDS = 200
-_FAINT = 1e-6
 _MARGINS = (0.01, 0.05, 0.2)
+# In a large model, each flow of a first solution in steps stays within this part of the relaxation's.
+_NEAR = 0.2
 # A solution is sought within this part of each of the guide's amounts, by this many LPs.
 _NEARNESS, _POLISHES = (1e-4, 1e-3), 4
 # This many times a usual plan counts as endless.
@@ -51,24 +50,8 @@ class Cuts:
     """`outer` is the linear model with the cuts so far. Its first rows and columns are those of the model."""
 
     def __init__(self, matrix: Matrix, cost: Floats) -> None:
-        spreads, self._matrix = matrix.spreads, matrix
-        counts = [int(each.terms.max()) + 1 for each in spreads]
-        firsts = np.cumsum([0, *counts])
-        self._terms = np.concatenate(
-            [each.terms + first for each, first in zip(spreads, firsts, strict=False)]
-        )
-        self._columns = np.concatenate([each.columns for each in spreads])
-        self._weights = np.concatenate([each.weights for each in spreads])
-        self._spread_of = np.repeat(np.arange(len(spreads)), counts)
-        self._roots = np.array([each.column for each in spreads])
-        self._limits = np.array([each.row for each in spreads])
-        self._squares = matrix.width + np.arange(firsts[-1])
-        outer = matrix.linear_part().with_columns(matrix.sizes[self._roots][self._spread_of])
-        self.outer = outer.with_rows(np.full(len(spreads), -np.inf), np.zeros(len(spreads))).with_entries(
-            matrix.height + np.append(self._spread_of, np.arange(len(spreads))),
-            np.append(self._squares, self._roots),
-            np.append(np.ones(len(self._squares)), -np.ones(len(spreads))),
-        )
+        self._matrix, self._curves = matrix, Curves(matrix)
+        self.outer = self._curves.uncut()
         self.cost = padded(cost, self.outer.width)
         self.corner = Solution("stopped")
         """An optimum of `outer`. Where a guide placed the cuts, it may miss the limits."""
@@ -92,8 +75,8 @@ class Cuts:
                 return Solution("unbounded")
         if not (found.exists and self.outer.integer.any()):
             return found
-        if cones.pays(self._matrix) and (cuts := self._cuts(found.values, everywhere=True)):
-            self._add([cuts])
+        if self._matrix.blocks and not cones.pays(self._matrix):
+            self._add(self._curves.fan(found.values))
         return self._with_integers(clock, seeds, found)
 
     def _gather(self, clock: Clock) -> None:
@@ -104,7 +87,7 @@ class Cuts:
             if (found := run.solve(retries=False)).status != "optimal":
                 break
             values = found.values * scaled.columns
-            if not (cuts := self._cuts(values)):
+            if not (cuts := self._curves.cuts(values)):
                 break
             found_cuts.append(cuts)
             weights = cuts.values * scaled.columns[cuts.columns]
@@ -118,7 +101,7 @@ class Cuts:
             return guided
         for _ in range(_ROUNDS):
             found = self.corner = solve_continuous(self._linear(whole), self.cost, clock)
-            if not found.exists or not (cuts := self._cuts(found.values)):
+            if not found.exists or not (cuts := self._curves.cuts(found.values)):
                 return found
             self._add([cuts])
         raise SolverError("the cuts for a limit `with` a confidence do not close in")
@@ -132,24 +115,24 @@ class Cuts:
         held = matrix if whole is None else matrix.fixed(matrix.integer, whole[: matrix.width])
         if not (guide := cones.guide(held, self.cost[: matrix.width], clock)):
             return None
-        self._add([self._tangents(guide.slopes)])
+        self._add([self._curves.tangents(guide.slopes)])
         self.corner = solve_continuous(self._linear(whole), self.cost, clock)
-        if not self.corner.exists or not self._cuts(self.corner.values):
+        if not self.corner.exists or not self._curves.cuts(self.corner.values):
             return self.corner
         if not len(guide.values):
             return None
         at = padded(np.where(guide.is_unused, 0.0, guide.values), self.outer.width)
-        near, varies = self._linear(whole), np.isin(np.arange(len(at)), self._columns)
+        near, varies = self._linear(whole), np.isin(np.arange(len(at)), self._curves.columns)
         for nearness in _NEARNESS:
             reach = np.where(varies, nearness * at, np.inf)
             boxed = near._replace(
                 lower=np.maximum(near.lower, at - reach), upper=np.minimum(near.upper, at + reach)
             )
             for _ in range(_POLISHES):
-                boxed = _with_cuts(boxed, [self._tangents(self._slopes(at)[-1])])
+                boxed = with_cuts(boxed, [self._curves.tangents(self._curves.slopes(at)[-1])])
                 if not (found := attempt(solve_continuous, boxed, self.cost, clock)).exists:
                     break
-                if not self._cuts(at := found.values):
+                if not self._curves.cuts(at := found.values):
                     self.ties = None if matrix.integer.any() else self._with_curved_recipes_held(at)
                     gap = gap_between(float(self.cost @ at), self.corner.bound)
                     rounding = 100 * noise(boxed, self.cost, at)
@@ -160,15 +143,15 @@ class Cuts:
 
     def _with_curved_recipes_held(self, values: Floats) -> Matrix:
         """A limit that costs something curves away on every side, so no other recipe ties with its own."""
-        matrix, (_, roots, _) = self._matrix, self._slopes(values)
-        worth = np.abs(self.corner.duals[self._limits]) * roots
+        matrix, (_, roots, _) = self._matrix, self._curves.slopes(values)
+        worth = np.abs(self.corner.duals[self._curves.limits]) * roots
         is_dear = worth > noise(self.outer, self.cost, values)
         is_held = np.zeros(matrix.width, bool)
-        is_held[self._columns[is_dear[self._spread_of[self._terms]]]] = True
+        is_held[self._curves.columns_under(is_dear)] = True
         is_settled = np.array([is_held[each.columns].all() for each in matrix.spreads])
-        is_held[self._roots[is_settled]] = True
+        is_held[self._curves.roots[is_settled]] = True
         at = values[: matrix.width].copy()
-        at[self._roots[~is_dear]] = roots[~is_dear]
+        at[self._curves.roots[~is_dear]] = roots[~is_dear]
         moving = tuple(each for each, settled in zip(matrix.spreads, is_settled, strict=True) if not settled)
         return matrix.fixed(is_held, at)._replace(spreads=moving)
 
@@ -184,15 +167,36 @@ class Cuts:
             Solution("stopped") if whole is None else self._closed_in(clock, padded(whole, self.outer.width))
         )
 
+    def _weighed_near(self, clock: Clock, relaxed: Solution) -> Solution:
+        """A first solution in steps. So near to the relaxation, one tangent and a margin do for each root."""
+        matrix, curves, at = self._matrix, self._curves, relaxed.values[: self._matrix.width]
+        is_curved = np.isin(np.arange(matrix.width), curves.columns)
+        reach = np.where(is_curved, _NEAR * at + 2 * step_sizes(matrix), np.inf)
+        near = with_cuts(matrix.linear_part(), [curves.tangents(curves.slopes(at)[-1])])._replace(
+            lower=np.maximum(matrix.lower, at - reach), upper=np.minimum(matrix.upper, at + reach)
+        )
+        for margin in _MARGINS[1:]:
+            step = clock.share(0.8).without_proof().watching(None)
+            rough = attempt(solve_integers, self._wary(near, margin), self.cost[: matrix.width], step)
+            if not rough.exists:
+                break
+            whole = np.round(padded(rough.values, self.outer.width))
+            if (found := self._closed_in(clock.with_grace(), whole)).exists:
+                return found
+        return Solution("stopped")
+
+    def _wary(self, model: Matrix, margin: float) -> Matrix:
+        """Each limit takes its spread for larger than it is."""
+        is_root = np.isin(model.columns, self._curves.roots) & (model.rows < self._matrix.height)
+        return model._replace(values=np.where(is_root, 1 + margin, 1.0) * model.values)
+
     def _with_margin(self, margin: float, clock: Clock) -> Solution:
         """Steps leave nothing to adjust once a cut is missed. So the first search overstates each spread."""
         for _ in range(_POLISHES):
-            outer = self.outer
-            is_root = np.isin(outer.columns, self._roots) & (outer.rows < self._matrix.height)
-            wary = outer._replace(values=np.where(is_root, 1 + margin, 1.0) * outer.values)
+            wary = self._wary(self.outer, margin)
             if not (rough := attempt(solve_integers, wary, self.cost, clock.without_proof())).exists:
                 break
-            if cuts := self._cuts(rough.values, everywhere=True):
+            if cuts := self._curves.cuts(rough.values, everywhere=True):
                 self._add([cuts])
             if (found := self._closed_in(clock.with_grace(), np.round(rough.values))).exists:
                 return found
@@ -204,11 +208,13 @@ class Cuts:
             [self._closed_in(clock, np.round(padded(each.values, width))) for each in seeds], self.cost
         )
         if not best.exists and cones.pays(self._matrix):
-            best = self._rounded(clock, relaxed)
+            best = (self._weighed_near if self._matrix.blocks else self._rounded)(clock, relaxed)
         if best.exists and not clock.wants_proof:
             return best._replace(
                 status="feasible", bound=bound, gap=gap_between(float(self.cost @ best.values), bound)
             )
+        if cones.pays(self._matrix) and (cuts := self._curves.cuts(relaxed.values, everywhere=True)):
+            self._add([cuts])
         for margin in islice(cycle(_MARGINS), _ROUNDS):
             if best.exists:
                 clock.show(float(self.cost @ best.values), bound, best.values)
@@ -225,7 +231,7 @@ class Cuts:
                     return rough
                 break
             bound = max(bound, rough.bound)
-            if not (cuts := self._cuts(rough.values)):
+            if not (cuts := self._curves.cuts(rough.values)):
                 best = cheapest([best, rough], self.cost)
                 if rough.status == "optimal":
                     return best._replace(status="optimal", bound=bound, gap=rough.gap)
@@ -241,61 +247,5 @@ class Cuts:
         gap = gap_between(float(self.cost @ best.values), bound)
         return best._replace(status="optimal" if gap <= DEFAULT_GAP else "feasible", bound=bound, gap=gap)
 
-    def _slopes(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each term, each root, and each term over its root."""
-        parts = sums(self._terms, self._weights * values[self._columns], len(self._squares))
-        roots = np.sqrt(sums(self._spread_of, parts**2, len(self._roots)))
-        return parts, roots, parts / np.where(roots > 0, roots, 1.0)[self._spread_of]
-
-    def _tangents(self, slopes: Floats) -> Entries:
-        """One for each whole root."""
-        entries, each = np.abs(slopes[self._terms]) > _FAINT, np.arange(len(self._roots))
-        return self._merged(
-            np.append(self._spread_of[self._terms[entries]], each),
-            np.append(self._columns[entries], self._roots),
-            np.append((slopes[self._terms] * self._weights)[entries], -np.ones(len(each))),
-        )
-
-    def _cuts(self, values: Floats, *, everywhere: bool = False) -> Entries | None:
-        """Tangents for each limit that these values miss, once its spread is taken as it truly is."""
-        matrix, (parts, roots, slopes) = self._matrix, self._slopes(values)
-        true = values[: matrix.width].copy()
-        true[self._roots] = roots
-        activity = matrix.activity(true)
-        miss = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[self._limits]
-        size = sums(matrix.rows, np.abs(matrix.values * true[matrix.columns]), matrix.height)[self._limits]
-        is_missed = (miss > _MISSED * size) & (roots - values[self._roots] > _MISSED * roots)
-        is_missed |= everywhere
-        # Where the solution already lies on a curve, its tangent would add nothing.
-        depth = 2 * slopes * parts - slopes**2 * values[self._roots][self._spread_of] - values[self._squares]
-        is_cut = (
-            is_missed[self._spread_of] & (slopes > _FAINT) & (depth > 0.01 * _MISSED * roots[self._spread_of])
-        )
-        if not is_cut.any():
-            return None
-        row_of, entries, new = np.cumsum(is_cut) - 1, is_cut[self._terms], np.arange(is_cut.sum())
-        rows = np.concatenate([row_of[self._terms[entries]], new, new])
-        columns = np.concatenate(
-            [self._columns[entries], self._roots[self._spread_of[is_cut]], self._squares[is_cut]]
-        )
-        weights = np.concatenate(
-            [(2 * slopes[self._terms] * self._weights)[entries], -(slopes[is_cut] ** 2), -np.ones(len(new))]
-        )
-        return self._merged(rows, columns, weights)
-
-    def _merged(self, rows: Ints, columns: Ints, weights: Floats) -> Entries:
-        keys, which = np.unique(rows * self.outer.width + columns, return_inverse=True)
-        return Entries(*np.divmod(keys, self.outer.width), sums(which, weights, len(keys)))
-
     def _add(self, found: Sequence[Entries]) -> None:
-        self.outer = _with_cuts(self.outer, found) if found else self.outer
-
-
-def _with_cuts(matrix: Matrix, found: Sequence[Entries]) -> Matrix:
-    firsts = np.cumsum([0, *(cuts.rows[-1] + 1 for cuts in found)])
-    return matrix.with_rows(np.full(firsts[-1], -np.inf), np.zeros(firsts[-1])).with_entries(
-        matrix.height
-        + np.concatenate([cuts.rows + first for cuts, first in zip(found, firsts, strict=False)]),
-        np.concatenate([cuts.columns for cuts in found]),
-        np.concatenate([cuts.values for cuts in found]),
-    )
+        self.outer = with_cuts(self.outer, found) if found else self.outer

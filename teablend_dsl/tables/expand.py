@@ -98,7 +98,8 @@ def _follows_from_unread(kind: str, found: Diagnostic) -> bool:
     if found.code == Code.UNKNOWN_NAME:
         return found.message.startswith("there is no") and kind[:-1] in found.message.partition("`")[0]
     if kind == "products":
-        return found.code in (Code.EMPTY_MODEL, Code.FREE_AMOUNT)
+        lacks_products = found.message.startswith(("nothing follows", "this table holds no recipe"))
+        return lacks_products or found.code in (Code.EMPTY_MODEL, Code.FREE_AMOUNT)
     return found.code == Code.UNREACHABLE_PRODUCT or (
         in_block and found.code in (Code.MISSING_PRICE, Code.MISSING_SCORE)
     )

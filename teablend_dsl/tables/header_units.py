@@ -1,12 +1,12 @@
 """The unit that a header gives to the bare cells below it. The checker does the converting."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from teablend_dsl.diagnostics import Code
-from teablend_dsl.plant.units import PERCENT
+from teablend_dsl.plant.units import PERCENT, Unit
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import as_text
-from teablend_dsl.tables.headings import heading
+from teablend_dsl.tables.headings import amount_in, heading
 from teablend_dsl.tables.layout import Layout
 from teablend_dsl.tables.meanings import Meaning, Role
 
@@ -36,6 +36,13 @@ def in_unit(value: nodes.Expr, unit: str) -> nodes.Expr:
     return value
 
 
+def _unit_in(header: str, meaning: Meaning) -> Unit | None:
+    unit = heading(header).unit
+    if unit is None and meaning.field in (*_AMOUNTS, *_FOR_EACH_AMOUNT):
+        return amount_in(header, after_per=meaning.field in _FOR_EACH_AMOUNT)
+    return unit
+
+
 class HeaderUnits:
     def __init__(self, layout: Layout, rows: Sequence[int]) -> None:
         self._layout, self._rows = layout, rows
@@ -53,16 +60,27 @@ class HeaderUnits:
     def of(self, meaning: Meaning, column: int | None) -> str:
         return "" if column is None else self._units[meaning, column]
 
+    def left_as_they_stand(self) -> Iterator[nodes.Name]:
+        """The unit of each formula's columns, where no factor in it can have converted them."""
+        texts = self._layout.header.texts
+        for meaning, formulas in self._layout.formulas.items():
+            for formula in formulas.values() if meaning.field in (*_AMOUNTS, *_FOR_EACH_AMOUNT) else ():
+                units = {_unit_in(texts[column], meaning) for column in formula.columns.values()}
+                names = {unit.name for unit in units if unit and unit.is_amount}
+                is_bare = all(leaf in formula.columns for leaf in nodes.leaves(formula.expr))
+                if formula.sole_column is None and is_bare and len(names) == 1:
+                    yield nodes.Name(names.pop(), formula.expr.span)
+
     def unit_text(self, row: int) -> str:
         """In a long table, each row may give its own unit."""
         texts = [as_text(self._layout.header.grid.at(row, column)) for column in self._unit_columns]
         return f"x ({texts[0]})" if any(texts) else ""
 
     def _unit(self, meaning: Meaning, column: int) -> str:
-        unit = heading(self._layout.header.texts[column]).unit
+        unit = _unit_in(self._layout.header.texts[column], meaning)
         if unit is None:
             return ""
-        if meaning.role in (Role.TOLERANCE, Role.WITHIN):
+        if meaning.role in (Role.TOLERANCE, Role.WITHIN, Role.CONFIDENCE):
             return unit.name
         if meaning.field in _AMOUNTS and unit.is_amount:
             return unit.name

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from teablend_dsl.plant.units import Unit, is_currency, unit_named
+from teablend_dsl.plant.units import PERCENT, Unit, is_currency, unit_named
 
 _BRACKET = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
 _END_WORDS = {
@@ -37,6 +37,19 @@ def end_in(text: str) -> str | None:
     return found.end or next(ends, SHORT_ENDS.get(text))
 
 
+def amount_in(text: str, *, after_per: bool) -> Unit | None:
+    """A unit of amount anywhere in a header: `Tonnes`, `Net kg each`, or `after_per`, `EUR/t delivered`."""
+    words = re.findall(r"(/|\bper\b)?\s*([^\W_]+)", text[:300].casefold().replace("_", " "))
+    # A single letter among other words may be a site or a grade.
+    found = {
+        unit
+        for per, word in words
+        if bool(per) == after_per and (per or len(word) > 1 or len(words) == 1)
+        if (unit := unit_named(word)) and unit.is_amount
+    }
+    return found.pop() if len(found) == 1 else None
+
+
 def key(text: str) -> str:
     """Headers match whatever their letter case, spaces and hyphens."""
     return re.sub(r"[\s_\-‐–]+", "", text[:300].casefold())
@@ -50,12 +63,15 @@ def heading(text: str) -> Heading:
         found, is_understood = _with_notes(found, bracket)
         if not is_understood and len(_words(bracket)) > 1:
             found = found._replace(doubt=bracket)
+    if len(bare) > 1 and bare[0] in "%％" and bare[1:].strip()[:1].isalpha():  # `%Si`
+        found, bare = found._replace(unit=found.unit or PERCENT), bare[1:].strip()
     # The longest tail that is all units: `Ca, g/kg`, `price_per_kg`, `protein%`.
     for cut in re.finditer(r"(?<=\S)(?:[,_/ ]+|(?=[%％]))", bare):
         tail = bare[cut.end() :]
         more, is_understood = _with_notes(found, tail, in_bracket=False)
         if is_understood and (more != found or key(tail).split("/")[0] in (*_OTHER_UNITS, "serving")):
-            return more._replace(bare=" ".join(bare[: cut.start()].split()))
+            name = " ".join(bare[: cut.start()].split())
+            return more._replace(bare=name, currency=name.upper() if is_currency(name) else more.currency)
     return found._replace(bare=" ".join(bare.split()))
 
 

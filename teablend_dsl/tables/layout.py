@@ -73,7 +73,8 @@ class Layout:
         span = assignment.field[0].span.to(assignment.field[-1].span)
         meanings, period = self.meanings.of(text, asked=True)
         if not meanings:
-            close = nearest(text, [*self.meanings.spelt, *self.meanings.asked])
+            known = [*self.meanings.spelt, *self.meanings.asked]
+            close = nearest(text, known) or next((each for each in known if each.endswith(f" {text}")), None)
             hint = (
                 f"Did you mean `{close}`?"
                 if close

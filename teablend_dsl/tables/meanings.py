@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from teablend_dsl.plant.units import is_currency
 from teablend_dsl.tables.headings import heading, key
 
 
@@ -20,6 +21,7 @@ class Role(Enum):
     MAXIMUM = auto()
     TARGET = auto()
     WEIGHT = auto()
+    CONFIDENCE = auto()
     SD = auto()
     AGEING = auto()
     # These follow the value of a field.
@@ -69,7 +71,7 @@ class Vocabulary(NamedTuple):
 NAME, ID, PRICE = Meaning(Role.NAME), Meaning(Role.ID), Meaning(Role.FIELD, "price")
 RANGES = ("supply", "demand", "share")
 _WORD_FIELDS = ("group", "only", "enters", "route", "note", "follows")
-_FOLLOWING = (Role.SD, Role.AGEING, Role.TOLERANCE, Role.WITHIN, Role.FROM, Role.BEYOND)
+_FOLLOWING = (Role.CONFIDENCE, Role.SD, Role.AGEING, Role.TOLERANCE, Role.WITHIN, Role.FROM, Role.BEYOND)
 _SOURCE_FIELDS = (
     "price",
     "supply",
@@ -98,7 +100,9 @@ _PRICE_WORDS = (
 
 
 def means_price(text: str) -> bool:
-    return key(heading(text).bare) in _PRICE_WORDS.split()
+    """`EUR/t` is a price too."""
+    bare, unit, *_ = heading(text)
+    return key(bare) in _PRICE_WORDS.split() or bool(unit and unit.is_amount and is_currency(bare))
 
 
 class Meanings:
@@ -177,7 +181,7 @@ def _either_way(name: str, word: str, meaning: Meaning) -> dict[str, Meaning]:
 def _of_qualities(kind: str, qualities: Sequence[str]) -> dict[str, Meaning]:
     found: dict[str, Meaning] = {}
     roles = {word: (Role.MINIMUM, Role.MAXIMUM)[end] for word, end in _ENDS.items()}
-    roles |= {"target": Role.TARGET, "weight": Role.WEIGHT}
+    roles |= {"target": Role.TARGET, "weight": Role.WEIGHT, "confidence": Role.CONFIDENCE}
     for quality in qualities:
         if kind == "product":
             for word, role in roles.items():

@@ -25,6 +25,8 @@ class Expansion:
     blank_cells: dict[tuple[str, str], Span] = field(default_factory=dict)
     """By the name of their row, and their field or quality."""
     currencies: list[nodes.Name] = field(default_factory=list)
+    unconverted: list[nodes.Name] = field(default_factory=list)
+    """For a formula: the unit of its columns."""
     readings: list[TableReading] = field(default_factory=list)
 
 
@@ -111,7 +113,8 @@ class Expander:
         self, listing: Listing, used: list[tuple[Record, int]], items: dict[Record, list[nodes.Item]]
     ) -> None:
         layout, rows = listing.layout, sorted({row for _, row in used})
-        reader = RowReader(layout, HeaderUnits(layout, rows), self._vocabulary.periods)
+        reader = RowReader(layout, units := HeaderUnits(layout, rows), self._vocabulary.periods)
+        self.expansion.unconverted += units.left_as_they_stand()
         for record, row in used:
             found, blanks = reader.items(row)
             earlier = (*items[record], *self._own_items.get(nodes.loose(record.name.text), ()))

@@ -14,6 +14,7 @@ from teablend_dsl.tables.meanings import ID, NAME, RANGES, Meaning, Role
 from teablend_dsl.tables.reader import Formula
 
 _LISTED = re.compile(r'\s*(?:["“]([^"”]*)["”]|(.+?))\s*(?:[,;|→]|[-–=]?>|$)')
+_LIMITS = (Role.MINIMUM, Role.MAXIMUM)
 Values = dict[Meaning, tuple[nodes.Expr, ...]]
 
 
@@ -144,9 +145,15 @@ class RowReader:
                 yield nodes.Target(
                     key._replace(text="target"), key, value, beside(meaning, Role.WEIGHT), span
                 )
-            elif role in (Role.MINIMUM, Role.MAXIMUM):
+            elif role in _LIMITS:
                 sense = ">=" if role is Role.MINIMUM else "<="
-                yield nodes.Limit(key._replace(text="limit"), None, False, (key, value), (sense,), span)
+                sure = beside(meaning, Role.CONFIDENCE)
+                more = (nodes.Suffix(nodes.Name("with", sure.span), sure),) if sure else ()
+                yield nodes.Limit(key._replace(text="limit"), None, False, (key, value), (sense,), span, more)
+            elif role is Role.CONFIDENCE:
+                if all(meaning._replace(role=end) not in self._layout.formulas for end in _LIMITS):
+                    message = f"`{meaning}` has no minimum or maximum beside it"
+                    self._reader.findings.error(Code.TABLE_SHAPE, span, message, "Give both in one table.")
             elif role is Role.MOST or (role is Role.LEAST and not beside(meaning, Role.MOST)):
                 ends = nodes.Between(beside(meaning, Role.LEAST), beside(meaning, Role.MOST), span)
                 yield nodes.Field(key, (ends,), scope, span, suffixes(meaning, Role.TOLERANCE, Role.WITHIN))

@@ -9,7 +9,7 @@ from teablend_dsl.tables.layout import Layout
 from teablend_dsl.tables.meanings import Vocabulary
 
 AMOUNT_WORDS = re.compile(
-    r"(?<![a-z])(avail|avl|stock|inventory|on.hand|capacity|qty|quantity|supply|demand|^tonnes)"
+    r"(?<![a-z])(avail|avl|stock|inventory|on.hand|in.yard|capacity|qty|quantity|supply|demand|^tonnes)"
 )
 
 

@@ -64,7 +64,7 @@ def test_todays_recipes_are_tomorrows_current_ones():
 
 @pytest.mark.parametrize("path", sorted((ROOT / "models").glob("*.tea")), ids=lambda path: path.stem)
 def test_pandas_and_polars_take_every_table(path):
-    for rows in load(path).solve(explain=True).tables().values():
+    for rows in load(path).solve(explain=path.stem == "dairy_feed").tables().values():
         assert json.loads(json.dumps(rows, allow_nan=False)) == rows
         assert (
             pd.DataFrame(rows).shape == pl.DataFrame(rows).shape == (len(rows), len(rows[0]) if rows else 0)

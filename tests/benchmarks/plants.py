@@ -43,27 +43,31 @@ def _fields(values):
     return ", ".join(f"{name} {value}" for name, value in values.items())
 
 
-def tea_text(data, most_lots=None):
-    """With `most_lots`, each blend takes that many at most, and each lot has a minimum order."""
+def tea_text(data, kind=None, most_lots=20):
+    """With `orders`, each lot has a minimum order and each blend takes `most_lots`. With `chests`, each blend
+    takes whole chests, and may miss its demand by 1%.
+    """
     lines = [f"quality {', '.join(data['qualities'])}"]
     lines += [f"process {name} {{ {_fields(fields)} }}" for name, fields in data["processes"].items()]
-    for name, source in data["sources"].items():
+    for index, (name, source) in enumerate(data["sources"].items()):
         fields = {"price": source["price"], "supply": source["supply"]}
-        fields |= {"min_order": round(source["supply"] * 0.4)} if most_lots else {}
+        fields |= {"min_order": round(source["supply"] * 0.4)} if kind == "orders" else {}
+        fields |= {"step": 40 + index * 7 % 26} if kind == "chests" else {}
         lines.append(f"source {name} {{\n  {_fields(fields)}\n  scores {{ {_fields(source['scores'])} }}\n}}")
     for name, product in data["products"].items():
-        fields = [f"demand {product['demand']}", f"route {' -> '.join(product['route'])}"]
+        within = " within 1%" if kind == "chests" else ""
+        fields = [f"demand {product['demand']}{within}", f"route {' -> '.join(product['route'])}"]
         fields += [f"target {quality} {aim}" for quality, aim in product["targets"].items()]
-        fields += [f"limit count() <= {most_lots}"] if most_lots else []
+        fields += [f"limit count() <= {most_lots}"] if kind == "orders" else []
         lines.append(f"product {name} {{\n  " + "\n  ".join(fields) + "\n}")
     return "\n".join([*lines, "minimize cost", "minimize deviation", ""])
 
 
-def write_plant(folder, size, most_lots=None):
+def write_plant(folder, size, kind=None):
     data = plant_data(*size)
     folder.mkdir(parents=True)
     (folder / "plant.json").write_text(json.dumps(data))
-    (folder / "plant.tea").write_text(tea_text(data, most_lots))
+    (folder / "plant.tea").write_text(tea_text(data, kind))
     return folder / "plant.tea"
 
 
@@ -154,14 +158,17 @@ def mill_text(weighed, tight=False):
     return "\n".join(lines)
 
 
-def varying_text(with_confidence):
-    """The usual plant, with a minimum in place of each target, and an sd for every score."""
-    text, draw = tea_text(plant_data(*SIZES["usual"])), random.Random(9)
+def varying_text(with_confidence, keeps_targets=False, size=SIZES["usual"]):
+    """A plant with an sd for every score, and a minimum half a point below each target."""
+    text, draw = tea_text(plant_data(*size)), random.Random(9)
     text = re.sub(
         r"(?<=[{,] )(q\d [\d.]+)", lambda score: f"{score[1]} sd {draw.uniform(0.1, 0.6):.2f}", text
     )
     sure = " with 95%" if with_confidence else ""
+    kept = r"\g<0>, " if keeps_targets else ""
     text = re.sub(
-        r"target (\w+) ([\d.]+)", lambda aim: f"limit {aim[1]} >= {float(aim[2]) - 0.5:.1f}{sure}", text
+        r"target (\w+) ([\d.]+)",
+        lambda aim: f"{aim.expand(kept)}limit {aim[1]} >= {float(aim[2]) - 0.5:.1f}{sure}",
+        text,
     )
-    return text.replace("minimize deviation", "")
+    return text if keeps_targets else text.replace("minimize deviation", "")

@@ -166,7 +166,7 @@ def heed_ctrl_c():
 
 def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     (tmp_path / "hard.tea").write_text(
-        tea_text(plant_data(60, 8, 8), most_lots=6).replace("minimize cost\n", "")
+        tea_text(plant_data(60, 8, 8), "orders", most_lots=6).replace("minimize cost\n", "")
     )
     command = [*TEABLEND, "solve", tmp_path / "hard.tea", "--verbose", "--json"]
     with (

@@ -79,7 +79,7 @@ def test_the_refinery_has_its_published_optimum():
 def test_the_paper_page_shows_what_the_published_model_gives():
     model, page = (
         load(ROOT / "models" / "thai_tea_published.tea"),
-        (ROOT / "docs" / "paper.md").read_text("utf-8"),
+        (ROOT / "docs" / "background" / "paper.md").read_text("utf-8"),
     )
     rows = [
         [float(cell) for cell in row.replace(",", "").split("|")]

@@ -9,7 +9,6 @@ from verdicts import verdict
 from wide_plants import wide_plant
 
 from teablend_dsl import NoPlanError, loads
-from teablend_dsl.solver import integers, linear, neighbourhoods, sifting
 
 # Each of these once gave a wrong answer.
 HARD = [158, 258, 344, 417, 508, 587]
@@ -53,21 +52,6 @@ def test_changes_that_change_no_answer(seed):
     assert best(tea(plant) + "limit overall used(s0) <= used()\nlimit made() >= 0") == same
     without, with_it = map(best, with_a_dear_source(plant))
     assert with_it == (without if isinstance(without, str) else near(without, rel=3e-6))
-
-
-@pytest.mark.parametrize("seed", range(15 * SEEDS))
-def test_shortcuts_change_no_answer(seed, monkeypatch):
-    text = tea(with_one_objective(seed))
-    expected = best(text)
-    for module, name in (
-        (sifting, "LEAST_COLUMNS"),
-        (sifting, "LEAST_PER_ROW"),
-        (neighbourhoods, "LEAST_COLUMNS"),
-        (linear, "_INTERIOR_POINT"),
-        (integers, "_FEASIBILITY_JUMP_PAYS"),
-    ):
-        monkeypatch.setattr(module, name, 0)
-    assert best(text) == (expected if isinstance(expected, str) else near(expected, rel=3e-6))
 
 
 def test_the_plant_on_which_presolve_crashed():

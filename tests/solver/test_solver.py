@@ -88,7 +88,7 @@ def test_steps_that_reuse_earlier_ones_reach_their_files_optimum(shortcuts, cli,
 
 @pytest.mark.parametrize("seed", range(3 * SEEDS))
 def test_a_narrowed_start_does_not_change_the_optimum(seed, shortcuts, tmp_path):
-    text = tea_text(plant_data(12, 2, 2, seed), most_lots=4).replace("minimize cost\n", "")
+    text = tea_text(plant_data(12, 2, 2, seed), "orders", most_lots=4).replace("minimize cost\n", "")
     found = optimum(text, keep_lp=tmp_path)
     plain = highs_optimum(tmp_path / "model.deviation.lp")
     assert found == ("infeasible" if plain is None else near(plain, rel=1e-5))

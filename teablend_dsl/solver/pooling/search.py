@@ -12,17 +12,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from teablend_dsl.formulation.arrays import Floats, sums
+from teablend_dsl.solver import blocks
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
 from teablend_dsl.solver.cuts import solve_convex
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
 from teablend_dsl.solver.pooling.descent import Descent
 from teablend_dsl.solver.pooling.terms import Box, Replanned, Terms, with_recipes_held
+from teablend_dsl.solver.pooling.weighing import weighed_like
 from teablend_dsl.solver.scaling import noise, scale
 from teablend_dsl.solver.sizes import fitted_to_misses, without_noise
 
 _NARROWEST = 1e-9
 _MOST_NODES = 200_000
+_UNROUNDED_SECONDS, _UNROUNDED_GAP = 2.0, 1e-3
 # LPs of descent for each node: in a large model, while the gap is wide, and once mostly the proof is missing.
 _WIDE, _VERY_EAGER, _EAGER, _SPARING = 0.01, 200.0, 0.5, 0.1
 
@@ -60,11 +63,16 @@ class _Search:
         self._open.append((-np.inf, 0, self._root))
         try:
             for seed in seeds:
-                self._offer(self._held(padded(seed.values, self._matrix.width)))
+                if not seed.is_relaxed:
+                    self._offer(self._held(padded(seed.values, self._matrix.width), [seed]))
+            if not self._best.exists and blocks.pays(self._matrix):
+                self._start_from_unrounded()
             if self._terms.are_many:
                 self._offer(self._held(np.zeros(self._matrix.width)))  # some plan, before the first long LP
             while self._open and self._clock.left and len(self._open) < _MOST_NODES:
                 if self._best.status == "unbounded" or self._is_beaten(self._open[0][0]):
+                    break
+                if self._best.exists and self._bound > -np.inf and not self._clock.wants_proof:
                     break
                 self._visit(*self._open[0][::2])
                 self._clock.show(self._least, self._bound, self._best.values)
@@ -77,6 +85,14 @@ class _Search:
         gap = gap_between(self._least, self._bound) if self._least - self._bound > self._noise else 0.0
         status: Status = "optimal" if gap <= 1.1 * DEFAULT_GAP else "feasible"
         return Solution(status, self._best.values, self._bound, face=self._best.face, gap=gap)
+
+    def _start_from_unrounded(self) -> None:
+        """With steps, a node's own recipes are dear to find, and poor."""
+        clock = self._clock.watching(None)
+        step = clock.share(0.15, _UNROUNDED_SECONDS).firm().with_gap(max(clock.gap, _UNROUNDED_GAP))
+        if (rough := solve_pools(self._matrix.relaxed(), self._cost, step)).exists:
+            self._open[0] = (rough.bound, 0, self._root)
+            self._offer(weighed_like(rough.values, self._matrix, self._cost, clock))
 
     def _visit(self, inherited: float, box: Box) -> None:
         """Replaces the first open node by its halves. It stays open until then, in case of Ctrl-C."""
@@ -136,9 +152,9 @@ class _Search:
             if not fitted_to_misses(self._matrix, values):
                 self._offer(Solution("feasible", values))
 
-    def _held(self, values: Floats) -> Solution:
+    def _held(self, values: Floats, seeds: Sequence[Solution] = ()) -> Solution:
         clock = self._clock.watching(None).share(0.2).with_grace().firm()
-        return attempt(solve_convex, with_recipes_held(self._matrix, values), self._cost, clock)
+        return attempt(solve_convex, with_recipes_held(self._matrix, values), self._cost, clock, seeds)
 
     def _offer(self, plan: Solution) -> None:
         if plan.status == "unbounded":
@@ -149,6 +165,7 @@ class _Search:
                 cost,
                 10 * noise(self._matrix, self._cost, plan.values),
             )
+            self._clock.show(cost, self._bound, plan.values)
 
     def _halves(self, box: Box, found: Solution) -> list[Box]:
         terms, width = self._terms, self._matrix.width
