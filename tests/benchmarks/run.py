@@ -2,30 +2,24 @@
 
 import argparse
 import json
-import math
 import os
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
 
 from plants import (
     SIZES,
-    mill_text,
     season_text,
-    varying_text,
     write_library_plant,
     write_plant,
     write_table_plant,
 )
+from searches import chance, integers, mill
+from timing import ENVIRONMENT, HERE, TEABLEND, agree, measure, python, ratio, solved
+from typing_speed import editor
 
-HERE = Path(__file__).parent
-TEABLEND = Path(sys.executable).with_name("teablend")
-# An installed package has its bytecode.
-ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 STEPS = ["floor 0.8", "floor 0.7", "gamma 0.1", "floor 0.4", "method th", "weights 0.3 0.7"]
 PHASES = """
 import json, sys, time, tracemalloc
@@ -50,53 +44,6 @@ load(sys.argv[1]).solve(progress=lambda doing: marks.append((doing, time.perf_co
 ends = [moment for _, moment in marks[1:]] + [time.perf_counter()]
 print(json.dumps([(doing, end - start) for (doing, start), end in zip(marks, ends)]))
 """
-
-
-class Measured(NamedTuple):
-    seconds: float
-    mib: float
-    output: str
-
-    def __str__(self):
-        return f"{self.seconds:7.2f} s {self.mib:6.0f} MiB"
-
-
-def measure(*command, repeats=1):
-    """A whole process: the median of its times, and its peak memory."""
-    runs = []
-    for _ in range(repeats):
-        with tempfile.TemporaryFile("w+") as errors:
-            start = time.perf_counter()
-            process = subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=errors, text=True, env=ENVIRONMENT
-            )
-            output = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            runs.append(
-                Measured(
-                    time.perf_counter() - start,
-                    usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10),
-                    output,
-                )
-            )
-            if process.returncode:
-                errors.seek(0)
-                sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read()}")
-    return sorted(runs)[repeats // 2]
-
-
-def python(*arguments, repeats=1):
-    return measure(sys.executable, *arguments, repeats=repeats)
-
-
-def agree(what, ours, theirs, within):
-    if not math.isclose(ours, theirs, rel_tol=0, abs_tol=within):
-        sys.exit(f"The optima differ for {what}: {ours} against {theirs}")
-
-
-def ratio(what, ours, theirs):
-    print(f"  RATIO {what}: {ours / theirs:.2f}", flush=True)
 
 
 def startup(_):
@@ -152,6 +99,9 @@ def plant(folder, size):
             )
     ratio("time to plain HiGHS", solved.seconds, total)
     if size != "large":
+        explained = measure(TEABLEND, "solve", model, "--json", "--explain", repeats=3)
+        print(f"  --explain {explained}, complete: {json.loads(explained.output)['explanation']['complete']}")
+        ratio("time with --explain to without", explained.seconds, solved.seconds)
         steps = explore_steps(model)
         print("  explore steps: " + ", ".join(f"{seconds:.2f} s" for seconds in steps))
         ratio("median step to plain HiGHS", statistics.median(steps), total)
@@ -212,32 +162,6 @@ def joins(folder):
     ratio("time at ten times the size", *reversed(seconds))
 
 
-def integers(folder, limit=60):
-    print(f"The medium plant with minimum orders and at most 20 lots in a blend, --time-limit {limit}")
-    loose = write_plant(folder / "loose", SIZES["medium"])
-    model = write_plant(folder / "whole", SIZES["medium"], most_lots=20)
-    relaxed = json.loads(measure(TEABLEND, "solve", loose, "--json").output)["objectives"]
-    print(
-        "  without those rules: "
-        + ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in relaxed.items())
-    )
-    for flags in ([], ["--objective", "cost"]):
-        run = measure(TEABLEND, "solve", model, "--json", "--time-limit", str(limit), *flags)
-        plan = json.loads(run.output)
-        values = ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in plan["objectives"].items())
-        print(
-            f"  {' '.join(flags) or 'balanced'}: {run}, {plan['status']}, gap {plan['gap']}, {values}",
-            flush=True,
-        )
-
-
-def solved(folder, text, *flags):
-    folder.mkdir(exist_ok=True)
-    (folder / "model.tea").write_text(text)
-    run = measure(TEABLEND, "solve", folder / "model.tea", "--json", *flags)
-    return run, json.loads(run.output)
-
-
 def stock(folder):
     print("100 stored sources with a life of 3, and 20 products, beside plain HiGHS on the same LP file")
     for periods, ageing in ((12, False), (12, True), (52, False)):
@@ -247,23 +171,6 @@ def stock(folder):
         agree("stock", plan["objectives"]["cost"]["value"], float(plain.output), 1e-6 * float(plain.output))
         print(f"  {periods} periods, ageing {ageing}: teablend {ours}, plain HiGHS {plain}")
         ratio("time to plain HiGHS", ours.seconds, plain.seconds)
-
-
-def mill(folder):
-    print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, to a gap of 0.1% or 10 s")
-    for tight in (False, True):
-        plain, _ = solved(folder, mill_text(False, tight))
-        ours, plan = solved(folder, mill_text(True, tight), "--gap", "0.001", "--time-limit", "10")
-        print(f"  tight {tight}: unrounded {plain}, in steps {ours}, gap {plan['gap']}")
-        ratio("time to the unrounded solve", ours.seconds, plain.seconds)
-
-
-def chance(folder):
-    print("The usual plant with 160 limits, plain and with 95%")
-    plain, _ = solved(folder, varying_text(with_confidence=False))
-    ours, plan = solved(folder, varying_text(with_confidence=True))
-    print(f"  plain {plain}, with 95% {ours}, {plan['status']}")
-    ratio("time to plain limits", ours.seconds, plain.seconds)
 
 
 def mixes(folder):
@@ -301,8 +208,7 @@ PARTS = {
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
     "joins": joins,
-    "integers": integers,
-    **{part.__name__: part for part in (stock, mill, chance, mixes)},
+    **{part.__name__: part for part in (integers, stock, mill, chance, mixes, editor)},
 }
 
 if __name__ == "__main__":

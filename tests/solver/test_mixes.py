@@ -76,6 +76,7 @@ def test_the_frontier_of_a_shared_mix_is_sampled(cli, folder):
     frontier = json.loads(cli("frontier", "m.tea", "--points", "3", "--json").out)
     found = [[goal["value"] for goal in plan["objectives"].values()] for plan in frontier["points"]]
     # Each unit of y earns 2 and holds 1.5.
+    assert frontier["status"] == "optimal"
     assert frontier["sampled"] and found == [
         near(each, rel=1e-4) for each in ([400, 300], [200, 150], [0, 0])
     ]

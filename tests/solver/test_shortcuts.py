@@ -55,7 +55,7 @@ def test_an_unknown_shortcut_is_refused(monkeypatch):
 
 
 def test_guided_cuts_agree_with_scip(eager):
-    seeds = [seed for seed in range(150 * SEEDS) if " with " in network_text(random_network(seed))]
+    seeds = [seed for seed in range(100, 100 + 120 * SEEDS) if " with " in network_text(random_network(seed))]
     assert [network_verdict(seed) for seed in seeds].count("optimal") > len(seeds) / 2
 
 

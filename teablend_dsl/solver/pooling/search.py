@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, sums
+from teablend_dsl.formulation.arrays import Floats, middle, sums
 from teablend_dsl.solver import blocks
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
 from teablend_dsl.solver.cuts import solve_convex
@@ -160,11 +160,10 @@ class _Search:
         if plan.status == "unbounded":
             self._best = plan
         elif plan.exists and (cost := float(self._cost @ plan.values)) < self._least:
-            self._best, self._least, self._noise = (
-                plan,
-                cost,
-                10 * noise(self._matrix, self._cost, plan.values),
-            )
+            self._best, self._least = plan, cost
+            # Beside an optimum of 0, no relative gap would ever close.
+            faintest = 1e-9 * middle(self._cost * self._matrix.sizes)
+            self._noise = max(10 * noise(self._matrix, self._cost, plan.values), faintest)
             self._clock.show(cost, self._bound, plan.values)
 
     def _halves(self, box: Box, found: Solution) -> list[Box]:

@@ -1,0 +1,50 @@
+"""Models that need a search, each with a multiple of the time that its plain twin takes."""
+
+import math
+
+from plants import SIZES, mill_text, plant_data, tea_text, varying_text
+from timing import HERE, TEABLEND, measure, python, ratio, solved
+
+
+def _summary(plan):
+    values = ", ".join(f"{name} {goal['value']:,.1f}" for name, goal in plan["objectives"].items())
+    return f"{plan['status']}, gap {plan['gap']}, {values}"
+
+
+def _plain_highs(folder, seconds, *objectives):
+    measure(TEABLEND, "compile", folder / "model.tea", "--objective", "cost", "-o", folder)
+    found = python(HERE / "plain_highs.py", folder / "model.cost.lp", "--seconds", str(seconds), *objectives)
+    print(f"    plain HiGHS in the same time: {found.output.strip()}", flush=True)
+
+
+def integers(folder):
+    for size, kind, times in (("usual", "orders", 10), ("usual", "chests", 10), ("medium", "orders", 2)):
+        data = plant_data(*SIZES[size])
+        plain, loose = solved(folder, tea_text(data), repeats=3)
+        limit = times * plain.seconds
+        print(
+            f"The {size} plant with {kind}, {times} times its plain solve\n  plain {plain}, {_summary(loose)}"
+        )
+        ours, plan = solved(folder, tea_text(data, kind), "--time-limit", str(limit))
+        print(f"  {kind} {ours}, {_summary(plan)}")
+        _plain_highs(folder, limit, "--trade-off")
+
+
+def mill(folder):
+    print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, in ten times the unrounded solve")
+    for tight in (False, True):
+        plain, _ = solved(folder, mill_text(False, tight), repeats=5)
+        limit = math.ceil(10 * plain.seconds)
+        ours, plan = solved(folder, mill_text(True, tight), "--gap", "0.001", "--time-limit", str(limit))
+        print(f"  tight {tight}: unrounded {plain}, in steps {ours}, {_summary(plan)}")
+        ratio("time to the unrounded solve", ours.seconds, plain.seconds)
+        _plain_highs(folder, limit)
+
+
+def chance(folder):
+    print("The usual plant with 160 limits, plain and with 95%")
+    for keeps_targets in (False, True):
+        plain, _ = solved(folder, varying_text(False, keeps_targets), repeats=3)
+        ours, plan = solved(folder, varying_text(True, keeps_targets), repeats=3)
+        print(f"  targets {keeps_targets}: plain {plain}, with 95% {ours}, {_summary(plan)}")
+        ratio("time to plain limits", ours.seconds, plain.seconds)
