@@ -103,7 +103,7 @@ class _Search(NamedTuple):
         """A better start, and a bound for the whole model."""
         scaled = self.scaled
         first = scaled.seed(start) if start.exists else start
-        step = clock.share(0.9).scaled(scaled.columns)
+        step = clock.share(0.98 if self.matrix.blocks else 0.9).scaled(scaled.columns)
         if blocks.pays(self.matrix):
             rough = blocks.block_by_block(scaled.matrix, scaled.cost, step, first)
         else:

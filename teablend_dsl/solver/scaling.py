@@ -22,6 +22,10 @@ class Scaled(NamedTuple):
     columns: Floats
     cost_factor: float
 
+    def alike(self, matrix: Matrix) -> "Scaled":
+        """For a model that differs from this one in a few numbers."""
+        return self._replace(matrix=_rescaled(matrix, self.rows, self.columns))
+
     def seed(self, solution: Solution) -> Solution:
         """A solution of a related model, at this one's width and scale."""
         width = self.matrix.width
@@ -71,14 +75,17 @@ def scale(matrix: Matrix, cost: Floats, paid: Mask | None = None) -> Scaled:
 
     usual = _usual_cost(_weighed(matrix, cost), paid)
     factor = float(_power_of_two(np.array(USUAL_COST / usual)))
-    scaled = matrix._replace(
-        values=values * rows[matrix.rows],
+    return Scaled(_rescaled(matrix, rows, columns), cost * columns * factor, rows, columns, factor)
+
+
+def _rescaled(matrix: Matrix, rows: Floats, columns: Floats) -> Matrix:
+    return matrix._replace(
+        values=matrix.values * columns[matrix.columns] * rows[matrix.rows],
         row_lower=matrix.row_lower * rows,
         row_upper=matrix.row_upper * rows,
         lower=matrix.lower / columns,
         upper=matrix.upper / columns,
     )
-    return Scaled(scaled, cost * columns * factor, rows, columns, factor)
 
 
 def noise(matrix: Matrix, cost: Floats, values: Floats) -> float:

@@ -17,7 +17,7 @@ _DEVEX = 1
 class WarmStart:
     def __init__(self, matrix: Matrix, cost: Floats, values: Floats, clock: Clock) -> None:
         self._cost, self._clock = cost, clock
-        scaled = scale(matrix, cost)
+        self._scaled = scaled = scale(matrix, cost)
         start = values / scaled.columns
 
         def started(working: Mask) -> tuple[Run, Solution]:
@@ -38,7 +38,7 @@ class WarmStart:
 
     def least(self, matrix: Matrix) -> float | None:
         """The least cost of a model with the same rows and columns, or None if it has no optimum."""
-        scaled = scale(matrix, self._cost)
+        scaled = scale(matrix, self._cost) if self.reduced is None else self._scaled.alike(matrix)
         working = WorkingSet(scaled.matrix, scaled.cost, self._working, self._clock)
         working.run.set(simplex_dual_edge_weight_strategy=_DEVEX)
         working.run.highs.setBasis(self._basis)
