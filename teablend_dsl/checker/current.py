@@ -41,9 +41,8 @@ def with_current(product: Blend, block: nodes.Block, plant: Plant, context: Cont
             barred = [name for name in shares if name in plant.materials and name not in product.ingredients]
             for name in barred:
                 message = f"`{name}` is in the current recipe of `{product.name}`, and cannot go into it"
-                context.findings.warn(
-                    Code.UNMATCHED, parts[name].span, message, "It counts as swapped out. Check `only`."
-                )
+                hint = "It counts as swapped out, and that recipe's limits are not checked. Check `only`."
+                context.findings.warn(Code.UNMATCHED, parts[name].span, message, hint)
             return replace(
                 product, current=Current(shares, frozenset(shares).difference(product.ingredients), span)
             )
@@ -59,7 +58,7 @@ def _shares(parts: Mapping[str, Stated], product: Blend, plant: Plant, span: Spa
         raise Mistake(Code.WRONG_VALUE, span, "this recipe is empty, or mixes shares with amounts", hint)
     kept = {
         name: plant.kept(plant.materials[name], product)
-        if name in product.ingredients and not part.percent
+        if name in plant.materials and plant.can_follow(plant.materials[name], product) and not part.percent
         else 1.0
         for name, part in parts.items()
     }

@@ -74,7 +74,7 @@ class Span(NamedTuple):
         where = self.origin.path
         if self.origin.sheet is not None:
             where += f', sheet "{self.origin.sheet}"'
-        if not self.line:
+        if not self.line or where.startswith("--set "):  # a flag has no lines
             return where
         return f"{where}, cell {self.cell}" if self.in_table else f"{where}:{self.line}:{self.column}"
 

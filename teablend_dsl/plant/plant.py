@@ -107,6 +107,10 @@ class Plant:
     def covered(self, measure: Measure) -> list[Blend]:
         return list(self.products.values()) if measure.product is None else [self.blends[measure.product]]
 
+    def can_follow(self, material: Material, blend: Blend) -> bool:
+        """Whether the blend's route has the place at which the material enters."""
+        return bool(blend.recipe) or material.enters_after in (None, *blend.route)
+
     def steps(self, material: Material, blend: Blend) -> Iterator[Process]:
         """The processes that a material passes on its way into a blend."""
         entry = None if blend.recipe else material.enters_after

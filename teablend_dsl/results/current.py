@@ -27,7 +27,9 @@ def current_recipe(
     used = {
         name: share * made / plant.kept(plant.materials[name], product)
         for name, share in shares.items()
+        # A source that may no longer go in directly, as one that has moved into a premix, still has a price.
         if name not in current.gone
+        or (name in plant.sources and plant.can_follow(plant.sources[name], product))
     }
     others = [
         each for each in ledger.decisions.draws if (each.product, each.period) != (product.name, period)
@@ -38,7 +40,7 @@ def current_recipe(
         ledger.made(name, period) for name in used if name in plant.mixes
     )
     broken, cost, saving = list[LimitValue](), None, None
-    if is_known:
+    if is_known and current.gone.isdisjoint(shares):
         others = [each for each in others if each.period == period and each.product in plant.mixes]
         old = Meter(Ledger(plant, ledger.decisions._replace(draws=[*others, *draws], takes=[])))
         for limit in plant.limits:
@@ -49,6 +51,7 @@ def current_recipe(
             ):
                 reading = list(old.readings(limit))[period]
                 broken += [limit_value(old, reading)] if fault(check_of(reading), plant) else []
+    if is_known:
         new = {name: part.used for name, part in ledger.recipes[product.name, period].items()}
         cost = _at_todays_prices(ledger, product, period, used, costs)
         saving = cost - _at_todays_prices(ledger, product, period, new, costs)

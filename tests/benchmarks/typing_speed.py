@@ -44,7 +44,6 @@ def editor(folder):
             ours.append(middle - start)
             checks.append(time.perf_counter() - middle)
         server.kill()
-    print(
-        f"  diagnostics {1000 * statistics.median(ours):.0f} ms, check {1000 * statistics.median(checks):.0f} ms"
-    )
-    ratio("time to check", statistics.median(ours), statistics.median(checks))
+    seconds = statistics.median(ours), statistics.median(checks)
+    print("  diagnostics {:.3f} s, check {:.3f} s".format(*seconds))
+    ratio("time to check", *seconds)

@@ -146,3 +146,13 @@ def test_a_limit_with_95_percent_holds_in_95_percent_of_draws():
         part.share * random.normal(*scores[part.source], 200_000) for part in plan.products[0].recipe
     )
     assert [(batches >= 25).mean(), plan.limits[0].probability] == pytest.approx([0.95, 0.95], abs=0.002)
+
+
+def test_a_source_that_moved_into_a_premix_keeps_the_saving_known():
+    text = """source maize { price 1 }
+    source salt { price 3, only premix, yield 50% }
+    mix premix { only salt }
+    product feed { demand 100, limit content(salt) >= 5%, current { maize 90, salt 20 } }"""
+    current = loads(text).solve().products[0].current
+    # Today 90 + 20 * 3, and from now on 95 + 10 * 3.
+    assert (current.cost, current.saving) == (near(150), near(25))

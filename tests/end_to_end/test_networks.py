@@ -1,4 +1,5 @@
 import pytest
+from feature_pairs import FEATURES, PAIRS, pair_verdict
 from helpers import SEEDS
 from network_verdicts import network_verdict
 
@@ -7,3 +8,21 @@ from network_verdicts import network_verdict
 def test_random_networks_have_the_optimum_of_scip(first):
     ends = [network_verdict(seed) for seed in range(first, first + 10)]
     assert ends.count("optimal") >= 5
+
+
+REFUSED = [
+    "product storage and batch",
+    "product storage and tolerance",
+    "product storage and current recipe",
+    "recovery and fixed recipe",
+    "tolerance and ratio objective",
+]
+
+
+@pytest.mark.parametrize("feature", list(FEATURES)[:-1])
+def test_each_pair_of_features_agrees_with_scip_or_is_refused(feature):
+    for seed, pair in enumerate(PAIRS):
+        if pair[0] == feature and (names := " and ".join(pair)) in REFUSED:
+            assert pair_verdict(seed) == f"refused: {names}"
+        elif pair[0] == feature:
+            assert pair_verdict(seed) in ("optimal", "infeasible", "not judged", "not proved")

@@ -34,6 +34,10 @@ def scip_optimum(model):
     )
 
 
+def _kept(blend):
+    return 1 / sum(blend.recipe.values()) if blend.recipe else 0.9 if blend.is_cooked else 1
+
+
 class Reference:
     def __init__(self, net):
         self.net, self.model = net, scip_model()
@@ -88,7 +92,7 @@ class Reference:
 
     def _make(self, blend, t, mix_shares):
         """The finished amount, what each origin gives to it, and the amount drawn of each ingredient."""
-        kept = 1 / sum(blend.recipe.values()) if blend.recipe else 0.9 if blend.is_cooked else 1
+        kept = _kept(blend)
         origins, draws = defaultdict(float), {}
         for name in blend.only:
             if name in self.materials:
@@ -112,7 +116,8 @@ class Reference:
     def _blend(self, t):
         shares, of_mix = {}, []
         for mix in self.net.mixes:
-            made, origins, _ = self._make(mix, t, {})
+            made, origins, draws = self._make(mix, t, {})
+            self._weigh(mix, t, made, draws)
             shares = {origin: self._amount(1) for origin in origins}
             self._hold(
                 quicksum(shares.values()) == 1, *(origins[each] == shares[each] * made for each in shares)
@@ -169,10 +174,10 @@ class Reference:
     def _weigh(self, product, t, made, draws):
         batches = product.demand[t] / product.batch if product.batch else 1
         for name, amount in draws.items():
-            if name in self.materials and (step := self.materials[name].step):
+            if step := (name in self.materials and self.materials[name].step) or product.step:
                 self._hold(amount == batches * step * self._amount(kind="I"))
         if product.current:
-            kept, moves = 0.9 if product.is_cooked else 1, []
+            kept, moves = _kept(product), []
             for name, amount in draws.items():
                 moves.append(self._amount())
                 apart = kept * amount - product.current.get(name, 0) * made

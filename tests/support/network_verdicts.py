@@ -9,10 +9,13 @@ from teablend_dsl import NoPlanError, loads
 
 def network_verdict(seed):
     """How it ended. A wrong answer raises an error."""
-    net = random_network(seed)
+    return verdict_on(random_network(seed), explain=seed % 5 == 0)
+
+
+def verdict_on(net, explain=False):
     expected = scip_optimum(Reference(net).model)
     try:
-        plan = loads(network_text(net)).solve(objective="goal", time_limit=30, explain=seed % 5 == 0)
+        plan = loads(network_text(net)).solve(objective="goal", time_limit=30, explain=explain)
     except NoPlanError as failure:
         if failure.status == "stopped":
             return "not proved"

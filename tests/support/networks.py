@@ -33,6 +33,7 @@ class Blend:
     price: float = 0
     within: float = 0
     batch: float | None = None
+    step: float = 0
     is_cooked: bool = False
     storage: SimpleNamespace | None = None
     current: dict | None = None
@@ -41,11 +42,12 @@ class Blend:
     """Each a quality, a sense, a number, a tolerance and a confidence."""
 
 
-def random_network(seed):
+def random_network(seed, is_plain=False):
+    """A plain one has none of the features that come by chance."""
     draw = random.Random(seed)
 
     def maybe(chance):
-        return draw.random() < chance
+        return draw.random() < chance and not is_plain
 
     def number(low, high):
         return round(draw.uniform(low, high), 2)
@@ -62,7 +64,7 @@ def random_network(seed):
             life=draw.choice([None, 0, 1, 1]),
         )
 
-    periods = range(draw.choice([1, 1, 2, 3]))
+    periods = range(2 if is_plain else draw.choice([1, 1, 2, 3]))
     net = SimpleNamespace(
         periods=periods, discount=draw.choice([0, 0.1]) if len(periods) > 1 else 0, gives={}
     )
@@ -175,6 +177,7 @@ def _blend(each):
         f"cost {each.cost}",
     ]
     fields += [f"cost {cost} for {name}" for name, cost in each.cost_for.items()]
+    fields += [f"step {each.step}"] if each.step else []
     fields += [f"capacity {each.capacity}"] if each.capacity else []
     if not each.demand:
         return f"mix {each.name} {{ {', '.join(fields)} }}"
@@ -204,10 +207,8 @@ def network_text(net):
         lines.append(
             f"model {{ periods {', '.join(f't{t}' for t in net.periods)}, discount {net.discount} }}"
         )
-    blends = {None: "\nquality both = (q + 2 * r) / 3", 0: " blends log"}.get(
-        net.blending, f" blends power {net.blending}"
-    )
-    lines.append(f"quality q\nquality r{blends}")
+    blends = {None: "", 0: " blends log"}.get(net.blending, f" blends power {net.blending}")
+    lines.append(f"quality q\nquality r{blends}\nquality both = (q + 2 * r) / 3")
     lines.append(
         f"process cook {{ yield 90%, cost 0.5{f', recovery q {net.recovery}' if net.recovery else ''} }}"
     )
