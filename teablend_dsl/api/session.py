@@ -22,6 +22,8 @@ from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
 
 Result = TypeVar("Result", bound=Document)
+# For the search among shared recipes, when a plan is solved again without its steps.
+_UNROUNDED_SECONDS = 10.0
 
 
 class Session:
@@ -35,7 +37,9 @@ class Session:
     ) -> Plan:
         def work() -> Plan:
             try:
-                plan, solution = self.chooser.choose(request, clock)
+                # A search would use up a time limit, and leave nothing to explain it with.
+                is_shared = explain and self.problem.crisp.program.needs_search
+                plan, solution = self.chooser.choose(request, clock.share(0.7).firm() if is_shared else clock)
             except KeyboardInterrupt:
                 clock.interrupted.set()
                 if not (so_far := self.chooser.best_so_far(request, clock)):
@@ -57,9 +61,8 @@ class Session:
             # With its steps fixed, a recipe could not move at all, and nothing would have a slope.
             problem = Problem(formulate(self.plant.without_steps()), "unrounded")
             with suppress(UnsolvedError):
-                found = explain_plan(
-                    problem, Chooser(problem).choose(request, clock).solution, request, clock
-                )
+                step = clock.share(0.3, _UNROUNDED_SECONDS).firm() if problem.crisp.program.pools else clock
+                found = explain_plan(problem, Chooser(problem).choose(request, step).solution, request, clock)
                 return replace(found, notes=("Figures are those of the unrounded recipes.", *found.notes))
         return explain_plan(self.problem, solution, request, clock)
 

@@ -15,9 +15,12 @@ from teablend_dsl.files.writing import replacing, write_text
 from teablend_dsl.output import words
 from teablend_dsl.output.batch_tables import TextTable, analysis_table, limits_by_batch
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import value_of
 from teablend_dsl.results.plan import Ingredient, Plan
 
 _PAGE = Path(__file__).with_name("report") / "page"
+
+_LEAST_PACK = 20
 
 
 class Weighing(NamedTuple):
@@ -42,11 +45,14 @@ def batch_sheets(plant: Plant, plan: Plan) -> Iterator[BatchSheet]:
     for batch in sorted(
         batches, key=lambda each: plant.settings.periods.index(each.period) if each.period else 0
     ):
+        period = plant.settings.periods.index(batch.period) if batch.period else 0
         count, weighings, total = batch.batches or 1.0, [], 0.0
         # The heaviest goes on the scale first.
         for part in sorted(batch.recipe, key=lambda each: -each.used):
             total += part.used / count
-            weighings.append(Weighing(part.source, _note(plant, part, count), part.used / count, total))
+            weighings.append(
+                Weighing(part.source, _note(plant, part, count, period), part.used / count, total)
+            )
         summary = (
             f"{figure(count, 6)} {'batch' if count == 1 else 'batches'} of "
             f"{with_unit(figure(batch.amount / count, 6), unit)}"
@@ -62,10 +68,19 @@ def batch_sheets(plant: Plant, plan: Plan) -> Iterator[BatchSheet]:
         yield BatchSheet(title, summary + ".", weighings, _decimals(weighings), analysis)
 
 
-def _note(plant: Plant, part: Ingredient, count: float) -> str:
+def _packs(plant: Plant, part: Ingredient, count: float, period: int) -> str:
+    """A scale's steps are 1, 2 or 5 of something. Any other step, or a large one, is a chest or a bag."""
+    if not (step := value_of(plant.materials[part.source].step, period)):
+        return ""
+    is_of_scale = f"{step:e}"[:8] in ("1.000000", "2.000000", "5.000000") and step < _LEAST_PACK
+    return "" if is_of_scale else f"{round(part.used / count / step):,} × {figure(step, 9)}"
+
+
+def _note(plant: Plant, part: Ingredient, count: float, period: int) -> str:
+    packs = _packs(plant, part, count, period)
     ages = [f"{figure(amount / count)} of age {age}" for age, amount in part.ages.items()]
     return "; ".join(
-        filter(None, [plant.materials[part.source].note, *(ages if set(part.ages) != {"0"} else ())])
+        filter(None, [packs, plant.materials[part.source].note, *(ages if set(part.ages) != {"0"} else ())])
     )
 
 

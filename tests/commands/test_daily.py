@@ -156,3 +156,13 @@ def test_a_source_that_moved_into_a_premix_keeps_the_saving_known():
     current = loads(text).solve().products[0].current
     # Today 90 + 20 * 3, and from now on 95 + 10 * 3.
     assert (current.cost, current.saving) == (near(150), near(25))
+
+
+def test_a_sheet_counts_chests_and_not_the_steps_of_a_scale(cli, folder):
+    text = (
+        "source a { price 1, step 48 }\nsource b { price 2, step 0.5 }\nproduct p { demand 400, batch 200 }"
+    )
+    (folder / "m.tea").write_text(text)
+    assert cli("sheet", "m.tea", "-o", "m.xlsx").code == 0
+    rows = list(openpyxl.load_workbook(folder / "m.xlsx").active.iter_rows(5, 6, 1, 3, values_only=True))
+    assert [(name, note or "", weight) for name, note, weight in rows] == [("a", "4 × 48", 192), ("b", "", 8)]
