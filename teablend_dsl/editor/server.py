@@ -16,7 +16,7 @@ from teablend_dsl.editor.workspace import Workspace, real
 from teablend_dsl.plant.plant import Plant
 
 # Edits that are already waiting are read before a check begins.
-_SETTLING = 0.002
+_SETTLING, _PAUSE = 0.002, 0.3
 # Not every editor can watch files for us, and none tells of a save in Excel unasked.
 _LOOK_EVERY = 0.5
 
@@ -128,6 +128,12 @@ class Server(LanguageServer):
                 ]
             number = self.workspace.get_text_document(uri).version
             self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found, number))
+        self._due = asyncio.get_running_loop().call_later(_PAUSE, self._compile)
+
+    def _compile(self) -> None:
+        for path in self._uris:
+            if self.files.analysis(path).compile():
+                self._publish_soon()
 
     def _diagnostics(self, path: Path) -> list[types.Diagnostic]:
         text = self.files.text(path)

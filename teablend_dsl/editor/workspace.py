@@ -21,6 +21,7 @@ from teablend_dsl.syntax.parser import parse
 _INCLUDE = re.compile(r'^\s*include\s*["“”„«]([^"“”»\n]*)', re.MULTILINE)
 _MOST_NEIGHBOURS = 200
 _MOST_MENDS = 8
+_MANY_FLOWS = 1_000
 
 
 def real(path: str | Path) -> Path:
@@ -64,11 +65,20 @@ class Analysis:
         self.inputs = [real(path) for path in self.checked.inputs]
         self.stamps = stamps(self.inputs)
         self.diagnostics = self.checked.diagnostics
-        if self.checked.plant:
-            try:
-                workspace.formulate(self.checked.plant)
-            except ModelError as error:
-                self.diagnostics += error.diagnostics
+        self._uncompiled = plant = self.checked.plant
+        if plant and len(plant.materials) * len(plant.blends) * len(plant.periods) < _MANY_FLOWS:
+            self.compile()
+
+    def compile(self) -> bool:
+        """True if that shows new errors. For a large plant it waits until the typing pauses."""
+        plant, self._uncompiled = self._uncompiled, None
+        try:
+            if plant:
+                self._workspace.formulate(plant)
+        except ModelError as error:
+            self.diagnostics += error.diagnostics
+            return True
+        return False
 
     @cached_property
     def understood(self) -> Checked:

@@ -19,14 +19,14 @@ from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.sifting import DUAL_TOLERANCE, lowest
 
 # The search of one recipe ends this near its bound, as a part of the recipe's share of the cost.
-_NEAR_ENOUGH_AT_FIRST, _NEAR_ENOUGH = 1e-3, 2e-4
-_NODES = 100
+_NEAR_ENOUGH_AT_FIRST, _NEAR_ENOUGH = 1e-3, 3e-4
+_NODES_AT_FIRST, _NODES, _NODES_AT_LAST = 100, 500, 1000
 # What a first solution for one recipe is expected to lose, as such a part.
 _USUAL_LOSS = 8e-3
 # Dual prices hold only nearby, so the use of what is scarce stays within this many steps of the relaxation's.
 _TRUSTED_STEPS = 3
 # Unused ingredients that a recipe may take, for each one in use.
-_WIDER = 1.0
+_WIDER = 0.6
 _MADE_AFRESH = (1, 2, 3)
 
 
@@ -179,7 +179,7 @@ class _Blocks:
             row_lower=matrix.row_lower - taken, row_upper=matrix.row_upper - taken
         )
         part = part.keeping_rows(np.bincount(part.rows, minlength=part.height) > 0)
-        nodes = 10 * _NODES if is_last_resort else _NODES
+        nodes = _NODES_AT_LAST if is_last_resort else _NODES if self._is_thorough else _NODES_AT_FIRST
         is_small = Shortcut.LATTICE.is_on and part.integer.any() and part.width <= lattice.MOST_COLUMNS
         found = Solution("stopped")
         if is_small:
@@ -207,8 +207,8 @@ class _Blocks:
             mip_allow_restart=False,
             mip_heuristic_run_feasibility_jump=False,
             mip_pscost_minreliable=0,
-            mip_heuristic_run_rins=self._is_thorough,
-            mip_heuristic_run_root_reduced_cost=self._is_thorough,
+            mip_heuristic_run_rins=False,
+            mip_heuristic_run_root_reduced_cost=False,
             mip_allow_cut_separation_at_nodes=False,
             random_seed=self._seed,
         )

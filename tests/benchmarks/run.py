@@ -207,8 +207,9 @@ PARTS = {
     "startup": startup,
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
-    "joins": joins,
     **{part.__name__: part for part in (integers, stock, mill, chance, mixes, editor)},
+    # It comes last, since a child's peak memory is never below that of this process.
+    "joins": joins,
 }
 
 if __name__ == "__main__":

@@ -253,3 +253,10 @@ async def test_no_input_kills_the_server(editor):
         await client.text_document_document_symbol_async(types.DocumentSymbolParams(file))
         await editor.fixes(types.Range(types.Position(0, 0), types.Position(999, 0)))
     assert await editor.type(FEED) == []
+
+
+async def test_a_large_plant_gets_the_errors_of_compiling_once_the_typing_pauses(editor):
+    lines = [f"source s{n} {{ price 1 }}\nproduct p{n} {{ price 2 }}" for n in range(40)]
+    await editor.type("\n".join(["source x { price 1, min_order 5 }", *lines]))
+    [found] = await editor.until(bool)
+    assert found.range.start.line == 0 and found.code == "T405"
