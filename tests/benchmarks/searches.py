@@ -1,7 +1,5 @@
 """Models that need a search, each with a multiple of the time that its plain twin takes."""
 
-import math
-
 from plants import SIZES, mill_text, plant_data, tea_text, varying_text
 from timing import HERE, TEABLEND, measure, python, ratio, solved
 
@@ -31,14 +29,13 @@ def integers(folder):
 
 
 def mill(folder):
-    print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, in ten times the unrounded solve")
+    print("A mill with 40 ingredients, 10 feeds and 20 nutrients, in steps, to a gap of 0.1%")
     for tight in (False, True):
         plain, _ = solved(folder, mill_text(False, tight), repeats=5)
-        limit = math.ceil(10 * plain.seconds)
-        ours, plan = solved(folder, mill_text(True, tight), "--gap", "0.001", "--time-limit", str(limit))
+        ours, plan = solved(folder, mill_text(True, tight), "--gap", "0.001")
         print(f"  tight {tight}: unrounded {plain}, in steps {ours}, {_summary(plan)}")
         ratio("time to the unrounded solve", ours.seconds, plain.seconds)
-        _plain_highs(folder, limit)
+        _plain_highs(folder, ours.seconds)
 
 
 def chance(folder):
