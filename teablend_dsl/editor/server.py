@@ -43,6 +43,10 @@ class Server(LanguageServer):
     def edited(self, uri: str, text: str | None, *, is_saved: bool) -> None:
         """None closes the file."""
         path = self.path_of(uri)
+        # Neovim may tell of a change again after the save. That must not cancel the solve.
+        if text is not None and text == self.files.open.get(path):
+            self._publish_soon()
+            return
         self.files.encoding = (
             getattr(encoding := self.workspace.position_encoding, "value", encoding) or "utf-16"
         )

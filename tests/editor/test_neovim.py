@@ -40,5 +40,6 @@ def test_neovim_with_the_manuals_lines(program, tmp_path):
     ran = subprocess.run(
         command, cwd=tmp_path, env=os.environ | homes | {"PATH": path}, capture_output=True, timeout=120
     )
-    assert (tmp_path / "feed.tea").read_text("utf-8") == start + "price 25 }\n" + product, ran.stderr
+    assert (tmp_path / "seen.json").exists(), ran.stderr
+    assert (tmp_path / "feed.tea").read_text("utf-8") == start + "price 25 }\n" + product
     assert json.loads((tmp_path / "seen.json").read_text()) == [len(start.encode()), "5, slack"]

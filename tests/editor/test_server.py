@@ -222,6 +222,13 @@ async def test_a_save_shows_the_limits_or_the_conflict_and_an_edit_drops_them(ed
     assert await editor.until(lambda found: True) == []
 
 
+async def test_a_change_that_is_told_again_after_a_save_keeps_the_plan(editor):
+    await editor.type(FEED)
+    editor.save()
+    found = await editor.until(bool)
+    assert await editor.type(FEED) == found
+
+
 async def test_no_input_kills_the_server(editor):
     draw, client = random.Random(3), editor.client
     texts = [path.read_text("utf-8") for path in sorted((ROOT / "models").glob("*.tea"))] + [FEED] * 5

@@ -62,9 +62,15 @@ def test_guided_cuts_agree_with_scip(eager):
 @pytest.mark.parametrize("keeps_targets", [False, True])
 def test_guided_cuts_agree_with_plain_ones(keeps_targets, monkeypatch):
     text = varying_text(True, keeps_targets, (26, 4, 4))
-    status, guided = answer(text)
+    guided = loads(text).solve().to_dict()
     monkeypatch.setenv(VARIABLE, "cones")
-    assert (status, pytest.approx(guided, rel=1e-5)) == answer(text)
+    plain = loads(text).solve().to_dict()
+    assert guided["status"] == plain["status"] == "optimal"
+    for name, expected in plain["objectives"].items():
+        found, optimum = guided["objectives"][name], "best" if keeps_targets else "value"
+        assert found[optimum] == pytest.approx(expected[optimum], rel=1e-6, abs=1e-6)
+        # On a curved optimum, a gap of 1e-6 fixes the other objective only to its root.
+        assert found["value"] == pytest.approx(expected["value"], rel=1e-3)
 
 
 def test_a_balanced_plan_comes_first_and_ctrl_c_keeps_it():
