@@ -4,6 +4,7 @@ import re
 import pytest
 from helpers import ROOT, near, no_plan, optimum, values
 from network_reference import scip_model, scip_optimum
+from network_verdicts import network_verdict
 
 from teablend_dsl import Interrupted, load, loads
 
@@ -48,6 +49,11 @@ def test_sharing_is_named_where_it_leaves_no_plan():
     failure = no_plan(text.replace("demand ..200", "demand 200"))
     [sharing] = [each for each in failure.conflict.statements if each.kind == "sharing"]
     assert sharing.repair.message == "give each user of tank a mix of its own"
+
+
+@pytest.mark.parametrize("seed", [20000, 20752, 20840])
+def test_a_draw_that_its_demand_fixes_keeps_its_optimum_beside_whole_numbers(seed):
+    assert network_verdict(seed) == "optimal"
 
 
 def test_a_wide_gap_is_never_called_optimal():

@@ -3,6 +3,7 @@
 from helpers import near
 from network_reference import Reference, scip_optimum
 from networks import network_text, random_network
+from pyscipopt import SCIP_PARAMSETTING
 
 from teablend_dsl import NoPlanError, loads
 
@@ -12,8 +13,16 @@ def network_verdict(seed):
     return verdict_on(random_network(seed), explain=seed % 5 == 0)
 
 
+def expected_of(net):
+    """SCIP's presolve loses optima where a mix has a fixed recipe, and so its shares are said twice."""
+    model = Reference(net).model
+    if any(mix.recipe for mix in net.mixes):
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+    return scip_optimum(model)
+
+
 def verdict_on(net, explain=False):
-    expected = scip_optimum(Reference(net).model)
+    expected = expected_of(net)
     try:
         plan = loads(network_text(net)).solve(objective="goal", time_limit=30, explain=explain)
     except NoPlanError as failure:

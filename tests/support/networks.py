@@ -140,6 +140,9 @@ def random_network(seed, is_plain=False):
     net.goal = draw.choice(
         ["profit", "profit", "ratio" if is_sure_to_make and not has_tolerance else "profit", "least"]
     )
+    # A product that is all mix pins its draw to its demand.
+    if net.mixes and maybe(0.2) and not ((last := net.products[-1]).recipe or last.current):
+        last.only, last.cost_for, last.limits = ["m"], {}, last.limits[:1]
     return net
 
 

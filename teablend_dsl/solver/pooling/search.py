@@ -202,8 +202,9 @@ def _with_bounded_draws(matrix: Matrix, terms: Terms, clock: Clock) -> Box:
         found = attempt(run.solve, retries=False)
         run.highs.changeColCost(column, 0.0)
         if found.status == "optimal":
-            most = max(found.values[column], 0.0) * scaled.columns[column]
-            upper[column] = min(upper[column], most * (1 + 1e-9) + 1e-9 * scaled.columns[column])
+            # No margin: where a demand fixes the draw, its envelope would be a sliver, which HiGHS takes for
+            # empty once there are whole numbers.
+            upper[column] = min(upper[column], max(found.values[column], 0.0) * scaled.columns[column])
         elif found.status != "unbounded":
             break
     return Box(matrix.lower, upper)
