@@ -51,8 +51,8 @@ def test_sharing_is_named_where_it_leaves_no_plan():
     assert sharing.repair.message == "give each user of tank a mix of its own"
 
 
-@pytest.mark.parametrize("seed", [20000, 20752, 20840])
-def test_a_draw_that_its_demand_fixes_keeps_its_optimum_beside_whole_numbers(seed):
+@pytest.mark.parametrize("seed", [20000, 20752, 20840, 21790])
+def test_a_draw_that_is_fixed_or_barred_keeps_its_optimum_beside_whole_numbers(seed):
     assert network_verdict(seed) == "optimal"
 
 

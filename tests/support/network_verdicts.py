@@ -13,16 +13,19 @@ def network_verdict(seed):
     return verdict_on(random_network(seed), explain=seed % 5 == 0)
 
 
-def expected_of(net):
-    """SCIP's presolve loses optima where a mix has a fixed recipe, and so its shares are said twice."""
-    model = Reference(net).model
-    if any(mix.recipe for mix in net.mixes):
-        model.setPresolve(SCIP_PARAMSETTING.OFF)
-    return scip_optimum(model)
-
-
 def verdict_on(net, explain=False):
-    expected = expected_of(net)
+    try:
+        return _judged(net, scip_optimum(Reference(net).model), explain)
+    except AssertionError:
+        # SCIP's presolve loses some optima where a mix has a fixed recipe. Without presolve, it can hang.
+        model = Reference(net).model
+        model.setPresolve(SCIP_PARAMSETTING.OFF)
+        if not any(mix.recipe for mix in net.mixes) or (expected := scip_optimum(model)) is None:
+            raise
+        return _judged(net, expected, explain)
+
+
+def _judged(net, expected, explain):
     try:
         plan = loads(network_text(net)).solve(objective="goal", time_limit=30, explain=explain)
     except NoPlanError as failure:

@@ -24,6 +24,8 @@ from teablend_dsl.solver.scaling import noise, scale
 from teablend_dsl.solver.sizes import fitted_to_misses, without_noise
 
 _NARROWEST = 1e-9
+# In scaled units. A draw's bound is a coefficient of its envelope, and a tiny one spoils that row's scale.
+_NO_DRAW, _LEAST_BOUND = 1e-9, 1e-2
 _MOST_NODES = 200_000
 _UNROUNDED_SECONDS, _UNROUNDED_GAP = 2.0, 1e-3
 # LPs of descent for each node: in a large model, while the gap is wide, and once mostly the proof is missing.
@@ -204,7 +206,8 @@ def _with_bounded_draws(matrix: Matrix, terms: Terms, clock: Clock) -> Box:
         if found.status == "optimal":
             # No margin: where a demand fixes the draw, its envelope would be a sliver, which HiGHS takes for
             # empty once there are whole numbers.
-            upper[column] = min(upper[column], max(found.values[column], 0.0) * scaled.columns[column])
+            most = max(found.values[column], _LEAST_BOUND) if found.values[column] > _NO_DRAW else 0.0
+            upper[column] = min(upper[column], most * scaled.columns[column])
         elif found.status != "unbounded":
             break
     return Box(matrix.lower, upper)
