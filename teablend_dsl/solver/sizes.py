@@ -42,7 +42,8 @@ def fitted_to_largest(matrix: Matrix, values: Floats) -> Matrix | None:
 
 def fitted_to_misses(matrix: Matrix, values: Floats) -> Matrix | None:
     """Smaller sizes for the amounts of each row that is too small for the solver to see that it is missed."""
-    values = without_noise(matrix, values)
+    # Not only amounts: a share of -1e-16 would miss its envelopes, and shrink the size of every part.
+    values = np.where(np.abs(values) <= _NOISE * matrix.sizes, 0.0, values)
     activity = matrix.activity(values)
     miss = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)
     terms = sums(matrix.rows, np.abs(matrix.values * values[matrix.columns]), matrix.height)

@@ -1,6 +1,7 @@
 """Every two features, put into a plain random network where they meet: in source s1 and product a."""
 
 import itertools
+import random
 from types import SimpleNamespace
 
 from network_verdicts import verdict_on
@@ -109,20 +110,40 @@ PAIRS = list(itertools.combinations(FEATURES, 2))
 
 def pair_network(seed):
     """The seeds go through the pairs in turn."""
+    return network_with(PAIRS[seed % len(PAIRS)], seed)
+
+
+def crowd(seed):
+    """Four to seven features, and often a shared mix too: some faults need three or more to meet."""
+    draw = random.Random(seed)
+    chosen = set(draw.sample(list(FEATURES), draw.choice([4, 5, 6, 7])))
+    if draw.random() < 0.4:
+        chosen = (chosen | {"shared mix"}) - {"fixed mix"}
+    return [name for name in FEATURES if name in chosen]
+
+
+def network_with(features, seed):
     net = random_network(seed, is_plain=True)
     net.blending, net.recovery, net.goal = None, 0.85, "profit"
     _a(net).is_exact, _a(net).limits = True, [("q", ">=", 4, 0, None), ("r", "<=", 6.5, 0, None)]
-    for name in PAIRS[seed % len(PAIRS)]:
+    for name in features:
         FEATURES[name](net)
     return net
 
 
 def pair_verdict(seed):
-    net = pair_network(seed)
+    return _verdict(pair_network(seed), seed, f"refused: {' and '.join(PAIRS[seed % len(PAIRS)])}")
+
+
+def crowd_verdict(seed):
+    return _verdict(network_with(crowd(seed), seed), seed, "refused")
+
+
+def _verdict(net, seed, if_refused):
     try:
         loads(network_text(net))
     except ModelError as error:
         reason = next(each for each in error.diagnostics if each.severity == "error")
         assert reason.span.line and reason.hint
-        return f"refused: {' and '.join(PAIRS[seed % len(PAIRS)])}"
+        return if_refused
     return verdict_on(net, explain=seed % 7 == 0)
