@@ -1,6 +1,8 @@
 """One run of HiGHS: within the time left, open to Ctrl-C, and with its status read with care."""
 
+import atexit
 import threading
+import time
 import weakref
 from typing import Any
 
@@ -23,7 +25,7 @@ _ENDS: dict[Any, Status] = {
 }
 # An LP this small ends well within a second, so it needs no thread to stay interruptible.
 _QUICK = 10_000
-_GRACE = 0.3
+_GRACE, _GRACE_AT_EXIT = 0.3, 5.0
 # Interior point can circle for ever on a degenerate model. Simplex then takes over.
 _STALLED = 200
 # With whole numbers, this rule of presolve can crash the process.
@@ -158,7 +160,7 @@ class Run:
                 highspy.Highs.resetGlobalScheduler(False)  # this thread's workers end with it
 
         try:
-            threading.Thread(target=work, name=_THREAD_NAME).start()
+            threading.Thread(target=work, name=_THREAD_NAME, daemon=True).start()
             while not done.wait(0.05) and self._left:
                 pass
         except KeyboardInterrupt:
@@ -202,3 +204,11 @@ class Run:
 def is_running() -> bool:
     """Whether a run that was told to stop is still at it."""
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+@atexit.register
+def _let_runs_end() -> None:
+    """A run that ends while Python shuts down can crash it. One that never ends must not hold it up."""
+    end = time.monotonic() + _GRACE_AT_EXIT
+    while is_running() and time.monotonic() < end:
+        time.sleep(0.05)

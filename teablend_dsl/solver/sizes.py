@@ -13,7 +13,7 @@ from teablend_dsl.solver.matrix import Matrix
 # Below this part of its size, a value is the solver's rounding.
 _NOISE = 1e-11
 # A size may be off by this factor before it is worth solving again.
-_FAR = 1e3
+FAR = 1e3
 _MISSED = 1e-8
 
 
@@ -33,9 +33,9 @@ def fitted_to_largest(matrix: Matrix, values: Floats) -> Matrix | None:
     largest = float(np.abs(values[matrix.amounts]).max(initial=0.0))
     if not guessed.any() or not largest:
         return None
-    if (values > _FAR * sizes)[guessed].any():
+    if (values > FAR * sizes)[guessed].any():
         return matrix._replace(sizes=np.where(guessed, largest, sizes))
-    if (sizes > _FAR * largest)[guessed].any():
+    if (sizes > FAR * largest)[guessed].any():
         return matrix._replace(sizes=np.where(guessed, np.minimum(sizes, largest), sizes))
     return None
 
@@ -50,7 +50,7 @@ def fitted_to_misses(matrix: Matrix, values: Floats) -> Matrix | None:
     entries = (miss > _MISSED * terms)[matrix.rows] & matrix.amounts[matrix.columns]
     fitting = (terms + miss)[matrix.rows[entries]] / np.abs(matrix.values[entries])
     sizes = matrix.sizes.copy()
-    np.minimum.at(sizes, matrix.columns[entries], _FAR * fitting)
+    np.minimum.at(sizes, matrix.columns[entries], FAR * fitting)
     if not (sizes < matrix.sizes / 8).any():
         return None
-    return matrix._replace(sizes=np.maximum(sizes, matrix.sizes / _FAR**2))
+    return matrix._replace(sizes=np.maximum(sizes, matrix.sizes / FAR**2))

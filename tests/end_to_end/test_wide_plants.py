@@ -11,7 +11,7 @@ from wide_plants import wide_plant
 from teablend_dsl import NoPlanError, loads
 
 # Each of these once gave a wrong answer.
-HARD = [158, 258, 344, 417, 508, 587]
+HARD = [158, 258, 344, 417, 508, 587, 30546]
 
 
 @pytest.mark.parametrize("seed", [*range(60 * SEEDS), *HARD])
