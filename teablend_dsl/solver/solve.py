@@ -81,9 +81,9 @@ def with_choices_held(matrix: Matrix, values: Floats) -> Matrix:
     return with_recipes_held(matrix.fixed(matrix.integer, padded(values, matrix.width)).relaxed(), values)
 
 
-def _held(matrix: Matrix, costs: Sequence[Floats], at: Solution) -> Matrix:
+def _held(matrix: Matrix, costs: Sequence[Floats], at: Solution, roundings: int = 1) -> Matrix:
     for cost in costs:
-        matrix = matrix.capped(cost, float(cost @ at.values) + noise(matrix, cost, at.values))
+        matrix = matrix.capped(cost, float(cost @ at.values) + roundings * noise(matrix, cost, at.values))
     return matrix
 
 
@@ -102,6 +102,10 @@ def _searched_in_order(
             if step.left
             else Solution("stopped")
         )
+        if better.status == "infeasible" and matrix.spreads and matrix.pools:
+            # A mix and a curve together can shut out the plan itself, and leave this cost unsettled.
+            held = _held(with_choices_held(matrix, found.values), costs[:done], found, roundings=100)
+            better = attempt(solve, held, cost, step.with_grace(), [found])
         if better.status == "unbounded":
             return better
         if proved and better.exists and any(beats(matrix, old, better, found) for old in costs[:done]):

@@ -57,6 +57,10 @@ def test_a_draw_that_is_fixed_or_barred_keeps_its_optimum_beside_whole_numbers(s
     assert network_verdict(seed) == "optimal"
 
 
+def test_a_tie_is_broken_where_a_mix_meets_a_confidence():
+    assert network_verdict(23139) == "optimal"
+
+
 def test_a_share_that_rounding_puts_below_0_loses_no_plan():
     assert crowd_verdict(70809) == "optimal"
 
