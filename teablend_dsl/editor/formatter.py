@@ -129,7 +129,9 @@ class _Printer:
             elif not breaks and self._lines[-1]:
                 self._lines[-1] += "  " + found.rstrip()
             else:
-                self._lines += [""] * (breaks > 1 and not is_first) + [indent + found.rstrip()]
+                if breaks > 1 and not is_first:
+                    self._lines.append("")
+                self._lines.append(indent + found.rstrip())
                 breaks, is_first = 0, False
         return breaks > 1 and not is_first
 

@@ -22,7 +22,7 @@ from teablend_dsl.solver.continuous import solve_continuous
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
 from teablend_dsl.solver.scaling import Scaled, faintly_paid, is_lopsided, scale
-from teablend_dsl.solver.sizes import FAR, fitted_to_largest, fitted_to_misses, without_noise
+from teablend_dsl.solver.sizes import fitted_to_largest, fitted_to_misses, outgrows, without_noise
 
 # In scaled units, where a usual cost is about 65,000.
 _ROUNDING = 1e-3
@@ -46,7 +46,7 @@ def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[S
             matrix = fitted_to_largest(matrix, guide.values) or matrix
     search = _Search.of(matrix, cost)
     found = search.best(clock, seeds)
-    if found.status == "optimal" and (found.values > FAR * matrix.sizes)[matrix.guessed].any():
+    if found.status == "optimal" and outgrows(matrix, found.values):
         # The guide left out lots and least amounts. A search at far too small a scale loses optima.
         matrix = fitted_to_largest(matrix, found.values) or matrix
         search = _Search.of(matrix, cost)

@@ -13,7 +13,7 @@ from teablend_dsl.solver.matrix import Matrix
 # Below this part of its size, a value is the solver's rounding.
 _NOISE = 1e-11
 # A size may be off by this factor before it is worth solving again.
-FAR = 1e3
+_FAR = 1e3
 _MISSED = 1e-8
 
 
@@ -27,15 +27,20 @@ def sizes_at(matrix: Matrix, values: Floats) -> Floats:
     return np.where(matrix.guessed, np.minimum(matrix.sizes, largest or np.inf), matrix.sizes)
 
 
+def outgrows(matrix: Matrix, values: Floats) -> bool:
+    """Whether some amount of this solution is far above its guessed size."""
+    return bool((values > _FAR * matrix.sizes)[matrix.guessed].any())
+
+
 def fitted_to_largest(matrix: Matrix, values: Floats) -> Matrix | None:
     """Guessed sizes brought near the largest amount in the solution. None if they already are."""
     guessed, sizes = matrix.guessed, matrix.sizes
     largest = float(np.abs(values[matrix.amounts]).max(initial=0.0))
     if not guessed.any() or not largest:
         return None
-    if (values > FAR * sizes)[guessed].any():
+    if outgrows(matrix, values):
         return matrix._replace(sizes=np.where(guessed, largest, sizes))
-    if (sizes > FAR * largest)[guessed].any():
+    if (sizes > _FAR * largest)[guessed].any():
         return matrix._replace(sizes=np.where(guessed, np.minimum(sizes, largest), sizes))
     return None
 
@@ -50,7 +55,7 @@ def fitted_to_misses(matrix: Matrix, values: Floats) -> Matrix | None:
     entries = (miss > _MISSED * terms)[matrix.rows] & matrix.amounts[matrix.columns]
     fitting = (terms + miss)[matrix.rows[entries]] / np.abs(matrix.values[entries])
     sizes = matrix.sizes.copy()
-    np.minimum.at(sizes, matrix.columns[entries], FAR * fitting)
+    np.minimum.at(sizes, matrix.columns[entries], _FAR * fitting)
     if not (sizes < matrix.sizes / 8).any():
         return None
-    return matrix._replace(sizes=np.maximum(sizes, matrix.sizes / FAR**2))
+    return matrix._replace(sizes=np.maximum(sizes, matrix.sizes / _FAR**2))

@@ -108,11 +108,6 @@ FEATURES = {
 PAIRS = list(itertools.combinations(FEATURES, 2))
 
 
-def pair_network(seed):
-    """The seeds go through the pairs in turn."""
-    return network_with(PAIRS[seed % len(PAIRS)], seed)
-
-
 def crowd(seed):
     """Four to seven features, and often a shared mix too: some faults need three or more to meet."""
     draw = random.Random(seed)
@@ -132,14 +127,17 @@ def network_with(features, seed):
 
 
 def pair_verdict(seed):
-    return _verdict(pair_network(seed), seed, f"refused: {' and '.join(PAIRS[seed % len(PAIRS)])}")
+    """The seeds go through the pairs in turn."""
+    pair = PAIRS[seed % len(PAIRS)]
+    return _verdict(pair, seed, f"refused: {' and '.join(pair)}")
 
 
 def crowd_verdict(seed):
-    return _verdict(network_with(crowd(seed), seed), seed, "refused")
+    return _verdict(crowd(seed), seed, "refused")
 
 
-def _verdict(net, seed, if_refused):
+def _verdict(features, seed, if_refused):
+    net = network_with(features, seed)
     try:
         loads(network_text(net))
     except ModelError as error:

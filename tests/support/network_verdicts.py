@@ -17,10 +17,12 @@ def verdict_on(net, explain=False):
     try:
         return _judged(net, scip_optimum(Reference(net).model), explain)
     except AssertionError:
+        if not any(mix.recipe for mix in net.mixes):
+            raise
         # SCIP's presolve loses some optima where a mix has a fixed recipe. Without presolve, it can hang.
         model = Reference(net).model
         model.setPresolve(SCIP_PARAMSETTING.OFF)
-        if not any(mix.recipe for mix in net.mixes) or (expected := scip_optimum(model)) is None:
+        if (expected := scip_optimum(model)) is None:
             raise
         return _judged(net, expected, explain)
 
