@@ -16,7 +16,8 @@ function program() {
 
 async function start() {
   const command = program();
-  const options = { documentSelector: [{ language: "tea" }] };
+  // The old side of a git diff has no folder, so its tables and includes would all seem to be missing.
+  const options = { documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "tea" })) };
   client = new LanguageClient("teablend", "teablend", { command, args: ["lsp"] }, options);
   try {
     await client.start();

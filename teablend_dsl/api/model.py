@@ -14,11 +14,13 @@ from teablend_dsl.api.options import Effort, Options, clock_for, objective_named
 from teablend_dsl.api.records import Tables, read_records
 from teablend_dsl.checker.check import check_files
 from teablend_dsl.checker.overrides import Override
-from teablend_dsl.diagnostics import Diagnostic, ModelError, SettingError
+from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
 from teablend_dsl.files.writing import write_text
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.plant.edits import Edit
+from teablend_dsl.plant.plant import Plant
 
 if TYPE_CHECKING:
     from teablend_dsl.api.session import Session
@@ -98,6 +100,27 @@ class Model:
     def warnings(self) -> tuple[Diagnostic, ...]:
         return self._plant.warnings
 
+    @property
+    def relaxations(self) -> tuple[Diagnostic, ...]:
+        """A note for each thing that a plain LP file leaves out."""
+        program, is_ratio = self._crisp.program, self._crisp.denominator is not None
+        exact = "The `.exact.lp` file beside each has it, for a solver such as SCIP or Gurobi."
+        left_out = (
+            (program.pools, "that a shared mix has one recipe", exact),
+            (program.spreads, "the safety margin of each confidence", exact),
+            (is_ratio, "the denominator of the objective", "Use `solve` for the best ratio."),
+        )
+        return tuple(
+            Diagnostic(
+                Code.RELAXATION,
+                f"the plain LP files are a relaxation: they leave out {what}",
+                hint,
+                severity="note",
+            )
+            for applies, what, hint in left_out
+            if applies
+        )
+
     def lp(self, objective: str | None = None) -> str:
         """The crisp model as CPLEX-LP text, by default with the first objective. Nothing is solved."""
         return "".join(self._crisp_file(objective or self.objectives[0]).parts())
@@ -113,7 +136,7 @@ class Model:
         for part, file in self._files(options):
             written.append(Path(folder, f"{self._path.stem}.{part}.lp"))
             write_text(written[-1], file.parts(), self._plant.inputs)
-            if file.program.pools:
+            if file.has_quadratic_rows:
                 written.append(Path(folder, f"{self._path.stem}.{part}.exact.lp"))
                 write_text(written[-1], file.parts(exact=True), self._plant.inputs)
         return written
@@ -174,7 +197,13 @@ class Model:
     def _session(self, effort: Effort) -> Session:
         from teablend_dsl.api.session import Session
 
-        return Session(self._crisp, self._path.stem, effort)
+        return Session(self._crisp, self._path.stem, effort, self._edited)
+
+    def _edited(self, edit: Edit) -> Plant:
+        checked = check_files(self._path, self._texts, self._lets, self._without, self._tables, edit)
+        if not checked.plant:
+            raise ModelError(checked.diagnostics)
+        return checked.plant
 
     def _crisp_file(self, objective: str) -> LpFile:
         goal = self._crisp.goals[self.objectives.index(objective_named(self._plant, objective))]

@@ -9,7 +9,9 @@ from typing import TypeVar
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Effort
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.alternatives import with_alternatives
+from teablend_dsl.explain.trials import Edited
 from teablend_dsl.formulation.crisp import Crisp, formulate
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import Chooser
@@ -27,10 +29,11 @@ _UNROUNDED_SECONDS = 10.0
 
 
 class Session:
-    def __init__(self, crisp: Crisp, stem: str, effort: Effort, diagnose: bool = True) -> None:
+    def __init__(self, crisp: Crisp, stem: str, effort: Effort, edited: Edited | None) -> None:
+        """Without `edited`, the lack of a plan is not explained, and no tie is looked for."""
         keep = effort.get("keep_lp")
         self.problem = Problem(crisp, stem, None if keep is None else Path(keep))
-        self.plant, self.chooser, self._diagnose = crisp.plant, Chooser(self.problem), diagnose
+        self.plant, self.chooser, self._edited = crisp.plant, Chooser(self.problem), edited
 
     def solve(
         self, request: Request, clock: Clock, explain: bool = False, notes: Sequence[Diagnostic] = ()
@@ -45,7 +48,7 @@ class Session:
                 if not (so_far := self.chooser.best_so_far(request, clock)):
                     raise
                 plan, solution = so_far
-            if self._diagnose:
+            if self._edited:
                 plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
             if explain:
                 asked = request._replace(lead=plan.settings.get("objective"))
@@ -62,15 +65,16 @@ class Session:
             problem = Problem(formulate(self.plant.without_steps()), "unrounded")
             with suppress(UnsolvedError):
                 step = clock.share(0.3, _UNROUNDED_SECONDS).firm() if problem.crisp.program.pools else clock
-                found = explain_plan(problem, Chooser(problem).choose(request, step).solution, request, clock)
-                return replace(found, notes=("Figures are those of the unrounded recipes.", *found.notes))
+                return explain_plan(
+                    problem, Chooser(problem).choose(request, step).solution, request, clock, True
+                )
         return explain_plan(self.problem, solution, request, clock)
 
     def add_closest(self, failure: NoPlanError, stem: str, clock: Clock) -> None:
         from teablend_dsl.explain.closest import closest_plan
 
         if failure.conflict:
-            with suppress(SolverError, UnsolvedError):
+            with suppress(OutOfTimeError, SolverError, UnsolvedError):
                 failure.closest = closest_plan(self.plant, stem, clock.with_grace())
         if not failure.closest:
             message = "no closest plan was found: it may miss a `limit` or a `share`, and nothing else"
@@ -137,14 +141,14 @@ class Session:
             from teablend_dsl.explain.unbounded import why_unbounded
 
             cause = why_unbounded(self.problem, clock)
-        elif not cause and not self._diagnose:
+        elif not cause and not self._edited:
             cause = Diagnostic(
                 Code.INFEASIBLE, "no plan meets the model", "Run `solve` with this value to see why."
             )
-        elif not cause:
+        elif not cause and self._edited:
             from teablend_dsl.explain.conflict import find_conflict
 
-            conflict = find_conflict(self.problem, clock)
+            conflict = find_conflict(self.problem, self._edited, clock)
             hint = "No single change among these is enough. Ease two or more, or look for a second conflict."
             if not conflict.repairs_complete:
                 hint = "Ease one of these statements."
@@ -153,6 +157,7 @@ class Session:
             cause = Diagnostic(
                 Code.INFEASIBLE, f"there is no plan: {conflict.summary}", hint, conflict.statements[0].span
             )
+        assert cause
         return NoPlanError(error.status, [*self.plant.warnings, cause], conflict)
 
 

@@ -15,6 +15,7 @@ from teablend_dsl.api.workers import in_processes
 from teablend_dsl.checker.check import check_files
 from teablend_dsl.checker.overrides import Override
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
+from teablend_dsl.diagnostics.deadline import OutOfTimeError, within
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.results.plan import Plan
@@ -87,19 +88,22 @@ def _rows(job: Job, values: list[Setting], jobs: int, options: Options, seconds:
 
 def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, float]) -> SweepRow:
     value, part = task
+    stopped = Diagnostic(Code.STOPPED, "the time ran out before this value", "Allow more `--time-limit`.")
     if (left := deadline - time.time()) <= 0:
-        stopped = Diagnostic(Code.STOPPED, "the time ran out before this value", "Allow more `--time-limit`.")
         return _row(value, "stopped", None, (stopped,))
     effort: Options = {**options, "time_limit": left}
     try:
         lets = {**job.lets, **dict(zip(job.names, value, strict=True))}
-        checked = check_files(job.path, job.texts, lets, job.without, job.tables)
-        if not checked.plant:
-            raise ModelError(checked.diagnostics)
-        crisp = formulate(checked.plant)
-        session = Session(crisp, job.path.stem, effort, diagnose=False)
+        with within(left):
+            checked = check_files(job.path, job.texts, lets, job.without, job.tables)
+            if not checked.plant:
+                raise ModelError(checked.diagnostics)
+            crisp = formulate(checked.plant)
+        session = Session(crisp, job.path.stem, effort, None)
         clock = session.problem.step_clock(clock_for(effort), part)
         plan = session.solve(read_request(crisp.plant, options)[0], clock)
+    except OutOfTimeError:
+        return _row(value, "stopped", None, (stopped,))
     except (ModelError, NoPlanError) as error:
         return _row(
             value, error.status if isinstance(error, NoPlanError) else "error", None, error.diagnostics

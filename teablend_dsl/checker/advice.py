@@ -3,10 +3,11 @@
 import math
 
 from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.misreadings import warn_of_misreadings
 from teablend_dsl.checker.network import warn_of_free_gains
 from teablend_dsl.checker.signs import at_each_origin
 from teablend_dsl.diagnostics import Code, Findings
-from teablend_dsl.diagnostics.phrases import exact, figure, literal, percent, with_unit
+from teablend_dsl.diagnostics.phrases import figure, literal, with_unit
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import DEVIATIONS, MeasureKind
@@ -16,8 +17,10 @@ from teablend_dsl.plant.plant import Plant
 
 def advise(plant: Plant, context: Context) -> None:
     findings = context.findings
-    _idle(plant, findings)
+    for lint in (_idle_materials, _idle_processes, _idle_targets, _nothing_to_make):
+        lint(plant, findings)
     warn_of_free_gains(plant, findings)
+    warn_of_misreadings(plant, context)
     for quality, span in context.in_percent.items():
         if bare := context.above_one.get(quality):
             message = f"`{quality}` is a bare number above 1 here, and a percentage elsewhere"
@@ -30,7 +33,7 @@ def advise(plant: Plant, context: Context) -> None:
         _batch_within_demand(product, plant, findings)
 
 
-def _idle(plant: Plant, findings: Findings) -> None:
+def _idle_materials(plant: Plant, findings: Findings) -> None:
     reaching = {name for blend in plant.blends.values() for name in blend.ingredients}
     reaching.update(name for process in plant.processes.values() for name in process.gives)
     given = {
@@ -48,23 +51,45 @@ def _idle(plant: Plant, findings: Findings) -> None:
             findings.warn(
                 Code.NO_EFFECT, each.span, f"no process gives stream `{each.name}`", "Add it to a `gives`."
             )
+
+
+def _idle_processes(plant: Plant, findings: Findings) -> None:
     routed = {name for blend in plant.blends.values() for name in blend.route}
     for process in plant.processes.values():
         if process.name not in routed and not process.gives:
             message = f"process `{process.name}` is in no product's route, so its yield and cost never apply"
             findings.warn(Code.NO_EFFECT, process.span, message, "Add it to a `route`, or remove it.")
+
+
+def _idle_targets(plant: Plant, findings: Findings) -> None:
     in_play = {measure for measure, *_ in plant.pressures()}
     aimed = next((product for product in plant.products.values() if product.targets), None)
     if aimed and not any(measure.kind in DEVIATIONS for measure in in_play):
         message = "no objective or limit uses `deviation`, so the targets do not steer the plan"
         findings.warn(Code.NO_EFFECT, aimed.targets[0].value.span, message, "Add `minimize deviation`.")
-    if plant.objectives[0].name != "profit" and not any(
-        p.price or (p.demand and any(p.demand.low)) for p in plant.products.values()
-    ):
-        first = next(iter(plant.products.values()))
-        if not first.demand and not any(up and not m.is_average for m, up, *_ in plant.pressures()):
-            message = "no product has a demand or a price, so the best plan makes nothing"
-            findings.warn(Code.NO_EFFECT, first.span, message, "Add `demand 100`.")
+
+
+def _nothing_to_make(plant: Plant, findings: Findings) -> None:
+    """Said only where it is sure: nothing asks for a product, and nothing has to be used up."""
+    if any(each.price or each.demand or each.storage for each in plant.products.values()):
+        return
+    for each in plant.materials.values():
+        is_forced = any(ends and any(ends.low) for ends in (each.supply, *each.supply_for.values()))
+        if is_forced or each.storage or each.surplus or any(min(price.values) < 0 for price in each.prices):
+            return
+    for measure, up, down, _ in plant.pressures():
+        is_wanted = up or (down and measure.kind is MeasureKind.TOTAL and _may_be_negative(plant))
+        if is_wanted and not measure.is_average and measure.kind is not MeasureKind.REVENUE:
+            return
+    message = "no product has a demand or a price, so the best plan makes nothing"
+    findings.warn(Code.NO_EFFECT, next(iter(plant.products.values())).span, message, "Add `demand 100`.")
+
+
+def _may_be_negative(plant: Plant) -> bool:
+    tables = (
+        scores for each in plant.materials.values() for scores in (each.scores, *each.scores_for.values())
+    )
+    return bool(plant.computed) or any(min(values) < 0 for scores in tables for values in scores.values())
 
 
 def _limit_in_reach(limit: Limit, plant: Plant, findings: Findings) -> None:
@@ -95,7 +120,7 @@ def _limit_in_reach(limit: Limit, plant: Plant, findings: Findings) -> None:
                 value = margin - form.constant[period]
                 value = limit.blending.natural(value) if limit.blending else value
                 message += f": the nearest is `{names[margins.index(margin)]}`, at "
-                message += percent(value, 6) if limit.bound.percent else exact(value)
+                message += plant.notation(limit).text(value, 6)
             when = f" in {plant.period_name(period)}" if plant.settings.periods else ""
             hint = f"So none of it can be made{when}. Ease the limit, or add a source that meets it."
             findings.warn(Code.OUT_OF_REACH, limit.span, message, hint)

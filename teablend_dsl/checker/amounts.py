@@ -7,7 +7,7 @@ from teablend_dsl.plant.units import TON, UNITS, Unit, could_be_same_currency, u
 
 class Amounts:
     def __init__(self, findings: Findings, unit: str = "", currency: str = "") -> None:
-        self._findings, self._label = findings, unit
+        self._findings, self.label = findings, unit
         self._own = known if (known := unit_named(unit)) and known.is_amount else None
         self._first: tuple[Unit, Span] | None = None
         self._currency: tuple[str, Span | None] | None = (currency, None) if currency else None
@@ -26,10 +26,8 @@ class Amounts:
                 )
                 hint = f"Say which to count in: `model {{ unit {own.name} }}`."
                 raise self._refusal(unit, Mistake(Code.UNITS_DISAGREE, span, message, hint, first))
-            if self._label and first is span:
-                message = (
-                    f"{unit.name} cannot be converted to `{self._label}`, so they were taken as the same"
-                )
+            if self.label and first is span:
+                message = f"{unit.name} cannot be converted to `{self.label}`, so they were taken as the same"
                 self._findings.warn(
                     Code.UNITS_DISAGREE, span, message, "Give the model a unit such as kg or t."
                 )
@@ -42,6 +40,16 @@ class Amounts:
         if unit.size != own.size:
             self.note_conversion(span, unit, own)
         return unit.size / own.size
+
+    def check_is_known(self, span: Span) -> None:
+        """For the true amount of a quality, whose unit need not be that of the blend."""
+        if not self._own and self._first and self._first[1][1:3] == span[1:3] and not self.label:
+            message = (
+                f"the model has no unit, so all its amounts were taken to be in {self._first[0].name} too"
+            )
+            self._findings.warn(
+                Code.UNITS_DISAGREE, span, message, "Say which they are in: `model { unit kg }`."
+            )
 
     def _ask_about_ton(self, unit: Unit, own: Unit, span: Span) -> None:
         message = "a `ton` may be 1,000 kg, 2,000 lb or 2,240 lb"

@@ -10,6 +10,7 @@ from teablend_dsl.checker.pairs import narrowed_field, read_pairs
 from teablend_dsl.checker.schema import Size
 from teablend_dsl.checker.storage import check_storage
 from teablend_dsl.diagnostics import Code, Mistake, ceilings
+from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.blends import Blend, Target, Within
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.stated import Range
@@ -98,7 +99,9 @@ def _recipe(fields: Fields) -> dict[str, float] | None:
 
 
 def _within(fields: Fields, demand: Range | None) -> Within | None:
-    stated = fields.get("demand")
+    stated, edit = fields.get("demand"), fields.context.edit
+    if demand and edit.is_within and edit.is_at(demand.span):
+        return Within(tuple(map(min, edit.values, demand.low)), edit.values, False, demand.span)
     if not (stated and stated.suffixes and demand):
         return None
     expr = stated.suffixes[0].value
@@ -132,15 +135,34 @@ def _targets(fields: Fields) -> tuple[Target, ...]:
     targets: dict[str, Target] = {}
     for item in fields.items(nodes.Target):
         with context.findings:
-            quality = context.symbols.resolve(item.quality, "quality")
+            quality = _target_quality(item, context)
             if quality in targets:
                 raise stated_twice(
                     f"the target for `{quality}`", item.value.span, targets[quality].value.span
                 )
+
             weight = fields.checked("weight", item.weight).values if item.weight else context.each_period(1.0)
             targets[quality] = Target(quality, context.stated(item.value, quality), weight)
             context.note_spelling(quality, targets[quality].value)
     return tuple(targets.values())
+
+
+def _target_quality(target: nodes.Target, context: Context) -> str:
+    name = target.quality
+    if name.text in context.measure_lets:
+        hint = (
+            "Hold it in a band, with `limit LOW <= … <= HIGH`. A ratio of the blend's averages is "
+            f"`quality {quoted(name.text)} = … on blend`."
+        )
+        raise Mistake(
+            Code.UNKNOWN_NAME, name.span, f"`{name.text}` is a `let`, and a target is on a quality", hint
+        )
+    quality = context.symbols.resolve(name, "quality")
+    if quality in context.on_blend or quality in context.bases:
+        message = f"`{quality}` is a ratio of the blend's averages, so it takes no target"
+        hint = f"Write a band instead: `limit 3 <= {quoted(quality)} <= 5`."
+        raise Mistake(Code.NOT_LINEAR, target.span, message, hint)
+    return quality
 
 
 def _check_amount(product: Blend, fields: Fields) -> None:

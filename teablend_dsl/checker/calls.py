@@ -37,6 +37,7 @@ CALLS = {
     "used": CallRule(INGREDIENTS, True, "the amount drawn, before any loss"),
     "total": CallRule(("quality",), True, "finished amount times score, summed", True),
     "count": CallRule(INGREDIENTS, True, "how many of those ingredients are in use"),
+    "any": CallRule(INGREDIENTS, True, "1 if any of those ingredients is in use, and else 0"),
     "made": CallRule((), True, "the finished amount"),
     "sold": CallRule((), True, "the amount delivered"),
     "change": CallRule((), True, "the part of the current recipe that is swapped"),

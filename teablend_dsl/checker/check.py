@@ -22,7 +22,7 @@ from teablend_dsl.checker.objectives import by_name, check_objectives, with_stre
 from teablend_dsl.checker.overrides import Override, overridden
 from teablend_dsl.checker.processes import check_process
 from teablend_dsl.checker.purchase_terms import left_out
-from teablend_dsl.checker.qualities import check_qualities
+from teablend_dsl.checker.qualities import with_qualities
 from teablend_dsl.checker.settings import check_model, check_solve, labels
 from teablend_dsl.checker.shares import share_limits
 from teablend_dsl.checker.specs import with_specs
@@ -30,6 +30,7 @@ from teablend_dsl.checker.tables import note_conversions, with_tables
 from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.phrases import suggest
 from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.syntax import nodes
@@ -52,10 +53,11 @@ def check_files(
     overrides: Mapping[str, Override],
     without: Sequence[str] = (),
     tables: Mapping[str, nodes.Records] | None = None,
+    edit: Edit | None = None,
 ) -> Checked:
     """`texts` stand in for the files at their paths, and `tables` for those of their names."""
     findings = Findings()
-    gatherer, context = Gatherer(findings, texts, tables or {}), Context(findings)
+    gatherer, context = Gatherer(findings, texts, tables or {}), Context(findings, edit)
     with findings:
         declarations = gatherer.file(path)
         findings.raise_errors()
@@ -119,7 +121,7 @@ def _check(
             _blocks(declarations, "solve"), context, len(stated or plant.objectives) + added
         ),
         quality_units=context.quality_units.units,
-        percent_qualities=frozenset(context.in_percent.keys() - context.above_one.keys()),
+        percent_qualities=_in_percent(context),
     )
     note_conversions(context)
     check_coherence(plant, context)
@@ -132,6 +134,12 @@ def _check(
     return plant
 
 
+def _in_percent(context: Context) -> frozenset[str]:
+    """The qualities with no unit that are shown in per cent."""
+    written = context.in_percent.keys() - context.above_one.keys()
+    return frozenset(written | (context.quality_units.computed_fractions - context.above_one.keys()))
+
+
 def _network(
     blocks: list[nodes.Block],
     declarations: list[nodes.Declaration],
@@ -139,8 +147,8 @@ def _network(
     without: Sequence[str],
     context: Context,
 ) -> Plant:
+    plant = with_qualities(plant, declarations, context)
     defaults = declare.default_scores(declarations, context)
-    computed, blending = check_qualities(declarations, context)
     processes = {block.name.text: check_process(block, context) for block in _blocks(blocks, "process")}
     materials = {
         block.name.text: check_material(block, context, defaults)
@@ -160,8 +168,6 @@ def _network(
         processes=processes,
         materials=materials,
         groups=context.groups,
-        computed=computed,
-        blending=blending,
     )
     return replace(
         plant,
@@ -176,7 +182,7 @@ def _limits(
     plant: Plant,
     named: bool,
 ) -> tuple[Limit, ...]:
-    objectives = by_name(plant.objectives) if named else {}
+    objectives = by_name(plant.objectives, context) if named else {}
     if "change" in context.features:
         objectives.pop("change", None)  # in a limit, it is that of the product or the period at hand
     found: list[tuple[object, str | None]] = [

@@ -6,7 +6,7 @@ from teablend_dsl.checker.needed_scores import check_scores
 from teablend_dsl.checker.network import check_network
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import exact, listing
-from teablend_dsl.plant.forms import DEVIATIONS, OF_QUALITIES, Measure, MeasureKind
+from teablend_dsl.plant.forms import COUNTS, DEVIATIONS, OF_QUALITIES, Measure, MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.stated import Stated
@@ -15,6 +15,7 @@ from teablend_dsl.plant.stated import Stated
 def check_coherence(plant: Plant, context: Context) -> None:
     check_network(plant, context)
     check_scores(plant, context)
+    _check_ratio_qualities(plant, context)
     for process in plant.processes.values():
         _overtime_costs(process, plant, context)
     for measure, up, down, span in plant.pressures():
@@ -35,6 +36,19 @@ def check_coherence(plant: Plant, context: Context) -> None:
     for quality, span in curved:
         if quality in plant.blending:
             context.findings.add(not_straight(str(quality), span).diagnostics[0])
+
+
+def _check_ratio_qualities(plant: Plant, context: Context) -> None:
+    for process in plant.processes.values():
+        for quality in process.recoveries.keys() & plant.of_blend.keys():
+            message = f"`{quality}` is a ratio of the blend's averages, so it takes no `recovery`"
+            hint = "State its scores as weighed, with no `of`, or put the recovery on its inputs."
+            context.findings.error(Code.FIELDS_DISAGREE, process.span, message, hint)
+    for quality in context.scored.intersection(context.on_blend):
+        message = (
+            f"`{quality}` is computed from the blend's averages, so the sources' scores for it are unused"
+        )
+        context.findings.warn(Code.NO_EFFECT, context.on_blend[quality].span, message, "Remove those scores.")
 
 
 def _overtime_costs(process: Process, plant: Plant, context: Context) -> None:
@@ -129,7 +143,7 @@ def _check_direction(
             " Put a floor on a quality instead." if kind in DEVIATIONS else ""
         )
         raise Mistake(Code.PUSHED_UP, span, f"this asks for more `{kind}`, which is not linear", hint)
-    if up and kind is MeasureKind.COUNT:
+    if up and kind in COUNTS:
         _check_count(measure, span, plant, context)
     if up and kind in (MeasureKind.COST, MeasureKind.SPEND):
         steps = (plant.materials[name].price_steps for name in plant.counted(measure))

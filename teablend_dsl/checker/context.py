@@ -1,18 +1,21 @@
 """What every part of the checker shares: the findings, the names and the periods."""
 
 from teablend_dsl.checker.names import Names
-from teablend_dsl.checker.numbers import Numbers, Quantity
+from teablend_dsl.checker.numbers import Numbers
 from teablend_dsl.checker.quality_units import QualityUnits
+from teablend_dsl.checker.quantities import Quantity
+from teablend_dsl.checker.scales import Converter, Scale
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import listing, plural
+from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.plant.stated import Stated
 from teablend_dsl.syntax import nodes
 
 
 class Context:
-    def __init__(self, findings: Findings) -> None:
-        self.findings = findings
+    def __init__(self, findings: Findings, edit: Edit | None = None) -> None:
+        self.findings, self.edit = findings, edit or Edit()
         self.materials = Names(findings)  # sources, streams, mixes, groups and products
         self.symbols = Names(findings)  # qualities, lets and objectives
         self.processes = Names(findings)
@@ -22,6 +25,12 @@ class Context:
         """`change` and `stretch`, if the model has what they measure."""
         self.numbers = Numbers(self.symbols, findings)
         self.quality_units = QualityUnits(self.numbers, findings)
+        self.converter = Converter(findings)
+        self.objective_scales: dict[str, Scale] = {}
+        self.on_blend: dict[str, nodes.Expr] = {}
+        """The formula of each quality that is worked out from a blend's averages."""
+        self.bases: dict[str, str] = {}
+        """For each quality that is `of` another, that other."""
         self.periods: tuple[str, ...] = ()
         self.groups: dict[str, frozenset[str]] = {}
         self.in_percent: dict[str, Span] = {}

@@ -6,7 +6,7 @@ from contextlib import suppress
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.overrides import Override, check_names, spelt_override
 from teablend_dsl.checker.schema import FIELDS
-from teablend_dsl.diagnostics import Mistake, ModelError, SettingError
+from teablend_dsl.diagnostics import Code, Mistake, ModelError, SettingError
 from teablend_dsl.diagnostics.phrases import listing, suggest
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.parser import parse
@@ -127,7 +127,29 @@ def _replaced(
             kept.append(item)
         elif isinstance(item, nodes.Field) and isinstance(new, nodes.Field):
             new = new._replace(suffixes=new.suffixes or item.suffixes)
+            _warn_if_range_is_lost(item, new, context)
     return (*kept, new)
+
+
+def _warn_if_range_is_lost(old: nodes.Field, new: nodes.Field, context: Context) -> None:
+    """A lone number is the most for a supply, and exact for a demand or a share."""
+
+    def ranges(field: nodes.Field) -> list[nodes.Between]:
+        values = field.values[0].items if isinstance(field.values[0], nodes.Listed) else field.values[:1]
+        return [each for each in values if isinstance(each, nodes.Between)]
+
+    if not old.values or ranges(new):
+        return
+    key, text = new.key.text, new.values[0].span.text
+    if key == "supply" and any(each.low and each.low[:1] != (0,) for each in ranges(old)):
+        message = "this supply had a least amount, and a lone number is only the most"
+        hint = f"For exactly that much, set it to `{text}..{text}`. For at most, write `..{text}`."
+    elif key != "supply" and ranges(old):
+        message = f"this {key} was a range, and a lone number is exact"
+        hint = f"For at most, set it to `..{text}`, and for at least, `{text}..`. `{text}..{text}` is exact."
+    else:
+        return
+    context.findings.warn(Code.FIELDS_DISAGREE, new.span, message, hint, old.span)
 
 
 def sources_named(names: Sequence[str], context: Context) -> set[str]:

@@ -7,9 +7,9 @@ from typing import TypeVar
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.names import INGREDIENTS, Names
 from teablend_dsl.checker.schema import FIELDS, Size
-from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.diagnostics import Code, Mistake, Span, deadline
 from teablend_dsl.diagnostics.phrases import exact, listing, literal, ticked
-from teablend_dsl.plant.stated import Range, Series, Stated
+from teablend_dsl.plant.stated import Range, Stated, Tolerance
 from teablend_dsl.syntax import nodes
 
 ItemKind = TypeVar("ItemKind", nodes.Storage, nodes.Target, nodes.Limit)
@@ -62,6 +62,7 @@ def suffixes_of(suffixes: Sequence[nodes.Suffix], allowed: Sequence[str], what: 
 
 class Fields:
     def __init__(self, context: Context, kind: str, owner: str, items: Iterable[nodes.Item]) -> None:
+        deadline.check()
         self.context, self.owner, self._rules = context, owner, FIELDS[kind]
         self._plain: dict[str, nodes.Field] = {}
         self._narrowed: list[tuple[nodes.Field, nodes.Scope]] = []
@@ -138,16 +139,13 @@ class Fields:
             raise Mistake(
                 Code.WRONG_VALUE, value.span, f"`{key}` cannot change by period", "Write one number."
             )
-        stated = self.checked(key, value, signed)
-        return stated._replace(tolerance=self._tolerance(field, stated.values))
+        stated = self.context.edit.number(value.span, None, self.checked(key, value, signed))
+        return stated.with_tolerance(tolerance) if (tolerance := self._tolerance(field)) else stated
 
-    def _tolerance(self, field: nodes.Field, values: Series) -> Series | None:
+    def _tolerance(self, field: nodes.Field) -> Tolerance | None:
         expr = next((value for word, value in field.suffixes if word.text == "tolerance"), None)
-        if expr is None:
-            return None
-        return read_tolerance(
-            self.context.stated(expr), values, is_amount=self._size(field.key.text) is Size.AMOUNT
-        )
+        is_amount = self._size(field.key.text) is Size.AMOUNT
+        return read_tolerance(self.context.stated(expr), is_amount) if expr else None
 
     def _size(self, key: str) -> Size:
         return self._rules[key].size if key in self._rules else Size.PLAIN
@@ -215,9 +213,8 @@ class Fields:
 
     def read_range(self, field: nodes.Field) -> Range:
         """A lone number is the most for a supply, and exact for a demand or a share."""
-        ends = self._ends(field)
-        below, above = (self._tolerance(field, values) for values in (ends.low, ends.high))
-        return ends._replace(tolerances=(below, above)) if below and above else ends
+        ends = self.context.edit.range(self._ends(field))
+        return ends.with_tolerance(tolerance) if (tolerance := self._tolerance(field)) else ends
 
     def _ends(self, field: nodes.Field) -> Range:
         value = field.values[0]
@@ -292,16 +289,11 @@ class Fields:
         return self.context.materials.resolve(scope.subject, "product", "mix")
 
 
-def read_tolerance(tolerance: Stated, values: Series, is_amount: bool) -> Series:
+def read_tolerance(tolerance: Stated, is_amount: bool) -> Tolerance:
     """On an amount, a per cent is of that amount."""
     if min(tolerance.values) < 0:
         message = f"a tolerance cannot be negative, and this is {exact(min(tolerance.values))}"
         raise Mistake(
             Code.OUT_OF_RANGE, tolerance.span, message, "Write how far it may be missed: 0 or more."
         )
-    if not (is_amount and tolerance.percent):
-        return tolerance.values
-    return tuple(
-        part * abs(value) if value < math.inf else 0.0
-        for part, value in zip(tolerance.values, values, strict=True)
-    )
+    return Tolerance(tolerance.values, is_amount and tolerance.percent)

@@ -61,6 +61,10 @@ QUALITY_OPTIONS = _by_word(
     Entry("in mg/kg", "the quality's unit"),
     Entry("default 0", "the score of a source that states none"),
     Entry("blends power 1.25", "a blending index: `log`, or a power of the scores, is what averages"),
+    Entry("of dm", "its scores, limits and results are for each unit of that quality, such as dry matter"),
+    Entry(
+        "on blend", "after a formula: it takes the blend's averages. With `on source`, each source's scores"
+    ),
 )
 TABLE_OPTIONS = _by_word(
     Entry('sheet "Outside"', "without it, the first visible sheet that has a header is read"),

@@ -2,19 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 
+from teablend_dsl.checker.comparands import Comparand, number_beside
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.fields import suffixes_of
 from teablend_dsl.checker.lets import SUMS
 from teablend_dsl.checker.measures import MeasureReader
-from teablend_dsl.checker.ratios import Ratio, difference
+from teablend_dsl.checker.ratios import Ratio
+from teablend_dsl.checker.scales import Hold, Scale
 from teablend_dsl.checker.signs import could_be_negative
 from teablend_dsl.checker.uncertainty import both_sides, with_confidence, with_tolerance
 from teablend_dsl.diagnostics import Code, Mistake, Span
-from teablend_dsl.diagnostics.phrases import listing, quoted
+from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, WHOLE_PLAN, Form, MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Stated
+from teablend_dsl.plant.units import Notation
 from teablend_dsl.syntax import nodes
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
@@ -29,48 +32,66 @@ def check_limit(
             Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint
         )
     reader = MeasureReader(context, product, objectives)
-    values = reader.read_all(limit.terms)
+    reader.read_all(limit.terms)  # so that the errors of both sides are reported
     suffixes = suffixes_of(limit.suffixes, ("tolerance", "with"), "a limit")
     sides = []
-    for position, sense in enumerate(limit.senses):
-        left, right = position, position + 1
-        if reader.is_number(limit.terms[left]):
-            left, right, sense = right, left, _MIRRORED[sense]
-        compared = limit.terms[position : position + 2]
-        ratio, subject = values[left], _text(limit.terms[left])
-        if reader.is_number(limit.terms[left]):
-            hint = "Put a measure on one side, such as a quality or `used(x)`."
-            raise Mistake(Code.WRONG_VALUE, limit.span, "this limit compares two plain numbers", hint)
-        if reader.is_number(limit.terms[right]):
-            bound = reader.beside(limit.terms[right], ratio)
-        else:
-            ratio = difference(ratio, values[right], limit.span)
-            other = limit.terms[right]
-            is_sum = isinstance(other, nodes.Chain) and any(sign in "+-" for sign, _ in other.rest)
-            subject += f" - ({_text(other)})" if is_sum else f" - {_text(other)}"
-            bound = Stated(context.each_period(0.0), limit.span)
-        unit = reader.unit_of(ratio)
-        if limit.basis:
-            ratio, subject = _on_basis(ratio, limit.basis, reader, context), f"{subject} / {limit.basis.text}"
-        side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span, unit)
-        _warn_of_units(side, context)
+    for position in range(len(limit.senses)):
+        side, ratio = _side(limit, position, product, reader, context)
         if not limit.overall:
+            compared = limit.terms[position : position + 2]
             side = side._replace(overall=_covers_all_periods(side, compared, context, objectives))
         side = _with_blending(side, plant)
         if "tolerance" in suffixes:
-            side = with_tolerance(side, reader.beside(suffixes["tolerance"], ratio))
+            side = with_tolerance(side, suffixes["tolerance"], ratio.scale, context)
         if "with" in suffixes:
             side = with_confidence(side, context.stated(suffixes["with"]), plant, context)
         _check_linear(side, ratio.denominator_span, context, plant)
-        if (quality := side.sole_measure) and quality.kind is MeasureKind.AVERAGE and quality.subject:
-            context.note_spelling(quality.subject, bound)
-        if quality and quality.kind is MeasureKind.SHARE and limit.span.in_table and max(bound.values) > 1:
-            hint = "Write a share with its per cent sign, or give the table a `unit` column."
-            raise Mistake(
-                Code.MISSING_PERCENT, limit.span, f"a share of {limit.span.text} is more than the whole", hint
-            )
+        _check_spelling(side, context)
         sides += both_sides(side)
     return sides
+
+
+def _side(
+    limit: nodes.Limit, position: int, product: str | None, reader: MeasureReader, context: Context
+) -> tuple[Limit, Ratio]:
+    """One comparison, as measures on the left and a number on the right."""
+    left, right, sense = *limit.terms[position : position + 2], limit.senses[position]
+    if reader.is_number(left):
+        left, right, sense = right, left, _MIRRORED[sense]
+    if reader.is_number(left):
+        hint = "Put a measure on one side, such as a quality or `used(x)`."
+        raise Mistake(Code.WRONG_VALUE, limit.span, "this limit compares two plain numbers", hint)
+    subject = _text(left)
+    if reader.is_number(right):
+        ratio = reader.settled(reader.read(left), left.span)
+        bound, notation, to_written = number_beside(right, ratio.scale, context)
+    else:
+        ratio = reader.sum_of((left, right), ("+", "-"), limit.span)
+        is_sum = isinstance(right, nodes.Chain) and any(sign in "+-" for sign, _ in right.rest)
+        subject += f" - ({_text(right)})" if is_sum else f" - {_text(right)}"
+        bound, notation, to_written = _zero(ratio.scale, limit.span, context)
+    if limit.basis:
+        ratio, subject = _on_basis(ratio, limit.basis, reader, context), f"{subject} / {limit.basis.text}"
+    bound = context.edit.number(limit.span, sense, bound, subject)
+    side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span)
+    return side._replace(notation=notation, to_written=to_written), ratio
+
+
+def _zero(scale: Scale, span: Span, context: Context) -> Comparand:
+    """The number of a limit that has measures on both sides."""
+    zero = Stated(context.each_period(0.0), span)
+    is_average = scale.unit and scale.hold is Hold.OWN and not scale.amounts and scale.owed == 1
+    return Comparand(zero, Notation(scale.unit.name if scale.unit and is_average else None))
+
+
+def _check_spelling(limit: Limit, context: Context) -> None:
+    sole = limit.sole_measure
+    if sole and sole.kind is MeasureKind.AVERAGE and sole.subject:
+        context.note_spelling(sole.subject, limit.bound)
+    if sole and sole.kind is MeasureKind.SHARE and limit.span.in_table and max(limit.bound.values) > 1:
+        hint = "Write a share with its per cent sign, or give the table a `unit` column."
+        message = f"a share of {limit.span.text} is more than the whole"
+        raise Mistake(Code.MISSING_PERCENT, limit.span, message, hint)
 
 
 def _with_blending(limit: Limit, plant: Plant) -> Limit:
@@ -102,19 +123,11 @@ def _on_basis(ratio: Ratio, basis: nodes.Name, reader: MeasureReader, context: C
         context.findings.warn(
             Code.MIXED_PERCENT, basis.span, message, f"If they are per cent, write `quality {quality} in %`."
         )
-    return Ratio(ratio.numerator, below.times(context.each_period(unit.size)) if unit else below, basis.span)
-
-
-def _warn_of_units(limit: Limit, context: Context) -> None:
-    units = context.quality_units.units
-    names = {unit.name: None for each in limit.measures() if (unit := units.get(str(each.subject)))}
-    if len(names) > 1 and not limit.span.in_table:
-        message = (
-            f"this limit sets qualities in {listing(list(names))} against each other, each as its own number"
-        )
-        context.findings.warn(
-            Code.UNITS_DISAGREE, limit.span, message, "Give them one unit: `quality NAME in %`."
-        )
+    if ratio.denominator:
+        message = "this quality has a basis of its own, so the table needs none"
+        raise Mistake(Code.FIELDS_DISAGREE, basis.span, message, "Remove the `basis`.")
+    below = below.times(context.each_period(unit.size)) if unit else below
+    return ratio._replace(denominator=below, denominator_span=basis.span)
 
 
 def _covers_all_periods(

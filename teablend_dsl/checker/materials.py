@@ -10,6 +10,7 @@ from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import exact
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.stated import Series, Stated
+from teablend_dsl.plant.units import PERCENT, unit_named
 from teablend_dsl.syntax import nodes
 
 
@@ -90,8 +91,20 @@ def _scores(
                     context.note_spelling(quality, stated)
                     values[quality] = stated.values
                     if sd:
+                        _check_unit_of_spread(sd, value, quality, context)
                         spreads[product, quality] = _spread(context.stated(sd, quality), stated)
     return scores, spreads
+
+
+def _check_unit_of_spread(sd: nodes.Expr, score: nodes.Expr, quality: str, context: Context) -> None:
+    own = context.quality_units.units.get(quality)
+    if own and isinstance(sd, nodes.Number) and isinstance(score, nodes.Number):
+        unit, is_bare = PERCENT if score.percent else unit_named(score.unit), not (sd.percent or sd.unit)
+        if is_bare and sd.value and unit and unit.size != own.size:
+            message = (
+                f"this `sd` was read in {own.name}, as `{quality}` is, though its score is in {unit.name}"
+            )
+            context.findings.warn(Code.UNITS_DISAGREE, sd.span, message, "Write its unit after it.")
 
 
 def _spread(sd: Stated, score: Stated) -> Series:

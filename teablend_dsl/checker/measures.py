@@ -1,24 +1,28 @@
 """Reads the expression of a limit or objective into a linear form, or a ratio of two."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from teablend_dsl.checker.calls import CALLS, measure_of
+from teablend_dsl.checker.comparands import number_beside
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.lets import SUMS
-from teablend_dsl.checker.numbers import Quantity, check_arguments, finite
-from teablend_dsl.checker.ratios import Ratio, add_ratios, divide, is_constant, multiply, negated
+from teablend_dsl.checker.quantities import Quantity, as_factor, check_arguments, finite
+from teablend_dsl.checker.ratios import Ratio, add_ratios, divide, multiply, negated, scaled
+from teablend_dsl.checker.scales import Hold, Scale, of_product
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
-from teablend_dsl.plant.forms import Arguments, Form, Measure, MeasureKind
-from teablend_dsl.plant.stated import Stated
-from teablend_dsl.plant.units import Dimension, Unit, rescaled
+from teablend_dsl.plant.forms import DEVIATIONS, OF_QUALITIES, Arguments, Form, Measure, MeasureKind
+from teablend_dsl.plant.qualities import as_weighed
+from teablend_dsl.plant.units import Unit
 from teablend_dsl.syntax import nodes
+
+_PLAIN_NUMBERS = (MeasureKind.CHANGE, MeasureKind.STRETCH, *DEVIATIONS)
 
 
 class MeasureReader:
     def __init__(self, context: Context, product: str | None, objectives: Mapping[str, Ratio]) -> None:
         self._context, self._product, self._objectives = context, product, objectives
-        self._lets: dict[str, Ratio | None] = {}
-        """None while one is being read."""
+        self._lets: dict[tuple[str, Unit | None], Ratio | None] = {}
+        """By name and unit. None while one is being read."""
 
     def is_number(self, expr: nodes.Expr) -> bool:
         if isinstance(expr, nodes.Name):
@@ -31,80 +35,112 @@ class MeasureReader:
     def _operands(self, expr: nodes.Expr) -> tuple[nodes.Expr, ...]:
         return self._context.numbers.operands(expr) if isinstance(expr, nodes.Chain) else nodes.operands(expr)
 
-    def unit_of(self, ratio: Ratio) -> Unit | None:
-        """The unit of a sum of averages that all have the same one, or of their ratio to a plain number."""
-        units = self._context.quality_units.units
-        above, below = (
-            {
-                units.get(str(each.subject)) if each.kind is MeasureKind.AVERAGE else None
-                for each in form.leaves()
-            }
-            if form
-            else {None}
-            for form in ratio[:2]
-        )
-        return above.pop() if len(above) == 1 and below == {None} else None
+    def settled(self, ratio: Ratio, span: Span, unit: Unit | None = None) -> Ratio:
+        """With no conversion left to do."""
+        scale, factor = self._context.converter.settled(ratio.scale, span, unit)
+        return scaled(ratio, factor)._replace(scale=scale)
 
-    def beside(self, number: nodes.Expr, ratio: Ratio) -> Stated:
-        """A number that is compared with measures, or added to them, in their unit."""
-        context, unit = self._context, self.unit_of(ratio)
-        first, *others = list(ratio.numerator.leaves()) or [Measure(MeasureKind.MADE)]
-        if unit or (first.kind is MeasureKind.AVERAGE and not others and not ratio.denominator):
-            return context.stated(number, first.subject)
-        found = context.numbers.evaluate(number)
-        unit = (
-            context.quality_units.units.get(str(first.subject)) if first.kind is MeasureKind.TOTAL else None
-        )
-        if unit and (found.amounts == 1 or found.dimension) and unit.dimension is Dimension.PART:
-            found = Quantity(tuple(rescaled(value, 1 / unit.size) for value in found.values), found.listed)
-        return context.as_stated(found, number)
-
-    def read(self, expr: nodes.Expr) -> Ratio:
+    def read(self, expr: nodes.Expr, unit: Unit | None = None) -> Ratio:
+        """`unit` is that of what it is added to or compared with, where that is known."""
         if self.is_number(expr):
             return Ratio(Form({}, self._context.stated(expr).values))
         match expr:
             case nodes.Name():
-                return self._named(expr)
+                return self._named(expr, unit)
             case nodes.Call() if expr.function.text in nodes.ARITHMETIC:
-                return Ratio(self._extreme(expr))
+                return self._extreme(expr, unit)
             case nodes.Call():
-                return Ratio(self._form(measure_of(expr, self._product, self._context), expr.span))
+                return self._measured(measure_of(expr, self._product, self._context), expr.span)
             case nodes.Negative():
-                inner = self.read(expr.operand)
-                return inner._replace(numerator=inner.numerator.negated())
+                return negated(self.read(expr.operand, unit))
+            case nodes.Chain() if not expr.rest:
+                return self.read(expr.first, unit)
+            case nodes.Chain() if expr.rest[0][0] in "+-":
+                return self.sum_of(
+                    self._operands(expr), ["+", *(sign for sign, _ in expr.rest)], expr.span, unit
+                )
             case nodes.Chain():
-                return self._chain(expr)
+                return self._product_of(expr, unit)
         hint = "Multiply the measure by a list of numbers: `[1, 2] * used(x)`."
         raise Mistake(Code.NOT_LINEAR, expr.span, "a list holds numbers, not measures", hint)
 
-    def read_all(self, exprs: tuple[nodes.Expr, ...]) -> list[Ratio]:
+    def read_all(self, exprs: Sequence[nodes.Expr], unit: Unit | None = None) -> list[Ratio]:
         parts = []
         for expr in exprs:
             with self._context.findings:
-                parts.append(self.read(expr))
+                parts.append(self.read(expr, unit))
         if len(parts) < len(exprs):
             raise Mistake
         return parts
 
-    def _chain(self, chain: nodes.Chain) -> Ratio:
-        operands, signs = self._operands(chain), [sign for sign, _ in chain.rest]
-        result, *parts = read = self.read_all(operands)
+    def _terms(self, exprs: Sequence[nodes.Expr], span: Span, unit: Unit | None) -> tuple[list[Ratio], Scale]:
+        """Terms that are added or compared, in one unit."""
+        context, parts = self._context, self.read_all(exprs, unit)
+        measured = [index for index, expr in enumerate(exprs) if not self.is_number(expr)]
+        own = next((parts[each].scale.unit for each in measured if parts[each].scale.hold is Hold.OWN), None)
+        if own and own != unit and any(parts[each].scale.is_mixed for each in measured):
+            parts = self.read_all(exprs, own)
+        scales = [parts[each].scale for each in measured]
+        scale, factors = context.converter.aligned(scales, span, unit)
+        if any(each.unit and each.hold is Hold.TRUE_VALUE and not each.qualities for each in scales):
+            for each in scales:
+                context.quality_units.check_are_fractions(each, span)
+        found = {each: scaled(parts[each], factor) for each, factor in zip(measured, factors, strict=True)}
+        return [
+            found.get(index) or Ratio(Form({}, number_beside(expr, scale, context).stated.values))
+            for index, expr in enumerate(exprs)
+        ], scale
+
+    def sum_of(
+        self, exprs: Sequence[nodes.Expr], signs: Sequence[str], span: Span, unit: Unit | None = None
+    ) -> Ratio:
+        terms, scale = self._terms(exprs, span, unit)
+        signed = [negated(term) if sign == "-" else term for sign, term in zip(signs, terms, strict=True)]
+        return add_ratios(signed, span)._replace(scale=scale)
+
+    def _product_of(self, chain: nodes.Chain, unit: Unit | None) -> Ratio:
+        context, operands = self._context, self._operands(chain)
+        parts, signs = self.read_all(operands, unit), ["*", *(sign for sign, _ in chain.rest)]
         if "^" in signs:
             hint = "Raise the scores to that power instead, as a quality of its own (a blending index)."
             raise Mistake(Code.NOT_LINEAR, chain.span, "a power of a measure is not linear", hint)
-        if "+" in signs or "-" in signs:
-            measured = next(part for part in read if not is_constant(part))
-            result, *parts = (
-                Ratio(Form({}, self.beside(operand, measured).values)) if self.is_number(operand) else part
-                for operand, part in zip(operands, read, strict=True)
-            )
-            signed = [negated(part) if sign == "-" else part for sign, part in zip(signs, parts, strict=True)]
-            return add_ratios([result, *signed], chain.span)
-        for (sign, operand), part in zip(chain.rest, parts, strict=True):
+        factors: list[Scale | Quantity] = [part.scale for part in parts]
+        for index, operand in enumerate(operands):
+            if self.is_number(operand):
+                factors[index] = number = as_factor(context.numbers.evaluate(operand))
+                parts[index] = Ratio(Form({}, context.as_stated(number, operand).values))
+        result = parts[0]
+        for (sign, operand), part in zip(chain.rest, parts[1:], strict=True):
             result = multiply(result, part, chain.span) if sign == "*" else divide(result, part, operand.span)
             for weights in (*result.numerator.terms.values(), result.numerator.constant):
                 finite(max(map(abs, weights)), chain.span)
-        return result
+        return result._replace(scale=of_product(list(zip(signs, factors, strict=True))))
+
+    def _measured(self, measure: Measure, span: Span) -> Ratio:
+        context, quality = self._context, str(measure.subject)
+        scale = context.quality_units.scale(quality) if measure.kind in OF_QUALITIES else Scale()
+        if measure.kind is MeasureKind.TOTAL and quality in context.on_blend:
+            message = f"`{quality}` is computed from the blend's averages, so it has no total"
+            raise Mistake(Code.NOT_LINEAR, span, message, "Take the totals of what it is computed from.")
+        if measure.kind is MeasureKind.TOTAL and quality in context.bases:
+            measure = measure._replace(subject=as_weighed(quality))
+        is_amount = not measure.is_average and measure.kind not in _PLAIN_NUMBERS
+        return Ratio(self._form(measure, span), scale=scale._replace(amounts=int(is_amount)))
+
+    def average(self, quality: str, span: Span) -> Ratio:
+        """A blend's value of a quality. With a basis, or a formula `on blend`, it may be a ratio."""
+        context, units = self._context, self._context.quality_units
+        own = self._measured(Measure(MeasureKind.AVERAGE, quality, self._product), span)
+        if quality in context.invalid and quality in context.on_blend:
+            raise Mistake
+        if basis := context.bases.get(quality):
+            above, below = (self.average(each, span) for each in (as_weighed(quality), basis))
+            return Ratio(above.numerator, scaled(below, below.scale.size).numerator, span, own.scale)
+        if formula := context.on_blend.get(quality):
+            unit = units.scale(quality).unit
+            found = self.settled(self._remembered(quality, formula, span, unit), formula.span, unit)
+            return found._replace(scale=own.scale)
+        return own
 
     def _form(self, measure: Measure, span: Span) -> Form:
         if measure.is_average and measure.product is None:
@@ -122,42 +158,49 @@ class MeasureReader:
         each = self._context.each_period
         return Form({measure: each(1.0)}, each(0.0), {measure: span})
 
-    def _extreme(self, call: nodes.Call) -> Form:
+    def _extreme(self, call: nodes.Call, unit: Unit | None) -> Ratio:
         check_arguments(call)
-        read = self.read_all(call.arguments)
-        if any(part.denominator for part in read):
+        terms, scale = self._terms(call.arguments, call.span, unit)
+        if any(term.denominator for term in terms):
             message = f"`{call.function.text}` of a ratio is not linear"
             raise Mistake(Code.NOT_LINEAR, call.span, message, "Write a limit on the ratio for each side.")
-        measured = next(part for part in read if not is_constant(part))
-        forms = [
-            Form({}, self.beside(each, measured).values) if self.is_number(each) else part.numerator
-            for each, part in zip(call.arguments, read, strict=True)
-        ]
+        forms = [term.numerator for term in terms]
         kind = MeasureKind.LEAST if call.function.text == "min" else MeasureKind.MOST
         arguments = Arguments((*forms, forms[0].negated()) if call.function.text == "abs" else tuple(forms))
         measure, each = Measure(kind, call.function.text, self._product, arguments), self._context.each_period
-        return Form({measure: each(1.0)}, each(0.0), {measure: call.span})
+        return Ratio(Form({measure: each(1.0)}, each(0.0), {measure: call.span}), scale=scale)
 
-    def _named(self, name: nodes.Name) -> Ratio:
-        text = self._context.symbol(name)
+    def _named(self, name: nodes.Name, unit: Unit | None) -> Ratio:
+        context, text = self._context, self._context.symbol(name)
         if text in self._objectives:
             form = self._objectives[text].numerator
             return self._objectives[text]._replace(
                 numerator=form._replace(spans=dict.fromkeys(form.terms, name.span))
             )
-        if text not in self._context.measure_lets or text in SUMS:
-            return Ratio(self._name(name))
-        if text not in self._lets:
+        if text in context.measure_lets and text not in SUMS:
+            return self._remembered(text, context.measure_lets[text], name.span, unit)
+        if context.symbols.kind(text) == "quality" and (self._product is not None or text not in SUMS):
+            return self.average(text, name.span)
+        if text == "profit" and context.symbols.kind(text) != "let":
+            revenue, cost = (
+                self._measured(Measure(kind), name.span) for kind in (MeasureKind.REVENUE, MeasureKind.COST)
+            )
+            return revenue._replace(numerator=revenue.numerator.minus(cost.numerator))
+        return self._measured(self._plain_measure(name), name.span)
+
+    def _remembered(self, name: str, expr: nodes.Expr, span: Span, unit: Unit | None) -> Ratio:
+        """A `let` or a formula, read once however often it is used."""
+        if (name, unit) not in self._lets:
             if list(self._lets.values()).count(None) > ceilings.NESTING:
                 message = f"`let`s with measures are nested more than {ceilings.NESTING} deep"
-                raise Mistake(Code.TOO_LARGE, name.span, message, "Write some of them out.")
-            self._lets[text] = None
-            self._lets[text] = self.read(self._context.measure_lets[text])
-        if not (found := self._lets[text]):
+                raise Mistake(Code.TOO_LARGE, span, message, "Write some of them out.")
+            self._lets[name, unit] = None
+            self._lets[name, unit] = self.read(expr, unit)
+        if not (found := self._lets[name, unit]):
             raise Mistake  # a cycle or an error, which is already reported
         return found
 
-    def _name(self, name: nodes.Name) -> Form:
+    def _plain_measure(self, name: nodes.Name) -> Measure:
         text, span = self._context.symbol(name), name.span
         kind = self._context.symbols.kind(text)
         if text in ("change", "stretch") and kind in (None, "objective"):
@@ -166,20 +209,12 @@ class MeasureReader:
                     "Add `current { … }` to a product." if text == "change" else "Give a limit a `tolerance`."
                 )
                 raise Mistake(Code.UNKNOWN_NAME, span, f"nothing in this model has a `{text}`", hint)
-            return self._form(
-                Measure(MeasureKind(text), None, self._product if text == "change" else None), span
-            )
-        if kind == "quality" and (self._product is not None or text not in SUMS):
-            return self._form(Measure(MeasureKind.AVERAGE, text, self._product), span)
+            return Measure(MeasureKind(text), None, self._product if text == "change" else None)
         if kind == "let":
             message = f"`{text}` could be your `let` or the plan's own {text}"
             raise Mistake(Code.AMBIGUOUS_NAME, span, message, "Rename the `let`.")
-        if text == "profit":
-            return self._form(Measure(MeasureKind.REVENUE), span).minus(
-                self._form(Measure(MeasureKind.COST), span)
-            )
         if text in SUMS:
-            return self._form(Measure(MeasureKind(text)), span)
+            return Measure(MeasureKind(text))
         if text in self._context.invalid and kind == "objective":
             raise Mistake
         raise Mistake(

@@ -3,11 +3,11 @@
 Any other may be missing or unreadable.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.diagnostics import Code, Diagnostic, Span, ceilings
+from teablend_dsl.diagnostics import Code, Diagnostic, Span, ceilings, deadline
 from teablend_dsl.diagnostics.diagnostic import cells
 from teablend_dsl.diagnostics.phrases import listing, plural, quoted, ticked
 from teablend_dsl.plant.blends import Blend
@@ -45,9 +45,7 @@ def check_scores(plant: Plant, context: Context) -> None:
         lacking: dict[tuple[str, str], list[str]] = {}
         for name in products:
             for material, way in plant.ways(plant.blends[name]):
-                missing = (
-                    [] if material.is_left_out else list(_missing(quality, material, way[0].name, plant))
-                )
+                missing = [] if material.is_left_out else _missing(quality, material, way[0].name, plant)
                 for each in missing:
                     lacking.setdefault((material.name, each), []).append(name)
                 if not (missing or is_plain or material.is_left_out or material.name in context.invalid):
@@ -57,23 +55,27 @@ def check_scores(plant: Plant, context: Context) -> None:
             _report(_Gap(source, each, list(dict.fromkeys(names)), span, products[names[0]]), context)
 
 
-def _plain_qualities(quality: str, plant: Plant) -> set[str]:
-    used = plant.computed[quality].qualities if quality in plant.computed else None
-    return {quality} if used is None else {plain for each in used for plain in _plain_qualities(each, plant)}
+def _plain_qualities(
+    quality: str, plant: Plant, is_stated: Callable[[str], bool] = lambda _: False
+) -> list[str]:
+    """Those that a quality is computed from in the end, but for any whose score `is_stated`."""
+    found, waiting = dict[str, None](), [quality]
+    while waiting:
+        if (name := waiting.pop()) not in found and not is_stated(name):
+            found[name] = None
+            waiting += plant.computed[name].qualities[::-1] if name in plant.computed else ()
+    return [name for name in found if name not in plant.computed]
 
 
-def _missing(quality: str, material: Material, product: str, plant: Plant) -> Iterator[str]:
-    if material.score(quality, product) is None and quality not in plant.computed:
-        yield quality
-    elif material.score(quality, product) is None:
-        for each in dict.fromkeys(plant.computed[quality].qualities):
-            yield from _missing(each, material, product, plant)
+def _missing(quality: str, material: Material, product: str, plant: Plant) -> list[str]:
+    return _plain_qualities(quality, plant, lambda name: material.score(name, product) is not None)
 
 
 def _check_value(
     quality: str, material: Material, way: Sequence[Blend], plant: Plant, context: Context
 ) -> None:
     for period in plant.periods:
+        deadline.check()
         oldest = int(min(period, material.storage.oldest)) if material.storage and material.ageing else 0
         for score in (plant.score(quality, material, way, period, age) or 0.0 for age in range(oldest + 1)):
             if not abs(score) <= ceilings.LARGEST_NUMBER:

@@ -37,7 +37,7 @@ def check_objectives(
     objectives: list[Objective] = []
     for objective in stated:
         with context.findings:
-            objectives.append(_check(objective, context, by_name(objectives)))
+            objectives.append(_check(objective, context, by_name(objectives, context)))
         name = _name(objective)
         if name.text not in (done.name for done in objectives) and not context.symbols.kind(name.text):
             with context.findings:
@@ -48,8 +48,11 @@ def check_objectives(
     return tuple(objectives)
 
 
-def by_name(objectives: Iterable[Objective]) -> dict[str, Ratio]:
-    return {each.name: Ratio(each.form, each.denominator, each.span) for each in objectives}
+def by_name(objectives: Iterable[Objective], context: Context) -> dict[str, Ratio]:
+    scales = context.objective_scales
+    return {
+        each.name: Ratio(each.form, each.denominator, each.span, scales[each.name]) for each in objectives
+    }
 
 
 def with_stretch(plant: Plant, context: Context) -> tuple[Objective, ...]:
@@ -75,7 +78,10 @@ def _check(objective: nodes.Objective, context: Context, earlier: dict[str, Rati
     name, span = _name(objective), objective.value.span
     fields = Fields(context, "objective", f"objective `{name.text}`", objective.items)
     best, worst = (fields.number(key, signed=True, single=True) for key in ("best", "worst"))
-    form, denominator, _ = MeasureReader(context, None, earlier).read(objective.value)
+    reader = MeasureReader(context, None, earlier)
+    ratio = reader.settled(reader.read(objective.value), span)
+    form, denominator = ratio[:2]
+    context.objective_scales[name.text] = ratio.scale
     if denominator:
         check_overall(denominator, span)
     elif not form.terms:

@@ -1,90 +1,175 @@
-"""Checks `quality ce = …` and `quality rvp blends …`."""
+"""Checks what follows a quality's name: a formula, a basis or a blending index."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.numbers import check_arguments
+from teablend_dsl.checker.formulas import FormulaReader, check_names, inputs_of
+from teablend_dsl.checker.measures import MeasureReader
 from teablend_dsl.diagnostics import Code, Mistake, ceilings
-from teablend_dsl.plant.qualities import Blending, Computation
+from teablend_dsl.diagnostics.phrases import quoted
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.qualities import Blending, Computation, as_weighed
 from teablend_dsl.plant.stated import Stated
+from teablend_dsl.plant.units import FRACTION, Dimension
 from teablend_dsl.syntax import nodes
 
 
-def check_qualities(
-    declarations: Sequence[nodes.Declaration], context: Context
-) -> tuple[dict[str, Computation], dict[str, Blending]]:
-    computed, blending = {}, {}
-    for each in (each for each in declarations if isinstance(each, nodes.Qualities)):
-        for name in each.names:
-            errors = context.findings.errors
-            with context.findings:
-                if each.formula and (each.default or len(each.names) > 1):
-                    hint = (
-                        "Give it a line of its own. "
-                        "A default belongs to the qualities that it is computed from."
-                    )
-                    raise Mistake(
-                        Code.FIELDS_DISAGREE,
-                        name.span,
-                        "a computed quality stands alone, with no default",
-                        hint,
-                    )
-                if each.formula:
-                    computed[name.text] = Computation(tuple(_steps(each.formula, context)), each.formula.span)
-                if each.blends:
-                    blending[name.text] = _blending(each.power, context)
-            if context.findings.errors > errors:
-                context.invalid.add(name.text)
-    for quality in list(computed):
-        if _depth(quality, computed, ()) > ceilings.NESTING:
-            message = f"`{quality}` is computed from itself, or through too many others"
-            context.findings.error(
-                Code.LET_CYCLE, computed.pop(quality).span, message, "Compute it from plain scores."
-            )
+def with_qualities(plant: Plant, declarations: Sequence[nodes.Declaration], context: Context) -> Plant:
+    lines = {
+        name.text: each for each in declarations if isinstance(each, nodes.Qualities) for name in each.names
+    }
+    computed: dict[str, Computation] = {}
+    blending: dict[str, Blending] = {}
+    for quality in _inputs_first(lines, context):
+        line, errors = lines[quality], context.findings.errors
+        with context.findings:
+            if line.blends:
+                blending[quality] = _blending(line, context)
+            if computation := _computation(quality, line, context):
+                computed[quality] = computation
+            if line.basis:
+                computed[as_weighed(quality)] = _on_basis(quality, line.basis, context)
+            if quality in context.on_blend:
+                _check_on_blend(quality, blending, context)
+        if context.findings.errors > errors:
             context.invalid.add(quality)
-    return computed, blending
+    of_blend = {}
+    for quality in (each for each in (*context.on_blend, *context.bases) if each not in context.invalid):
+        of_blend[quality] = MeasureReader(context, "", {}).average(quality, lines[quality].names[0].span)[:2]
+    names = [
+        each
+        for name in plant.qualities
+        for each in ((name, as_weighed(name)) if name in context.bases else (name,))
+    ]
+    return replace(
+        plant,
+        qualities=tuple(names),
+        computed=computed,
+        blending=blending,
+        of_blend=of_blend,
+        bases=context.bases,
+    )
 
 
-def _depth(quality: str, computed: Mapping[str, Computation], trail: tuple[str, ...]) -> float:
-    if quality in trail or len(trail) > ceilings.NESTING:
-        return math.inf
-    used = set(computed[quality].qualities) if quality in computed else ()
-    return 1 + max((_depth(each, computed, (*trail, quality)) for each in used), default=0)
+def _inputs_first(lines: Mapping[str, nodes.Qualities], context: Context) -> Iterator[str]:
+    inputs = {
+        quality: [
+            *(inputs_of(line.formula, context) if line.formula else ()),
+            *([context.symbol(line.basis)] if line.basis else ()),
+        ]
+        for quality, line in lines.items()
+    }
+    depths: dict[str, int] = {}
+    while True:
+        try:
+            order = list(TopologicalSorter(inputs).static_order())
+            break
+        except CycleError as error:
+            _refuse_depth(error.args[1][0], lines, context)
+            inputs[error.args[1][0]] = []
+    for quality in order:
+        depths[quality] = 1 + max((depths[each] for each in inputs.get(quality, ())), default=0)
+        if depths[quality] == ceilings.NESTING + 1:
+            _refuse_depth(quality, lines, context)
+        if not context.invalid.isdisjoint(inputs.get(quality, ())):
+            context.invalid.add(quality)
+        if quality in lines and quality not in context.invalid:
+            yield quality
 
 
-def _blending(expr: nodes.Expr | None, context: Context) -> Blending:
-    if expr is None:
+def _refuse_depth(quality: str, lines: Mapping[str, nodes.Qualities], context: Context) -> None:
+    line = lines[quality]
+    message = f"`{quality}` is computed from itself, or through too many others"
+    span = (line.formula or line.basis or line.names[0]).span
+    context.findings.error(Code.LET_CYCLE, span, message, "Compute it from plain scores.")
+    context.invalid.add(quality)
+
+
+def _computation(quality: str, line: nodes.Qualities, context: Context) -> Computation | None:
+    """None for a quality with no formula, and for one that no single source has a score of."""
+    if not line.formula:
+        if line.on:
+            hint = f"Write `quality {quoted(quality)} = … on {line.on.text}`."
+            raise Mistake(Code.FIELDS_DISAGREE, line.on.span, "`on` belongs after a formula", hint)
+        return None
+    if line.default or len(line.names) > 1:
+        hint = "Give it a line of its own. A default belongs to the qualities that it is computed from."
+        message = "a computed quality stands alone, with no default"
+        raise Mistake(Code.FIELDS_DISAGREE, line.names[0].span, message, hint)
+    check_names(line.formula, context)
+    units, inputs = context.quality_units, inputs_of(line.formula, context)
+    formula = FormulaReader(context, units.units.get(quality)).formula(quality, line.formula)
+    if quality not in units.units:
+        units.inherit(quality, formula.scale)
+    is_on_blend = bool(line.on and line.on.text == "blend")
+    if is_on_blend and (
+        not formula.is_linear or any(each in context.on_blend or each in context.bases for each in inputs)
+    ):
+        if line.basis or line.blends:
+            message = "a quality `on blend` takes no `of` and no `blends`"
+            raise Mistake(Code.FIELDS_DISAGREE, line.formula.span, message, "Put those on its inputs.")
+        context.on_blend[quality] = line.formula
+        return None
+    _check_on_source(quality, line, inputs, formula.is_linear, context)
+    return Computation(tuple(formula.steps), line.formula.span)
+
+
+def _check_on_source(
+    quality: str, line: nodes.Qualities, inputs: Sequence[str], is_linear: bool, context: Context
+) -> None:
+    assert line.formula
+    span, findings = line.formula.span, context.findings
+    for name in inputs:
+        if name in context.on_blend:
+            message = f"`{name}` is computed from the blend's averages, so no source has a score for it"
+            raise Mistake(Code.FIELDS_DISAGREE, span, message, "Add `on blend` here too.")
+        if (basis := context.bases.get(name)) and not line.basis and basis not in inputs:
+            message = f"`{name}` is for each unit of `{basis}`, and `{quality}` is averaged as weighed"
+            hint = f"Add `of {quoted(basis)}` to `{quality}`, or multiply by `{basis}`."
+            findings.warn(Code.UNCLEAR_BASIS, span, message, hint)
+    if not is_linear and not line.on:
+        message = (
+            f"`{quality}` is computed for each source and then averaged, "
+            "which is not what the formula gives for the blend's own averages"
+        )
+        hint = "Which is meant? After the formula, write `on blend`, as for a modulus, or `on source`."
+        findings.warn(Code.UNCLEAR_BASIS, span, message, hint)
+
+
+def _check_on_blend(quality: str, blending: Mapping[str, Blending], context: Context) -> None:
+    formula = context.on_blend[quality]
+    ratio = MeasureReader(context, "", {}).average(quality, formula.span)
+    for measure in (each for form in ratio[:2] if form for each in form.terms):
+        if measure.arguments or measure.subject in blending:
+            message = f"`on blend` takes one sum of qualities over another, and no `{measure.subject}`"
+            raise Mistake(Code.NOT_LINEAR, formula.span, message, "Write a limit on it in the product.")
+
+
+def _on_basis(quality: str, basis: nodes.Name, context: Context) -> Computation:
+    """The formula of the same quality for each unit as weighed."""
+    name, units = context.symbols.resolve(basis, "quality"), context.quality_units
+    unit = units.scale(name).unit or FRACTION
+    if unit.dimension is not Dimension.PART or name in context.bases or name in context.on_blend:
+        message = f"`{name}` is not a part of the mass, so nothing can be for each unit of it"
+        raise Mistake(Code.FIELDS_DISAGREE, basis.span, message, "Name a quality such as dry matter.")
+    units.check_are_fractions(units.scale(name), basis.span)
+    context.symbols.declare(basis._replace(text=as_weighed(quality)), "quality")
+    units.inherit(as_weighed(quality), units.scale(quality))
+    context.bases[quality] = name
+    size = Stated(context.each_period(unit.size), basis.span)
+    return Computation((quality, name, ("*", 2), size, ("*", 2)), basis.span)
+
+
+def _blending(line: nodes.Qualities, context: Context) -> Blending:
+    if line.basis:
+        message = "a quality that blends by an index takes no `of`"
+        raise Mistake(Code.FIELDS_DISAGREE, line.basis.span, message, "Remove one of the two.")
+    if line.power is None:
         return Blending(0.0)
-    power = context.numbers.evaluate(expr)
+    power = context.numbers.evaluate(line.power)
     if power.listed or not 0 < abs(power.values[0]) <= 10:
         hint = "Write one number from -10 to 10. In place of 0, write `blends log`."
-        raise Mistake(Code.OUT_OF_RANGE, expr.span, "a quality cannot blend by this power", hint)
+        raise Mistake(Code.OUT_OF_RANGE, line.power.span, "a quality cannot blend by this power", hint)
     return Blending(power.values[0])
-
-
-def _steps(expr: nodes.Expr, context: Context) -> Iterator[str | Stated | tuple[str, int]]:
-    names = [context.symbol(name) for name in nodes.names_in(expr)]
-    if not any(context.symbols.kind(name) == "quality" for name in names):
-        for name in nodes.names_in(expr):
-            context.symbols.resolve(name, "quality", "let")
-        yield context.stated(expr)
-    elif isinstance(expr, nodes.Name):
-        yield names[0]
-    elif isinstance(expr, nodes.Negative):
-        yield from (Stated(context.each_period(0.0), expr.span), *_steps(expr.operand, context), ("-", 2))
-    elif isinstance(expr, nodes.Call):
-        check_arguments(expr)
-        yield from (step for each in expr.arguments for step in _steps(each, context))
-        yield expr.function.text, len(expr.arguments)
-    elif isinstance(expr, nodes.Chain):
-        yield from _steps(expr.first, context)
-        for sign, operand in expr.rest:
-            yield from _steps(operand, context)
-            if sign != "^":
-                yield sign, 2
-        yield from ((sign, 2) for sign, _ in expr.rest if sign == "^")
-    else:
-        raise Mistake(
-            Code.WRONG_VALUE, expr.span, "a list holds numbers, not qualities", "Write `[1, 2] * QUALITY`."
-        )

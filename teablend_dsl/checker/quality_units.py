@@ -6,11 +6,14 @@ a plain number, for which 12% is 0.12.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
-from teablend_dsl.checker.numbers import KNOWN_UNITS, Numbers, Quantity
+from teablend_dsl.checker.numbers import KNOWN_UNITS, Numbers
+from teablend_dsl.checker.quantities import Quantity, is_bare
+from teablend_dsl.checker.scales import Hold, Scale
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import exact, quoted
-from teablend_dsl.plant.units import PERCENT, Dimension, Unit, rescaled, unit_named
+from teablend_dsl.plant.units import FRACTION, PERCENT, Dimension, Unit, rescaled, unit_named
 from teablend_dsl.syntax import nodes
 
 Resolve = Callable[[nodes.Name], str]
@@ -22,6 +25,11 @@ class QualityUnits:
         self.units: dict[str, Unit] = {}
         self._fractions: dict[str, list[float]] = {}
         """The scores of each quality that has no unit, and is written in per cent."""
+        self._presumed: dict[str, Unit] = {}
+        """What a computed quality would be in, were a number for it ever written with a unit."""
+        self.computed_fractions: set[str] = set()
+        self._items: Sequence[nodes.Item] = ()
+        self._resolve: Resolve = lambda name: name.text
 
     def declare(self, quality: str, written: nodes.Name) -> None:
         unit = unit_named(written.text) or unit_named(f"{written.text}/kg")
@@ -33,6 +41,7 @@ class QualityUnits:
 
     def infer(self, items: Sequence[nodes.Item], resolve: Resolve) -> None:
         """`items` are the fields of all blocks and rows."""
+        self._items, self._resolve = items, resolve
         written: dict[str, list[nodes.Number]] = {}
         for item in items:
             for score in item.scores if isinstance(item, nodes.Scores) and item.key.text == "scores" else ():
@@ -86,8 +95,47 @@ class QualityUnits:
             self._findings.warn(Code.MIXED_PERCENT, largest.span, message, hint)
         return is_percent
 
+    def scale(self, quality: str) -> Scale:
+        if unit := self.units.get(quality):
+            return Scale(unit, Hold.OWN, qualities=(quality,))
+        if unit := self._presumed.get(quality):
+            return Scale(unit, Hold.UNNAMED, qualities=(quality,))
+        return Scale(FRACTION if quality in self._fractions else None, qualities=(quality,))
+
+    def inherit(self, quality: str, scale: Scale) -> None:
+        """A computed quality with no unit of its own takes that of its formula."""
+        if scale.unit == FRACTION:
+            self._fractions.setdefault(quality, [])
+            if scale.hold is Hold.TRUE_VALUE:
+                self.computed_fractions.add(quality)
+        elif scale.unit:
+            (self.units if scale.hold is Hold.OWN else self._presumed)[quality] = scale.unit
+        elif above := next(filter(None, map(self.above_one.get, scale.qualities)), None):
+            self.above_one.setdefault(quality, above)
+
+    @cached_property
+    def above_one(self) -> dict[str, Span]:
+        """For each quality, a bare score that is too large to be a fraction."""
+        found: dict[str, Span] = {}
+        for item in self._items:
+            for score in item.scores if isinstance(item, nodes.Scores) and item.key.text == "scores" else ():
+                for leaf in nodes.leaves(score.value):
+                    if isinstance(leaf, nodes.Number) and leaf.value > 1 and not leaf.percent:
+                        found.setdefault(self._resolve(score.quality), leaf.span)
+        return found
+
+    def check_are_fractions(self, scale: Scale, span: Span) -> None:
+        """A true value meets these qualities. That fits one with no unit only if its scores are fractions."""
+        for quality in scale.qualities if not scale.has_factor else ():
+            if self.scale(quality).unit is None and (score := self.above_one.get(quality)):
+                message = f"`{quality}` has no unit, so its scores above 1 are taken as more than 100% here"
+                hint = f"If they are per cent, write `quality {quoted(quality)} in %`."
+                self._findings.warn(Code.MIXED_PERCENT, span, message, hint, score)
+
     def evaluate(self, quality: str, expr: nodes.Expr) -> Quantity:
         """A number about a quality, in that quality's unit."""
+        if quality in self._presumed and not is_bare(self._numbers.evaluate(expr)):
+            self.units[quality] = self._presumed.pop(quality)
         unit = self.units.get(quality)
         if isinstance(expr, nodes.Number | nodes.Listed):
             leaves = expr.items if isinstance(expr, nodes.Listed) else (expr,)
@@ -97,7 +145,7 @@ class QualityUnits:
                 if isinstance(leaf, nodes.Number) and self._stands(quality, leaf)
             }
             expr = nodes.with_leaves(expr, bare) if bare else expr
-        found = self._numbers.evaluate(expr)
+        found = self._numbers.evaluate(expr, unit.size if unit else 1.0)
         if found.amounts:
             raise Mistake(
                 Code.UNITS_DISAGREE,
@@ -140,21 +188,20 @@ class QualityUnits:
             )
 
     def converted(self, found: Quantity, unit: Unit, span: Span) -> Quantity:
-        if found.dimension is None or (found.is_scaled and found.percent and max(found.values) > 1):
-            return Quantity(found.values, found.listed)  # as in `17 * 90%`
+        if found.dimension is None or is_bare(found):
+            return Quantity(found.values, found.listed)
         if found.dimension is not unit.dimension:
-            message = f"this is {found.dimension.value}, and the quality is in {unit.name}"
-            raise Mistake(Code.UNITS_DISAGREE, span, message, f"Write it in {unit.name}.")
-        pairs = zip(found.values, found.marked, strict=True)
-        values = tuple(value - marked + rescaled(marked, 1 / unit.size) for value, marked in pairs)
-        if found.is_scaled and not span.in_table:
+            message = f"this is {found.dimension.value}, and the quality is in {unit.name or 'fractions'}"
+            raise Mistake(Code.UNITS_DISAGREE, span, message, f"Write it in {unit.name or '%'}.")
+        values = tuple(rescaled(value, 1 / unit.size) for value in found.values)
+        if found.per_cent_of and unit != FRACTION and not span.in_table:
             message = (
                 f"this was read as {exact(values[0])} {unit.name}, though the per cent may be a mere factor"
             )
             self._findings.warn(
                 Code.MIXED_PERCENT, span, message, "Write a factor without `%`, or give both a unit."
             )
-        return Quantity(values, found.listed)
+        return Quantity(values, found.listed, unit == FRACTION and found.percent)
 
 
 def _compared_with(quality: str, items: Sequence[nodes.Item], resolve: Resolve) -> Iterator[nodes.Number]:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from teablend_dsl.checker.numbers import divided_by_zero
+from teablend_dsl.checker.quantities import divided_by_zero
+from teablend_dsl.checker.scales import Scale
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.plant.forms import Form, total
 
@@ -11,6 +12,16 @@ class Ratio(NamedTuple):
     numerator: Form
     denominator: Form | None = None
     denominator_span: Span | None = None
+    scale: Scale = Scale()
+
+
+def scaled(ratio: Ratio, factor: float) -> Ratio:
+    numerator = ratio.numerator
+    return (
+        ratio
+        if factor == 1
+        else ratio._replace(numerator=numerator.times((factor,) * len(numerator.constant)))
+    )
 
 
 def negated(ratio: Ratio) -> Ratio:
@@ -37,10 +48,6 @@ def add_ratios(parts: list[Ratio], span: Span) -> Ratio:
     return ratio._replace(numerator=total(forms))
 
 
-def difference(left: Ratio, right: Ratio, span: Span) -> Ratio:
-    return add_ratios([left, negated(right)], span)
-
-
 def multiply(left: Ratio, right: Ratio, span: Span) -> Ratio:
     for factor, other in ((left, right), (right, left)):
         if is_constant(factor):
@@ -54,6 +61,8 @@ def divide(left: Ratio, right: Ratio, span: Span) -> Ratio:
         if 0 in right.numerator.constant:
             raise divided_by_zero(span)
         return left._replace(numerator=left.numerator.times(tuple(1 / v for v in right.numerator.constant)))
+    if left.denominator and right.denominator and left.denominator[:2] == right.denominator[:2]:
+        return Ratio(left.numerator, right.numerator, span)
     if left.denominator or right.denominator:
         hint = "Divide by one sum of measures only, as in `calcium / phosphorus`."
         raise Mistake(Code.NOT_LINEAR, span, "a ratio of ratios is not linear", hint)

@@ -10,6 +10,7 @@ from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Range, Series, Stated
+from teablend_dsl.plant.units import Notation
 
 
 def share_limits(plant: Plant, context: Context) -> Iterator[Limit]:
@@ -41,7 +42,9 @@ def _limits(measure: Measure, ends: Range, blend: Blend, context: Context) -> It
             Stated(values, span, ends.listed, True, tolerance),
             f"{measure.kind}({measure.subject})",
         )
-        yield from both_sides(Limit(None, blend.name, False, form, None, sense, bound, subject, span))
+        yield from both_sides(
+            Limit(None, blend.name, False, form, None, sense, bound, subject, span, Notation(percent=True))
+        )
 
 
 def _sides(ends: Range) -> Iterator[tuple[str, Series]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from teablend_dsl.diagnostics import deadline
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import OF_QUALITIES, Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
@@ -38,6 +39,7 @@ def could_be_negative(form: Form, plant: Plant) -> bool:
 
 def at_each_origin(form: Form, blend: Blend, period: int, plant: Plant) -> Iterator[tuple[float, str]]:
     """The form's value for one finished unit, were it all from one material: fresh, or at its oldest."""
+    deadline.check()
     for material, way in plant.ways(blend):
         oldest = int(min(period, material.storage.oldest)) if material.storage and material.ageing else 0
         for age in {0, oldest}:

@@ -1,30 +1,38 @@
 """Checks the `tolerance` of a limit, and the confidence `with` which it must hold."""
 
+from teablend_dsl.checker.comparands import number_beside
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.fields import read_tolerance
+from teablend_dsl.checker.scales import Scale
 from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.forms import OF_QUALITIES, MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Stated
+from teablend_dsl.syntax import nodes
 
 
-def with_tolerance(limit: Limit, tolerance: Stated) -> Limit:
+def with_tolerance(limit: Limit, expr: nodes.Expr, scale: Scale, context: Context) -> Limit:
     if limit.denominator or limit.blending:
         what = "a ratio" if limit.denominator else "a quality that does not blend in a straight line"
         hint = "Part of that tolerance would not be linear. Try other numbers with `sweep`."
-        raise Mistake(Code.NOT_LINEAR, tolerance.span, f"{what} takes no tolerance", hint)
+        raise Mistake(Code.NOT_LINEAR, expr.span, f"{what} takes no tolerance", hint)
     is_amount = limit.averaged is None and all(
         each.kind is not MeasureKind.CHANGE for each in limit.measures()
     )
-    if is_amount and tolerance.percent and not any(limit.bound.values):
-        raise Mistake(
-            Code.OUT_OF_RANGE, tolerance.span, "this is a per cent of 0", "Write the tolerance as an amount."
-        )
-    return limit._replace(
-        bound=limit.bound._replace(tolerance=read_tolerance(tolerance, limit.bound.values, is_amount))
-    )
+    written = context.stated(expr) if is_amount else None
+    if written and written.percent:
+        if not any(limit.bound.values):
+            hint = "Write the tolerance as an amount."
+            raise Mistake(Code.OUT_OF_RANGE, expr.span, "this is a per cent of 0", hint)
+        tolerance = read_tolerance(written, is_amount=True)
+    else:
+        stated, _, to_written = number_beside(expr, scale, context)
+        if to_written == 1:  # a bare number is in the unit in which the limit is written
+            stated = stated._replace(values=tuple(value / limit.to_written for value in stated.values))
+        tolerance = read_tolerance(stated, is_amount=False)
+    return limit._replace(bound=limit.bound.with_tolerance(tolerance))
 
 
 def both_sides(limit: Limit) -> list[Limit]:

@@ -24,18 +24,19 @@ def command(path: Path, **given: Any) -> int:
 
     job = Job(path, given)
     try:
-        with job.progress:
+        with job.progress, job.time_limit():
             job.progress.say("Writing the LP files")
             written = job.model.compile(given["output"], **job.options())
     except NoPlanError as failure:
         return job.no_plan(failure)
-    tell(job.model.warnings)
+    notes = (*job.model.warnings, *job.model.relaxations)
+    tell(notes)
     if given["as_json"]:
         print_json(
             {
                 "status": "ok",
                 "files": list(map(str, written)),
-                "diagnostics": [each.to_dict() for each in job.model.warnings],
+                "diagnostics": [each.to_dict() for each in notes],
             }
         )
     else:

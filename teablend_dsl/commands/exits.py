@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 
 DONE, MODEL_ERRORS, USAGE, NO_PLAN, FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
@@ -51,6 +52,9 @@ def run_guarded(work: Callable[[], int | None], as_json: bool) -> int:
     except (KeyboardInterrupt, click.Abort):
         found = [Diagnostic(Code.STOPPED, "interrupted, with nothing to show yet", "Run it again.")]
         status, code = "stopped", INTERRUPTED
+    except OutOfTimeError:
+        message = "the time ran out while the model was being compiled"
+        found, status = [Diagnostic(Code.STOPPED, message, "Allow more `--time-limit`.")], "stopped"
     except MemoryError:
         found = [
             Diagnostic(

@@ -9,14 +9,23 @@ from typing import Any, TypeAlias
 import click
 
 Decorator: TypeAlias = Callable[[Any], Any]
-PATH = click.Path(path_type=Path, readable=False)
+
+
+class _HomePath(click.Path):
+    """No shell expands the `~` in `--xlsx=~/plan.xlsx`."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(os.path.expanduser(value), param, ctx)
+
+
+PATH = _HomePath(path_type=Path, readable=False)
 
 
 def expanded(paths: Iterable[Path]) -> list[Path]:
-    """The shells of Windows pass `*.tea` and `~` on as they are typed."""
+    """The shells of Windows pass `*.tea` on as it is typed."""
     found: list[Path] = []
     for path in paths:
-        matches = [] if os.path.lexists(path) else sorted(glob.glob(os.path.expanduser(path)))
+        matches = [] if os.path.lexists(path) else sorted(glob.glob(str(path)))
         found += map(Path, matches) if matches else [path]
     return found
 

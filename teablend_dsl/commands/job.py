@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sys
 import time
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from teablend_dsl.commands.exits import DONE, INTERRUPTED, USAGE, code_for, print_json, tell
 from teablend_dsl.commands.progress import Progress
-from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, deadline, warning
 from teablend_dsl.diagnostics.phrases import listing, printable, suggest
 from teablend_dsl.files.writing import WriteError, refuse_inputs
 
@@ -27,6 +29,9 @@ if TYPE_CHECKING:
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
 
 Result = TypeVar("Result", "Plan", "Frontier", "Comparison", "Sweep")
+
+
+_LEAST_SECONDS = 2.0
 
 
 def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
@@ -53,7 +58,7 @@ class Job:
         self.plan: Plan | None = None
         """The one that was delivered."""
         self.progress = Progress(wanted=not flags.get("verbose"))
-        with self.progress:
+        with self.progress, self.time_limit():
             self.progress.say(f"Reading {path}")
             from teablend_dsl.api.model import load
 
@@ -83,6 +88,11 @@ class Job:
 
         text = self.flags.get(name)
         return None if text is None else read_number(text, "--" + name.replace("_", "-"))
+
+    def time_limit(self) -> AbstractContextManager[None]:
+        """Holds reading and compiling to `--time-limit`. A small model always gets as far as the solver."""
+        limit = self._number("time_limit") or math.inf
+        return deadline.within(max(limit, _LEAST_SECONDS) - (time.monotonic() - self._started))
 
     def effort(self, whole_command: bool = True) -> Effort:
         limit = self._number("time_limit")

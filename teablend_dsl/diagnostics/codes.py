@@ -38,6 +38,7 @@ class Code(StrEnum):
     NO_EFFECT = "T312"
     MIXED_PERCENT = "T313"
     UNITS_DISAGREE = "T314"
+    UNCLEAR_BASIS = "T315"
 
     NOT_LINEAR = "T401"
     FREE_AMOUNT = "T402"
@@ -67,3 +68,4 @@ class Code(StrEnum):
     SOLVER_FAILED = "T605"
     NOT_PROVED = "T606"
     INTERNAL = "T607"
+    RELAXATION = "T608"

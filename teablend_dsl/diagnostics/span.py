@@ -56,6 +56,11 @@ class Span(NamedTuple):
         return self.origin.cells is not None
 
     @property
+    def is_flag(self) -> bool:
+        """A flag's value is parsed inside a line of our own making, which nobody should be shown."""
+        return self.origin.path.startswith("--set ")
+
+    @property
     def cell(self) -> str | None:
         if not self.in_table or not self.line:
             return None
@@ -74,14 +79,14 @@ class Span(NamedTuple):
         where = self.origin.path
         if self.origin.sheet is not None:
             where += f', sheet "{self.origin.sheet}"'
-        if not self.line or where.startswith("--set "):  # a flag has no lines
+        if not self.line or self.is_flag:
             return where
         return f"{where}, cell {self.cell}" if self.in_table else f"{where}:{self.line}:{self.column}"
 
     def to_dict(self) -> dict[str, str | int | None]:
         where: dict[str, str | int | None] = {
             "file": self.origin.path,
-            "line": self.line or None,
-            "column": self.column or None,
+            "line": None if self.is_flag else self.line or None,
+            "column": None if self.is_flag else self.column or None,
         }
         return where | {"sheet": self.origin.sheet, "cell": self.cell} if self.in_table else where

@@ -38,7 +38,18 @@ class Server(LanguageServer):
         return real(on_disk or "".join(letter if letter.isalnum() else "_" for letter in uri))
 
     def uri_of(self, path: Path) -> str:
-        return self._uris.get(path) or from_fs_path(str(path)) or ""
+        """As the editor would give it: a file that is not open is reached through an open one's folders."""
+        if path in self._uris:
+            return self._uris[path]
+        given = [
+            Path(each) for uri in self._uris.values() if uri.startswith("file:") and (each := to_fs_path(uri))
+        ]
+        ways = [
+            (len(real(folder).parts), folder / path.relative_to(real(folder)))
+            for folder in dict.fromkeys(parent for each in given for parent in each.parents)
+            if path.is_relative_to(real(folder))
+        ]
+        return from_fs_path(str(max(ways, key=lambda way: way[0], default=(0, path))[1])) or ""
 
     def edited(self, uri: str, text: str | None, *, is_saved: bool) -> None:
         """None closes the file."""

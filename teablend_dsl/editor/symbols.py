@@ -54,7 +54,7 @@ def mentions(declarations: Iterable[nodes.Declaration]) -> Iterator[Mention]:
             case nodes.Let():
                 yield from _in_values(each.name, each.value)
             case nodes.Qualities():
-                yield from _in_values(*each.names, each.default, each.formula, each.power)
+                yield from _in_values(*each.names, each.default, each.formula, each.power, each.basis)
             case nodes.Objective():
                 yield from _in_values(each.name, each.value)
                 yield from _in_items(each.items)

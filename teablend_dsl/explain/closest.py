@@ -14,10 +14,13 @@ from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.crisp import formulate
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.limits import NORMAL
+from teablend_dsl.formulation.partial import Purpose
 from teablend_dsl.formulation.program import Drift, Rule
 from teablend_dsl.methods.problem import Problem
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.audit import check_of, fault
+from teablend_dsl.results.audit import TOLERANCE, check_of, fault
 from teablend_dsl.results.bounds import bounded_amounts
 from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.results.limit_values import limit_value
@@ -34,7 +37,7 @@ _ROUNDS = 5
 def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
     """None if missing limits is not enough."""
     clock.say("Looking for the closest plan")
-    problem = Problem(formulate(plant, for_diagnosis=True), stem)
+    problem = Problem(formulate(plant, Purpose.DIAGNOSIS), stem)
     problem.load(clock)
     matrix, program = problem.matrix, problem.crisp.program
     sides = [
@@ -63,17 +66,27 @@ def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
     meter = Meter(Ledger(plant, decisions(problem.crisp, found.values)))
     if broken := [text for check in bounded_amounts(meter.ledger) if (text := fault(check, plant))]:
         raise SolverError(f"its closest plan fails the audit: {listing(broken, most=3)}")
+    # A limit that is missed has used up its tolerance too. That is one shortfall, and not two.
+    within_tolerances = Meter(meter.ledger)
+    within_tolerances.tolerances = [
+        each for each in meter.tolerances if each.part.value <= 1 + 10 * TOLERANCE
+    ]
     misses = tuple(
-        _miss(limit_value(meter, reading))
+        _miss(limit_value(within_tolerances if _is_on_stretch(limit) else meter, reading))
         for limit in plant.limits
-        for reading in meter.readings(limit)
+        for reading in (within_tolerances if _is_on_stretch(limit) else meter).readings(limit)
         if fault(check_of(reading), plant)
     )
+    plan = lay_out(meter, (), {}, False, np.inf, problem.baseline.beside(meter.ledger, clock))
+    met = {each.span for each in plant.limits if _is_on_stretch(each)} - {each.limit.span for each in misses}
+    limits = tuple(each for each in plan.limits if each.span not in met)
     return Closest(
-        replace(lay_out(meter, (), {}, False, np.inf), diagnostics=()),
-        misses,
-        sum(each.relative for each in misses),
+        replace(plan, limits=limits, diagnostics=()), misses, sum(each.relative for each in misses)
     )
+
+
+def _is_on_stretch(limit: Limit) -> bool:
+    return any(measure.kind is MeasureKind.STRETCH for measure in limit.measures())
 
 
 def _units(sides: list[tuple[Drift, float]], values: Floats, otherwise: Floats) -> Floats:

@@ -7,15 +7,16 @@ from typing import TypeVar
 
 import numpy as np
 
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.explain.repairs import UnknownRepairError, repair
 from teablend_dsl.explain.sentences import Wording
-from teablend_dsl.explain.trials import Trials
+from teablend_dsl.explain.trials import Edited, Trials
 from teablend_dsl.formulation.program import Rule, Statement
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.plant.stated import Stated
 from teablend_dsl.results.explanation import Clash, Conflict, Repair
-from teablend_dsl.solver.clock import Clock, OutOfTimeError
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, SolverError
 from teablend_dsl.solver.scaling import USUAL_VALUE, scale
 from teablend_dsl.solver.solve import solve
@@ -25,10 +26,10 @@ _FEW_LOTS = 5
 Item = TypeVar("Item", bound=Hashable)
 
 
-def find_conflict(problem: Problem, clock: Clock) -> Conflict:
+def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
     clock.say("There is no plan. Looking for the cause")
     whole = clock.share(1.0, SECONDS).firm()
-    trials = Trials(problem, whole.share(0.6).firm())
+    trials = Trials(problem, edited, whole.share(0.6).firm())
     rows = trials.crisp.program.rows
     statements, needed, minimal = list(trials.rows), list[int](), False
     try:
@@ -80,8 +81,10 @@ def find_conflict(problem: Problem, clock: Clock) -> Conflict:
         for each in statements:
             clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
             with suppress(UnknownRepairError):
-                new = repair(trials, each)
-                repairs[each] = None if new is None else wording.repair(each, new)
+                found = repair(
+                    trials, each, blames_steps=any(other.kind is Rule.STEP for other in statements)
+                )
+                repairs[each] = found and wording.repair(each, *found)
     except (OutOfTimeError, SolverError):
         pass
     clashes = tuple(
@@ -105,7 +108,8 @@ def _lots_do_not_add_up(trials: Trials) -> Conflict | None:
     if len(exact) <= _FEW_LOTS:
         return None
     free = Stated((0.0,) * len(plant.periods), plant.span)
-    if not trials.has_plan_with(replace(each, surplus=free) for each in exact):
+    with_surplus = {each.name: replace(each, surplus=free) for each in exact}
+    if not trials.has_plan_for(replace(plant, materials={**plant.materials, **with_surplus})):
         return None
     who = listing([each.name for each in exact], most=3)
     message = f"whole lots of {who} cannot add up to just what is needed, and nothing may be left over"

@@ -1,6 +1,7 @@
 """The model as it would be if the planner had written another number."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,11 @@ def by_statement(program: Program) -> dict[Statement, list[Drift]]:
     found: dict[Statement, list[Drift]] = {}
     for drift in program.drifts:
         found.setdefault(drift.statement, []).append(drift)
+    for statement, drifts in list(found.items()):
+        # An exact number with a tolerance has a row for each side, and moves both.
+        twin = replace(statement, sense="<=") if statement.sense == ">=" and statement.tolerance else None
+        if twin and twin in found and found[twin][0].statement.values == statement.values:
+            found[statement], found[twin] = [*drifts, *found[twin]], [*found[twin], *drifts]
     return found
 
 

@@ -1,79 +1,137 @@
-"""How far each price can move before the plan would buy more of its source, or less."""
+"""How far each price can move before the plan would buy more of its source, or less.
+
+In a linear model, that is the least cost of moving the amount bought by one unit within the tangent cone.
+With whole numbers or shared mixes this is only an outer end, and `entry` searches for the true one.
+"""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from teablend_dsl.explain.entry import EntryPrices
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.formulation.linear import Linear
-from teablend_dsl.methods.problem import Problem
+from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
-from teablend_dsl.results.explanation import PriceRange
-from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.matrix import Matrix
+from teablend_dsl.results.explanation import Assumption, PriceRange
 from teablend_dsl.solver.tangent_cone import TangentCone
 
-
-class Optimum(NamedTuple):
-    """What is explained: a plan, as an optimum of one cost."""
-
-    whole: Matrix
-    """The model with its whole numbers free."""
-    linear: Matrix
-    cost: Floats
-    values: Floats
-    corner: Floats
-    """An optimum of `linear`. It is `values`, unless a chance limit curves there."""
-    reduced: Floats | None
-    is_proved: bool
+_COST = Measure(MeasureKind.COST)
 
 
-class PriceRanges:
-    """`cost_weight` is what the objective gains for each unit of money paid."""
+class _Price(NamedTuple):
+    source: Material
+    product: str | None
+    period: int
+    amount: Linear
+    """What it is paid on."""
 
-    def __init__(self, problem: Problem, optimum: Optimum, cost_weight: float, clock: Clock) -> None:
-        self._problem, self._plant, self._cost_weight, self._clock = (
-            problem,
-            problem.plant,
-            cost_weight,
-            clock,
+
+class _End(NamedTuple):
+    move: float
+    """In the objective, for each unit bought."""
+    is_known: bool
+
+
+def why_not_ranged(optimum: Optimum) -> str | None:
+    goal = optimum.goal
+    if optimum.ratio is not None:
+        return f"Prices are not ranged, since {goal.name} is a ratio. Try `sweep`."
+    if _cost_weight(optimum) <= 0:
+        return f"Prices are not ranged, since {goal.name} does not count them as a cost."
+    inside = [
+        each
+        for measure in goal.form.terms
+        if measure.arguments
+        for form in measure.arguments.forms
+        for each in form.leaves()
+    ]
+    has_spend = any(each.kind is MeasureKind.SPEND for each in (*optimum.limited, *goal.form.leaves()))
+    if has_spend or _COST in (*optimum.limited, *inside):
+        return (
+            "Prices are not ranged, since a limit or another objective holds `cost`, "
+            "or `spend` is used. Try `sweep`."
         )
-        self._whole, linear, self._cost, self._values, corner, reduced, self._is_proved = optimum
-        self._priced = list(self._price_tags())
-        gauges = [(amount.columns, amount.weights) for *_, amount in self._priced]
-        self._cone = TangentCone(linear, self._cost, corner, gauges, reduced, clock)
+    return None
 
-    def _price_tags(self) -> Iterator[tuple[Material, str | None, int, Linear]]:
-        for source in self._plant.sources.values():
-            for product in () if source.price_steps or source.is_left_out else (None, *source.price_for):
-                for period in self._plant.periods:
-                    amount = self._problem.crisp.measures.purchases.priced(source, period, product)
-                    if len(amount.columns):
-                        yield source, product, period, amount
 
-    def __iter__(self) -> Iterator[PriceRange]:
-        moves = {}
-        for gauge, (source, *_, amount) in enumerate(self._priced):
-            self._clock.say(f"Ranging the price of {source.name}")
-            rise = self._cone.pull(gauge, -1.0) if amount.at(self._values) > 0 else math.inf
-            moves[gauge] = self._cone.pull(gauge, 1.0), rise, True
-            if not self._whole.integer.any():
-                yield self._price_range(gauge, *moves.pop(gauge))
-        width = self._whole.width
-        entries = EntryPrices(self._whole, self._cost[:width], self._values[:width], self._clock)
-        # Where the time is short, a source that seems never to enter is the one to look into.
-        for gauge in sorted(moves, key=lambda each: (moves[each][1] < math.inf, moves[each][0] < math.inf)):
-            (cut, rise, _), amount = moves[gauge], self._priced[gauge][-1]
-            true_cut = entries.least_move(amount, cut) if self._is_proved else None
-            if (used := amount.at(self._values) > 0) and self._is_proved:
-                true_rise = entries.least_move(amount.times(-1.0), rise)
-                rise = rise if true_rise is None else true_rise
-            moves[gauge] = (cut, rise, used or cut < math.inf) if true_cut is None else (true_cut, rise, True)
-        yield from (self._price_range(gauge, *found) for gauge, found in moves.items())
+def _cost_weight(optimum: Optimum) -> float:
+    """What the objective loses for each unit of money paid."""
+    return optimum.goal.sign * optimum.goal.form.terms.get(_COST, (0.0,))[0]
 
-    def _price_range(self, gauge: int, cut: float, rise: float, known: bool) -> PriceRange:
-        source, product, period, amount = self._priced[gauge]
-        price, weight = source.price_in(product, period), self._cost_weight * self._plant.discount(period)
-        ends, when = (price - cut / weight, price + rise / weight), self._plant.period_name(period)
-        return PriceRange(source.name, product, when, price, amount.at(self._values) > 0, *ends, known)
+
+def price_ranges(optimum: Optimum) -> Iterator[PriceRange]:
+    if why_not_ranged(optimum):
+        return
+    # On a cone, the recipe moves with every price in it.
+    prices = [each for each in _prices(optimum) if not (optimum.convex.spreads and _is_used(each, optimum))]
+    gauges = [(each.amount.columns, each.amount.weights) for each in prices]
+    cone = TangentCone(optimum.linear, optimum.cost, optimum.corner, gauges, optimum.reduced, optimum.clock)
+    is_searched, doubtful = optimum.problem.crisp.program.needs_search, []
+    for gauge, price in enumerate(prices):
+        optimum.clock.say(f"Ranging the price of {price.source.name}")
+        cut, rise = cone.pull(gauge, 1.0), cone.pull(gauge, -1.0) if _is_used(price, optimum) else math.inf
+        if is_searched:
+            doubtful.append((price, cut, rise))
+        else:
+            yield _range(optimum, price, _End(cut, True), _End(rise, True))
+    yield from _searched(optimum, doubtful) if doubtful else ()
+
+
+def _prices(optimum: Optimum) -> Iterator[_Price]:
+    plant = optimum.problem.plant
+    for source in plant.sources.values():
+        for product in () if source.price_steps or source.is_left_out else (None, *source.price_for):
+            for period in plant.periods:
+                amount = optimum.problem.crisp.measures.purchases.priced(source, period, product)
+                if len(amount.columns):
+                    yield _Price(source, product, period, amount)
+
+
+def _is_used(price: _Price, optimum: Optimum) -> bool:
+    return price.amount.at(optimum.values) > 0
+
+
+def _searched(optimum: Optimum, doubtful: list[tuple[_Price, float, float]]) -> list[PriceRange]:
+    width = optimum.whole.width
+    entries = EntryPrices(optimum.whole, optimum.cost[:width], optimum.values[:width], optimum.clock)
+
+    def end(amount: Linear, outer: float) -> _End:
+        found = entries.least_move(amount, outer) if optimum.is_proved else None
+        return _End(outer, False) if found is None else _End(found, True)
+
+    found = {}
+    # Where the time is short, a source that seems never to enter is the one to look into.
+    for index in sorted(
+        range(len(doubtful)), key=lambda each: [move < math.inf for move in doubtful[each][:0:-1]]
+    ):
+        price, cut, rise = doubtful[index]
+        low = end(price.amount, cut)
+        high = end(price.amount.times(-1.0), rise) if _is_used(price, optimum) else _End(rise, True)
+        found[index] = _range(optimum, price, low, high)
+    return [found[index] for index in range(len(doubtful))]
+
+
+def _range(optimum: Optimum, price: _Price, low: _End, high: _End) -> PriceRange:
+    plant, is_used = optimum.problem.plant, _is_used(price, optimum)
+    now, weight = (
+        price.source.price_in(price.product, price.period),
+        _cost_weight(optimum) * plant.discount(price.period),
+    )
+    is_unrounded = Assumption.UNROUNDED in optimum.assumes
+    assumes = optimum.assumes
+    if low.is_known and high.is_known:
+        assumes = (Assumption.UNROUNDED,) if is_unrounded else ()
+    return PriceRange(
+        price.source.name,
+        price.product,
+        plant.period_name(price.period),
+        now,
+        is_used,
+        0.0 if math.isclose(now, low.move / weight, rel_tol=1e-9) else now - low.move / weight,
+        now + high.move / weight,
+        known=not assumes,
+        low_known=low.is_known and not is_unrounded,
+        high_known=high.is_known and not (is_unrounded and is_used),
+        assumes=assumes,
+    )

@@ -1,18 +1,23 @@
-"""The smallest change to one statement that gives the whole model a plan."""
+"""The smallest change to one statement that gives the whole model a plan.
+
+Moving the number within the rows proposes a change quickly. It is offered only if the model, edited and
+compiled anew, has a plan. If not, the search is repeated on the edited model itself.
+"""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import product
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice, product
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.drifts import moved
 from teablend_dsl.explain.trials import Trials
 from teablend_dsl.formulation.program import Rule, Statement
+from teablend_dsl.plant.edits import Edit
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Series
-from teablend_dsl.solver.clock import OutOfTimeError
 from teablend_dsl.solver.matrix import Matrix
 from teablend_dsl.solver.solve import solve
 
@@ -20,47 +25,67 @@ from teablend_dsl.solver.solve import solve
 Changes: TypeAlias = list[float]
 _PRECISION = 1e-7
 _LOTS_TRIED = 60
+# Of a demand. Past this, the repair is a smaller order, and not a wider miss.
+_A_LITTLE = 0.1
 
 
 class UnknownRepairError(Exception):
     """Some number might give a plan, but none of those tried does."""
 
 
-def repair(trials: Trials, statement: Statement) -> Series | None:
-    """The new numbers, in the fewest digits with which a trial finds a plan."""
+class Mend(NamedTuple):
+    new: Series
+    within: float | None = None
+    """If the demand stays, and is given this `within`. `new` is then the amount that can be made."""
+
+
+def repair(trials: Trials, statement: Statement, blames_steps: bool) -> Mend | None:
+    """None if no change to this statement is enough."""
     if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
         return None
-    mender = _Mender(trials, statement)
-    if statement.kind is Rule.LOT:
-        return mender.new_lot()
-    if statement.kind is Rule.LIFE:
-        return _longer_life(trials, statement)
-    if statement.kind is Rule.STEP:
-        return (0.0,) * len(mender.old)
     if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.SHARING):
-        return ()  # it has no number, so the repair is to give it up
-    for changes in mender.candidates():
-        for digits, outward in product((5, 7, 9, 13), (False, True)):
-            new = tuple(
-                _rounded(old, change, digits, outward)
-                for old, change in zip(mender.old, changes, strict=True)
-            )
-            allowed = min(new) > 0 if statement.curve else statement.kind is Rule.LIMIT or min(new) >= 0
-            if allowed and trials.has_plan(
-                mender.changed([a - b for a, b in zip(new, mender.old, strict=True)])
-            ):
-                return new
+        return Mend(())  # it has no number, so the repair is to give it up
+    mender = _Mender(trials, statement)
+    tries: Iterable[Series] = mender.proposals()
+    if statement.kind is Rule.LOT:
+        tries = mender.lots()
+    elif statement.kind is Rule.LIFE:
+        tries = ((float(life),) for life in range(int(statement.values[0]) + 1, len(statement.values) + 1))
+    elif statement.kind is Rule.STEP:
+        tries = [(0.0,) * len(mender.old)]
+    is_doubtful = statement.kind is Rule.LOT
+    for new in tries:
+        within = _within(trials.crisp.plant, statement, new, blames_steps)
+        if within and trials.has_plan_after(mender.edit((within,))._replace(is_within=True)):
+            return Mend(new, within)
+        if mender.works(new):
+            return Mend(new)
+        is_doubtful = statement.kind not in (Rule.LIFE, Rule.STEP)
+    if is_doubtful and statement.kind is not Rule.LOT and (found := mender.by_editing()):
+        return Mend(found)
+    if is_doubtful:
+        raise UnknownRepairError
     return None
 
 
-def _longer_life(trials: Trials, statement: Statement) -> Series | None:
-    material = trials.crisp.plant.materials[statement.owner]
-    assert material.storage and material.storage.life
-    for life in range(int(statement.values[0]) + 1, len(statement.values) + 1):
-        longer = material.storage.life._replace(values=(float(life),) * len(statement.values))
-        if trials.has_plan_with([replace(material, storage=material.storage._replace(life=longer))]):
-            return (float(life),)
-    return None
+def _within(plant: Plant, demand: Statement, new: Series, blames_steps: bool) -> float | None:
+    """A trial moves the amount made and not the batches, which is what `within` does."""
+    if demand.kind is not Rule.DEMAND:
+        return None
+    blend, needed = plant.blends[demand.owner], 0.0
+    if not (blend.fixed and any(blend.step_of(plant.materials[name]) for name in blend.ingredients)):
+        return None
+    for period, (before, after) in enumerate(zip(demand.values, new, strict=False)):
+        had = max(blend.within.under[period], blend.within.over[period]) if blend.within else 0.0
+        is_relative = blend.within and blend.within.is_relative and before
+        miss = had + abs(after - before) * (1 + had / before if is_relative else 1.0)
+        if before and (miss >= before or (miss > _A_LITTLE * before and not blames_steps)):
+            return None
+        needed = max(needed, miss)
+    if not (needed and (blames_steps or blend.batch)):
+        return None
+    step = 10.0 ** (math.floor(math.log10(needed)) - 2)
+    return float(f"{math.ceil(needed / step - 1e-9) * step:.3g}")
 
 
 def _rounded(old: float, change: float, digits: int, outward: bool) -> float:
@@ -88,20 +113,66 @@ class _Mender:
             self._trials.matrix, self._drifts, {d.period: changes[self._slot(d.period)] for d in self._drifts}
         )
 
-    def candidates(self) -> Iterator[Changes]:
-        if not any(len(drift.change.columns) for drift in self._own):
-            yield from self._elastic()
-        ways = {"<=": [1.0], ">=": [-1.0], "==": [-1.0, 1.0]}[self._statement.sense]
-        found = [changes for way in ways if (changes := self._searched(way))]
-        yield from sorted(found, key=lambda changes: sum(map(abs, changes)))
+    def edit(self, new: Series) -> Edit:
+        statement = self._statement
+        values = new if len(new) > 1 else new * len(statement.values)
+        return Edit(statement.span, statement.sense, values, statement.limit and statement.limit.subject)
 
-    def new_lot(self) -> Series:
+    def works(self, new: Series) -> bool:
+        if not self._statement.span.line:  # `--without` wrote it, so there is no number to edit
+            return self._works_in_rows(new)
+        return self._trials.has_plan_after(self.edit(new))
+
+    def _works_in_rows(self, new: Series) -> bool:
+        return self._trials.has_plan(self.changed([a - b for a, b in zip(new, self.old, strict=True)]))
+
+    def proposals(self) -> Iterator[Series]:
+        if not any(len(drift.change.columns) for drift in self._own):
+            for changes in self._elastic():
+                yield from islice(filter(self._works_in_rows, self._roundings(changes)), 2)
+        for changes in self._each_way(self._is_eased_enough, _PRECISION):
+            yield from islice(filter(self._works_in_rows, self._roundings(changes)), 2)
+
+    def by_editing(self) -> Series | None:
+        def is_enough(changes: Changes, way: float) -> bool:
+            new = tuple(old + change for old, change in zip(self.old, changes, strict=True))
+            return self._is_allowed(new) and self.works(new)
+
+        found = (new for changes in self._each_way(is_enough, 1e-5) for new in self._roundings(changes))
+        return next(filter(self.works, found), None)
+
+    def _roundings(self, changes: Changes) -> Iterator[Series]:
+        """The new numbers, in the fewest digits first."""
+        found = (
+            tuple(
+                _rounded(old, change, digits, outward) for old, change in zip(self.old, changes, strict=True)
+            )
+            for digits, outward in product((5, 7, 9, 13), (False, True))
+        )
+        return filter(self._is_allowed, dict.fromkeys(found))
+
+    def _is_allowed(self, new: Series) -> bool:
+        return min(new) > 0 if self._statement.curve else self._statement.kind is Rule.LIMIT or min(new) >= 0
+
+    def _each_way(self, is_enough: Callable[[Changes, float], bool], precision: float) -> list[Changes]:
+        ways = {"<=": [1.0], ">=": [-1.0], "==": [-1.0, 1.0]}[self._statement.sense]
+        found = [changes for way in ways if (changes := self._searched(way, is_enough, precision))]
+        return sorted(found, key=lambda changes: sum(map(abs, changes)))
+
+    def _is_eased_enough(self, changes: Changes, way: float) -> bool:
+        return self._trials.has_plan(self._eased(changes, way))
+
+    def lots(self) -> Iterator[Series]:
         """A lot must divide what is bought, so the sizes to try are those amounts over a whole number."""
         matrix = self._trials.matrix
         free = matrix.without_rows(np.array(self._rows))
         plans = [
             free,
-            *(self._eased(changes, way) for way in (1.0, -1.0) if (changes := self._searched(way))),
+            *(
+                self._eased(changes, way)
+                for way in (1.0, -1.0)
+                if (changes := self._searched(way, self._is_eased_enough, _PRECISION))
+            ),
         ]
         sizes: set[Series] = set()
         for plan in (solve(each, np.zeros(matrix.width), self._trials.clock) for each in plans):
@@ -109,10 +180,7 @@ class _Mender:
                 bought = matrix.activity(np.where(matrix.integer, 0.0, plan.values))[self._rows].tolist()
                 sizes.update(self._divisors(bought))
         nearest = sorted(sizes, key=lambda new: sum(abs(a - b) for a, b in zip(new, self.old, strict=True)))
-        for new in nearest[:_LOTS_TRIED]:
-            if self._trials.has_plan(self.changed([a - b for a, b in zip(new, self.old, strict=True)])):
-                return new
-        raise UnknownRepairError
+        return filter(self._works_in_rows, nearest[:_LOTS_TRIED])
 
     def _divisors(self, bought: list[float]) -> Iterator[Series]:
         def near(amount: float, old: float, more: int) -> float:
@@ -152,12 +220,14 @@ class _Mender:
             changes = found.values[-2 * slots : -slots] - found.values[-slots:]
             yield (changes * (np.abs(changes) > 1e-11 * size)).tolist()
 
-    def _searched(self, way: float) -> Changes | None:
+    def _searched(
+        self, way: float, is_enough: Callable[[Changes, float], bool], precision: float
+    ) -> Changes | None:
         """Eases all the numbers until there is a plan, then takes each back as far as it will go."""
         size = max(map(abs, self.old)) or 1e-3
 
         def eased(amounts: Changes) -> bool:
-            return self._trials.has_plan(self._eased([way * amount for amount in amounts], way))
+            return is_enough([way * amount for amount in amounts], way)
 
         floors = [old if way < 0 and self._statement.kind is not Rule.LIMIT else math.inf for old in self.old]
         tries = ([min(size * 4.0**power, most) for most in floors] for power in range(-3, 16))
@@ -165,7 +235,7 @@ class _Mender:
         for slot in range(len(self.old)) if amounts else ():
             assert amounts
             before, after = amounts[:slot], amounts[slot + 1 :]
-            amounts[slot] = _least(lambda amount: eased([*before, amount, *after]), amounts[slot])  # noqa: B023
+            amounts[slot] = _least(lambda amount: eased([*before, amount, *after]), amounts[slot], precision)  # noqa: B023
         return [way * amount for amount in amounts] if amounts else None
 
     def _eased(self, changes: Changes, way: float) -> Matrix:
@@ -190,11 +260,11 @@ def _without_repeats(tries: Iterator[Changes]) -> Iterator[Changes]:
             yield (last := amounts)
 
 
-def _least(works: Callable[[float], bool], enough: float) -> float:
+def _least(works: Callable[[float], bool], enough: float, precision: float) -> float:
     low, high = 0.0, enough
     if works(low):
         return low
-    while high - low > _PRECISION * high and high > 1e-12 * enough:
+    while high - low > precision * high and high > 1e-12 * enough:
         middle = (low + high) / 2
         low, high = (low, middle) if works(middle) else (middle, high)
     return high

@@ -1,6 +1,5 @@
 """The planner's statements, said back in the words of the plant."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import assert_never
 
@@ -8,6 +7,7 @@ from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, literal, p
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.program import Rule, Statement
 from teablend_dsl.plant.stated import Series
+from teablend_dsl.plant.units import rescaled
 from teablend_dsl.results.explanation import Repair
 
 
@@ -95,10 +95,8 @@ class Wording:
         self._crisp, self._plant, self._periods = crisp, crisp.plant, periods
 
     def _number(self, statement: Statement, value: float) -> str:
-        if statement.limit and statement.limit.unit:
-            return statement.limit.unit.after(figure(value, 13))
-        if statement.limit:
-            return percent(value, 13) if self._plant.in_percent(statement.limit) else figure(value, 13)
+        if limit := statement.limit:
+            return self._plant.notation(limit).text(value * limit.to_written, 13)
         if statement.kind is Rule.LIFE:
             return plural(int(value), "period")
         return with_unit(figure(value, 13), self._plant.settings.unit)
@@ -184,14 +182,17 @@ class Wording:
             parts.append(f"{who} supply at most {total} in all{self._when(periods, each=False)}")
         return "; ".join(parts)
 
-    def repair(self, statement: Statement, new: Series) -> Repair:
+    def repair(self, statement: Statement, new: Series, within: float | None) -> Repair:
         old = statement.values[: len(new)]
         if statement.kind in _GIVING_UP:
             return Repair(old, new, _GIVING_UP[statement.kind].format(statement.owner))
         if statement.kind is Rule.STEP:
             return Repair(old, new, f"weigh {statement.owner} freely, with `step 0`")
-        if statement.kind is Rule.DEMAND and self._keeps_its_batches(statement):
-            return Repair(old, new, self._within(statement, old, new))
+        if within:
+            miss = f"be missed by up to {self._number(statement, within)}"
+            return Repair(
+                old, new, f"let the demand for {statement.owner} {miss}, with `within {literal(within)}`"
+            )
         changes = [
             f"from {self._number(statement, before)} to {self._number(statement, after)}"
             + (self._when([period], each=False) if statement.listed else "")
@@ -200,23 +201,6 @@ class Wording:
         ]
         ways = {after > before for before, after in zip(old, new, strict=True) if before != after}
         verb = "raise" if ways == {True} else "lower" if ways == {False} else "change"
+        factor = statement.limit.to_written if statement.limit else 1.0
+        old, new = (tuple(rescaled(value, factor) for value in each) for each in (old, new))
         return Repair(old, new, f"{verb} the {subject(statement)} {listing(changes, most=13)}")
-
-    def _keeps_its_batches(self, demand: Statement) -> bool:
-        """A trial moves the amount made and not the batches, which is what `within` does."""
-        blend = self._plant.blends[demand.owner]
-        is_weighed = any(blend.step_of(self._plant.materials[name]) for name in blend.ingredients)
-        is_to_blame = any(each.kind is Rule.STEP for each in self._periods)
-        return blend.fixed and is_weighed and (is_to_blame or blend.batch is not None)
-
-    def _within(self, demand: Statement, old: Series, new: Series) -> str:
-        within, needed = self._plant.blends[demand.owner].within, 0.0
-        for period, (before, after) in enumerate(zip(old, new, strict=True)):
-            had = max(within.under[period], within.over[period]) if within else 0.0
-            moved = abs(after - before) * (
-                1 + had / before if within and within.is_relative and before else 1.0
-            )
-            needed = max(needed, had + moved)
-        step = 10.0 ** (math.floor(math.log10(needed)) - 2)
-        amount = literal(float(f"{math.ceil(needed / step - 1e-9) * step:.3g}"))
-        return f"let the demand for {demand.owner} be missed a little, with `within {amount}`"

@@ -35,5 +35,7 @@ def spread_costs(
             for source, square in squares if total else ():
                 costs[source, quality] += whole * square / total
     return tuple(
-        SpreadCost(*key, cost) for key, cost in sorted(costs.items(), key=lambda item: -item[1]) if cost > 0
+        SpreadCost(*key, cost, marginals[0].assumes)
+        for key, cost in sorted(costs.items(), key=lambda item: -item[1])
+        if cost > 0
     )

@@ -1,32 +1,41 @@
 """Asks whether a plan exists when only some of the planner's statements hold."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 import numpy as np
 
+from teablend_dsl.diagnostics import ModelError, deadline
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.drifts import by_statement
 from teablend_dsl.formulation.arrays import Mask
 from teablend_dsl.formulation.crisp import formulate
+from teablend_dsl.formulation.partial import Purpose
 from teablend_dsl.formulation.program import Statement
-from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.problem import Problem
-from teablend_dsl.plant.materials import Material
-from teablend_dsl.solver.clock import Clock, OutOfTimeError
+from teablend_dsl.plant.edits import Edit
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.feasibility import FeasibilityCheck
-from teablend_dsl.solver.matrix import Matrix
+from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.solve import solve
+
+# Reads the model again, with one number changed.
+Edited: TypeAlias = Callable[[Edit], Plant]
 
 
 class Trials:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.crisp, self.matrix = problem.crisp, problem.matrix
+    def __init__(self, problem: Problem, edited: Edited, clock: Clock) -> None:
+        self.crisp, self.matrix, self._edited = problem.crisp, problem.matrix, edited
         self.problem, plant = problem, problem.plant
         stores = [each.storage for each in plant.materials.values() if each.storage]
         stores += [each.storage for each in plant.products.values() if each.storage]
-        if self.crisp.switch_rows or plant.streams or any(each.opening or each.life for each in stores):
-            self.crisp = loose = formulate(problem.plant, for_diagnosis=True)
-            self.matrix, _ = problem.read(None, LpFile(loose, loose.program, loose.goals[0]), clock.whole())
+        has_derived_numbers = self.crisp.program.has_integers or any(
+            each.current for each in plant.products.values()
+        )
+        if has_derived_numbers or plant.streams or any(each.opening or each.life for each in stores):
+            self.crisp = formulate(plant, Purpose.DIAGNOSIS)
+            self.matrix, _ = problem.read_first(self.crisp, clock.whole())
         self.rows: dict[Statement, list[int]] = {}
         for index, row in enumerate(self.crisp.program.rows):
             if row.statement:
@@ -48,19 +57,23 @@ class Trials:
         dropped[list(rows)] = False
         return matrix.without_rows(dropped)
 
-    def has_plan_with(self, materials: Iterable[Material]) -> bool:
-        """For a change that no moving of numbers in the rows can stand for."""
-        plant = self.problem.plant
-        crisp = formulate(
-            replace(plant, materials={**plant.materials, **{each.name: each for each in materials}})
-        )
-        return self.has_plan(
-            self.problem.read(None, LpFile(crisp, crisp.program, crisp.goals[0]), self.clock)[0]
-        )
+    def has_plan_after(self, edit: Edit) -> bool:
+        """As the planner would find out: the number is changed, and the model checked and compiled anew."""
+        try:
+            with deadline.within(self.clock.left):
+                return self.has_plan_for(self._edited(edit))
+        except ModelError:
+            return False
+
+    def has_plan_for(self, plant: Plant) -> bool:
+        matrix, _ = self.problem.read_first(formulate(plant), self.clock)
+        return self._is_feasible(solve(matrix, np.zeros(matrix.width), self.clock))
 
     def has_plan(self, matrix: Matrix) -> bool:
         found = self._feasibility.solve(matrix) if self._feasibility.fits(matrix) else None
-        found = found or solve(matrix, np.zeros(matrix.width), self.clock)
+        return self._is_feasible(found or solve(matrix, np.zeros(matrix.width), self.clock))
+
+    def _is_feasible(self, found: Solution) -> bool:
         if found.status == "stopped":
             raise OutOfTimeError
         return found.exists

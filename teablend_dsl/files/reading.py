@@ -22,6 +22,7 @@ _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _LINE_ENDS = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 # Western text has an accented letter here and there. Whole words of them are another code page.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_WHOLE_WORDS = re.compile(rb"[\xa1-\xff]{4}")
 _DOUBLE_BYTES = re.compile(rb"(?:[\x81-\x9f\xe0-\xea][\x40-\xfc]){2}")
 _CHUNK = 1_000_000
 GUESSED = "cp1252"
@@ -29,6 +30,10 @@ GUESSED = "cp1252"
 _AS_WINDOWS_WRITES = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949"}
 _AS_WINDOWS_WRITES |= {"big5": "cp950", "tis-620": "cp874", "iso8859-11": "cp874"}
 _CODE_PAGES = ["cp932", "gb18030", "cp949", "cp950", "cp874", *(f"cp125{digit}" for digit in "12034567")]
+
+
+# What else Excel writes for Latin letters: in Central Europe, as "CSV (MS-DOS)" and as "CSV (Macintosh)".
+_LATIN_CODE_PAGES = ("cp1250", "cp850", "mac_roman")
 
 
 def read_bytes(path: Path, most: int, span: Span) -> bytes:
@@ -83,12 +88,16 @@ def decode(data: bytes, span: Span, remedy: str, encoding: str | None = None) ->
             hint = 'Use a name such as "utf-8", "cp1252", "cp874" or "cp932".'
             raise Mistake(Code.NOT_TEXT, span, f"`{chosen}` is not a known encoding", hint) from None
         text = None
-    if text is None or re.search("[\x00-\x08]", text) or (not encoding and _foreign(data, chosen)):
+    # Any bytes are text in a one-byte code page, so there a control character is a sign of a binary file.
+    binary = "\0" if chosen.lower().startswith("utf-8") else "[\x00-\x08]"
+    if text is None or re.search(binary, text) or (not encoding and _foreign(data, chosen)):
         if b"\0" in data and (text is not None or not chosen.lower().startswith("utf-")):
             hint = "Check that this is the right file, and save it as plain text in UTF-8."
             raise Mistake(Code.NOT_TEXT, span, "this is a binary file, not text", hint)
         tried = chosen if encoding or chosen != GUESSED else "UTF-8 or Windows-1252"
         likely = _likely_code_pages(data)[:3]
+        if not _WHOLE_WORDS.search(data) and not _DOUBLE_BYTES.search(data):
+            likely = list(dict.fromkeys([*(name for name, _ in other_readings(data)), *likely]))[:3]
         message = f"this file is not text in {tried}" + (
             f", and may be {listing(likely, 'or')}" if likely else ""
         )
@@ -108,6 +117,23 @@ def _codec(name: str) -> str:
 
 def likely_code_page(data: bytes) -> str | None:
     return next(iter(_likely_code_pages(data)), None)
+
+
+def other_readings(data: bytes) -> list[tuple[str, str]]:
+    """Code pages in which the odd bytes are all letters, each with a word as it would then read."""
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:_CHUNK])[:200]
+    words = [word for word in words if re.search(rb"[A-Za-z]", word)] or words
+    found = []
+    for name in dict.fromkeys([*_LATIN_CODE_PAGES, *_likely_code_pages(data)[:1]]):
+        texts = [word.decode(name, "replace") for word in words]
+        differing = [
+            text for text, word in zip(texts, words, strict=True) if text != word.decode(GUESSED, "replace")
+        ]
+        if differing and all(text.isalpha() for text in differing):
+            # A capital inside a word is a sign of the wrong code page.
+            oddities = sum(not (text.islower() or text.isupper() or text.istitle()) for text in texts)
+            found.append((oddities, name, differing[0][:30]))
+    return [(name, sample) for _, name, sample in sorted(found, key=lambda each: each[0])]
 
 
 def _likely_code_pages(data: bytes) -> list[str]:

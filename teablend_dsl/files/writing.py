@@ -88,6 +88,8 @@ def _beside(path: Path) -> Iterator[tuple[Path, Path]]:
         yield target, draft
     finally:
         with suppress(OSError):
+            draft.chmod(0o600)  # Windows does not delete a read-only file
+        with suppress(OSError):
             draft.unlink()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
+from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings, deadline
 from teablend_dsl.formulation.arrays import Ints, sums
 from teablend_dsl.formulation.linear import Linear, number
 from teablend_dsl.formulation.program import (
@@ -21,7 +21,7 @@ from teablend_dsl.formulation.program import (
     Statement,
 )
 
-_RIGHT_SIDE = number(-1.0)
+RIGHT_SIDE = number(-1.0)
 
 
 class Builder:
@@ -61,8 +61,9 @@ class Builder:
         note: str | None = None,
         statement: Statement | None = None,
         period: int | None = None,
-        drift: Linear | None = _RIGHT_SIDE,
+        drift: Linear | None = RIGHT_SIDE,
     ) -> int:
+        deadline.check()
         self._count += len(left.columns)
         if self._count > ceilings.COEFFICIENTS:
             message = f"the model needs more than {ceilings.COEFFICIENTS:,} coefficients"

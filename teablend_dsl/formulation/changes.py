@@ -6,7 +6,7 @@ Old and new shares both add up to 1, so half the sum of their differences is the
 from collections.abc import Sequence
 
 from teablend_dsl.formulation.linear import Linear, add, term
-from teablend_dsl.formulation.partial import PartialProgram
+from teablend_dsl.formulation.partial import PartialProgram, Purpose
 from teablend_dsl.formulation.program import Kind
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import Measure
@@ -26,7 +26,20 @@ class Changes:
         ]
         cases = [(product, period) for product, period in cases if product.nominal(period)]
         whole = sum(product.nominal(period) for product, period in cases)
-        return add(self._amount_swapped(product, period).times(1 / whole) for product, period in cases)
+        change = add(self._amount_swapped(product, period).times(1 / whole) for product, period in cases)
+        if self._partial.purpose is Purpose.PLAN or not cases:
+            return change
+        return self._as_column(change, whole, cases)
+
+    def _as_column(self, change: Linear, whole: float, cases: Sequence[tuple[Blend, int]]) -> Linear:
+        """The demands divide every term. With a column of its own, they multiply just one."""
+        partial, label = self._partial, ("change", str(len(self._partial.derived) + 1))
+        column = term(partial.builder.column(label, Kind.NUMBER))
+        partial.derived[label] = change
+        row = partial.builder.row(label, change.minus(column).times(whole), "==")
+        for product, period in cases:
+            partial.builder.depends(row, partial.demands[product.name], period, column.times(-1.0))
+        return column
 
     def _amount_swapped(self, product: Blend, period: int) -> Linear:
         partial, name = self._partial, product.name

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teablend_dsl.diagnostics import deadline
 from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.partial import PartialProgram
@@ -181,6 +182,7 @@ class Composition:
 
     def total(self, quality: str, blend: Blend, period: int) -> Linear:
         """Finished amount times score; for a quality with an index, times that index."""
+        deadline.check()
         key = blend.name, period
         direct = Linear(self._flows.columns[key], self._direct_scores(quality, blend, period))
         parts = [each.amount.times(self._index(quality, each, period)) for each in self._mixed.get(key, ())]

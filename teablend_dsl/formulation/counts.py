@@ -1,4 +1,6 @@
-"""Whether a source is in use: `min_use` and `count`."""
+"""Whether a source is in use: `min_use`, `count` and `any`."""
+
+from collections.abc import Sequence
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.linear import Linear, add, term
@@ -15,6 +17,7 @@ class Counts:
     def __init__(self, partial: PartialProgram) -> None:
         self._partial = partial
         self._in_use: dict[tuple[str, str | None, int], int] = {}
+        self._any: dict[tuple[object, ...], Linear] = {}
         for name, product in partial.plant.blends.items():
             for period in partial.plant.periods:
                 if product.min_use and product.min_use.values[period]:
@@ -52,6 +55,19 @@ class Counts:
                 builder.row(("any_if", source, product, *when), part.minus(anywhere), "<=", note=note)
             builder.row(("any_only_if", source, *when), anywhere.minus(add(parts)), "<=", note=note)
         return self._in_use[key]
+
+    def any(self, measure: Measure, periods: Sequence[int], span: Span) -> Linear:
+        builder, key = self._partial.builder, (measure, *periods)
+        if key not in self._any:
+            uses = [each for period in periods for each in self.count(measure, period, span).columns.tolist()]
+            when = self._partial.when(periods[0] if len(periods) == 1 else None)
+            label = ("any", *filter(None, (measure.subject, measure.product)), *when)
+            is_used = self._any[key] = term(builder.column(label, Kind.BINARY))
+            note = "any(...) is 1 if one of its ingredients is in use, and else 0"
+            for number, column in enumerate(uses, 1):
+                builder.row((*label, str(number)), term(column).minus(is_used), "<=", note=note)
+            builder.row(label, is_used.minus(add(map(term, uses))), "<=", note=note)
+        return self._any[key]
 
     def count(self, measure: Measure, period: int, span: Span) -> Linear:
         plant = self._partial.plant

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.flows import Flows
 from teablend_dsl.formulation.limits import add_limits
 from teablend_dsl.formulation.linear import Linear, add
 from teablend_dsl.formulation.measures import Measures
-from teablend_dsl.formulation.partial import PartialProgram
-from teablend_dsl.formulation.program import Goal, Program
+from teablend_dsl.formulation.partial import PartialProgram, Purpose
+from teablend_dsl.formulation.program import Goal, Label, Program
 from teablend_dsl.formulation.switches import add_switches
 from teablend_dsl.plant.forms import Form
 from teablend_dsl.plant.plant import Plant
@@ -26,13 +27,21 @@ class Crisp(NamedTuple):
     measures: Measures
     switch_rows: dict[int, int]
     """For each row that ties an amount to a yes/no column, that column."""
+    derived: dict[Label, Linear]
+
+    def with_derived(self, values: Floats) -> Floats:
+        """A solution of the plan's own program, in the columns of this one."""
+        is_derived = np.array([label in self.derived for label in self.program.columns.labels])
+        found = np.zeros(len(is_derived))
+        found[~is_derived] = values[: len(found) - len(self.derived)]
+        found[is_derived] = [amount.at(found) for amount in self.derived.values()]
+        return found
 
 
-def formulate(plant: Plant, *, for_diagnosis: bool = False) -> Crisp:
-    """For a diagnosis, each statement can be dropped without a trace of it staying in other rows."""
+def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> Crisp:
     # An overflow shows as an infinite coefficient, which the builder reports.
     with np.errstate(all="ignore"):
-        partial = PartialProgram(plant, for_diagnosis)
+        partial = PartialProgram(plant, purpose)
         measures = Measures(partial)
         add_limits(partial, measures)
         goals, denominator = [], None
@@ -48,7 +57,9 @@ def formulate(plant: Plant, *, for_diagnosis: bool = False) -> Crisp:
     switch_rows = {
         first + index: each.column for index, each in enumerate(partial.switches) if math.isinf(each.most)
     }
-    return Crisp(plant, program, tuple(goals), denominator, partial.flows, measures, switch_rows)
+    return Crisp(
+        plant, program, tuple(goals), denominator, partial.flows, measures, switch_rows, partial.derived
+    )
 
 
 def _expression(form: Form, partial: PartialProgram, measures: Measures) -> Linear:

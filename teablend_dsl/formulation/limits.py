@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -12,6 +13,7 @@ from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.measures import Measures
 from teablend_dsl.formulation.partial import PartialProgram
 from teablend_dsl.formulation.program import Kind, Label, Rule, Spread, Statement
+from teablend_dsl.formulation.tolerances import Tolerances
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.forms import Form, MeasureKind
 
@@ -33,6 +35,7 @@ NORMAL = _Normal()
 
 def add_limits(partial: PartialProgram, measures: Measures) -> None:
     numbered: Counter[str | None] = Counter()
+    tolerances = Tolerances(partial)
     for limit in partial.plant.limits:
         sole = limit.sole_measure
         if limit.label:
@@ -47,71 +50,89 @@ def add_limits(partial: PartialProgram, measures: Measures) -> None:
             numbered[limit.product] += 1
             name = str(numbered[limit.product])
         label = ("limit", *([limit.product] if limit.product else []), name, _SIDE[limit.sense])
+        statement = _statement(limit)
+        tolerances.note_limit(statement)
         for period in [None] if limit.overall else partial.plant.periods:
-            _add(partial, measures, limit, label, period)
+            _add(partial, measures, tolerances, statement, label, period)
+    tolerances.hold_to_limits()
 
 
-def _add(partial: PartialProgram, measures: Measures, limit: Limit, label: Label, period: int | None) -> None:
-    periods = partial.plant.periods if period is None else [period]
-    bound, product = limit.bound, limit.product
-    statement = Statement(
-        Rule.LIMIT,
-        limit.subject,
-        limit.sense,
-        limit.span,
-        bound.values,
-        bound.listed,
-        product,
-        limit,
-        bound.tolerance,
-        limit.blending,
+def _statement(limit: Limit) -> Statement:
+    bound = limit.bound
+    names = Rule.LIMIT, limit.subject, limit.sense, limit.span
+    return Statement(
+        *names, bound.values, bound.listed, limit.product, limit, bound.tolerance, limit.blending
     )
-    averaged = limit.averaged
+
+
+def _add(
+    partial: PartialProgram,
+    measures: Measures,
+    tolerances: Tolerances,
+    statement: Statement,
+    label: Label,
+    period: int | None,
+) -> None:
+    limit, periods = statement.limit, partial.plant.periods if period is None else [period]
+    assert limit
+    bound, averaged = limit.bound, limit.averaged
     demand = partial.demands.get(averaged) if averaged and limit.is_mixed else None
     if demand and not any(demand.values[each] for each in periods):
         return  # nothing is made, so there is no average to limit
     left, amounts = measures.whole(limit.multiplied_out(), periods, averaged)
     per_unit, _ = measures.whole(limit.denominator or Form({}, (1.0,) * len(bound.values)), periods, averaged)
-    if bound.tolerance:
-        size, slack = measures.nominal(averaged, periods) if averaged else 1.0, bound.tolerance[periods[0]]
-        left, amounts = (
-            partial.eased(left, limit.sense, slack * size),
-            partial.eased(amounts, limit.sense, slack),
-        )
-    name, scope = f"{limit.label}: " if limit.label else "", "overall " if period is None else ""
-    note = f"limit {name}{scope}{limit.subject} {limit.sense} {literal(bound.values[periods[0]])}"
-    note = f"{partial.plant.blends[product].kind} {product}: {note}" if product else note
+    if bound.tolerance and (slack := bound.tolerance[periods[0]]):
+        if averaged and (product := partial.plant.blends[averaged]).within:
+            stretched = tolerances.stretched(product, periods)
+            left = add([left, stretched.times(slack if limit.sense == ">=" else -slack)])
+        else:
+            size = measures.nominal(averaged, periods) if averaged else 1.0
+            left = partial.eased(left, limit.sense, slack * size)
+            amounts = partial.eased(amounts, limit.sense, slack)
     label += partial.when(period)
-    spreads = (
-        [each for _, each in spreads_of(limit, periods, measures.composition)] if limit.confidence else []
+    spread = _spread_column(partial, measures.composition, limit, label, periods)
+    if spread and limit.confidence:
+        z = NORMAL.index(limit.confidence.values[periods[0]])
+        left = add([left, term(spread.column, -z if limit.sense == ">=" else z)])
+    number = bound.values[periods[0]]
+    drift = partial.drift(per_unit.times(-1.0), bound.tolerance_parts, limit.sense, number, periods[0])
+    row = partial.builder.row(
+        label, left, limit.sense, 0.0, _note(partial, limit, period), statement, period, drift
     )
-    if limit.confidence and spreads:
-        size = max(map(partial.builder.size_of, spreads))
-        spread, z = (
-            partial.builder.column(("sd", *label[1:]), Kind.NUMBER, size),
-            NORMAL.index(limit.confidence.values[periods[0]]),
-        )
-        left = add([left, term(spread, -z if limit.sense == ">=" else z)])
-    row = partial.builder.row(label, left, limit.sense, 0.0, note, statement, period, per_unit.times(-1.0))
-    if limit.confidence and spreads:
-        chance = limit.confidence
-        asked = Statement(
-            Rule.CONFIDENCE,
-            limit.subject,
-            limit.sense,
-            limit.span,
-            chance.values,
-            chance.listed,
-            product,
-            limit,
+    if spread and (chance := limit.confidence):
+        asked = replace(
+            statement,
+            kind=Rule.CONFIDENCE,
+            values=chance.values,
+            listed=chance.listed,
+            tolerance=None,
             curve=NORMAL,
         )
-        partial.builder.depends(row, asked, period, term(spread, -1.0 if limit.sense == ">=" else 1.0))
-        terms = np.repeat(np.arange(len(spreads)), [len(each.columns) for each in spreads])
-        partial.builder.spreads.append(Spread(spread, terms, *add(spreads)[:2], row))
+        partial.builder.depends(row, asked, period, term(spread.column, -1.0 if limit.sense == ">=" else 1.0))
+        partial.builder.spreads.append(spread._replace(row=row))
     for each in periods if demand else ():
         assert demand
         partial.builder.depends(row, demand, each, amounts)
+
+
+def _note(partial: PartialProgram, limit: Limit, period: int | None) -> str:
+    name, scope = f"{limit.label}: " if limit.label else "", "overall " if period is None else ""
+    note = f"limit {name}{scope}{limit.subject} {limit.sense} {literal(limit.bound.values[period or 0])}"
+    return f"{partial.plant.blends[limit.product].kind} {limit.product}: {note}" if limit.product else note
+
+
+def _spread_column(
+    partial: PartialProgram, composition: Composition, limit: Limit, label: Label, periods: Sequence[int]
+) -> Spread | None:
+    """For a limit with a confidence: the standard deviation of its total. Its `row` is still to be set."""
+    spreads = [each for _, each in spreads_of(limit, periods, composition)] if limit.confidence else []
+    if not spreads:
+        return None
+    column = partial.builder.column(
+        ("sd", *label[1:]), Kind.NUMBER, max(map(partial.builder.size_of, spreads))
+    )
+    terms = np.repeat(np.arange(len(spreads)), [len(each.columns) for each in spreads])
+    return Spread(column, terms, *add(spreads)[:2], row=-1)
 
 
 def spreads_of(

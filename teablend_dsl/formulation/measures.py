@@ -86,6 +86,8 @@ class Measures:
                 )
             case MeasureKind.COUNT:
                 return self._counts.count(measure, period, span)
+            case MeasureKind.ANY:
+                return self._counts.any(measure, periods, span)
             case MeasureKind.BOUGHT:
                 return add(self.balances.bought(each.name, period) for each in self._sources(measure))
             case MeasureKind.SPEND:

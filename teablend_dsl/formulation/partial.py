@@ -1,17 +1,18 @@
 """The state that the units of the formulation share while they add to a program."""
 
 import math
+from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
-from teablend_dsl.formulation.builder import Builder
+from teablend_dsl.formulation.builder import RIGHT_SIDE, Builder
 from teablend_dsl.formulation.flows import Flows
 from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.program import Kind, Label, Rule, Statement
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.plant.stated import Range, Stated
+from teablend_dsl.plant.stated import Range, Series, Stated
 
 
 class Switch(NamedTuple):
@@ -29,9 +30,17 @@ class Switch(NamedTuple):
     """A bound that is known without looking at the other rows."""
 
 
+class Purpose(Enum):
+    PLAN = auto()
+    SLOPES = auto()
+    """Each stated number can be moved: no coefficient rests on it but through a drift."""
+    DIAGNOSIS = auto()
+    """Each statement can also be dropped, without a trace of it staying in other rows."""
+
+
 class PartialProgram:
-    def __init__(self, plant: Plant, for_diagnosis: bool) -> None:
-        self.plant, self.for_diagnosis = plant, for_diagnosis
+    def __init__(self, plant: Plant, purpose: Purpose) -> None:
+        self.plant, self.purpose, self.for_diagnosis = plant, purpose, purpose is Purpose.DIAGNOSIS
         self.builder = Builder(plant.span)
         self.flows = Flows(plant, self.builder)
         self.when = self.flows.when
@@ -39,6 +48,8 @@ class PartialProgram:
         self.costs: list[Linear] = []
         self.revenues: list[Linear] = []
         self.demands: dict[str, Statement] = {}
+        self.derived: dict[Label, Linear] = {}
+        """The columns that a plan's own program does not have, as sums over those that it has."""
 
     def charge(self, amount: Linear, period: int, price: float = 1.0) -> None:
         self.costs.append(amount.times(price * self.plant.discount(period)))
@@ -60,6 +71,10 @@ class PartialProgram:
         return (
             add([left, self.stretch.times(tolerance if sense == ">=" else -tolerance)]) if tolerance else left
         )
+
+    def drift(self, per_unit: Linear, parts: Series | None, sense: str, number: float, period: int) -> Linear:
+        """What a row gains for one more of its number. A tolerance that is a part of it grows too."""
+        return self.eased(per_unit, sense, math.copysign(parts[period], number)) if parts else per_unit
 
     def oldest(self, material: Material, period: int) -> int:
         """The greatest age that has columns. In a diagnosis, `life` is a row that can be dropped."""
@@ -91,7 +106,8 @@ class PartialProgram:
             statement = Statement(kind, owner, sense, span, values, ends.listed, product, tolerance=tolerance)
             left = self.eased(amount, sense, tolerance[period]) if tolerance else amount
             label = (kind + suffix, owner, *([product] if product else []), *self.when(period))
-            self.builder.row(label, left, sense, values[period], note, statement, period)
+            drift = self.drift(RIGHT_SIDE, ends.tolerance_parts, sense, values[period], period)
+            self.builder.row(label, left, sense, values[period], note, statement, period, drift)
         return statement if is_exact else None
 
     def state(
@@ -100,9 +116,9 @@ class PartialProgram:
         """Adds the row `left sense number`."""
         statement = statement_of(kind, owner, sense, stated)
         left = self.eased(left, sense, stated.tolerance[period]) if stated.tolerance else left
-        self.builder.row(
-            (kind, owner, *self.when(period)), left, sense, stated.values[period], note, statement, period
-        )
+        label, value = (kind, owner, *self.when(period)), stated.values[period]
+        drift = self.drift(RIGHT_SIDE, stated.tolerance_parts, sense, value, period)
+        self.builder.row(label, left, sense, value, note, statement, period, drift)
         return statement
 
 

@@ -10,7 +10,7 @@ from teablend_dsl.formulation.linear import Linear, add, term
 from teablend_dsl.formulation.partial import PartialProgram, Switch
 from teablend_dsl.formulation.program import Kind, Label
 from teablend_dsl.plant.forms import MeasureKind
-from teablend_dsl.plant.materials import Material
+from teablend_dsl.plant.materials import SHORT_OF, Material
 from teablend_dsl.plant.stated import value_of
 
 
@@ -29,7 +29,7 @@ def stepped_spend(partial: PartialProgram, source: Material, period: int, bought
     )
     tiers = _Tiers(partial, source, period, [term(each) for each in columns.tolist()], starts, suffixes, note)
     if source.price_steps.is_for_all_units:
-        tiers.choose_one()
+        tiers.choose_one([later > earlier for earlier, later in pairwise(prices)])
     else:
         is_wanted = any(
             up and m.kind in (MeasureKind.COST, MeasureKind.SPEND) for m, up, *_ in partial.plant.pressures()
@@ -64,13 +64,16 @@ class _Tiers(NamedTuple):
         self.partial.switches.append(switch)
         return term(column)
 
-    def choose_one(self) -> None:
+    def choose_one(self, rises: list[bool]) -> None:
+        """`rises` says of each threshold whether the price goes up there."""
         builder, lot = self.partial.builder, value_of(self.source.lot, self.period)
-        # With lots, an order right at a threshold has that threshold's price.
+        # An order right at a threshold has that threshold's price, so the tier below must end short of it.
         ends = [
-            lot * (math.ceil(end / lot - 1e-9) - 1) if lot and not self.partial.for_diagnosis else end
-            for end in self.starts[1:]
+            end * (1 - SHORT_OF if is_rise else 1)
+            for end, is_rise in zip(self.starts[1:], rises, strict=True)
         ]
+        if lot and not self.partial.for_diagnosis:
+            ends = [lot * (math.ceil(end / lot - 1e-9) - 1) for end in self.starts[1:]]
         choices = [self._choice(index, most) for index, most in enumerate([*ends, math.inf])]
         for amount, choice, start, suffix in list(
             zip(self.amounts, choices, self.starts, self.suffixes, strict=True)

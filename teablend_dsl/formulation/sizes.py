@@ -8,7 +8,7 @@ import numpy as np
 from teablend_dsl.formulation.arrays import Floats, middle
 from teablend_dsl.formulation.paths import Paths
 from teablend_dsl.plant.blends import Blend
-from teablend_dsl.plant.forms import MeasureKind
+from teablend_dsl.plant.forms import COUNTS
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import most_of
 
@@ -66,8 +66,7 @@ def _largest_stated(plant: Plant) -> float:
     numbers = [
         abs(value)
         for limit in plant.limits
-        if not limit.denominator
-        and not any(m.is_average or m.kind is MeasureKind.COUNT for m in limit.measures())
+        if not limit.denominator and not any(m.is_average or m.kind in COUNTS for m in limit.measures())
         for value in limit.bound.values
     ]
     ranges = [product.demand for product in plant.products.values()]

@@ -7,7 +7,7 @@ import numpy as np
 from teablend_dsl.diagnostics import Code, Findings
 from teablend_dsl.formulation.arrays import Floats, sums
 from teablend_dsl.formulation.linear import Linear, term
-from teablend_dsl.formulation.partial import PartialProgram, Switch
+from teablend_dsl.formulation.partial import PartialProgram, Purpose, Switch
 from teablend_dsl.formulation.program import Program
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
@@ -26,16 +26,19 @@ def add_switches(partial: PartialProgram) -> None:
     upper = implied_upper_bounds(partial.builder.program(), with_statements=not partial.for_diagnosis)
     wanted, findings = _wanted_for_itself(partial), Findings()
     for switch in partial.switches:
-        most = min(switch.most, _most(switch.amount, upper))
+        is_own = partial.purpose is not Purpose.PLAN and math.isfinite(switch.most)
+        most = switch.most if is_own else min(switch.most, _most(switch.amount, upper))
         if not partial.for_diagnosis and math.isinf(switch.most):
             most = min(most, _most_stated(partial.plant, switch))
         if switch.process and not partial.plant.processes[switch.process].gives:
             most = min(most, _most_load(partial, switch.process, switch.period, upper))
         elif switch.source and not switch.product and math.isinf(switch.most):
             source = partial.plant.sources[switch.source]
-            if (source.storage or source.surplus) and source.name not in wanted:
+            # At another price, a source may be worth buying for its own sake.
+            is_priced = partial.purpose is not Purpose.SLOPES
+            if (source.storage or source.surplus) and source.name not in wanted and is_priced:
                 most = min(most, _most_worth_buying(partial, source, switch.period, upper))
-        if most == math.inf and partial.for_diagnosis:
+        if most == math.inf and partial.purpose is not Purpose.PLAN:
             most = _FAR_BEYOND * partial.flows.sizes.largest_drawn
         if most == math.inf:
             _report(findings, switch)

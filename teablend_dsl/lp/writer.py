@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.diagnostics import Code, Mistake, deadline
 from teablend_dsl.diagnostics.phrases import printable
-from teablend_dsl.formulation.arrays import Floats, Ints
+from teablend_dsl.formulation.arrays import Floats, Ints, sums
 from teablend_dsl.formulation.crisp import Crisp
 from teablend_dsl.formulation.program import Goal, Kind, Program
 from teablend_dsl.lp.names import Spellings
@@ -66,7 +66,7 @@ class LpFile:
         self._per_line = min(4, max(1, _WIDTH // (max(map(len, self.column_names)) + 8)))
 
     def parts(self, exact: bool = False) -> Iterator[str]:
-        """`exact` adds the quadratic rows of shared mixes, which HiGHS does not read."""
+        """`exact` adds the quadratic rows of shared mixes and confidences, which HiGHS does not read."""
         columns = self.program.columns
         # A column that is in no row must still be named, or readers would not know it.
         named = self._costs != 0
@@ -79,7 +79,8 @@ class LpFile:
             unit=number(self.scaling.unit),
             trade_off=self._trade_off,
             goal=self.goal,
-            relaxed=self._relaxed(exact),
+            relaxed=self.left_out(exact),
+            cones=self._cones() if exact else (),
             products=self._products() if exact else (),
             goal_name=self._spellings.names([("objective", self.goal.name)])[0],
             goal_terms=next(self._terms(shown, self._costs[shown], [0, len(shown)])),
@@ -95,11 +96,14 @@ class LpFile:
         )
         return parts
 
-    def _relaxed(self, exact: bool) -> list[str]:
-        """What the file leaves out."""
+    @property
+    def has_quadratic_rows(self) -> bool:
+        return bool(self.program.pools or self.program.spreads)
+
+    def left_out(self, exact: bool = False) -> list[str]:
         left_out = {
             "each user of a shared mix draws its one recipe": self.program.pools and not exact,
-            "each sd_ column is the standard deviation of its limit": self.program.spreads,
+            "each sd_ column is the standard deviation of its limit": self.program.spreads and not exact,
             "the objective is a ratio, of which this is one side": any(
                 each.denominator for each in self._plant.objectives
             ),
@@ -114,11 +118,25 @@ class LpFile:
                     (part, share, draw) for part, draw in zip(parts, self._names[pool.draws], strict=True)
                 )
 
+    def _cones(self) -> Iterator[tuple[str, list[str]]]:
+        """Each sd_ column, with the terms whose squares add up to its own."""
+        width = len(self.column_names)
+        for spread in self.program.spreads:
+            weights = spread.weights * self.scaling.columns[spread.columns]
+            keys, which = np.unique(spread.terms * width + spread.columns, return_inverse=True)
+            terms, columns = np.divmod(keys, width)
+            starts = np.searchsorted(terms, np.arange(terms[-1] + 2)).tolist()
+            yield (
+                self._names[spread.column],
+                list(self._terms(columns, sums(which, weights, len(keys)), starts)),
+            )
+
     def _rows(self) -> Iterator[_Row]:
         rows, columns, values = self.program.entries
         starts = np.searchsorted(rows, np.arange(len(self.row_names) + 1))
         first, note = 0, None
         while first < len(self.row_names):
+            deadline.check()
             last = max(first + 1, int(np.searchsorted(starts, starts[first] + _BATCH, "right")) - 1)
             batch = slice(starts[first], starts[last])
             scaled = values[batch] * (self.scaling.rows[rows[batch]] * self.scaling.columns[columns[batch]])

@@ -14,11 +14,11 @@ from teablend_dsl.formulation.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.payoff import Payoff, in_common_units
-from teablend_dsl.methods.problem import FOR_A_PROOF, Outcome, Problem, UnsolvedError
+from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError, for_a_proof
 from teablend_dsl.methods.reach import out_of_reach
 from teablend_dsl.methods.whole_lots import cannot_add_up
 from teablend_dsl.plant.tradeoff import Request, TradeOff
-from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.solve import solve, solve_in_order
@@ -101,12 +101,16 @@ class Chooser:
     def _on_estimate(self, first: _FirstPlan, request: Request, clock: Clock) -> Outcome:
         found, ideals = first
         self._recent.append(found._replace(face=None))
-        how_far = f": the gap is {percent(found.gap)} on the trade-off" if 0 < found.gap < math.inf else ""
+        how_far = (
+            f": the gap is {percent(found.gap)} on the trade-off"
+            if DEFAULT_GAP < found.gap < math.inf
+            else ""
+        )
         message = (
             f"this plan is not proved optimal{how_far}. It is weighed by the best and worst values of the "
             "plant without its whole numbers: no plan beats such a best, and a worst is an estimate"
         )
-        doubt = warning(Code.NOT_PROVED, None, message, FOR_A_PROOF)
+        doubt = warning(Code.NOT_PROVED, None, message, for_a_proof(clock, found.gap))
         found = found._replace(status="feasible", face=None)
         return self.problem.outcome(found, ideals, request.settings(len(ideals)), clock, doubt)
 
@@ -148,15 +152,19 @@ class Chooser:
         ]
         doubt = None
         if not self.payoff.proved:
-            gaps = [(problem.names[first], row.gap) for first, row in sorted(self.payoff.rows.items())]
-            parts = [f"{percent(gap)} on the best {name}" for name, gap in gaps if 0 < gap < math.inf]
-            parts = [f"{percent(found.gap)} on the trade-off", *parts] if found.gap < math.inf else parts
+            gaps = {"the trade-off": found.gap}
+            gaps |= {
+                f"the best {problem.names[first]}": row.gap for first, row in sorted(self.payoff.rows.items())
+            }
+            parts = [
+                f"{percent(gap)} on {what}" for what, gap in gaps.items() if DEFAULT_GAP < gap < math.inf
+            ]
             message = (
                 "this plan is not proved optimal, nor are the best and worst values that it is weighed by"
             )
             if parts:
                 message += f": the gap is {listing(parts)}"
-            doubt = warning(Code.NOT_PROVED, None, message, FOR_A_PROOF)
+            doubt = warning(Code.NOT_PROVED, None, message, for_a_proof(clock, max(gaps.values())))
         plan, found = problem.outcome(found, ideals, request.settings(len(ideals)), clock, doubt)
         if request != asked and asked.trade_off.floor != TradeOff().floor:
             message = f"the floor has no effect: `{problem.names[-1]}` is the same in all the best plans"

@@ -74,7 +74,7 @@ def compare(chooser: Chooser, methods: list[str], clock: Clock) -> Comparison:
         message = f"the work stopped after {done:,} of {len(todo):,} settings, so plans may be missing"
         notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or choose one `--method`."))
     elif any(plan.status != "optimal" for plan in plans):
-        notes.append(some_not_proved())
+        notes.append(some_not_proved(plans, clock))
     return Comparison(
         "optimal" if len(notes) == len(problem.plant.warnings) else "feasible",
         {method: tuple(found) for method, found in by_method.items()},

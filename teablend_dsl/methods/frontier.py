@@ -60,7 +60,7 @@ def trace(payoff: Payoff, most: int | None, clock: Clock) -> Frontier:
         for point in kept
     ]
     if any(plan.status != "optimal" for plan in plans):
-        notes.append(some_not_proved())
+        notes.append(some_not_proved(plans, clock))
     steps = [
         float((b.levels - a.levels)[0] / (a.levels - b.levels)[1])
         for a, b in pairwise(kept)

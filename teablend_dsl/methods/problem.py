@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teablend_dsl.diagnostics import Code, Diagnostic, warning
+from teablend_dsl.diagnostics import Code, Diagnostic, deadline, warning
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import figure, listing, percent
 from teablend_dsl.files.writing import WriteError, write_text
 from teablend_dsl.formulation.arrays import Floats, Ints
@@ -19,22 +20,19 @@ from teablend_dsl.formulation.linear import add
 from teablend_dsl.formulation.program import Goal, Kind, Label, Program, Rule
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.methods.baseline import Baseline
 from teablend_dsl.results.audit import faults
 from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.results.measuring import Meter
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
-from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, padded
 from teablend_dsl.solver.reading import Hints, read_lp
 from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.solve import break_tie
 
 _MANY_COEFFICIENTS = 20_000
-FOR_A_PROOF = (
-    "Every rule of the model is met. For a proof, allow more `--time-limit` or a smaller `--gap`, "
-    "and avoid extreme numbers such as a price of 1e10."
-)
 
 
 class UnsolvedError(Exception):
@@ -57,6 +55,11 @@ class Problem:
         self._stem, self._keep = stem, keep
         self._rows: Matrix | None = None
         self._costs: list[Floats] = []
+        self.baseline = Baseline(self.plant, self.read_first)
+
+    def read_first(self, crisp: Crisp, clock: Clock) -> tuple[Matrix, Floats]:
+        """Another formulation, with its first goal. No copy of its file is kept."""
+        return self.read(None, LpFile(crisp, crisp.program, crisp.goals[0]), clock)
 
     def read_variant(
         self, part: str, program: Program, goal: Goal, clock: Clock, trade_off: str | None = None
@@ -114,7 +117,11 @@ class Problem:
             if not clock.left:
                 raise UnsolvedError("stopped")
             clock.say(f"Compiling the model for {goal.name}")
-            matrix, cost = self.read_variant(part, self.crisp.program, goal, clock)
+            try:
+                with deadline.within(clock.left_in_all):
+                    matrix, cost = self.read_variant(part, self.crisp.program, goal, clock)
+            except OutOfTimeError:
+                raise UnsolvedError("stopped") from None
             self._rows, self._costs = self._rows or matrix, [*self._costs, cost]
 
     @property
@@ -162,9 +169,12 @@ class Problem:
         """The audited plan. `doubt` says why it falls short of what was asked."""
         solution = self.without_idle_overtime(solution, clock)
         proved = solution.status == "optimal" and doubt is None
-        plan = lay_out(self.audited(solution), ideals, settings, proved, solution.gap)
+        meter = self.audited(solution)
+        plan = lay_out(
+            meter, ideals, settings, proved, solution.gap, self.baseline.beside(meter.ledger, clock)
+        )
         if not proved:
-            plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap)))
+            plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap, clock)))
         return Outcome(plan, solution)
 
     def audited(self, solution: Solution) -> Meter:
@@ -203,12 +213,27 @@ def _weighed_recipes(labels: Sequence[Label]) -> tuple[Ints, ...]:
     return tuple(np.array(columns) for columns in found.values())
 
 
-def not_proved(gap: float) -> Diagnostic:
-    how_far = f": its gap is {percent(gap)}" if 0 < gap < np.inf else ""
-    if gap == 0:
+def for_a_proof(clock: Clock, gap: float) -> str:
+    """The remedy for what did end the search."""
+    remedy = "allow more `--time-limit`, and avoid extreme numbers such as a price of 1e10"
+    if DEFAULT_GAP < gap <= clock.gap:
+        remedy = "leave out `--gap`, at which the search stopped"
+    elif DEFAULT_GAP < gap < np.inf:
+        remedy = "allow more `--time-limit`. To stop sooner, accept such a gap with `--gap`"
+    return f"Every rule of the model is met. For a proof, {remedy}."
+
+
+def not_proved(gap: float, clock: Clock) -> Diagnostic:
+    how_far = f": its gap is {percent(gap)}" if gap < np.inf else ""
+    if gap <= DEFAULT_GAP:
         how_far = ": it is best for its first aim, and another plan may tie there and do better on the rest"
-    return warning(Code.NOT_PROVED, None, f"this plan is not proved optimal{how_far}", FOR_A_PROOF)
+    return warning(
+        Code.NOT_PROVED, None, f"this plan is not proved optimal{how_far}", for_a_proof(clock, gap)
+    )
 
 
-def some_not_proved() -> Diagnostic:
-    return warning(Code.NOT_PROVED, None, "some of these plans are not proved optimal", FOR_A_PROOF)
+def some_not_proved(plans: Sequence[Plan], clock: Clock) -> Diagnostic:
+    gap = max(np.inf if plan.gap is None else plan.gap for plan in plans)
+    return warning(
+        Code.NOT_PROVED, None, "some of these plans are not proved optimal", for_a_proof(clock, gap)
+    )

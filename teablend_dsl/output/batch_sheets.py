@@ -119,6 +119,12 @@ def _header(plant: Plant) -> list[str]:
     ]
 
 
+def _tab_name(text: str) -> str:
+    """Excel refuses these signs in a tab's name, an apostrophe at its end, and more than 31 UTF-16 units."""
+    units = re.sub(r"[\[\]:*?/\\]", " ", printable(text)).encode("utf-16-le")
+    return units[:62].decode("utf-16-le", "ignore").rstrip("' ")
+
+
 def _workbook(plant: Plant, sheets: list[BatchSheet]) -> bytes:
     import xlsxwriter
 
@@ -132,8 +138,7 @@ def _workbook(plant: Plant, sheets: list[BatchSheet]) -> bytes:
         )
         text = book.add_format({"border": 1, "text_wrap": True})
         for number, sheet in enumerate(sheets, 1):
-            # Excel refuses some characters in a tab's name, and long or repeated names.
-            page = book.add_worksheet(re.sub(r"[^\w ,.-]", " ", f"{number} {sheet.title}")[:31])
+            page = book.add_worksheet(_tab_name(f"{number} {sheet.title}"))
             weight = book.add_format(
                 {"border": 1, "num_format": ("#,##0." + "0" * sheet.decimals).rstrip(".")}
             )

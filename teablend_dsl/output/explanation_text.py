@@ -3,6 +3,7 @@
 from teablend_dsl.diagnostics.phrases import figure
 from teablend_dsl.formulation.program import Rule
 from teablend_dsl.output import words
+from teablend_dsl.output.batch_tables import TextTable
 from teablend_dsl.output.screen import Screen
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict, Explanation
@@ -25,12 +26,12 @@ def show_explanation(screen: Screen, plant: Plant, explanation: Explanation, who
         for way in (True, False)
     )
     if marginals:
-        screen.table(["binding", "now", "one more", "holds from"], words.marginal_rows(marginals))
+        _table(screen, ["binding", "now", "one more", "holds from"], words.marginal_rows(marginals))
         for note in words.marginal_notes(marginals):
             screen.line(note, "dim", indent=2)
     if streams:
         screen.heading("What one more unit of each stream would do")
-        screen.table(["stream", goal, "for up to"], words.stream_rows(streams))
+        _table(screen, ["stream", goal, "for up to"], words.stream_rows(streams))
     if explanation.spreads:
         screen.heading("What the spread of each source costs")
         screen.table(
@@ -43,10 +44,10 @@ def show_explanation(screen: Screen, plant: Plant, explanation: Explanation, who
         )
     if used:
         screen.heading("Prices at which this plan stands")
-        screen.table(["source", "price", "from", "to"], words.used_price_rows(used))
+        _table(screen, ["source", "price", "from", "to"], words.used_price_rows(used))
     if unused:
         screen.heading("Sources left out")
-        screen.table(["source", "price", "enters below"], words.unused_price_rows(unused))
+        _table(screen, ["source", "price", "enters below"], words.unused_price_rows(unused))
     if (
         hidden := len(explanation.marginals)
         + len(explanation.prices)
@@ -58,6 +59,10 @@ def show_explanation(screen: Screen, plant: Plant, explanation: Explanation, who
             f"`--explain-all` adds the other {hidden:,}.",
             "dim",
         )
+
+
+def _table(screen: Screen, header: list[str], rows: list[list[str]]) -> None:
+    screen.table(*TextTable([*header, "only with"], rows).without_empty())
 
 
 def show_conflict(screen: Screen, conflict: Conflict) -> None:

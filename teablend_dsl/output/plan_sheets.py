@@ -65,6 +65,10 @@ def _number(value: float | None, in_percent: bool = False) -> float | None:
     return Percent(value) if in_percent else value
 
 
+def _end(value: float, is_known: bool) -> Cell:
+    return _number(value) if is_known or math.isfinite(value) else "not known"
+
+
 def _summary(plant: Plant, plan: Plan) -> Sheet:
     money, total = plant.settings.currency, sum(plan.costs.values())
     rows: list[list[Cell]] = [["Model", words.title(plant)], ["Status", words.standing(plan)]]
@@ -195,11 +199,15 @@ def _plan(plant: Plant, plan: Plan) -> Iterator[Sheet]:
             _number(each.bound, each.percent),
             _number(each.value, each.percent),
             words.yes_if(each.binding),
+            each.unit,
         ]
         for each in plan.limits
     ]
     yield Sheet(
-        "Limits", ["Limit", "Product", "Period", "Must be", "Number", "In plan", "Binds"], rows, bool(rows)
+        "Limits",
+        ["Limit", "Product", "Period", "Must be", "Number", "In plan", "Binds", "Unit"],
+        rows,
+        bool(rows),
     )
 
 
@@ -217,6 +225,8 @@ def _explanation(explanation: Explanation | None) -> Iterator[Sheet]:
             "per percentage point": each.step != 1,
             "one-sided": each.one_sided,
             "within 1%": each.curved,
+            f"in {each.unit}": each.unit is not None,
+            f"only with {words.assumed(each.assumes)}": bool(each.assumes),
         }
         rows.append([*row, ", ".join(text for text, applies in flags.items() if applies)])
     header = [
@@ -233,12 +243,20 @@ def _explanation(explanation: Explanation | None) -> Iterator[Sheet]:
     rows = []
     for price in explanation.prices if explanation else ():
         ends = (
-            [_number(price.low), _number(price.high), None]
+            [_end(price.low, price.low_known), _end(price.high, price.high_known), None]
             if price.used
             else [None, None, price.low if math.isfinite(price.low) else words.entry_price(price)]
         )
         rows.append(
-            [price.source, price.product, price.period, price.price, "yes" if price.used else "no", *ends]
+            [
+                price.source,
+                price.product,
+                price.period,
+                price.price,
+                "yes" if price.used else "no",
+                *ends,
+                words.assumed(price.assumes),
+            ]
         )
     spreads: list[list[Cell]] = (
         [[each.source, each.quality, each.cost] for each in explanation.spreads] if explanation else []
@@ -253,5 +271,6 @@ def _explanation(explanation: Explanation | None) -> Iterator[Sheet]:
         "Plan stands from",
         "Plan stands to",
         "Enters below",
+        "Only with",
     ]
     yield Sheet("Price ranges", header, rows, bool(rows))

@@ -7,8 +7,8 @@ from typing import Any
 from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, literal, percent, with_unit
 from teablend_dsl.formulation.program import Rule
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.plant.units import unit_named
-from teablend_dsl.results.explanation import Marginal, PriceRange
+from teablend_dsl.plant.units import Notation
+from teablend_dsl.results.explanation import Assumption, Marginal, PriceRange
 from teablend_dsl.results.plan import CurrentRecipe, LimitValue, Plan, Tolerance
 from teablend_dsl.results.surveys import Frontier
 
@@ -23,6 +23,13 @@ COST_LABELS = {
     "handling": "handling",
     "open": "keeping sources open",
     "disposal": "disposal",
+}
+
+
+_ASSUMED = {
+    Assumption.CHOICES: "same choices",
+    Assumption.RECIPES: "same mixes",
+    Assumption.UNROUNDED: "no steps",
 }
 
 
@@ -56,9 +63,7 @@ def objective_label(plant: Plant, name: str) -> str:
 
 
 def quality_figure(plant: Plant, quality: str, value: float) -> str:
-    if unit := plant.quality_units.get(quality):
-        return unit.after(figure(value))
-    return percent(value, 4) if quality in plant.percent_qualities else figure(value)
+    return plant.notation_of(quality).text(value)
 
 
 def apart(values: Sequence[float]) -> int:
@@ -86,7 +91,7 @@ def spelt(settings: Mapping[str, Any]) -> str:
 def standing(plan: Plan) -> str:
     if plan.status == "optimal":
         return "Optimal plan"
-    return "Plan NOT PROVED OPTIMAL" + (f" (gap {percent(plan.gap)})" if plan.gap else "")
+    return "Plan NOT PROVED OPTIMAL" + (f" (gap {percent(plan.gap)})" if plan.gap and plan.gap > 1e-6 else "")
 
 
 def leaning(plan: Plan) -> str | None:
@@ -127,10 +132,8 @@ def unit_price(plant: Plant, value: float) -> str:
     return f"{with_unit(figure(value), plant.settings.currency)} for each {plant.settings.unit or 'unit'}"
 
 
-def limit_number(limit: LimitValue, value: float) -> str:
-    if limit.unit and (unit := unit_named(limit.unit)):
-        return unit.after(figure(value))
-    return percent(value, 4) if limit.percent else figure(value)
+def limit_number(limit: LimitValue | Tolerance, value: float) -> str:
+    return Notation(limit.unit, limit.percent).text(value)
 
 
 def limit_name(limit: LimitValue) -> str:
@@ -154,7 +157,7 @@ def against_current(plant: Plant, current: CurrentRecipe) -> list[str]:
         else "This is the current recipe."
     ]
     if current.cost is None or current.saving is None:
-        lines.append("Its cost is not known, since one of its sources is gone.")
+        lines.append("Its cost at today's prices is not known.")
     else:
         cost, saving = (
             with_unit(figure(abs(each)), plant.settings.currency) for each in (current.cost, current.saving)
@@ -202,7 +205,9 @@ def marginal_subject(marginal: Marginal) -> str:
 
 
 def marginal_number(marginal: Marginal, value: float) -> str:
-    return percent(value, 4) if marginal.step != 1 and math.isfinite(value) else _bound(value)
+    if math.isinf(value):
+        return _endless(not marginal.assumes)
+    return Notation(marginal.unit, marginal.step != 1).text(value)
 
 
 def price_subject(price: PriceRange) -> str:
@@ -213,8 +218,17 @@ def price_subject(price: PriceRange) -> str:
     )
 
 
-def _bound(value: float) -> str:
-    return figure(value) if math.isfinite(value) else "any"
+def _endless(is_known: bool, word: str = "any") -> str:
+    return word if is_known else "not known"
+
+
+def price_end(value: float, is_known: bool, word: str = "any") -> str:
+    return figure(value) if math.isfinite(value) else _endless(is_known, word)
+
+
+def assumed(assumes: Sequence[Assumption]) -> str:
+    """For the row of a figure that a freer plan could belie."""
+    return ", ".join(_ASSUMED[each] for each in assumes)
 
 
 def no_slope(known: bool) -> str:
@@ -222,9 +236,7 @@ def no_slope(known: bool) -> str:
 
 
 def entry_price(price: PriceRange) -> str:
-    if not price.known:
-        return "not known"
-    return figure(price.low) if math.isfinite(price.low) else "never"
+    return price_end(price.low, price.low_known, "never")
 
 
 def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
@@ -242,7 +254,7 @@ def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
             ]
         for side, slope, low, high, known in sides[: 1 if each.value == 0 and not down else 2]:
             if slope is None:
-                rows.append([name + side, now, no_slope(known), ""])
+                rows.append([name + side, now, no_slope(known), "", ""])
             else:
                 change = ("~" if each.curved and slope.change else "") + signed(slope.change)
                 rows.append(
@@ -251,6 +263,7 @@ def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
                         now,
                         change,
                         f"{marginal_number(each, low)} to {marginal_number(each, high)}",
+                        assumed(each.assumes),
                     ]
                 )
     return rows
@@ -277,7 +290,12 @@ def stream_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
     return [
         [
             each.name + (f", {each.period}" if each.period else ""),
-            *([signed(each.up.change), _bound(each.up.until)] if each.up else [no_slope(each.up_known), ""]),
+            *(
+                [signed(each.up.change), marginal_number(each, each.up.until)]
+                if each.up
+                else [no_slope(each.up_known), ""]
+            ),
+            assumed(each.assumes),
         ]
         for each in marginals
         if each.kind == Rule.STREAM
@@ -292,19 +310,31 @@ def marginal_notes(marginals: Sequence[Marginal]) -> list[str]:
         )
     if any(each.curved for each in marginals):
         notes.append("A figure with ~ drifts as the number moves, and stays within 1% over its range.")
+    if any(each.assumes for each in marginals):
+        notes.append("A figure with an entry under `only with` may not hold if the plan is made anew.")
     return notes
 
 
 def used_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
     return [
-        [price_subject(each), figure(each.price), _bound(each.low), _bound(each.high)]
+        [
+            price_subject(each),
+            figure(each.price),
+            price_end(each.low, each.low_known),
+            price_end(each.high, each.high_known),
+            assumed(each.assumes),
+        ]
         for each in prices
         if each.used
     ]
 
 
 def unused_price_rows(prices: Sequence[PriceRange]) -> list[list[str]]:
-    return [[price_subject(each), figure(each.price), entry_price(each)] for each in prices if not each.used]
+    return [
+        [price_subject(each), figure(each.price), entry_price(each), assumed(each.assumes)]
+        for each in prices
+        if not each.used
+    ]
 
 
 def is_on_quality(plant: Plant, limit: LimitValue) -> bool:
@@ -321,7 +351,7 @@ def tolerance_rows(tolerances: Sequence[Tolerance]) -> list[list[str]]:
     return [
         [
             each.subject + (f", {each.period}" if each.period else ""),
-            *(percent(value, 4) if each.percent else figure(value) for value in (each.tolerance, each.used)),
+            *(limit_number(each, value) for value in (each.tolerance, each.used)),
             percent(each.part),
         ]
         for each in tolerances

@@ -7,7 +7,7 @@ from teablend_dsl.diagnostics import Span
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.qualities import Blending
 from teablend_dsl.plant.stated import Stated
-from teablend_dsl.plant.units import Unit
+from teablend_dsl.plant.units import Notation
 
 
 class Limit(NamedTuple):
@@ -22,8 +22,9 @@ class Limit(NamedTuple):
     bound: Stated
     subject: str
     span: Span
-    unit: Unit | None = None
-    """That of the bound, where it is a quality's."""
+    notation: Notation = Notation()
+    to_written: float = 1.0
+    """Times this, its numbers are as the planner wrote them: a total of 370 per cent of a kg is 3.7 kg."""
     blending: Blending | None = None
     """If the numerator is a quality that blends by an index."""
     confidence: Stated | None = None

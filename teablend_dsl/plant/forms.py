@@ -22,6 +22,7 @@ class MeasureKind(StrEnum):
     MADE = "made"
     SOLD = "sold"
     COUNT = "count"
+    ANY = "any"
     BOUGHT = "bought"
     SPEND = "spend"
     STOCK = "stock"
@@ -41,9 +42,10 @@ class MeasureKind(StrEnum):
 
 DEVIATIONS = (MeasureKind.DEVIATION, MeasureKind.WORST_DEVIATION)
 WHOLE_PLAN = (MeasureKind.COST, MeasureKind.REVENUE, *DEVIATIONS, MeasureKind.STRETCH)
+COUNTS = (MeasureKind.COUNT, MeasureKind.ANY)
 OF_QUALITIES = (MeasureKind.AVERAGE, MeasureKind.TOTAL)
 # Each has one value for the periods that it covers, which is not the sum of its values in each.
-NOT_SUMMED = (*WHOLE_PLAN, MeasureKind.CHANGE, MeasureKind.LEAST, MeasureKind.MOST)
+NOT_SUMMED = (*WHOLE_PLAN, MeasureKind.ANY, MeasureKind.CHANGE, MeasureKind.LEAST, MeasureKind.MOST)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,9 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.plant.stated import Range, Series, Stated, value_of
 
+# To keep the lower price, an order stops this part short of a threshold at which the price rises.
+SHORT_OF = 1e-5
+
 
 class MaterialKind(StrEnum):
     SOURCE = "source"

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.plant.aims import Limit, Objective, pressures_of
 from teablend_dsl.plant.blends import Blend
-from teablend_dsl.plant.forms import Measure, MeasureKind
+from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.processes import Process
-from teablend_dsl.plant.qualities import Blending, Computation
+from teablend_dsl.plant.qualities import Blending, Computation, computed_score
 from teablend_dsl.plant.tradeoff import TradeOff
-from teablend_dsl.plant.units import Unit
+from teablend_dsl.plant.units import Notation, Unit
 
 
 class Settings(NamedTuple):
@@ -40,6 +40,10 @@ class Plant:
     """Mixes and products. A mix stands before all that use it."""
     computed: Mapping[str, Computation] = field(default_factory=dict)
     blending: Mapping[str, Blending] = field(default_factory=dict)
+    of_blend: Mapping[str, tuple[Form, Form | None]] = field(default_factory=dict)
+    """Each quality that is not an average of scores: a form of the blend's averages, or one over another."""
+    bases: Mapping[str, str] = field(default_factory=dict)
+    """For each quality that is `of` another, such as dry matter, that other."""
     quality_units: Mapping[str, Unit] = field(default_factory=dict)
     percent_qualities: frozenset[str] = frozenset()
     limits: tuple[Limit, ...] = ()
@@ -95,14 +99,17 @@ class Plant:
             return frozenset(self.sources)
         return frozenset([*self.sources, *self.streams])
 
-    def in_percent(self, limit: Limit) -> bool:
-        """Whether the planner thinks of this limit in per cent."""
+    def notation_of(self, quality: str) -> Notation:
+        unit = self.quality_units.get(quality)
+        return Notation(unit.name) if unit else Notation(percent=quality in self.percent_qualities)
+
+    def notation(self, limit: Limit) -> Notation:
         sole = limit.sole_measure
-        if limit.bound.percent or not sole:
-            return limit.bound.percent
+        if limit.notation != Notation() or not sole:
+            return limit.notation
         if sole.kind is MeasureKind.AVERAGE:
-            return sole.subject in self.percent_qualities
-        return sole.kind in (MeasureKind.SHARE, MeasureKind.CONTENT, MeasureKind.CHANGE)
+            return self.notation_of(str(sole.subject))
+        return Notation(percent=sole.kind in (MeasureKind.SHARE, MeasureKind.CONTENT, MeasureKind.CHANGE))
 
     def covered(self, measure: Measure) -> list[Blend]:
         return list(self.products.values()) if measure.product is None else [self.blends[measure.product]]
@@ -139,12 +146,17 @@ class Plant:
         self, quality: str, material: Material, way: Sequence[Blend], period: int, age: int = 0
     ) -> float | None:
         """What a material gives to each finished unit of the last blend of its way, in the natural unit."""
-        stated = material.score(quality, way[0].name)
-        if stated is None:
-            computation = self.computed.get(quality)
-            return computation and computation.value(
-                lambda each: self.score(each, material, way, period, age), period
-            )
+        if quality not in self.computed:
+            return self._stated_score(quality, material, way, period, age)
+        return computed_score(
+            quality, self.computed, lambda each: self._stated_score(each, material, way, period, age), period
+        )
+
+    def _stated_score(
+        self, quality: str, material: Material, way: Sequence[Blend], period: int, age: int
+    ) -> float | None:
+        if (stated := material.score(quality, way[0].name)) is None:
+            return None
         aged = (
             sum(material.ageing[quality][period - age + 1 : period + 1])
             if quality in material.ageing

@@ -2,9 +2,9 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.plant.stated import Stated
@@ -41,12 +41,14 @@ class Blending:
         return abs(self.power) * math.pow(value, self.power - 1) if self.power else 1 / value
 
 
-class Computation(NamedTuple):
-    """A formula as steps for a stack: a quality's name, a number, or an operator with its count of
-    operands.
-    """
+# A quality's name, a number, or an operator with its count of operands.
+Step: TypeAlias = str | Stated | tuple[str, int]
 
-    steps: tuple[str | Stated | tuple[str, int], ...]
+
+class Computation(NamedTuple):
+    """A formula as steps for a stack."""
+
+    steps: tuple[Step, ...]
     span: Span
 
     @property
@@ -69,3 +71,26 @@ class Computation(NamedTuple):
                 except (ArithmeticError, ValueError):
                     return math.nan
         return stack[0]
+
+
+def computed_score(
+    quality: str,
+    formulas: Mapping[str, Computation],
+    stated: Callable[[str], float | None],
+    period: int,
+) -> float | None:
+    """A score as `stated`, or else by its formula. Formulas may share inputs, so each is worked out once."""
+    known: dict[str, float | None] = {}
+
+    def score(name: str) -> float | None:
+        if name not in known:
+            own = stated(name)
+            known[name] = formulas[name].value(score, period) if own is None and name in formulas else own
+        return known[name]
+
+    return score(quality)
+
+
+def as_weighed(quality: str) -> str:
+    """The name under which a quality with a basis is also known for each unit of the blend itself."""
+    return f"{quality} as weighed"

@@ -1,11 +1,29 @@
 """Numbers as the planner stated them. Each is evaluated, and holds one value per period."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Span
 
 Series: TypeAlias = tuple[float, ...]
+
+
+class Tolerance(NamedTuple):
+    """How far a number may be missed: in its own unit, or as a part of it."""
+
+    values: Series
+    is_relative: bool = False
+
+    def of(self, numbers: Series) -> Series:
+        if not self.is_relative:
+            return self.values
+        pairs = zip(self.values, numbers, strict=True)
+        return tuple(part * abs(number) if number < math.inf else 0.0 for part, number in pairs)
+
+    @property
+    def parts(self) -> Series | None:
+        return self.values if self.is_relative else None
 
 
 class Stated(NamedTuple):
@@ -17,6 +35,11 @@ class Stated(NamedTuple):
     percent: bool = False
     tolerance: Series | None = None
     """How far it may be missed, in its own unit."""
+    tolerance_parts: Series | None = None
+    """If the tolerance is in per cent of the number, and so moves with it."""
+
+    def with_tolerance(self, tolerance: Tolerance) -> "Stated":
+        return self._replace(tolerance=tolerance.of(self.values), tolerance_parts=tolerance.parts)
 
 
 class Range(NamedTuple):
@@ -28,6 +51,11 @@ class Range(NamedTuple):
     """In a table, the least may have a cell of its own."""
     tolerances: tuple[Series, Series] | None = None
     """Below the low end, and above the high one."""
+    tolerance_parts: Series | None = None
+
+    def with_tolerance(self, tolerance: Tolerance) -> "Range":
+        ends = tolerance.of(self.low), tolerance.of(self.high)
+        return self._replace(tolerances=ends, tolerance_parts=tolerance.parts)
 
     @property
     def exact(self) -> bool:

@@ -1,8 +1,11 @@
 """The units that teablend converts. Any other is a label, and scales nothing."""
 
+import math
 import re
 from enum import Enum
 from typing import NamedTuple
+
+from teablend_dsl.diagnostics.phrases import figure, percent, with_unit
 
 
 class Dimension(Enum):
@@ -42,6 +45,7 @@ _SIZES = {
 }
 UNITS = {name: Unit(name, kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
 PERCENT = UNITS["%"]
+FRACTION = Unit("", Dimension.PART, 1.0)
 # It may be 1,000 kg, 2,000 lb or 2,240 lb, so it is never converted without a word.
 TON = UNITS["ton"]
 _SPELLINGS = {
@@ -98,3 +102,22 @@ def could_be_same_currency(one: str, other: str) -> bool:
 def rescaled(value: float, factor: float) -> float:
     """The same float that the product's decimal spelling gives."""
     return value if factor == 1 else float(f"{value * factor:.15g}")
+
+
+def unit_of_size(dimension: Dimension, size: float) -> Unit | None:
+    alike = (each for each in (*UNITS.values(), FRACTION) if each.dimension is dimension)
+    return next((each for each in alike if math.isclose(each.size, size)), None)
+
+
+class Notation(NamedTuple):
+    """How the planner writes one kind of number, which is how every output shows it."""
+
+    unit: str | None = None
+    percent: bool = False
+    """The number is a fraction, and is shown a hundred times as large."""
+
+    def text(self, value: float, digits: int = 4) -> str:
+        if self.percent:
+            return percent(value, digits)
+        number = figure(value, digits)
+        return f"{number}%" if self.unit == "%" else with_unit(number, self.unit or "")

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.qualities import computed_score
 from teablend_dsl.results.ledger import Ledger, Part, Sum
+from teablend_dsl.results.routes import passed
 
 
 class Portion(NamedTuple):
@@ -38,7 +40,7 @@ class Analysis:
 
     def _trace(self, name: str, part: Part, blend: str, period: int) -> Iterator[Portion]:
         plant, material, factors = self._plant, self._plant.materials[name], dict[str, float]()
-        for process in plant.steps(material, plant.blends[blend]) if plant.with_recovery else ():
+        for process in passed(plant, material, plant.blends[blend]) if plant.with_recovery else ():
             for quality in process.recoveries:
                 if recovery := process.recovery_of(quality, name, blend):
                     factors[quality] = (
@@ -57,12 +59,19 @@ class Analysis:
             )
 
     def _score(self, portion: Portion, quality: str, period: int) -> float | None:
+        formulas = self._plant.computed
+        if quality not in formulas:
+            return self._stated_score(portion, quality, period)
+        return computed_score(
+            quality, formulas, lambda each: self._stated_score(portion, each, period), period
+        )
+
+    def _stated_score(self, portion: Portion, quality: str, period: int) -> float | None:
         if (stated := portion.material.score(quality, portion.entered)) is None:
-            formula = self._plant.computed.get(quality)
-            return formula and formula.value(lambda each: self._score(portion, each, period), period)
+            return None
         score = stated[period]
-        for passed in range(portion.age if quality in portion.material.ageing else 0):
-            score += portion.material.ageing[quality][period - passed]
+        for ago in range(portion.age if quality in portion.material.ageing else 0):
+            score += portion.material.ageing[quality][period - ago]
         return score * portion.recovered.get(quality, 1.0)
 
     def scored(self, quality: str, blend: str, period: int) -> list[tuple[Portion, float | None]]:

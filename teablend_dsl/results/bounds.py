@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.materials import Material, MaterialKind, Storage
 from teablend_dsl.plant.processes import Process
@@ -29,7 +30,9 @@ class Leeway(NamedTuple):
     tolerance: float
     miss: Sum
     span: Span
-    in_percent: bool = False
+    limit: Limit | None = None
+    counted: float | None = None
+    """The part of it that counts for `stretch`, where that is not quite `part`."""
 
     @property
     def part(self) -> Sum:
@@ -115,7 +118,10 @@ def _blend(ledger: Ledger, blend: Blend, period: int) -> Iterator[Bounded]:
             value_of(blend.min_use, period),
             math.inf if source in allowed else 0.0,
         )
-        if step := value_of(blend.step_of(ledger.plant.materials[source]), period) * blend.batches(period):
+        batches = (
+            blend.demand.low[period] / blend.batch.values[period] if blend.demand and blend.batch else 1.0
+        )
+        if step := value_of(ledger.plant.materials[source].step or blend.step, period) * batches:
             yield _multiple(f"{what}, in whole steps,", period, ledger.amount(part.used), step)
     for source, amount in (blend.recipe or {}).items():
         used = ledger.amount(parts[source].used if source in parts else 0.0)

@@ -1,8 +1,17 @@
 """Why a plan is as it is, or why there is none. Field names are the JSON keys."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 from teablend_dsl.diagnostics import Span
+
+
+class Assumption(StrEnum):
+    """What a figure takes as fixed, though a plan could do otherwise."""
+
+    CHOICES = "choices"  # lots and yes/no choices stay as in the plan
+    RECIPES = "recipes"  # so do the recipes of shared mixes
+    UNROUNDED = "unrounded"  # nothing is weighed in steps
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,8 @@ class Marginal:
     span: Span
     up_known: bool = True
     down_known: bool = True
+    unit: str | None = None
+    assumes: tuple[Assumption, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,7 +58,10 @@ class PriceRange:
     low: float
     high: float
     known: bool = True
-    """False if it could not be told whether an unused source ever enters."""
+    """False if an end holds only under `assumes`. The true end may then be nearer to the price."""
+    low_known: bool = True
+    high_known: bool = True
+    assumes: tuple[Assumption, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ class SpreadCost:
     source: str
     quality: str
     cost: float
+    assumes: tuple[Assumption, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from teablend_dsl.plant.materials import Material, MaterialKind, Storage
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.stated import value_of
+from teablend_dsl.results.routes import passed, present_value
 
 COST_PARTS = (
     *("material", "semi_products", "regular", "overtime", "setup", "ordering", "storage"),
@@ -89,12 +90,13 @@ class Ledger:
                 self._charge("setup", setup.values[period], period)
 
     def _charge(self, part: str, money: float, period: int) -> float:
-        self.costs[part] += money * self.plant.discount(period)
-        self.money_moved += abs(money) * self.plant.discount(period)
+        discounted = present_value(self.plant, money, period)
+        self.costs[part] += discounted
+        self.money_moved += abs(discounted)
         return money
 
     def _earn(self, money: float, period: int) -> None:
-        money *= self.plant.discount(period)
+        money = present_value(self.plant, money, period)
         self.revenue = Sum(self.revenue.value + money, self.revenue.size + abs(money))
 
     def _run(self, process: Process, draw: Draw, amount: float) -> Work:
@@ -117,7 +119,7 @@ class Ledger:
             draw.period,
         )
         amount = draw.used / sum(blend.recipe.values()) if blend.recipe else draw.used * material.own_yield
-        for process in self.plant.steps(material, blend):
+        for process in passed(self.plant, material, blend):
             work = self._run(process, draw, amount)
             amount *= process.yield_of(material.name, blend.name)
             work.output += amount
@@ -193,9 +195,7 @@ class Ledger:
         for threshold, new in ((a.values[period], b.values[period]) for a, b in source.price_steps.steps):
             if not source.price_steps.is_for_all_units:
                 money += max(0.0, bought - threshold) * (new - price)
-            elif math.isclose(bought, threshold, rel_tol=1e-7):
-                money = bought * (new if source.lot else min(new, price))
-            elif bought > threshold:
+            elif bought > threshold or math.isclose(bought, threshold, rel_tol=1e-7):
                 money = bought * new
             price = new
         return money

@@ -2,6 +2,7 @@
 
 from statistics import NormalDist
 
+from teablend_dsl.plant.units import rescaled
 from teablend_dsl.results.audit import TOLERANCE
 from teablend_dsl.results.measuring import Meter, Reading
 from teablend_dsl.results.plan import LimitValue
@@ -26,19 +27,20 @@ def limit_value(meter: Meter, reading: Reading) -> LimitValue:
         probability = float(room >= -TOLERANCE * margin.size)
         if reading.sd:
             probability = 0.0 if limit.sense == "==" else NormalDist().cdf(room / reading.sd)
+    notation, factor = plant.notation(limit), limit.to_written
     return LimitValue(
         limit.label,
         limit.product,
         plant.period_name(reading.period),
         limit.subject,
         limit.sense,
-        limit.bound.values[periods[0]],
-        value,
+        rescaled(limit.bound.values[periods[0]], factor),
+        value and value * factor,
         is_at_bound or is_stretched,
-        plant.in_percent(limit),
+        notation.percent,
         limit.span,
-        unit=limit.unit.name if limit.unit else None,
+        unit=notation.unit,
         probability=probability,
         confidence=limit.confidence.values[periods[0]] if limit.confidence else None,
-        sd=reading.sd,
+        sd=reading.sd and reading.sd * factor,
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple, assert_never
 from teablend_dsl.plant.aims import Limit, Objective
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, Form, Measure, MeasureKind
-from teablend_dsl.plant.stated import value_of
+from teablend_dsl.plant.stated import Series, value_of
 from teablend_dsl.results.analysis import Analysis
 from teablend_dsl.results.bounds import Leeway, leeways
 from teablend_dsl.results.ledger import Ledger, Part, Sum
@@ -32,28 +32,32 @@ class Meter:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.plant, self.analysis = ledger, ledger.plant, Analysis(ledger)
 
-    def evaluate(self, form: Form, periods: Sequence[int], averaged: str | None = None) -> Sum | None:
-        """`averaged` names the blend whose averages the form holds. They have no value if none is made."""
+    def evaluate(
+        self, form: Form, periods: Sequence[int], averaged: str | None = None, times: Series | None = None
+    ) -> Sum | None:
+        """`averaged` names the blend whose averages the form holds. They have no value if none is made.
+
+        Each period's part is multiplied by its number in `times`.
+        """
+        factor = times.__getitem__ if times else lambda _: 1.0
         made = [
             self.ledger.made(averaged, each) if averaged else float(each == periods[0]) for each in periods
         ]
         if not (whole := sum(made)):
             return None
         terms = [
-            (form.constant[each], Sum(part / whole, part / whole))
+            (factor(each) * form.constant[each], Sum(part / whole, part / whole))
             for each, part in zip(periods, made, strict=True)
         ]
         for measure, weights in form.terms.items():
             per = whole if measure.is_average else 1 / self._to_nominal(averaged, periods)
             if measure.kind in NOT_SUMMED:
-                terms.append(
-                    (
-                        weights[periods[0]] / (1.0 if measure.is_average else per),
-                        self.measure(measure, periods),
-                    )
-                )
+                weight = factor(periods[0]) * weights[periods[0]] / (1.0 if measure.is_average else per)
+                terms.append((weight, self.measure(measure, periods)))
             else:
-                terms += [(weights[period] / per, self.measure(measure, [period])) for period in periods]
+                terms += [
+                    (factor(each) * weights[each] / per, self.measure(measure, [each])) for each in periods
+                ]
         return Sum(sum(w * term.value for w, term in terms), sum(abs(w) * term.size for w, term in terms))
 
     def _to_nominal(self, blend: str | None, periods: Sequence[int]) -> float:
@@ -96,6 +100,8 @@ class Meter:
                     if kind is MeasureKind.COUNT
                     else ledger.amount(sum(amounts.values()))
                 )
+            case MeasureKind.ANY:
+                return Sum(float(any(self._drawn(measure, each) for each in periods)), 1.0)
             case MeasureKind.TAKEN:
                 takes = ledger.takes[str(product), period]
                 return ledger.amount(
@@ -145,7 +151,10 @@ class Meter:
                 value = sum(misses) if kind is MeasureKind.DEVIATION else max(misses, default=0.0)
                 return Sum(value, sum(miss.size for miss in self._misses))
             case MeasureKind.STRETCH:
-                return max((each.part for each in self.tolerances), default=Sum(0.0, 1.0))
+                parts = (
+                    each.part._replace(value=each.counted or each.part.value) for each in self.tolerances
+                )
+                return max(parts, default=Sum(0.0, 1.0))
         assert_never(kind)
 
     def _parts(self, measure: Measure, period: int) -> list[tuple[str, Part]]:
@@ -213,11 +222,23 @@ class Meter:
                     misses.append(Sum(weight * miss if miss > 1e-12 * size else 0.0, weight * size))
         return misses
 
+    def _margin(self, limit: Limit, periods: Sequence[int]) -> Sum | None:
+        """What is measured, less the number as it was stated. A ratio's number is for its denominator."""
+        numbers = limit.bound.values
+        if limit.blending:
+            numbers = tuple(map(limit.blending.index, numbers))
+        below = limit.denominator or Form({}, (1.0,) * len(numbers))
+        measured = self.evaluate(limit.numerator, periods, limit.averaged)
+        allowed = self.evaluate(below, periods, limit.averaged, numbers)
+        if not (measured and allowed):
+            return None
+        return Sum(measured.value - allowed.value, measured.size + allowed.size)
+
     def readings(self, limit: Limit) -> Iterator[Reading]:
         sole, averaged = limit.sole_measure, limit.averaged
         for period in [None] if limit.overall else self.plant.periods:
             periods = self.plant.periods if period is None else [period]
-            margin = mean = self.evaluate(limit.multiplied_out(), periods, averaged)
+            margin = mean = self._margin(limit, periods)
             sd = None
             if (
                 mean
@@ -234,11 +255,7 @@ class Meter:
                 margin = Sum(
                     mean.value - (allowance if limit.sense == ">=" else -allowance), mean.size + allowance
                 )
-            tolerance = (
-                limit.bound.tolerance[periods[0]] * self._to_nominal(averaged, periods)
-                if limit.bound.tolerance
-                else 0.0
-            )
+            tolerance = limit.bound.tolerance[periods[0]] if limit.bound.tolerance else 0.0
             yield Reading(limit, period, periods, margin, mean.value if mean else None, sd, tolerance)
 
     @cached_property
@@ -255,14 +272,16 @@ class Meter:
                         f"{'minimum' if limit.sense == '>=' else 'maximum'} {limit.label or limit.subject}"
                     )
                     subject += f" in {limit.product}" if limit.product else ""
-                    found.append(
-                        Leeway(
-                            subject,
-                            reading.period,
-                            reading.tolerance,
-                            miss,
-                            limit.span,
-                            self.plant.in_percent(limit),
-                        )
-                    )
+                    leeway = Leeway(subject, reading.period, reading.tolerance, miss, limit.span, limit)
+                    found.append(leeway._replace(counted=self._counted(leeway.part.value, reading)))
         return found
+
+    def _counted(self, part: float, reading: Reading) -> float | None:
+        """Between the ends of a `within`, `stretch` is reckoned from the nearer end."""
+        product = self.plant.blends.get(reading.limit.averaged or "")
+        if not (product and product.within and 0 < part <= 1):
+            return None
+        made = sum(self.ledger.made(product.name, each) for each in reading.periods)
+        least = sum(product.nominal(each) - product.within.under[each] for each in reading.periods)
+        most = sum(product.nominal(each) + product.within.over[each] for each in reading.periods)
+        return max(part * made / most, 1 - (1 - part) * made / least if least else 0.0)

@@ -36,7 +36,7 @@ class Ingredient:
 
 @dataclass(frozen=True)
 class CurrentRecipe:
-    """`cost` and `saving` are None if one of its sources is no longer there."""
+    """`cost` and `saving` are None if one of its sources is no longer there, or if the time ran out."""
 
     cost: float | None
     saving: float | None
@@ -61,6 +61,8 @@ class Batch:
     unit_cost: float | None = None
     batches: float | None = None
     current: CurrentRecipe | None = None
+    denominators: Mapping[str, float] = field(default_factory=dict)
+    """For each quality that is a ratio, the average by which it is divided."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,7 @@ class Tolerance:
     part: float
     percent: bool
     span: Span
+    unit: str | None = None
 
 
 class Document:
@@ -165,6 +168,8 @@ class Plan(Document):
     """The same, for sharing mixes where each product could have had a recipe of its own."""
     shown: tuple[str, ...] = ()
     """If not empty, the lists hold only what concerns these products."""
+    quality_units: Mapping[str, str] = field(default_factory=dict)
+    """Of each quality that has one. "fraction" is for one with no unit that is written in per cent."""
 
     def tables(self) -> dict[str, list[Record]]:
         """Each table as a list of flat dicts, which pandas and polars take as they are."""

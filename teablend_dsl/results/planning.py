@@ -2,26 +2,52 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any
 
+from teablend_dsl.diagnostics import Code, Diagnostic, warning
+from teablend_dsl.diagnostics.phrases import exact
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.plant.blends import Blend
-from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.forms import Form
+from teablend_dsl.plant.materials import SHORT_OF, Material, MaterialKind
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.processes import Process
+from teablend_dsl.plant.units import Notation
+from teablend_dsl.results.bounds import Leeway
 from teablend_dsl.results.costing import blend_costs
-from teablend_dsl.results.current import current_recipe
+from teablend_dsl.results.current import current_recipes
 from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.results.limit_values import limit_value
 from teablend_dsl.results.measuring import Meter
-from teablend_dsl.results.plan import Batch, Ingredient, Load, ObjectiveValue, Plan, Purchase, Tolerance
+from teablend_dsl.results.plan import (
+    Batch,
+    CurrentRecipe,
+    Ingredient,
+    Load,
+    ObjectiveValue,
+    Plan,
+    Purchase,
+    Tolerance,
+)
+from teablend_dsl.results.routes import present_value
 
 
 def lay_out(
-    meter: Meter, ideals: Sequence[Ideal], settings: Mapping[str, Any], proved: bool, gap: float
+    meter: Meter,
+    ideals: Sequence[Ideal],
+    settings: Mapping[str, Any],
+    proved: bool,
+    gap: float,
+    as_today: Ledger | None,
 ) -> Plan:
+    """`as_today` makes the same amounts by the current recipes."""
     ledger, plant, costs = meter.ledger, meter.plant, blend_costs(meter.ledger)
+    current = current_recipes(meter, costs, as_today)
     allocated = sum(
-        costs[name, period] * plant.discount(period) for name in plant.products for period in plant.periods
+        present_value(plant, costs[name, period], period)
+        for name in plant.products
+        for period in plant.periods
     )
     unallocated = sum(ledger.costs.values()) - allocated
     return Plan(
@@ -32,30 +58,51 @@ def lay_out(
         ledger.costs,
         float(ledger.revenue.value),
         tuple(
-            _batch(meter, each, period, costs) for each in plant.products.values() for period in plant.periods
+            _batch(meter, each, period, costs[each.name, period], current.get((each.name, period)))
+            for each in plant.products.values()
+            for period in plant.periods
         ),
         tuple(_accounts(ledger, plant.sources.values())),
         tuple(_load(ledger, each, period) for each in plant.processes.values() for period in plant.periods),
         tuple(limit_value(meter, reading) for limit in plant.limits for reading in meter.readings(limit)),
-        plant.warnings,
+        (*plant.warnings, *dict.fromkeys(_orders_short_of_a_rise(ledger))),
         streams=tuple(_accounts(ledger, plant.streams.values())),
         mixes=tuple(
-            _batch(meter, each, period, costs) for each in plant.mixes.values() for period in plant.periods
+            _batch(meter, each, period, costs[each.name, period], current.get((each.name, period)))
+            for each in plant.mixes.values()
+            for period in plant.periods
         ),
         unallocated_cost=unallocated if abs(unallocated) > 1e-9 * ledger.money_moved else 0.0,
-        tolerances=tuple(
-            Tolerance(
-                each.what,
-                plant.period_name(each.period),
-                each.tolerance,
-                each.part.value * each.tolerance,
-                each.part.value,
-                each.in_percent,
-                each.span,
-            )
-            for each in meter.tolerances
-        ),
+        tolerances=tuple(_tolerance(plant, each) for each in meter.tolerances),
+        quality_units={
+            quality: notation.unit or "fraction"
+            for quality in plant.qualities
+            if (notation := plant.notation_of(quality)) != Notation()
+        },
     )
+
+
+def _tolerance(plant: Plant, leeway: Leeway) -> Tolerance:
+    limit, part = leeway.limit, leeway.part.value
+    notation = plant.notation(limit) if limit else Notation(plant.settings.unit or None)
+    allowed = leeway.tolerance * (limit.to_written if limit else 1.0)
+    when = plant.period_name(leeway.period)
+    return Tolerance(
+        leeway.what, when, allowed, part * allowed, part, notation.percent, leeway.span, notation.unit
+    )
+
+
+def _orders_short_of_a_rise(ledger: Ledger) -> Iterator[Diagnostic]:
+    plant = ledger.plant
+    for source in plant.sources.values():
+        steps = source.price_steps.steps if source.price_steps and source.price_steps.is_for_all_units else ()
+        for (threshold, _), period in product(steps, plant.periods):
+            bought, amount = ledger.accounts[source.name, period].came, threshold.values[period]
+            if math.isclose(bought, amount * (1 - SHORT_OF), rel_tol=SHORT_OF / 2):
+                message = f"the plan buys a hair less than {exact(amount)} of `{source.name}`"
+                message += ", since its price rises there"
+                hint = "Do not round this order up. If only the further units cost more, write `beyond`."
+                yield warning(Code.FIELDS_DISAGREE, threshold.span, message, hint)
 
 
 def _objectives(meter: Meter, ideals: Sequence[Ideal]) -> Iterator[tuple[str, ObjectiveValue]]:
@@ -65,16 +112,22 @@ def _objectives(meter: Meter, ideals: Sequence[Ideal]) -> Iterator[tuple[str, Ob
         yield objective.name, ObjectiveValue(value, "maximize" if objective.maximize else "minimize", *ends)
 
 
-def _batch(meter: Meter, blend: Blend, period: int, costs: Mapping[tuple[str, int], float]) -> Batch:
+def _batch(meter: Meter, blend: Blend, period: int, cost: float, current: CurrentRecipe | None) -> Batch:
     plant, name = meter.plant, blend.name
     account, parts = meter.ledger.accounts[name, period], meter.ledger.recipes[name, period]
     made = float(account.came)
     given = {
         quality: found
         for quality in plant.qualities
-        if (found := meter.analysis.contributions(quality, name, period))
+        if quality not in plant.of_blend and (found := meter.analysis.contributions(quality, name, period))
     }
     averages = {quality: math.fsum(found.values()) for quality, found in given.items()}
+    denominators = {}
+    for quality, forms in plant.of_blend.items():
+        above, below = (_of_averages(form, averages, period) for form in forms)
+        if above is not None and below:
+            averages[quality], denominators[quality] = above / below, below
+    averages = {quality: averages[quality] for quality in plant.qualities if quality in averages}
 
     def ingredient(source: str) -> Ingredient:
         part = parts[source]
@@ -103,11 +156,20 @@ def _batch(meter: Meter, blend: Blend, period: int, costs: Mapping[tuple[str, in
         tuple(ingredient(source) for source in blend.ingredients if source in parts),
         sold=0.0 if blend.is_mix else account.used,
         stock=max(account.stock, 0.0),
-        cost=costs[name, period],
-        unit_cost=costs[name, period] / made if made else None,
+        cost=cost,
+        unit_cost=cost / made if made else None,
         batches=blend.batches(period) if blend.batch else None,
-        current=current_recipe(meter, blend, period, costs),
+        current=current,
+        denominators=denominators,
     )
+
+
+def _of_averages(form: Form | None, averages: Mapping[str, float], period: int) -> float | None:
+    """1 for no form, and None if one of its averages is not known."""
+    if form is None or any(measure.subject not in averages for measure in form.terms):
+        return None if form else 1.0
+    terms = (weights[period] * averages[str(measure.subject)] for measure, weights in form.terms.items())
+    return form.constant[period] + math.fsum(terms)
 
 
 def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchase]:

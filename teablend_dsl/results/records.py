@@ -36,13 +36,13 @@ def records(plan: Plan) -> dict[str, list[Record]]:
             for batch in blends
             for part in batch.recipe
         ),
-        "qualities": _qualities(blends, plan.limits),
+        "qualities": _qualities(blends, plan),
         "processes": _named("process", plan.processes, "regular overtime capacity loss cost"),
         "limits": (
             _fields(each, "label product period subject sense bound value unit binding probability")
             for each in plan.limits
         ),
-        "tolerances": (_fields(each, "subject period tolerance used part") for each in plan.tolerances),
+        "tolerances": (_fields(each, "subject period tolerance used part unit") for each in plan.tolerances),
         "marginals": (
             _fields(each, "subject period value step")
             | {
@@ -50,10 +50,13 @@ def records(plan: Plan) -> dict[str, list[Record]]:
                 for side in ("up", "down")
                 for name in ("change", "until")
             }
+            | _fields(each, "unit up_known down_known")
+            | {"assumes": ", ".join(each.assumes) or None}
             for each in (explanation.marginals if explanation else ())
         ),
         "prices": (
-            _fields(each, "source product period price used low high")
+            _fields(each, "source product period price used low high known")
+            | {"assumes": ", ".join(each.assumes) or None}
             for each in (explanation.prices if explanation else ())
         ),
     }
@@ -68,13 +71,19 @@ def _named(noun: str, results: Iterable[Any], names: str) -> Iterator[dict[str, 
     return ({noun: each.name, "period": each.period} | _fields(each, names) for each in results)
 
 
-def _qualities(blends: Iterable[Batch], limits: Sequence[LimitValue]) -> Iterator[dict[str, Any]]:
-    ends = quality_limits(limits)
+def _qualities(blends: Iterable[Batch], plan: Plan) -> Iterator[dict[str, Any]]:
+    ends = quality_limits(plan.limits)
     for batch in blends:
         for quality, value in batch.quality.items():
             least, most = ends.get((batch.name, batch.period, quality), (None, None))
             which = {"product": batch.name, "period": batch.period, "quality": quality}
-            yield which | {"value": value, "target": batch.targets.get(quality), "min": least, "max": most}
+            yield which | {
+                "value": value,
+                "target": batch.targets.get(quality),
+                "min": least,
+                "max": most,
+                "unit": plan.quality_units.get(quality),
+            }
 
 
 def _typed(rows: Iterable[dict[str, Any]]) -> list[Record]:

@@ -17,10 +17,6 @@ _GOOD_ENOUGH = 1e-3
 _GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.3
 
 
-class OutOfTimeError(Exception):
-    """A question was left open because the time ran out."""
-
-
 class Clock:
     def __init__(
         self,

@@ -5,7 +5,11 @@ tangents placed by trial close in far too slowly. Clarabel, an interior point so
 place at once. It is only a guide: the plan and its bound both come from HiGHS, on the cuts.
 """
 
-from collections.abc import Sequence
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +37,9 @@ class Guide(NamedTuple):
 
 
 def pays(matrix: Matrix) -> bool:
-    return Shortcut.CONES.is_on and sum(len(each.columns) for each in matrix.spreads) >= LEAST_TERMS
+    is_large = sum(len(each.columns) for each in matrix.spreads) >= LEAST_TERMS
+    # Clarabel has no wheel for Windows on ARM, so it is not installed there.
+    return is_large and Shortcut.CONES.is_on and find_spec("clarabel") is not None
 
 
 def guide(matrix: Matrix, cost: Floats, clock: Clock) -> Guide | None:
@@ -72,8 +78,9 @@ def guide(matrix: Matrix, cost: Floats, clock: Clock) -> Guide | None:
         ],
         settings,
     )
-    solver.set_termination_callback(lambda _: not clock.left)
-    found = solver.solve()
+    with _interrupt_deferred() as interrupted:
+        solver.set_termination_callback(lambda _: interrupted.is_set() or not clock.left)
+        found = solver.solve()
     values, duals, status = np.array(found.x[: inner.width]), np.array(found.z), str(found.status)
     if "DualInfeasible" in status or not clock.left or not np.isfinite(duals).all():
         return None
@@ -92,6 +99,23 @@ def guide(matrix: Matrix, cost: Floats, clock: Clock) -> Guide | None:
     pressed[has_least] = duals[len(right) - has_least.sum() : len(right)]
     is_unused = (matrix.lower == 0) & (values < np.minimum(pressed[inner.height :], 1e-6))
     return Guide(np.clip(values * units, matrix.lower, matrix.upper), slopes, is_unused)
+
+
+@contextmanager
+def _interrupt_deferred() -> Iterator[threading.Event]:
+    """Clarabel would print and swallow a KeyboardInterrupt in its callback, so it is raised afterwards."""
+    interrupted = threading.Event()
+    is_ours = threading.current_thread() is threading.main_thread()
+    if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield interrupted
+        return
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if interrupted.is_set():
+        raise KeyboardInterrupt
 
 
 def _with_ballast(sparse: Any, matrix: Matrix, spreads: Sequence[Spread]) -> Any:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.formulation.arrays import Floats, Ints, sums
-from teablend_dsl.solver.clock import Clock, OutOfTimeError
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError
 from teablend_dsl.solver.scaling import USUAL_VALUE, scale
 from teablend_dsl.solver.working_set import WorkingSet, promising

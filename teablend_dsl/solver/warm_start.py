@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.formulation.arrays import Floats, Mask
 from teablend_dsl.solver import sifting
-from teablend_dsl.solver.clock import Clock, OutOfTimeError
+from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs import Run
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.scaling import scale

@@ -63,8 +63,10 @@ class Builder(Transformer[Token, Any]):
         word, value = _key(parts[0]), parts[1]
         if word.text == "blends":
             return word, {"blends": _key(value), "power": parts[2] if len(parts) > 2 else None}
-        if word.text == "in":
-            return word, {"unit": _key(value)}
+        if word.text in ("in", "on"):
+            return word, {"unit" if word.text == "in" else "on": _key(value)}
+        if word.text == "of":
+            return word, {"basis": value}
         return word, {"default" if word.text == "default" else "formula": value}
 
     def objective(self, parts: Parts) -> nodes.Objective:

@@ -178,6 +178,9 @@ class Qualities(NamedTuple):
     blends: Name | None = None
     """`log` or `power`."""
     power: Expr | None = None
+    on: Name | None = None
+    """`blend` or `source`."""
+    basis: Name | None = None
 
 
 class Objective(NamedTuple):

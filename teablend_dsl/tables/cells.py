@@ -36,6 +36,7 @@ Cell: TypeAlias = str | float | Broken
 NO_SAVED_VALUE = Broken(
     "=...", "a formula with no saved value", "Open the file in a spreadsheet program, and save it."
 )
+LOCAL_DATE = Broken("(date)", "a date or a time", "Give the cell a number format, or type it as text.")
 MERGED = Broken("", "part of a merged cell", "Unmerge the cells, and give each its own value.")
 
 

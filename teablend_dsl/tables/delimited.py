@@ -9,10 +9,17 @@ from itertools import islice
 from operator import itemgetter
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Origin, Span
-from teablend_dsl.files.reading import GUESSED, decode, likely_code_page, tidy
+from teablend_dsl.diagnostics.phrases import listing
+from teablend_dsl.files.reading import GUESSED, decode, other_readings, tidy
 from teablend_dsl.tables.cells import SEARCHED_ROWS, Cell, Grid, Sense, check_size, cleaned
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
+
+
+# A sign is safe to take as it stands, unless it is part of a word: `£ubin` is `Łubin` in Windows-1250.
+_MAY_BE_LETTER = re.compile(
+    r"[^\x00-\x7f\xa0€£¥°]|[€£¥][a-z]{2}|[A-Za-z][€£¥°][A-Za-z]{2}|[£¥][A-Z]{2}|[A-Z]{3}[£¥]"
+)
 
 
 def read_delimited(data: bytes, path: str, encoding: str | None, sense: Sense, findings: Findings) -> Grid:
@@ -20,11 +27,11 @@ def read_delimited(data: bytes, path: str, encoding: str | None, sense: Sense, f
     text, used = decode(
         data, whole, 'Save it as UTF-8, or name its code page in the model: `encoding "{}"`.', encoding
     )
-    if used == GUESSED and not encoding and re.search(r"[^\x00-\x7f\xa0€£¥°]", text):
+    if used == GUESSED and not encoding and _MAY_BE_LETTER.search(text):
         message = "this file is not UTF-8, so it was read as Windows-1252"
         hint = 'If the names look right, add `encoding "cp1252"`.'
-        if (likely := likely_code_page(data)) not in (None, GUESSED):
-            hint += f' If not, try `encoding "{likely}"`.'
+        others = [f'`encoding "{name}"` for `{sample}`' for name, sample in other_readings(data)]
+        hint += f" If not, try {listing(others, 'or')}." if others else ""
         findings.warn(Code.GUESSED_ENCODING, whole, message, hint)
     text = tidy(text)
     if declared := _DECLARED.match(text):

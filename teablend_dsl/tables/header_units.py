@@ -27,6 +27,17 @@ _FRACTIONS = ("yield", "loss", "share")
 _OF_QUALITIES = (Role.SCORE, Role.VALUE, Role.MINIMUM, Role.MAXIMUM, Role.TARGET, Role.SD, Role.AGEING)
 
 
+_OF_RANGES = (Role.FIELD, Role.MOST, Role.LEAST)
+_OWNERS = {
+    Role.SD: (Role.SCORE,),
+    Role.AGEING: (Role.SCORE,),
+    Role.TOLERANCE: _OF_RANGES,
+    Role.WITHIN: _OF_RANGES,
+    Role.FROM: (Role.FIELD,),
+    Role.BEYOND: (Role.FIELD,),
+}
+
+
 def in_unit(value: nodes.Expr, unit: str) -> nodes.Expr:
     if isinstance(value, nodes.Between):
         low, high = (end and in_unit(end, unit) for end in (value.low, value.high))
@@ -79,7 +90,7 @@ class HeaderUnits:
     def _unit(self, meaning: Meaning, column: int) -> str:
         unit = _unit_in(self._layout.header.texts[column], meaning)
         if unit is None:
-            return ""
+            return self._unit_of_owner(meaning)
         if meaning.role in (Role.TOLERANCE, Role.WITHIN, Role.CONFIDENCE):
             return unit.name
         if meaning.field in _AMOUNTS and unit.is_amount:
@@ -89,6 +100,15 @@ class HeaderUnits:
         if meaning.field in _FRACTIONS and not unit.is_amount:
             return unit.name if unit != PERCENT or self._is_in_percent(meaning, column) else ""
         return unit.name if meaning.role in _OF_QUALITIES and not unit.is_amount else ""
+
+    def _unit_of_owner(self, meaning: Meaning) -> str:
+        """A column such as `protein sd` has the unit of the column that it belongs to."""
+        for role in _OWNERS.get(meaning.role, ()):
+            owner = meaning._replace(role=role, threshold="")
+            for formula in self._layout.formulas.get(owner, {}).values():
+                if formula.sole_column is not None and (unit := self._unit(owner, formula.sole_column)):
+                    return unit
+        return ""
 
     def _is_in_percent(self, meaning: Meaning, column: int) -> bool:
         """Under `Yield (%)`, 0.9 is a fraction all the same."""

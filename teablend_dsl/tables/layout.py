@@ -10,6 +10,8 @@ from teablend_dsl.tables.headings import heading, key
 from teablend_dsl.tables.meanings import ID, NAME, PRICE, Meaning, Meanings, Role, Vocabulary, means_price
 from teablend_dsl.tables.reader import Formula, Reader
 
+_RULES = (Role.FIELD, Role.LEAST, Role.MOST, Role.STORAGE, Role.MINIMUM, Role.MAXIMUM, Role.TARGET)
+
 
 class HeaderSense:
     """How many of a row's cells read as headers."""
@@ -54,6 +56,23 @@ class Layout:
         for column in self._free():
             with reader.findings:
                 self._place(column, assigned)
+        self._warn_of_lost_rules()
+
+    def _warn_of_lost_rules(self) -> None:
+        """A column that the block uses loses its own meaning. A rule must not go that way unnoticed."""
+
+        for column in sorted({*self.columns()} - {*self.columns(NAME), *self.columns(ID), *self.ignored}):
+            text = self.header.texts[column]
+            for meaning in self.meanings.of(text)[0]:
+                is_rule = meaning.role in _RULES and meaning.key not in ("price", "note")
+                is_kept = meaning in self.formulas or any(
+                    column in self.columns(other) for other in self.formulas if other.key == meaning.key
+                )
+                if is_rule and not is_kept:
+                    message = f"`{text}` is used in the table's block, so it is no longer read as `{meaning}`"
+                    hint = f'To keep both, add `{meaning} = "{text}"` to the block. '
+                    hint += f'If not, add `ignoring "{text}"`.'
+                    self.reader.findings.warn(Code.UNREAD_RULE, self.header.span(column), message, hint)
 
     def columns(self, meaning: Meaning | None = None) -> list[int]:
         """Those that are read: all, or for one meaning."""

@@ -10,11 +10,17 @@ from zipfile import ZipFile
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.diagnostics.span import column_number
-from teablend_dsl.tables.cells import NO_SAVED_VALUE, Broken, check_size, error_cell
+from teablend_dsl.tables.cells import LOCAL_DATE, NO_SAVED_VALUE, Broken, check_size, error_cell
 
 # A broken cell, or a number's format: "%", or the zeros that pad a code.
 Mark: TypeAlias = Broken | str
 Place: TypeAlias = tuple[int, int]
+
+
+# The built-in formats that matter, by their number (ECMA-376, 18.8.30). From 59 on they are Thai. calamine
+# knows the Western dates, and gives those of East Asia and Thailand as plain numbers.
+_LOCAL_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))
+BUILT_IN: dict[int, Mark] = dict.fromkeys((9, 10, 67, 68), "%") | dict.fromkeys(_LOCAL_DATES, LOCAL_DATE)
 
 
 class Marks(NamedTuple):
@@ -92,13 +98,13 @@ def of_xlsx(archive: ZipFile, sheet: str, span: Span) -> Marks:
             check_size(row + 1, widest, span)
     # Some libraries save 0 for every formula, and ask the next program to calculate.
     uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in _each(archive, book, "calcPr"))
-    if uncalculated and set(formulas.values()) <= {"0", ""}:
-        cells.update(dict.fromkeys(formulas, NO_SAVED_VALUE))
+    if uncalculated:
+        cells.update({place: NO_SAVED_VALUE for place, value in formulas.items() if value in ("0", "")})
     return Marks(cells, [])
 
 
-def _xlsx_formats(archive: ZipFile, member: str) -> dict[str, str]:
-    codes = {"9": "%", "10": "%"}
+def _xlsx_formats(archive: ZipFile, member: str) -> dict[str, Mark]:
+    codes = {str(number): mark for number, mark in BUILT_IN.items()}
     for listed in _each(archive, member, "numFmts"):
         codes.update({each.attrib["numFmtId"]: number_format(each.get("formatCode", "")) for each in listed})
     styles = [each.get("numFmtId", "0") for listed in _each(archive, member, "cellXfs") for each in listed]

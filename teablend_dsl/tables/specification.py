@@ -241,9 +241,9 @@ class Specification:
                 ):
                     texts = [] if column is None else [unit, subject.text, header.texts[column]]
                     if tolerance := more.get("tolerance"):
-                        more = more | {"tolerance": _with_unit(tolerance, texts)}
+                        more = more | {"tolerance": self._with_unit(tolerance, texts)}
                     yield from (
-                        Requirement(each, subject, end, _with_unit(value, texts), more)
+                        Requirement(each, subject, end, self._with_unit(value, texts), more)
                         for each in self._products(row)
                     )
 
@@ -286,7 +286,13 @@ class Specification:
             for row, value in values.items():
                 for product in self._products(row) if value else ():
                     assert value
-                    yield Requirement(product, subject, labelled[row][0], _with_unit(value, [text]), {})
+                    yield Requirement(product, subject, labelled[row][0], self._with_unit(value, [text]), {})
+
+    def _with_unit(self, value: nodes.Expr, texts: Sequence[str]) -> nodes.Expr:
+        """A total is an amount, and any other limit is in a quality's unit."""
+        is_total = bool(self.basis and self.basis.text == "total")
+        units = [unit for text in texts if (unit := heading(text).unit) and (is_total or not unit.is_amount)]
+        return in_unit(value, units[0].name) if units else value
 
     def _chosen(self, found: list[Requirement]) -> list[Requirement]:
         """Renamed as the block says, and with `only` applied."""
@@ -331,8 +337,3 @@ def _matches(name: nodes.Name, texts: Sequence[str]) -> list[str]:
         hint = f"It has {ticked(dict.fromkeys(filter(None, texts)), most=30)}."
         raise Mistake(Code.UNKNOWN_COLUMN, name.span, f"this table has nothing called `{name.text}`", hint)
     return found
-
-
-def _with_unit(value: nodes.Expr, texts: Sequence[str]) -> nodes.Expr:
-    units = [unit for text in texts if (unit := heading(text).unit) and not unit.is_amount]
-    return in_unit(value, units[0].name) if units else value

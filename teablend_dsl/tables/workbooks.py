@@ -11,7 +11,7 @@ from teablend_dsl.diagnostics import Code, Mistake, ModelError, Origin, Span, ce
 from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.syntax.nodes import Name
 from teablend_dsl.tables import marks
-from teablend_dsl.tables.cells import MERGED, Broken, Cell, Grid, Shown, cleaned
+from teablend_dsl.tables.cells import LOCAL_DATE, MERGED, Broken, Cell, Grid, Shown, cleaned
 from teablend_dsl.tables.xls_marks import of_xls
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -103,10 +103,13 @@ def _cell(value: Any) -> Cell:
 
 
 def _apply(rows: list[list[Cell]], row: int, column: int, mark: marks.Mark) -> None:
+    value = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+    if mark is LOCAL_DATE and not isinstance(value, float):
+        return  # a format shapes numbers alone
     if isinstance(mark, Broken):
         rows += [[] for _ in range(len(rows), row + 1)]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = mark
-    elif row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], float):
+    elif isinstance(value, float):
         rows[row][column] = shown = Shown(value)
         shown.percent, shown.digits = mark == "%", mark.count("0")

@@ -9,11 +9,14 @@ import io
 import struct
 from collections.abc import Iterator
 
-from teablend_dsl.tables.cells import error_cell
-from teablend_dsl.tables.marks import Marks, number_format
+from teablend_dsl.tables.cells import NO_SAVED_VALUE, error_cell
+from teablend_dsl.tables.marks import BUILT_IN, Mark, Marks, Place, number_format
 
 _BEGIN, _END, _SHEET, _FORMAT, _STYLE = 0x809, 0x0A, 0x85, 0x41E, 0xE0
 _NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _FORMULA, _TRUTH_OR_ERROR = 0x203, 0x27E, 0xBD, 0x06, 0x205
+
+
+_AUTHOR, _EMPTY_TEXT = 0x5C, b"\x17\x00"
 
 
 def of_xls(data: bytes, position: int) -> Marks:
@@ -23,11 +26,13 @@ def of_xls(data: bytes, position: int) -> Marks:
     document = compdoc.CompDoc(data, logfile=io.StringIO(), ignore_workbook_corruption=True)
     stream = document.get_named_stream("Workbook") or document.get_named_stream("Book")
     starts, formats = _sheets_and_formats(stream)
-    marks = Marks({}, [])
+    marks, formulas = Marks({}, []), dict[Place, bytes]()
     for kind, body in _records(stream, starts[position]):
         if kind not in (_NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _FORMULA, _TRUTH_OR_ERROR):
             continue
         row, column = struct.unpack_from("<HH", body)
+        if kind == _FORMULA:
+            formulas[row, column] = body
         if kind == _TRUTH_OR_ERROR and body[7]:
             marks.cells[row, column] = error_cell(error_text_from_code.get(body[6], "#N/A"))
         elif kind == _FORMULA and body[12:14] == b"\xff\xff" and body[6] == 2:
@@ -35,11 +40,21 @@ def of_xls(data: bytes, position: int) -> Marks:
         for step, offset in enumerate(range(4, len(body) - 2, 6) if kind == _SHORT_NUMBERS else [4]):
             if mark := formats.get(struct.unpack_from("<H", body, offset)[0]):
                 marks.cells.setdefault((row, column + step), mark)
+    if _are_uncalculated(list(formulas.values()), stream):
+        marks.cells.update(dict.fromkeys(formulas, NO_SAVED_VALUE))
     return marks
 
 
-def _sheets_and_formats(stream: bytes) -> tuple[list[int], dict[int, str]]:
-    starts, codes, styles = [], {9: "%", 10: "%"}, []
+def _are_uncalculated(formulas: list[bytes], stream: bytes) -> bool:
+    """xlwt saves every formula as having given "". A real one can too, if it has a "" to give."""
+    if not all(body[6] == 3 and body[12:14] == b"\xff\xff" for body in formulas):
+        return False
+    author = next((body for kind, body in _records(stream, 0) if kind == _AUTHOR), b"")
+    return author.rstrip() == b"None" or not any(_EMPTY_TEXT in body[22:] for body in formulas)
+
+
+def _sheets_and_formats(stream: bytes) -> tuple[list[int], dict[int, Mark]]:
+    starts, codes, styles = [], dict(BUILT_IN), []
     is_unicode = struct.unpack_from("<H", stream, 4)[0] >= 0x600
     for kind, body in _records(stream, 0):
         if kind == _SHEET:

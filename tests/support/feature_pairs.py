@@ -5,7 +5,7 @@ import random
 from types import SimpleNamespace
 
 from network_verdicts import verdict_on
-from networks import Blend, Material, network_text, random_network
+from networks import Blend, Material, nest, network_text, random_network
 
 from teablend_dsl import ModelError, loads
 
@@ -56,6 +56,11 @@ def _mix(recipe):
     return change
 
 
+def _nested_mix(net):
+    _mix(None)(net)
+    nest(net, ["s1", "s3"], is_shared=True)
+
+
 def _recipe(net):
     _a(net).only = ["s1", _a(net).only[-1]]
     _a(net).recipe = dict(zip(_a(net).only, (0.5, 0.75), strict=True))
@@ -80,6 +85,7 @@ FEATURES = {
     "streams": _streams,
     "shared mix": _mix(None),
     "fixed mix": _mix({"s1": 0.5, "s2": 0.75}),
+    "nested mix": _nested_mix,
     "ageing": _stored(ageing=-0.6, opening=15),
     "life": _stored(life=0, opening=15),
     "product storage": _set(_a, storage=_store(opening=10)),

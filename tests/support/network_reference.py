@@ -99,8 +99,10 @@ class Reference:
                 parts = self._draw(name, t)
                 draws[name] = quicksum(parts.values())
             else:
-                draws[name], parts = self._amount(), {origin: self._amount() for origin in mix_shares}
-                self._hold(*(parts[origin] == share * draws[name] for origin, share in mix_shares.items()))
+                shares = mix_shares[name]
+                draws[name], parts = self._amount(), {origin: self._amount() for origin in shares}
+                self.drawn[name, t, t].append(draws[name])
+                self._hold(*(parts[origin] == share * draws[name] for origin, share in shares.items()))
                 self._hold(quicksum(parts.values()) == draws[name])
             for origin, amount in parts.items():
                 origins[origin] += kept * amount
@@ -114,21 +116,18 @@ class Reference:
         return made, origins, draws
 
     def _blend(self, t):
-        shares, of_mix = {}, []
-        for mix in self.net.mixes:
-            made, origins, draws = self._make(mix, t, {})
+        shares = {}
+        for mix in reversed(self.net.mixes):  # a mix may use those after it
+            made, origins, draws = self._make(mix, t, shares)
             self._weigh(mix, t, made, draws)
-            shares = {origin: self._amount(1) for origin in origins}
-            self._hold(
-                quicksum(shares.values()) == 1, *(origins[each] == shares[each] * made for each in shares)
-            )
+            own = shares[mix.name] = {origin: self._amount(1) for origin in origins}
+            self._hold(quicksum(own.values()) == 1, *(origins[each] == own[each] * made for each in own))
         for product in self.net.products:
             made, origins, draws = self._make(product, t, shares)
-            of_mix += [draws["m"]] if "m" in draws else []
             self._limit(product, t, made, origins)
             self._weigh(product, t, made, draws)
         for mix in self.net.mixes:
-            self._hold(self.made[mix.name, t] == quicksum(of_mix))
+            self._hold(self.made[mix.name, t] == quicksum(self.drawn[mix.name, t, t]))
 
     def _limit(self, product, t, made, origins):
         net = self.net
@@ -169,7 +168,7 @@ class Reference:
                     )
                 )
                 self._hold(quicksum(part * part for part in parts) <= sd * sd)
-            self._hold(margin + tolerance * product.demand[t] >= NormalDist().inv_cdf(confidence or 0.5) * sd)
+            self._hold(margin + tolerance * made >= NormalDist().inv_cdf(confidence or 0.5) * sd)
 
     def _weigh(self, product, t, made, draws):
         batches = product.demand[t] / product.batch if product.batch else 1
@@ -194,7 +193,9 @@ class Reference:
                 below, above, is_above = self._amount(), self._amount(), self._amount(1, "B")
                 self._hold(below + above == bought, above <= source.supply * is_above)
                 if word == "from":
-                    self._hold(below <= threshold * (1 - is_above), above >= threshold * is_above)
+                    # An order right at the threshold has the new price, which matters where that is higher.
+                    most = threshold * (1 - 1e-5 if price > source.price[t] else 1)
+                    self._hold(below <= most * (1 - is_above), above >= threshold * is_above)
                 else:
                     self._hold(below <= threshold, below >= threshold * is_above)
                 spend = source.price[t] * below + price * above

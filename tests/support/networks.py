@@ -143,7 +143,19 @@ def random_network(seed, is_plain=False):
     # A product that is all mix pins its draw to its demand.
     if net.mixes and maybe(0.2) and not ((last := net.products[-1]).recipe or last.current):
         last.only, last.cost_for, last.limits = ["m"], {}, last.limits[:1]
+    if net.mixes and maybe(0.3):
+        nest(net, draw.sample(names, 2), is_shared=maybe(0.5))
     return net
+
+
+def nest(net, only, is_shared):
+    """Puts a second mix into the first. A shared one goes into a product too."""
+    outer = net.mixes[0]
+    net.mixes.append(Blend("inner", only, cost=0.1))
+    outer.only = [*outer.only[1:], "inner"]
+    outer.recipe = outer.recipe and dict(zip(outer.only, outer.recipe.values(), strict=True))
+    if is_shared and not net.products[0].recipe:
+        net.products[0].only = ["inner", *net.products[0].only]
 
 
 def _pairs(values):

@@ -95,7 +95,7 @@ class Figures:
     def of(self, plan: Plan) -> dict[str, Any]:
         has_room = len(plan.products) * len(self._plant.qualities) <= _MOST_WITH_CONTRIBUTIONS
         tables: dict[str, dict[str, list[float]]] = {
-            name: {} for name in ("buy", "recipe", "quality", "load", "made", "gives")
+            name: {} for name in ("buy", "recipe", "quality", "load", "made", "gives", "below")
         }
         for each in (*plan.sources, *plan.streams):
             if any(amounts := [each.bought, each.used, each.stock, each.spend]):
@@ -117,9 +117,11 @@ class Figures:
                     ]
             for quality, value in batch.quality.items():
                 aim, blending = batch.targets.get(quality), self._plant.blending.get(quality)
+                below = made * batch.denominators.get(quality, 1.0)
+                tables["below"][_key(*where, self._quality[quality])] = [below]
                 tables["quality"][_key(*where, self._quality[quality])] = [
                     made,
-                    made * (blending.index(value) if blending else value),
+                    below * (blending.index(value) if blending else value),
                     *([] if aim is None else [made * aim]),
                 ]
         tables["flow"] = {

@@ -49,9 +49,9 @@ function showCosts(plan) {
   byId("costs").replaceChildren(table(["Cost", data.currency || "Amount", "Part"], rows));
 }
 
-function qualityRow(product, quality, [made, total, aimed], period) {
+function qualityRow(product, quality, [made, total, aimed], below, period) {
   const show = (value) => qualityFigure(quality, value);
-  const value = natural(data.powers[quality], total / made);
+  const value = natural(data.powers[quality], total / below);
   const periods = period === null ? [...Array(data.periods.length || 1).keys()] : [period];
   const ends = new Set(periods.map((when) => JSON.stringify(data.qualityLimits[`${when},${product},${quality}`] ?? [null, null])));
   const [low, high] = JSON.parse([...ends][0]);
@@ -97,7 +97,10 @@ function showRecipes(plan, period) {
     }
     // An average is known only if all that is made has a score.
     const known = qualities.filter(([[owner], [scored]]) => owner === product && Math.abs(scored - made) <= 1e-9 * made);
-    const averages = known.map(([[, quality], amounts]) => qualityRow(product, quality, amounts, period));
+    const averages = known.map(([[, quality], amounts]) => {
+      const [, [below]] = rowsOf(plan.tables.below, period).find(([[owner, other]]) => owner === product && other === quality);
+      return qualityRow(product, quality, amounts, below, period);
+    });
     if (known.length) card.append(table(["Quality", "Achieved", "Target", "Miss", "Allowed", "Binds"], averages));
     const given = gifts.filter(([[owner]]) => owner === product);
     if (known.length && given.length) card.append(contributions(given, made));

@@ -1,0 +1,111 @@
+"""Warnings of statements that are legal, and mean something other than a planner would think."""
+
+import re
+from itertools import pairwise
+
+from teablend_dsl.checker.context import Context
+from teablend_dsl.diagnostics import Code, Findings, Origin, Span
+from teablend_dsl.diagnostics.phrases import quoted, ticked
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.forms import MeasureKind
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.readings import ColumnReading
+
+_DRY = r"(?:dm|dry[ _]matter|dry[ _]basis|d\.?b\.?|t[sm]|ms)"
+_OF_DRY_MATTER = re.compile(
+    rf"(?:[%％]|\bk?g|\bof|\bin|\bon)[\s_,(\[]*{_DRY}(?![^\W_])|[(\[]\s*{_DRY}\s*[)\]]", re.IGNORECASE
+)
+_DRY_MATTER = re.compile(
+    rf"[\s%]*(?:{_DRY}|trockenmasse|trockensubstanz|materia seca|matière sèche)(?![^\W_])", re.IGNORECASE
+)
+
+
+def warn_of_misreadings(plant: Plant, context: Context) -> None:
+    for limit in plant.limits:
+        _counts_of_groups(limit, plant, context.findings)
+        _limit_on_stored_product(limit, plant, context.findings)
+    _dry_matter_headers(plant, context)
+
+
+def _counts_of_groups(limit: Limit, plant: Plant, findings: Findings) -> None:
+    terms = limit.numerator.terms
+    groups = [str(each.subject) for each in terms if each.kind is MeasureKind.COUNT]
+    has_several = any(len(plant.groups.get(name, ())) > 1 for name in groups)
+    # A number that lots could not usefully be held to is one of groups.
+    most = len(groups) - (limit.sense == "<=")
+    if len(groups) == len(terms) > 1 and has_several and max(limit.bound.values) <= most:
+        message = f"`count` counts each source of {ticked(groups)} that is used, and not the groups"
+        hint = f"To count groups, write `{' + '.join(f'any({quoted(name)})' for name in groups[:3])}`. "
+        hint += "To count sources, put them all in one group."
+        findings.warn(Code.MISPLACED_MEASURE, limit.span, message, hint)
+
+
+def _limit_on_stored_product(limit: Limit, plant: Plant, findings: Findings) -> None:
+    """Stock meets the limits of the period in which it was made, so it can miss a tighter one later."""
+    product = plant.blends.get(limit.averaged or "")
+    if not (product and product.storage) or limit.overall:
+        return
+    forms = [form for form in (limit.numerator, limit.denominator) if form]
+    others = [values for form in forms for values in (form.constant, *form.terms.values())]
+    confidence = limit.confidence.values if limit.confidence else None
+    for before, period in pairwise(plant.periods):
+        rise = limit.bound.values[period] - limit.bound.values[before]
+        is_tighter = (rise > 0 and limit.sense != "<=") or (rise < 0 and limit.sense != ">=")
+        is_surer = confidence and confidence[period] > confidence[before]
+        if is_tighter or is_surer or any(values[period] != values[before] for values in others):
+            when = plant.period_name(period)
+            message = (
+                f"this limit holds for what is made in {when}, and stock of `{product.name}` "
+                "that was made earlier may be delivered then outside it"
+            )
+            hint = (
+                "Give the earlier periods the tighter number too, or store the sources instead. "
+                "`storage` is not a tank: nothing is mixed in it."
+            )
+            findings.warn(Code.PERIODS_OF_LIMIT, limit.span, message, hint)
+            return
+
+
+def _dry_matter_headers(plant: Plant, context: Context) -> None:
+    tables = [each for each in context.readings if each.kind in ("sources", "scores")]
+    dry = [
+        column
+        for table in tables
+        for column in table.columns
+        if _DRY_MATTER.match(column.header) and not _OF_DRY_MATTER.search(column.header.lstrip("% "))
+    ]
+    names = [name for name in plant.qualities if _DRY_MATTER.fullmatch(name)]
+    in_formulas = {name for formula in plant.computed.values() for name in formula.qualities} - {
+        *plant.bases.values()
+    }
+    if (
+        not (dry or names)
+        or any(_is_in_a_formula(each, in_formulas) for each in dry)
+        or in_formulas & {*names}
+    ):
+        return
+    basis = str(
+        next((each.read_as for each in dry if each.read_as in plant.qualities), names[0] if names else "dm")
+    )
+    for table in tables:
+        plain = {
+            each.read_as: each
+            for each in table.columns
+            if each.read_as in plant.qualities
+            and each.read_as not in (*plant.bases, basis)
+            and _OF_DRY_MATTER.search(each.header)
+        }
+        if plain:
+            name = str(next(iter(plain)))
+            unit = f" in {plant.quality_units[name].name}" if name in plant.quality_units else ""
+            headers = ticked([each.header for each in plain.values()], most=4)
+            message = f"the header says dry matter, and the scores were averaged as weighed: {headers}"
+            hint = f"Give each its basis, as in `quality {quoted(name)}{unit} of {quoted(basis)}`."
+            span = Span(Origin(table.file, sheet=table.sheet))
+            context.findings.warn(Code.UNCLEAR_BASIS, span, message, hint)
+
+
+def _is_in_a_formula(column: ColumnReading, in_formulas: set[str]) -> bool:
+    """Whether the dry matter converts something: it is in a yield, a price or another quality."""
+    meanings = (column.read_as or "").split(", ")
+    return any(each.startswith("part of ") or each in (*in_formulas, "yield") for each in meanings)

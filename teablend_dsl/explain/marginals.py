@@ -1,0 +1,218 @@
+"""What each binding number is worth: the slope of the objective on each side, and how far that holds.
+
+A stated number may stand in several rows. Its drifts say what each row gains when it rises, and the slope is
+the least cost of following that change within the tangent cone of the optimum. Unlike a single dual, this is
+right at a degenerate optimum too, where the two sides differ. Where the number multiplies a column, the
+objective curves, and the range is cut to where solving again bears the slope out.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from teablend_dsl.diagnostics import ModelError
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
+from teablend_dsl.explain.drifts import by_statement, moved
+from teablend_dsl.explain.optimum import Optimum
+from teablend_dsl.explain.sentences import subject
+from teablend_dsl.formulation.arrays import Floats, sums
+from teablend_dsl.formulation.linear import Linear
+from teablend_dsl.formulation.program import Drift, Rule, Statement
+from teablend_dsl.methods.problem import UnsolvedError
+from teablend_dsl.methods.ratio import best_ratio
+from teablend_dsl.plant.forms import DEVIATIONS
+from teablend_dsl.plant.units import Notation, rescaled
+from teablend_dsl.results.explanation import Marginal, Slope
+from teablend_dsl.solver import cones
+from teablend_dsl.solver.matrix import attempt
+from teablend_dsl.solver.solve import solve
+from teablend_dsl.solver.tangent_cone import Move, TangentCone
+
+# Where a slope drifts, its range is cut until the average slope over it is this close.
+_CURVE = 0.005
+# Coefficients. In a larger model, no whole solve is spent on one figure.
+_SMALL = 10_000
+# Parts of a number: a step that measures a slope, and one whose middle needs no check.
+_NUDGE, _NEAR = 1e-5, 0.05
+
+
+class Marginals:
+    def __init__(self, optimum: Optimum) -> None:
+        self._at, self._problem, self._clock = optimum, optimum.problem, optimum.clock
+        self._plant, matrix = optimum.problem.plant, optimum.problem.matrix
+        self._is_continuous = (
+            sums(matrix.rows, np.where(matrix.integer[matrix.columns], 0.0, 1.0), matrix.height) > 0
+        )
+        """For each row, whether it holds a column that is not fixed."""
+        measures = (*optimum.limited, *optimum.goal.form.leaves())
+        self._targets_matter = any(measure.kind in DEVIATIONS for measure in measures)
+        self._cone = TangentCone(
+            optimum.linear, optimum.cost, optimum.corner, [], optimum.reduced, self._clock
+        )
+
+    def __iter__(self) -> Iterator[Marginal]:
+        for bound, goal, row in self._at.bounds:
+            if self._cone.binding[row]:
+                statement = Statement(
+                    Rule.BOUND, goal.name, bound.sense, goal.span, (bound.value,), listed=False
+                )
+                drifts = [Drift(statement, None, row, Linear(constant=-goal.sign))]
+                yield self._marginal(statement, f"bound on {goal.name}", drifts)
+        for statement, all_drifts in by_statement(self._problem.crisp.program).items():
+            self._clock.say(f"Explaining the {subject(statement)}")
+            by_period: dict[int | None, list[Drift]] = {}
+            for drift in all_drifts if statement.kind is not Rule.LOT else ():
+                by_period.setdefault(drift.period, []).append(drift)
+            for drifts in by_period.values():
+                if self._binds(statement, drifts):
+                    yield self._marginal(statement, subject(statement), drifts)
+
+    def _binds(self, statement: Statement, drifts: Sequence[Drift]) -> bool:
+        if statement.kind is Rule.DEMAND and not statement.values[drifts[0].period or 0]:
+            return False  # its targets have no rows while none is made, so a slope would mislead
+        rows, has_no_row = self._problem.crisp.program.rows, (Rule.WITHIN, Rule.CONFIDENCE, Rule.STREAM)
+        return any(
+            self._cone.binding[drift.row]
+            and self._is_continuous[drift.row]
+            and drift.change.at(self._at.values)
+            for drift in drifts
+            if statement.kind in has_no_row or rows[drift.row].statement == statement
+        )
+
+    def _gains(self, drifts: Sequence[Drift]) -> Floats:
+        gains = np.zeros(self._at.linear.height)
+        for drift in drifts:
+            curve, value = drift.statement.curve, drift.statement.values[drift.period or 0]
+            gains[drift.row] += drift.change.at(self._at.values) * (curve.slope(value) if curve else 1.0)
+        return gains
+
+    def _marginal(self, statement: Statement, what: str, drifts: Sequence[Drift]) -> Marginal:
+        period, limit, gains = drifts[0].period, statement.limit, self._gains(drifts)
+        notation, to_written = Notation(percent=statement.kind is Rule.CONFIDENCE), 1.0
+        if limit and statement.kind is Rule.LIMIT:
+            notation, to_written = self._plant.notation(limit), limit.to_written
+        step, value = 0.01 if notation.percent else 1.0, statement.values[period or 0]
+        slopes, known = list[Slope | None](), list[bool]()
+        for way in (1.0, -1.0):
+            room = value if way < 0 and statement.kind not in (Rule.LIMIT, Rule.BOUND) else math.inf
+            move = self._move(drifts, gains, way, room, abs(value) or 1.0) if room else None
+            change = self._at.goal.sign * way * step / to_written * move.slope + 0.0 if move else 0.0
+            slopes.append(move and Slope(change, (value + way * move.reach) * to_written))
+            known.append(move is not None or not room or self._has_no_plan(drifts, way * (abs(value) or 1.0)))
+        up, down = slopes
+        return Marginal(
+            statement.kind,
+            statement.owner,
+            statement.product,
+            self._plant.period_name(period),
+            what,
+            rescaled(value, to_written),
+            step,
+            up,
+            down,
+            one_sided=not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6)),
+            curved=self._is_curved(drifts),
+            span=statement.span,
+            up_known=known[0],
+            down_known=known[1],
+            unit=notation.unit,
+            assumes=self._at.assumes,
+        )
+
+    def _move(
+        self, drifts: Sequence[Drift], gains: Floats, way: float, room: float, size: float
+    ) -> Move | None:
+        found = self._cone.shift(way * gains)
+        if cones.pays(self._at.convex):
+            return found and Move(found.slope, 0.0)  # each range would take several whole solves
+        if found and self._at.convex.spreads:
+            found = Move(found.slope, min(room, size / 50))
+            return self._confirmed(found, drifts, way, size) or Move(found.slope, 0.0)
+        move = found and Move(found.slope, min(room, self._furthest(found, way * gains)))
+        if not self._is_curved(drifts):
+            return move
+        if confirmed := move and self._confirmed(move, drifts, way, size):
+            return confirmed
+        # Another of the tied plans follows this change better, so the slope is measured by solving again.
+        change = _NUDGE * size
+        cost = self._least_cost(drifts, way * change)
+        if cost is None:
+            return None
+        slope = float(f"{(cost - self._at.cost @ self._at.values) / change:.5g}")
+        return self._confirmed(Move(slope, room), drifts, way, size)
+
+    def _least_cost(self, drifts: Sequence[Drift], change: float) -> float | None:
+        """With one number moved. None if there is no plan."""
+        at, matrix = self._at, moved(self._at.convex, drifts, {drifts[0].period: change})
+        if at.ratio is not None:
+            with suppress(ModelError, UnsolvedError):
+                if (found := best_ratio(self._problem, matrix, self._clock)).exists:
+                    return at.goal.sign * self._problem.values(found)[0] - at.ratio
+            return None
+        if not matrix.spreads:
+            return at.warm_start.least(matrix)
+        found = solve(matrix, at.cost[: matrix.width], self._clock)
+        if found.status == "stopped":
+            raise OutOfTimeError
+        return float(at.cost[: matrix.width] @ found.values) if found.exists else None
+
+    def _has_no_plan(self, drifts: Sequence[Drift], size: float) -> bool:
+        """Whether it is sure that a small change has none, whatever the choices and the shared recipes."""
+        whole, is_searched = self._at.whole, self._problem.crisp.program.needs_search
+        if not is_searched and not self._is_curved(drifts):
+            return True
+        if (is_searched and len(whole.values) > _SMALL) or cones.pays(self._at.convex):
+            return False
+        big_m_rows = np.array([*self._problem.crisp.switch_rows], np.int64)
+        relaxed = whole.relaxed().without_rows(big_m_rows)._replace(pools=())
+        changed = moved(relaxed, drifts, {drifts[0].period: _NUDGE * size})
+        return attempt(solve, changed, np.zeros(changed.width), self._clock).status == "infeasible"
+
+    def _furthest(self, move: Move, gains: Floats) -> float:
+        """Among tied plans, another may keep the slope for longer. That takes a whole solve to find."""
+        matrix, cost, rows = self._at.linear, self._at.cost, np.flatnonzero(gains)
+        if math.isinf(move.reach) or len(matrix.values) > _SMALL:
+            return move.reach
+        size = max(move.reach, self._problem.crisp.flows.usual_amount / float(np.abs(gains).max()))
+        wider = matrix.with_columns(np.array([size])).with_entries(
+            rows, np.full(len(rows), matrix.width), gains[rows]
+        )
+        wider = wider.capped(np.append(cost, -move.slope), float(cost @ self._at.values))
+        found = attempt(solve, wider, np.append(np.zeros(matrix.width), -1.0), self._clock)
+        return math.inf if found.status == "unbounded" else max(move.reach, *found.values[-1:].tolist(), 0.0)
+
+    def _is_curved(self, drifts: Sequence[Drift]) -> bool:
+        """A number that multiplies something which the plan decides has no straight stretch."""
+        labels, rows = self._problem.crisp.program.columns.labels, self._problem.crisp.program.rows
+        if self._at.ratio is not None or self._at.convex.spreads or drifts[0].statement.curve:
+            return True
+        known = {name for name, each in self._plant.products.items() if each.fixed and not each.within}
+        return any(
+            not self._problem.matrix.integer[column]
+            and not (labels[column][0] == "made" and labels[column][1] in known)
+            for drift in drifts
+            if len(drift.change.columns) and (self._targets_matter or rows[drift.row].label[0] != "target")
+            for column in drift.change.columns.tolist()
+        )
+
+    def _confirmed(self, move: Move, drifts: Sequence[Drift], way: float, size: float) -> Move | None:
+        """Cuts the range to where solving again bears the slope out."""
+        at = self._at
+        reach, base = min(move.reach, size / 2), float(at.cost @ at.values)
+        rounding = (1e-7 if at.convex.spreads else 1e-10) * float(np.abs(at.cost) @ at.values)
+
+        def overshoot(change: float) -> float:
+            cost = self._least_cost(drifts, way * change)
+            off = math.inf if cost is None else abs(cost - base - move.slope * change)
+            return off / (_CURVE * abs(move.slope * change) + rounding or 1e-12)
+
+        while reach > 1e-7 * size:
+            # A curve can bend away and back, so its far end alone proves nothing unless it is near.
+            parts = (1.0,) if at.is_wide and reach < _NEAR * size else (1.0, 0.4, 0.15)
+            tries = ((part, overshoot(part * reach)) for part in parts)
+            if not (failed := next(((part, over) for part, over in tries if over > 1), None)):
+                return Move(move.slope, reach)
+            reach *= failed[0] * min(0.7, max(0.1, 0.9 / failed[1]))
+        return None

@@ -1,0 +1,140 @@
+"""What the plant would do if it made the plan's amounts by the current recipes.
+
+Where nothing is left to decide, that is arithmetic. With stock, surplus, overtime, mixes or streams, buying
+and running are planned anew at the least cost. Limits on recipes are left aside: today's may break them.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
+from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.crisp import Crisp, formulate
+from teablend_dsl.formulation.decisions import Draw, decisions
+from teablend_dsl.formulation.linear import Linear, number
+from teablend_dsl.formulation.partial import Purpose
+from teablend_dsl.formulation.program import Rule
+from teablend_dsl.plant.aims import Objective
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.forms import Form, Measure, MeasureKind
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.current import Key, current_draws
+from teablend_dsl.results.ledger import Ledger
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.matrix import Matrix, attempt
+from teablend_dsl.solver.solve import solve
+
+_SECONDS = 5.0
+_OF_BUYING = tuple(
+    map(MeasureKind, ("bought", "spend", "stock", "surplus", "given", "taken", "load", "overtime"))
+)
+# What is given up, in turn, where the current recipes do not fit this week's plant.
+_GIVEN_UP: tuple[set[Rule], ...] = (
+    set(),
+    {Rule.LIMIT},
+    {Rule.LOT, Rule.MIN_ORDER, Rule.SURPLUS},
+    {Rule.SUPPLY},
+    set(Rule) - {Rule.OPENING},
+)
+
+
+class Baseline:
+    """`read` gives the rows and the cost of a program, by way of its LP file."""
+
+    def __init__(self, plant: Plant, read: Callable[[Crisp, Clock], tuple[Matrix, Floats]]) -> None:
+        self._plant, self._read = plant, read
+        self._model: tuple[Crisp, Matrix, Floats] | None = None
+
+    def beside(self, plan: Ledger, clock: Clock) -> Ledger | None:
+        """None if no recipe can be compared, or if the time is too short."""
+        if not (current := current_draws(plan)):
+            return None
+        if _has_choices(self._plant):
+            with suppress(OutOfTimeError):
+                return self._planned(
+                    plan, current, clock.with_grace().share(1.0, _SECONDS).firm().watching(None)
+                )
+            return None
+        kept = [each for each in plan.decisions.draws if (each.product, each.period) not in current]
+        draws = [*kept, *(each for found in current.values() for each in found)]
+        return Ledger(self._plant, plan.decisions._replace(draws=draws))
+
+    def _planned(self, plan: Ledger, current: Mapping[Key, list[Draw]], clock: Clock) -> Ledger | None:
+        if not self._model:
+            crisp = formulate(_unconstrained(self._plant), Purpose.DIAGNOSIS)
+            self._model = crisp, *self._read(crisp, clock)
+        crisp, matrix, cost = self._model
+        rules = [row.statement and row.statement.kind for row in crisp.program.rows]
+        matrix = _with_equations(matrix.linear_part(), _as_today(crisp, plan, current))
+        for given_up in _GIVEN_UP:
+            matrix = matrix.without_rows(np.flatnonzero([rule in given_up for rule in rules]))
+            found = attempt(solve, matrix, cost, clock)
+            if found.status != "infeasible":
+                return (
+                    Ledger(crisp.plant, decisions(crisp, found.values)) if found.status == "optimal" else None
+                )
+        return None
+
+
+def _has_choices(plant: Plant) -> bool:
+    return bool(
+        plant.mixes
+        or plant.streams
+        or any(each.storage or each.surplus for each in plant.sources.values())
+        or any(each.overtime for each in plant.processes.values())
+    )
+
+
+def _unconstrained(plant: Plant) -> Plant:
+    """With no rule on recipes, and the money as its one objective."""
+
+    def freed(blend: Blend) -> Blend:
+        barred = blend.current.gone.intersection(plant.sources) if blend.current else frozenset()
+        ingredients = tuple(
+            name
+            for name, each in plant.materials.items()
+            if name in blend.ingredients or (name in barred and plant.can_follow(each, blend))
+        )
+        return replace(blend, ingredients=ingredients, min_use=None, targets=())
+
+    ones, plant = (1.0,) * len(plant.periods), plant.without_steps()
+    money = Form({Measure(MeasureKind.COST): ones}, (0.0,) * len(ones))
+    money = money.minus(money._replace(terms={Measure(MeasureKind.REVENUE): ones}))
+    return replace(
+        plant,
+        blends={name: freed(blend) for name, blend in plant.blends.items()},
+        limits=tuple(
+            each for each in plant.limits if all(measure.kind in _OF_BUYING for measure in each.measures())
+        ),
+        objectives=(Objective("cost", False, money, None, None, plant.span),),
+    )
+
+
+def _as_today(crisp: Crisp, plan: Ledger, current: Mapping[Key, list[Draw]]) -> list[Linear]:
+    """Sums that must be 0. A mix keeps its recipe in the plan, and is made as needed."""
+    flows, equations = crisp.flows, []
+    for name, period in flows.columns:
+        blend, made = crisp.plant.blends[name], plan.made(name, period)
+        used = {source: part.used for source, part in plan.recipes[name, period].items()}
+        if (name, period) in current:
+            used = {each.source: each.used for each in current[name, period]}
+        amount = flows.finished(name, period) if blend.is_mix else number(made)
+        equations += [
+            flows.used(source, period, name).minus(amount.times(used[source] / made)) for source in used
+        ]
+        equations.append(flows.finished(name, period, frozenset(blend.ingredients).difference(used)))
+        if blend.storage:
+            equations.append(
+                crisp.measures.blends.sold(name, period).minus(number(plan.accounts[name, period].used))
+            )
+    return equations
+
+
+def _with_equations(matrix: Matrix, equations: list[Linear]) -> Matrix:
+    ends = np.array([-each.constant for each in equations])
+    rows = np.repeat(matrix.height + np.arange(len(ends)), [len(each.columns) for each in equations])
+    columns, weights, _ = zip(*equations, strict=True)
+    return matrix.with_rows(ends, ends).with_entries(rows, np.concatenate(columns), np.concatenate(weights))
