@@ -120,7 +120,8 @@ class Session:
         """Turns a lack of any plan into its cause, in the planner's words."""
         try:
             try:
-                yield
+                with self._doubting_faint_floors():
+                    yield
             except UnsolvedError as error:
                 failure = self._no_plan(error, clock)
                 if clock.interrupted.is_set():
@@ -130,6 +131,16 @@ class Session:
             hint = "A plan could be wrong, so none is given. Look for numbers of very different sizes."
             failed = Diagnostic(Code.SOLVER_FAILED, f"the solver failed: {error}", hint)
             raise NoPlanError("error", [*self.plant.warnings, failed]) from None
+
+    @contextmanager
+    def _doubting_faint_floors(self) -> Iterator[None]:
+        """The solver overlooks a tiny demand that cannot be met, and its plan then fails the audit."""
+        try:
+            yield
+        except SolverError:
+            if self._edited and self.problem.crisp.flows.sizes.has_faint_floor:
+                raise UnsolvedError("infeasible") from None
+            raise
 
     def _no_plan(self, error: UnsolvedError, clock: Clock) -> NoPlanError:
         cause, conflict = error.diagnostic, None

@@ -77,6 +77,7 @@ TABLE_OPTIONS = _by_word(
 # These only join other words.
 CONNECTIVES = (
     "after",
+    "blend",
     "overall",
     "log",
     "power",

@@ -126,6 +126,25 @@ def _over(above: Scale, below: Scale) -> Scale:
     return result._replace(hold=Hold.UNNAMED)
 
 
+def _are_alike(one: Scale, other: Scale) -> bool:
+    return bool(one.unit and other.unit and one.unit.dimension is other.unit.dimension)
+
+
+def _lead(scales: Sequence[Scale], wanted: Unit | None) -> Scale:
+    """The term whose unit the others take."""
+    lead = max(scales, key=lambda each: (each.unit is not None, each.hold))
+    if (
+        lead.unit
+        and lead.hold is Hold.TRUE_VALUE
+        and any(not each.unit and each.has_factor for each in scales)
+    ):
+        is_known = wanted and wanted.dimension is lead.unit.dimension
+        return lead._replace(unit=wanted, hold=Hold.OWN) if is_known else lead._replace(is_mixed=True)
+    alike = [each for each in scales if _are_alike(each, lead)]
+    fitting_all = (each for each in (lead, *alike) if all(other.could_be(each.size) for other in alike))
+    return next(fitting_all, lead._replace(owed=1.0))
+
+
 class Converter:
     """Gives the factors that bring expressions to one unit, and says where that is in doubt."""
 
@@ -136,22 +155,11 @@ class Converter:
         self, scales: Sequence[Scale], span: Span, wanted: Unit | None = None
     ) -> tuple[Scale, list[float]]:
         """For terms that are added or compared. `wanted` is the unit of their bare numbers, if known."""
-        lead = max(scales, key=lambda each: (each.unit is not None, each.hold))
-        has_bare_term = any(each.unit is None and each.has_factor for each in scales)
-        if lead.unit and lead.hold is Hold.TRUE_VALUE and has_bare_term:
-            is_known = wanted and wanted.dimension is lead.unit.dimension
-            lead = lead._replace(unit=wanted, hold=Hold.OWN) if is_known else lead._replace(is_mixed=True)
-        alike = [
-            each for each in scales if each.unit and lead.unit and each.unit.dimension is lead.unit.dimension
-        ]
-        common = [
-            each for each in (lead, *alike) if alike and all(other.could_be(each.size) for other in alike)
-        ]
-        lead = common[0] if common else lead._replace(owed=1.0)
-        factors = [self._factor(each, lead.size, span) if each in alike else 1.0 for each in scales]
+        lead = _lead(scales, wanted)
+        factors = [self._factor(each, lead.size, span) if _are_alike(each, lead) else 1.0 for each in scales]
         self._warn_of_strangers(scales, lead, span)
         tens = {each.tens for each in scales}
-        is_as_written = all(math.isclose(each.size, lead.size) for each in alike)
+        is_as_written = all(math.isclose(each.size, lead.size) for each in scales if each.unit)
         return lead._replace(
             amounts=max(each.amounts for each in scales),
             qualities=tuple(dict.fromkeys(name for each in (lead, *scales) for name in each.qualities)),

@@ -143,6 +143,9 @@ class _Mender:
 
     def _roundings(self, changes: Changes) -> Iterator[Series]:
         """The new numbers, in the fewest digits first."""
+        if self._trials.matrix.spreads:
+            # Cuts meet a cone only to a tolerance, so a plan on its very edge is not found every time.
+            changes = [change * (1 + 1e-4) for change in changes]
         found = (
             tuple(
                 _rounded(old, change, digits, outward) for old, change in zip(self.old, changes, strict=True)

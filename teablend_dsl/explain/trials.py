@@ -33,7 +33,13 @@ class Trials:
         has_derived_numbers = self.crisp.program.has_integers or any(
             each.current for each in plant.products.values()
         )
-        if has_derived_numbers or plant.streams or any(each.opening or each.life for each in stores):
+        has_faint_floor = self.crisp.flows.sizes.has_faint_floor
+        if (
+            has_derived_numbers
+            or has_faint_floor
+            or plant.streams
+            or any(each.opening or each.life for each in stores)
+        ):
             self.crisp = formulate(plant, Purpose.DIAGNOSIS)
             self.matrix, _ = problem.read_first(self.crisp, clock.whole())
         self.rows: dict[Statement, list[int]] = {}

@@ -25,10 +25,10 @@ class Flows:
     A take is the amount of one material that a process with `gives` draws in one period.
     """
 
-    def __init__(self, plant: Plant, builder: Builder) -> None:
+    def __init__(self, plant: Plant, builder: Builder, for_diagnosis: bool) -> None:
         self.plant, self.router = plant, Router(plant)
         self.paths = {name: self.router.paths(blend) for name, blend in plant.blends.items()}
-        self.sizes = Sizes(plant, self.paths)
+        self.sizes = Sizes(plant, self.paths, by_floors=for_diagnosis)
         self.usual_amount = self.sizes.usual
         self.columns: dict[tuple[str, int], Ints] = {}
         self.made: dict[tuple[str, int], int] = {}

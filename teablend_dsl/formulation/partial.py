@@ -42,7 +42,7 @@ class PartialProgram:
     def __init__(self, plant: Plant, purpose: Purpose) -> None:
         self.plant, self.purpose, self.for_diagnosis = plant, purpose, purpose is Purpose.DIAGNOSIS
         self.builder = Builder(plant.span)
-        self.flows = Flows(plant, self.builder)
+        self.flows = Flows(plant, self.builder, self.for_diagnosis)
         self.when = self.flows.when
         self.switches: list[Switch] = []
         self.costs: list[Linear] = []

@@ -10,7 +10,7 @@ from rich.text import Text
 from teablend_dsl.diagnostics.phrases import printable
 
 WIDTH = 80
-_NAME_WIDTH = 30
+_NAME_WIDTH, _NARROWEST_NAME = 30, 18
 _GAP = 2
 
 
@@ -58,7 +58,9 @@ class Screen:
         cells = [[self._spelt(cell) for cell in row] for row in (header, *rows)]
         widths = [max(cell_len(row[column]) for row in cells) for column in range(len(header))]
         room = self.console.width - sum(widths[words:]) - _GAP * len(header)
-        while sum(widths[:words]) > room and max(widths[:words]) > _NAME_WIDTH // words:
+        # Narrow names are easier to read than a table in several blocks.
+        least = _NARROWEST_NAME if room >= _NARROWEST_NAME else _NAME_WIDTH
+        while sum(widths[:words]) > room and max(widths[:words]) > least // words:
             widths[widths.index(max(widths[:words]))] -= 1
         for number, columns in enumerate(self._blocks(widths, words)):
             if number:

@@ -262,7 +262,9 @@ def marginal_rows(marginals: Sequence[Marginal]) -> list[list[str]]:
                         name + side,
                         now,
                         change,
-                        f"{marginal_number(each, low)} to {marginal_number(each, high)}",
+                        " to ".join(
+                            marginal_number(each, end).removesuffix(f" {each.unit}") for end in (low, high)
+                        ),
                         assumed(each.assumes),
                     ]
                 )

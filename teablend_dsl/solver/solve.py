@@ -108,7 +108,9 @@ def _searched_in_order(
             better = attempt(solve, held, cost, step.with_grace(), [found])
         if better.status == "unbounded":
             return better
-        if proved and better.exists and any(beats(matrix, old, better, found) for old in costs[:done]):
+        # On a cone, a hair's loss in one cost buys far more in the next, so only the first can be refuted.
+        proofs = costs[:1] if matrix.spreads else costs[:done]
+        if proved and better.exists and any(beats(matrix, old, better, found) for old in proofs):
             if restarts < _RESTARTS:
                 return _searched_in_order(matrix, costs, clock, [better], restarts + 1)
             proved = False

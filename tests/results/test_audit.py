@@ -7,7 +7,11 @@ import pytest
 from constructs import CONSTRUCTS
 
 from teablend_dsl import NoPlanError, loads
+from teablend_dsl.formulation.paths import Router
 from teablend_dsl.methods import problem
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.plant import Plant
 
 # In each of these the construct is a rule, so the solver's plan breaks it if its rows are lost.
 RULES = {
@@ -28,7 +32,7 @@ RULES = {
     "storage capacity": "storage",
     "storage closing": "closing",
     "storage": "balance",
-    **{name: "limit" for name in CONSTRUCTS if name.startswith(("limit", "count", "used", "total"))},
+    **{name: "limit" for name in CONSTRUCTS if name.startswith(("limit", "count", "any", "used", "total"))},
     **dict.fromkeys(
         (
             "share",
@@ -79,3 +83,33 @@ def test_a_wrong_cost_is_a_solver_failure(factor, monkeypatch, cli):
         {"status", "diagnostics"},
         "T605",
     )
+
+
+PLANT = """
+model { periods jan, feb, discount 10% }
+quality protein
+process cook { yield 90%, recovery protein 80%, only barley }
+source barley { price 220, scores { protein 10 } }
+source soy { price 460, scores { protein 45 } }
+product feed { demand 100 within 5%, batch 50, step 0.5, route cook, limit protein >= 17 }
+"""
+SLIPS = {
+    (Limit, "multiplied_out"): lambda form: form._replace(
+        constant=tuple(0.9 * each for each in form.constant)
+    ),
+    (Plant, "discount"): lambda factor: 0.9 * factor,
+    (Plant, "steps"): lambda steps: iter(()),
+    (Plant, "recovered"): lambda factor: 1.1 * factor,
+    (Plant, "score"): lambda score: 1.1 * score,
+    (Blend, "batches"): lambda count: 0.9 * count,
+    (Router, "paths"): lambda paths: paths._replace(drawn=0.9 * paths.drawn),
+}
+
+
+@pytest.mark.parametrize(("owner", "name"), SLIPS, ids=[name for _, name in SLIPS])
+def test_a_slip_in_the_formulation_fails_the_audit(owner, name, monkeypatch):
+    assert loads(PLANT).solve().status == "optimal"
+    right = getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: SLIPS[owner, name](right(*given)))
+    with pytest.raises(NoPlanError, match="fails the audit"):
+        loads(PLANT).solve()

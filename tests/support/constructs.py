@@ -118,6 +118,7 @@ CONSTRUCTS = {
     "total": (two(rest="«limit total(q) >= 40»"), 20, 10),
     "total in a product": (two(rest="«limit total(q, p) >= 28»"), 14, 10),
     "count": (two(", supply 9", p="«, limit count() <= 1»"), 30, 12),
+    "any": (two(", supply 9", p="«, limit any(g) + any(b) <= 1»"), 30, 12),
     "count over products": (PAIR % (", supply 10", "", "«limit count() <= 1»"), 60, 40),
     "count in a product": (PAIR % (", supply 9 for p", "", "«limit count(p) <= 1»"), 40, 22),
     "count pushed up": (two(p=", min_use 2«, limit count() >= 3»", rest=THREE), 22, 10),
