@@ -96,7 +96,10 @@ def test_a_rule_that_a_block_uses_is_not_lost_unsaid():
 @pytest.mark.parametrize("header", ["CP (%DM)", "CP %DM", "CP (g/kg DM)", "CP (% of dry matter)"])
 def test_a_dry_matter_header_shows_the_line_to_write(header):
     rows = [{"name": "hay", "price": 1, "DM (%)": 88, header: 12}]
-    text = 'quality DM in %%\nquality CP%s\nsources from "t" { CP = "%s"%s }\nproduct p { demand 9, limit CP >= 5 }'
+    text = (
+        'quality DM in %%\nquality CP%s\nsources from "t" { CP = "%s"%s }\n'
+        "product p { demand 9, limit CP >= 5 }"
+    )
     assert "of DM" in said(text % ("", header, ""), t=rows)
     assert not said(text % (" of DM", header, ""), t=rows)
     assert not said(text % ("", header, ', yield = "DM (%)" / 100'), t=rows)
@@ -113,7 +116,10 @@ def test_a_companion_column_has_the_unit_of_its_own():
             "supply tolerance": 0.2,
         }
     ]
-    text = 'model { unit kg }\nquality protein in g/kg\nsources from "t"\nproduct p { demand 1100, limit protein >= 150 }'
+    text = (
+        'model { unit kg }\nquality protein in g/kg\nsources from "t"\n'
+        "product p { demand 1100, limit protein >= 150 }"
+    )
     plan = loads(text, tables={"t": rows}).solve()
     assert (plan.limits[0].sd, plan.tolerances[0].tolerance) == near((20, 200))
 
@@ -122,7 +128,10 @@ def test_a_companion_column_has_the_unit_of_its_own():
 def test_a_total_in_a_table_keeps_its_unit(least, unit):
     sources = [{"name": "a", "price": 1, "protein (%)": 8}, {"name": "b", "price": 2, "protein (%)": 24}]
     tables = {"s": sources, "spec": [{"nutrient": "protein", "min": least, "unit": unit}]}
-    text = 'model { unit kg }\nsources from "s"\nlimits from "spec" for p { basis total }\nproduct p { demand 100 }'
+    text = (
+        'model { unit kg }\nsources from "s"\nlimits from "spec" for p { basis total }\n'
+        "product p { demand 100 }"
+    )
     assert loads(text, tables=tables).solve().objectives["cost"].value == near(150)
 
 

@@ -168,6 +168,18 @@ async def test_hover(editor):
     assert re.search(r"cell A3\s+price 460\s+protein 45%", await editor.hover("s|oy"))
 
 
+async def test_paths_stay_as_the_editor_gave_them_through_a_link(editor):
+    link = editor.folder.with_name("mapped")
+    link.symlink_to(editor.folder, target_is_directory=True)
+    editor.folder = link
+    await editor.type(FEED + "limit bought(barley) >= least\n")
+    place = (editor.file(), editor.at("bar|ley"))
+    found = await editor.client.text_document_definition_async(types.DefinitionParams(*place))
+    assert found.uri == editor.file("grains.tea").uri
+    renamed = await editor.client.text_document_rename_async(types.RenameParams(*place, "oats"))
+    assert set(renamed.changes) == {editor.file().uri, editor.file("grains.tea").uri}
+
+
 async def test_definitions_references_and_the_outline(editor):
     await editor.type(FEED + "limit bought(barley) >= least\n")
 

@@ -86,23 +86,35 @@ def test_every_slope_beside_a_shared_mix_says_what_it_assumes():
     [
         # 100 at the step, against 50 * 3 + 50 * 2, or 100 * 2.
         (
-            "source a { price 3, price 1 from 80 }\nproduct p { demand 100, current { a 100% }, limit share(a) <= 50% }",
+            (
+                "source a { price 3, price 1 from 80 }\n"
+                "product p { demand 100, current { a 100% }, limit share(a) <= 50% }"
+            ),
             [-100],
         ),
         (
-            "model { periods jan, feb }\nsource a { price [1, 9], storage { cost 0 } }\nproduct p { demand 100, current { b 100% } }",
+            (
+                "model { periods jan, feb }\nsource a { price [1, 9], storage { cost 0 } }\n"
+                "product p { demand 100, current { b 100% } }"
+            ),
             [100, 100],
         ),
         # The same recipe can be bought for as cleverly.
         (
-            "model { periods jan, feb }\nsource a { price [1, 9], storage { cost 0 } }\nproduct p { demand 100, current { a 100% } }",
+            (
+                "model { periods jan, feb }\nsource a { price [1, 9], storage { cost 0 } }\n"
+                "product p { demand 100, current { a 100% } }"
+            ),
             [0, 0],
         ),
         ("source a { price 3, storage { opening 60 } }\nproduct p { demand 100, current { a 100% } }", [40]),
         ("source a { price 1, order_cost 30 }\nproduct p { demand 100, current { b 100% } }", [70]),
         # The order is too small for the step without p, so q would pay 3.
         (
-            "source a { price 3, price 1 from 150 }\nproduct p { demand 100, current { b 100% } }\nproduct q { demand 100, only a }",
+            (
+                "source a { price 3, price 1 from 150 }\nproduct p { demand 100, current { b 100% } }\n"
+                "product q { demand 100, only a }"
+            ),
             [300],
         ),
     ],
@@ -113,7 +125,10 @@ def test_the_savings_add_up_to_the_true_difference(text, savings):
 
 
 def test_the_closest_plan_counts_a_shortfall_once():
-    text = "quality q\nsource a { price 1, scores { q 20 } }\nproduct p { demand 100, limit q >= 25 tolerance 1 }\n"
+    text = (
+        "quality q\nsource a { price 1, scores { q 20 } }\n"
+        "product p { demand 100, limit q >= 25 tolerance 1 }\n"
+    )
     closest = no_plan(text + "limit stretch <= 1", closest=True).closest
     assert ([each.limit.subject for each in closest.misses], closest.total_miss) == (["q"], near(0.2))
 

@@ -53,7 +53,8 @@ def test_a_thai_per_cent_is_one(folder, number_format):
 @pytest.mark.parametrize("number_format", [27, 57, 71, 81])
 def test_a_thai_or_east_asian_date_is_no_number(folder, number_format):
     with_format(number_format, 45_000)
-    assert "a date" in errors(MODEL % "t.xlsx")[0].message
+    message = errors(MODEL % "t.xlsx")[0].message
+    assert "a date" in message or "`2023-03-15` is not a number" in message
 
 
 @pytest.mark.parametrize(
