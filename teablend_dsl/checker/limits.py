@@ -32,7 +32,8 @@ def check_limit(
             Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint
         )
     reader = MeasureReader(context, product, objectives)
-    reader.read_all(limit.terms)  # so that the errors of both sides are reported
+    # So that the errors of both sides are reported. A header's unit means nothing until its measure is known.
+    reader.read_all([each for each in limit.terms if not (isinstance(each, nodes.Number) and each.implied)])
     suffixes = suffixes_of(limit.suffixes, ("tolerance", "with"), "a limit")
     sides = []
     for position in range(len(limit.senses)):

@@ -135,6 +135,15 @@ def test_a_total_in_a_table_keeps_its_unit(least, unit):
     assert loads(text, tables=tables).solve().objectives["cost"].value == near(150)
 
 
+def test_totals_of_scores_for_each_serving_may_have_several_units():
+    tables = {
+        "foods": [{"name": "oats", "price": 2, "Fat g": 4, "Sodium mg": 10}],
+        "spec": [{"nutrient": "Fat g", "min": 20}, {"nutrient": "Sodium mg", "min": 80}],
+    }
+    text = 'sources from "foods"\nlimits from "spec" for day { basis total }\nproduct day { }'
+    assert loads(text, tables=tables).solve().objectives["cost"].value == near(16)
+
+
 @pytest.mark.parametrize("field", ["supply 8..8", "price -1, supply 8", "storage { opening 8, capacity 0 }"])
 def test_a_plan_that_makes_something_is_not_said_to_make_nothing(field):
     price = "" if "price" in field else "price 1, "
