@@ -13,17 +13,17 @@ from teablend_dsl.api.errors import NoPlanError
 from teablend_dsl.api.options import Effort, Options, clock_for, objective_named, read_request, refuse_unknown
 from teablend_dsl.api.records import Tables, read_records
 from teablend_dsl.checker.check import check_files
-from teablend_dsl.checker.overrides import Override
+from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
 from teablend_dsl.files.writing import write_text
-from teablend_dsl.formulation.crisp import formulate
+from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
 
 if TYPE_CHECKING:
-    from teablend_dsl.api.session import Session
+    from teablend_dsl.api.planner import Session
     from teablend_dsl.plant.readings import TableReading
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
@@ -195,7 +195,7 @@ class Model:
         )
 
     def _session(self, effort: Effort) -> Session:
-        from teablend_dsl.api.session import Session
+        from teablend_dsl.api.planner import Session
 
         return Session(self._crisp, self._path.stem, effort, self._edited)
 

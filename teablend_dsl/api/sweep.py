@@ -10,14 +10,14 @@ from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Options, clock_for, read_request
-from teablend_dsl.api.session import Session
+from teablend_dsl.api.planner import Session
 from teablend_dsl.api.workers import in_processes
 from teablend_dsl.checker.check import check_files
-from teablend_dsl.checker.overrides import Override
+from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
 from teablend_dsl.diagnostics.deadline import OutOfTimeError, within
 from teablend_dsl.diagnostics.phrases import listing
-from teablend_dsl.formulation.crisp import formulate
+from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Sweep, SweepRow
 from teablend_dsl.syntax.nodes import Records

@@ -6,27 +6,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from teablend_dsl.checker import declare
-from teablend_dsl.checker.advice import advise
-from teablend_dsl.checker.amounts import Amounts
-from teablend_dsl.checker.blends import check_blend, in_order_of_making
-from teablend_dsl.checker.coherence import check_coherence
+from teablend_dsl.checker.blocks.blends import check_blend, in_order_of_making
+from teablend_dsl.checker.blocks.current import with_current
+from teablend_dsl.checker.blocks.materials import check_material
+from teablend_dsl.checker.blocks.processes import check_process
+from teablend_dsl.checker.blocks.purchase_terms import left_out
+from teablend_dsl.checker.blocks.settings import check_model, check_solve, labels
+from teablend_dsl.checker.blocks.specs import with_specs
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.current import with_current
-from teablend_dsl.checker.field_overrides import sources_named, with_fields_set
-from teablend_dsl.checker.gather import Gatherer
-from teablend_dsl.checker.lets import define_lets, note_features
-from teablend_dsl.checker.limits import check_limit
-from teablend_dsl.checker.materials import check_material
-from teablend_dsl.checker.objectives import by_name, check_objectives, with_stretch
-from teablend_dsl.checker.overrides import Override, overridden
-from teablend_dsl.checker.processes import check_process
-from teablend_dsl.checker.purchase_terms import left_out
+from teablend_dsl.checker.goals.limits import check_limit
+from teablend_dsl.checker.goals.objectives import by_name, check_objectives, with_stretch
+from teablend_dsl.checker.goals.shares import share_limits
+from teablend_dsl.checker.inputs import declare
+from teablend_dsl.checker.inputs.field_overrides import sources_named, with_fields_set
+from teablend_dsl.checker.inputs.gather import Gatherer
+from teablend_dsl.checker.inputs.lets import define_lets, note_features
+from teablend_dsl.checker.inputs.overrides import Override, overridden
+from teablend_dsl.checker.inputs.tables import note_conversions, with_tables
+from teablend_dsl.checker.lints.advice import advise
+from teablend_dsl.checker.lints.coherence import check_coherence
 from teablend_dsl.checker.qualities import with_qualities
-from teablend_dsl.checker.settings import check_model, check_solve, labels
-from teablend_dsl.checker.shares import share_limits
-from teablend_dsl.checker.specs import with_specs
-from teablend_dsl.checker.tables import note_conversions, with_tables
+from teablend_dsl.checker.values.amounts import Amounts
 from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.phrases import suggest
 from teablend_dsl.plant.aims import Limit

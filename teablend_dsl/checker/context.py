@@ -1,10 +1,10 @@
 """What every part of the checker shares: the findings, the names and the periods."""
 
 from teablend_dsl.checker.names import Names
-from teablend_dsl.checker.numbers import Numbers
-from teablend_dsl.checker.quality_units import QualityUnits
-from teablend_dsl.checker.quantities import Quantity
-from teablend_dsl.checker.scales import Converter, Scale
+from teablend_dsl.checker.values.numbers import Numbers
+from teablend_dsl.checker.values.quality_units import QualityUnits
+from teablend_dsl.checker.values.quantities import Quantity
+from teablend_dsl.checker.values.scales import Converter, Scale
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import listing, plural
 from teablend_dsl.plant.edits import Edit

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.quantities import as_factor, check_arguments, is_bare
-from teablend_dsl.checker.scales import Hold, Scale, of_product, true_value
+from teablend_dsl.checker.values.quantities import as_factor, check_arguments, is_bare
+from teablend_dsl.checker.values.scales import Hold, Scale, of_product, true_value
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.qualities import Step

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.formulas import FormulaReader, check_names, inputs_of
-from teablend_dsl.checker.measures import MeasureReader
+from teablend_dsl.checker.goals.measures import MeasureReader
 from teablend_dsl.diagnostics import Code, Mistake, ceilings
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.plant import Plant

@@ -8,7 +8,9 @@ from typing import NoReturn
 
 import click
 
-from teablend_dsl.commands import (
+from teablend_dsl.commands.console.exits import USAGE, run_guarded, tell
+from teablend_dsl.commands.console.streams import guard_streams
+from teablend_dsl.commands.subcommands import (
     check,
     choose,
     compare,
@@ -24,8 +26,6 @@ from teablend_dsl.commands import (
     solve,
     sweep,
 )
-from teablend_dsl.commands.exits import USAGE, run_guarded, tell
-from teablend_dsl.commands.streams import guard_streams
 from teablend_dsl.diagnostics import Code, Diagnostic
 
 # Each command under its task, with an example.
@@ -105,7 +105,7 @@ def main() -> NoReturn:
         tell([Diagnostic(Code.CANNOT_WRITE, message, "Free some space, or send it elsewhere.")])
         code = USAGE
     sys.stderr.flush()
-    if (solver := sys.modules.get("teablend_dsl.solver.highs")) and solver.is_running():
+    if (solver := sys.modules.get("teablend_dsl.solver.highs.run")) and solver.is_running():
         os._exit(code)  # an orderly exit would wait for HiGHS
     gc.freeze()  # spares the exit a last pass
     sys.exit(code)

@@ -26,7 +26,7 @@ def example_named(given: str) -> str:
 
 def write_example(name: str, path: Path) -> list[Path]:
     """The model goes to `path`, and its tables beside it. Returns the files."""
-    from teablend_dsl.checker.gather import Gatherer
+    from teablend_dsl.checker.inputs.gather import Gatherer
 
     gatherer = Gatherer(Findings(), {}, {})
     gatherer.file(_folder() / f"{name}.tea")

@@ -12,8 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from teablend_dsl.commands.exits import DONE, INTERRUPTED, USAGE, code_for, print_json, tell
-from teablend_dsl.commands.progress import Progress
+from teablend_dsl.commands.console.exits import DONE, INTERRUPTED, USAGE, code_for, print_json, tell
+from teablend_dsl.commands.console.progress import Progress
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, deadline, warning
 from teablend_dsl.diagnostics.phrases import listing, printable, suggest
 from teablend_dsl.files.writing import WriteError, refuse_inputs
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from teablend_dsl.api.errors import NoPlanError
     from teablend_dsl.api.model import Model
     from teablend_dsl.api.options import Effort, Options
-    from teablend_dsl.output.screen import Screen
-    from teablend_dsl.output.sheets import Sheet
+    from teablend_dsl.output.terminal.screen import Screen
+    from teablend_dsl.output.workbook.sheets import Sheet
     from teablend_dsl.plant.plant import Plant
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
@@ -47,7 +47,7 @@ def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
 
 
 def read_list(text: str, place: str) -> list[float]:
-    from teablend_dsl.checker.overrides import read_number
+    from teablend_dsl.checker.inputs.overrides import read_number
 
     return [read_number(part, place) for part in re.split(r"[,;\s]+", text.strip("[] "))]
 
@@ -84,7 +84,7 @@ class Job:
         return only_for(plan, self.plant, self._products) if self._products else plan
 
     def _number(self, name: str) -> float | None:
-        from teablend_dsl.checker.overrides import read_number
+        from teablend_dsl.checker.inputs.overrides import read_number
 
         text = self.flags.get(name)
         return None if text is None else read_number(text, "--" + name.replace("_", "-"))
@@ -143,8 +143,8 @@ class Job:
         unwritten: tuple[Diagnostic, ...] = ()
         self.plan = result if isinstance(result, Plan) else None
         if self._exports:
-            from teablend_dsl.output.plan_sheets import plan_sheets
-            from teablend_dsl.output.survey_sheets import survey_sheets
+            from teablend_dsl.output.workbook.plan_sheets import plan_sheets
+            from teablend_dsl.output.workbook.survey_sheets import survey_sheets
 
             unwritten = self._export(
                 plan_sheets(self.plant, result)
@@ -166,7 +166,7 @@ class Job:
         return USAGE if unwritten else code
 
     def show_changes_since(self, old: Plan) -> None:
-        from teablend_dsl.output.explore_text import show_diff
+        from teablend_dsl.output.terminal.explore_text import show_diff
 
         assert self.plan
         screen = _screen()
@@ -185,7 +185,7 @@ class Job:
     def no_plan(self, failure: NoPlanError) -> int:
         unwritten: tuple[Diagnostic, ...] = ()
         if self._exports:
-            from teablend_dsl.output.plan_sheets import no_plan_sheets
+            from teablend_dsl.output.workbook.plan_sheets import no_plan_sheets
 
             sheets = no_plan_sheets(
                 self.plant, failure.status, failure.diagnostics, failure.conflict, failure.closest
@@ -196,11 +196,11 @@ class Job:
             document["diagnostics"] += [each.to_dict() for each in unwritten]
             print_json(document)
         elif failure.conflict:
-            from teablend_dsl.output.explanation_text import show_conflict
+            from teablend_dsl.output.terminal.explanation_text import show_conflict
 
             show_conflict(_screen(), failure.conflict)
             if failure.closest:
-                from teablend_dsl.output.plan_text import show_closest
+                from teablend_dsl.output.terminal.plan_text import show_closest
 
                 show_closest(
                     _screen(), self.plant, replace(failure.closest, plan=self.narrowed(failure.closest.plan))
@@ -222,16 +222,16 @@ class Job:
 
     def _write(self, sheets: list[Sheet]) -> None:
         if folder := self.flags["csv"]:
-            from teablend_dsl.output.csv_files import write_csv_files
+            from teablend_dsl.output.workbook.csv_files import write_csv_files
 
             write_csv_files(folder, sheets, self.plant.inputs)
         if path := self.flags["xlsx"]:
-            from teablend_dsl.output.workbook import write_workbook
+            from teablend_dsl.output.workbook.xlsx import write_workbook
 
             write_workbook(path, sheets, self.plant.inputs)
 
 
 def _screen() -> Screen:
-    from teablend_dsl.output.screen import Screen
+    from teablend_dsl.output.terminal.screen import Screen
 
     return Screen(sys.stdout)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from teablend_dsl.commands.exits import INTERRUPTED, run_guarded
+from teablend_dsl.commands.console.exits import INTERRUPTED, run_guarded
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import Findings
 from teablend_dsl.diagnostics.phrases import plural
@@ -52,7 +52,7 @@ def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> in
 
 def _inputs(path: Path) -> list[Path]:
     """Also those of a model with errors, and those that are still missing."""
-    from teablend_dsl.checker.gather import Gatherer
+    from teablend_dsl.checker.inputs.gather import Gatherer
 
     gatherer = Gatherer(findings := Findings(), {}, {})
     with findings:

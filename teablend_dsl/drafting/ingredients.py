@@ -7,10 +7,10 @@ from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.drafting.regions import Region
 from teablend_dsl.drafting.statements import Statement, header_of, name_of
 from teablend_dsl.syntax.nodes import loose
-from teablend_dsl.tables.headings import end_in, heading, key
-from teablend_dsl.tables.meanings import Meanings, Vocabulary, means_price
-from teablend_dsl.tables.spelling import is_number, likely_meaning, read
-from teablend_dsl.tables.unread import AMOUNT_WORDS
+from teablend_dsl.tables.columns.meanings import Meanings, Vocabulary, means_price
+from teablend_dsl.tables.columns.unread import AMOUNT_WORDS
+from teablend_dsl.tables.grid.headings import end_in, heading, key
+from teablend_dsl.tables.grid.spelling import is_number, likely_meaning, read
 
 _FIELDS = Meanings("source", Vocabulary((), (), ""))
 _CODE = re.compile(r"(?i)(.*[ _])?(id|code|sku|art\.?|no\.?|nr\.?|number|#)")

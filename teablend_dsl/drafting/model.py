@@ -13,9 +13,9 @@ from teablend_dsl.drafting.statements import name_of
 from teablend_dsl.files.reading import GUESSED, likely_code_page
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import Grid
-from teablend_dsl.tables.delimited import read_delimited
-from teablend_dsl.tables.meanings import means_price
-from teablend_dsl.tables.opening import Opener
+from teablend_dsl.tables.columns.meanings import means_price
+from teablend_dsl.tables.formats.delimited import read_delimited
+from teablend_dsl.tables.grid.opening import Opener
 
 _QUALITIES_TO_A_LINE = 6
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from teablend_dsl.diagnostics.span import column_letters
 from teablend_dsl.tables.cells import SEARCHED_ROWS, Grid, as_text
-from teablend_dsl.tables.header_row import HeaderRow, likely_header
-from teablend_dsl.tables.meanings import means_price
-from teablend_dsl.tables.spelling import is_number
+from teablend_dsl.tables.columns.meanings import means_price
+from teablend_dsl.tables.grid.header_row import HeaderRow, likely_header
+from teablend_dsl.tables.grid.spelling import is_number
 
 
 class Region:

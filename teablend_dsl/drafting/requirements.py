@@ -9,10 +9,10 @@ from teablend_dsl.drafting.regions import Region
 from teablend_dsl.drafting.statements import Statement, header_of, name_of
 from teablend_dsl.syntax.nodes import loose
 from teablend_dsl.tables.cells import as_text
-from teablend_dsl.tables.headings import end_in, key
-from teablend_dsl.tables.meanings import Meanings, Role, Vocabulary
-from teablend_dsl.tables.requirements import Lookup
-from teablend_dsl.tables.spelling import is_number, read
+from teablend_dsl.tables.columns.meanings import Meanings, Role, Vocabulary
+from teablend_dsl.tables.grid.headings import end_in, key
+from teablend_dsl.tables.grid.spelling import is_number, read
+from teablend_dsl.tables.kinds.requirements import Lookup
 
 PRODUCT = "blend"
 _DEMAND = re.compile(r"(?i)\b(demand|orders?|quantity|qty|amount|tonnes|tonnage)\b")

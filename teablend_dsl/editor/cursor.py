@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from teablend_dsl.checker.glossary import DECLARATIONS, SPELLINGS
-from teablend_dsl.checker.schema import FIELDS
+from teablend_dsl.language.glossary import DECLARATIONS, SPELLINGS
+from teablend_dsl.language.schema import FIELDS
 
 _TOKEN = re.compile(
     r"""\#[^\n]*|\n|["“”„«][^"“”»\n]*["“”»]?|->|\.\.|[<>=!]=

@@ -8,7 +8,7 @@ from pathlib import Path
 from lsprotocol import types
 
 from teablend_dsl.checker.check import check_files
-from teablend_dsl.checker.gather import beside
+from teablend_dsl.checker.inputs.gather import beside
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.editor.cursor import QUOTES, pieces

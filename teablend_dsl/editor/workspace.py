@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 
 from teablend_dsl.checker.check import Checked, check_files
-from teablend_dsl.checker.gather import beside
+from teablend_dsl.checker.inputs.gather import beside
 from teablend_dsl.diagnostics import ModelError, Origin, Span, ceilings
 from teablend_dsl.editor.cursor import Cursor, without_field
 from teablend_dsl.editor.positions import Text

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from teablend_dsl.diagnostics import ModelError
-from teablend_dsl.formulation.program import Label, Rule
+from teablend_dsl.formulation.algebra.program import Label, Rule
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.results.plan import Plan

@@ -10,21 +10,21 @@ from dataclasses import replace
 import numpy as np
 
 from teablend_dsl.diagnostics.phrases import listing
-from teablend_dsl.formulation.arrays import Floats
-from teablend_dsl.formulation.crisp import formulate
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.algebra.program import Drift, Rule
+from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.formulation.decisions import decisions
-from teablend_dsl.formulation.limits import NORMAL
-from teablend_dsl.formulation.partial import Purpose
-from teablend_dsl.formulation.program import Drift, Rule
+from teablend_dsl.formulation.goals.limits import NORMAL
+from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.audit import TOLERANCE, check_of, fault
-from teablend_dsl.results.bounds import bounded_amounts
-from teablend_dsl.results.ledger import Ledger
+from teablend_dsl.results.audit.bounds import bounded_amounts
+from teablend_dsl.results.audit.faults import TOLERANCE, check_of, fault
+from teablend_dsl.results.audit.ledger import Ledger
+from teablend_dsl.results.audit.measuring import Meter
 from teablend_dsl.results.limit_values import limit_value
-from teablend_dsl.results.measuring import Meter
 from teablend_dsl.results.plan import Closest, LimitValue, Miss
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock

@@ -12,7 +12,7 @@ from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.explain.repairs import UnknownRepairError, repair
 from teablend_dsl.explain.sentences import Wording
 from teablend_dsl.explain.trials import Edited, Trials
-from teablend_dsl.formulation.program import Rule, Statement
+from teablend_dsl.formulation.algebra.program import Rule, Statement
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.plant.stated import Stated
 from teablend_dsl.results.explanation import Clash, Conflict, Repair

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from teablend_dsl.formulation.program import Drift, Program, Statement
+from teablend_dsl.formulation.algebra.program import Drift, Program, Statement
 from teablend_dsl.solver.matrix import Matrix
 
 

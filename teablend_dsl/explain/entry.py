@@ -7,8 +7,8 @@ finds that ratio: cut the price by the best ratio so far, solve, and repeat whil
 
 import math
 
-from teablend_dsl.formulation.arrays import Floats
-from teablend_dsl.formulation.linear import Linear
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt
 from teablend_dsl.solver.scaling import noise

@@ -17,18 +17,18 @@ from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.drifts import by_statement, moved
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.sentences import subject
-from teablend_dsl.formulation.arrays import Floats, sums
-from teablend_dsl.formulation.linear import Linear
-from teablend_dsl.formulation.program import Drift, Rule, Statement
+from teablend_dsl.formulation.algebra.arrays import Floats, sums
+from teablend_dsl.formulation.algebra.linear import Linear
+from teablend_dsl.formulation.algebra.program import Drift, Rule, Statement
 from teablend_dsl.methods.problem import UnsolvedError
 from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.plant.forms import DEVIATIONS
 from teablend_dsl.plant.units import Notation, rescaled
 from teablend_dsl.results.explanation import Marginal, Slope
-from teablend_dsl.solver import cones
+from teablend_dsl.solver.chance import conic_guide
+from teablend_dsl.solver.lp.tangent_cone import Move, TangentCone
 from teablend_dsl.solver.matrix import attempt
 from teablend_dsl.solver.solve import solve
-from teablend_dsl.solver.tangent_cone import Move, TangentCone
 
 # Where a slope drifts, its range is cut until the average slope over it is this close.
 _CURVE = 0.005
@@ -125,7 +125,7 @@ class Marginals:
         self, drifts: Sequence[Drift], gains: Floats, way: float, room: float, size: float
     ) -> Move | None:
         found = self._cone.shift(way * gains)
-        if cones.pays(self._at.convex):
+        if conic_guide.pays(self._at.convex):
             return found and Move(found.slope, 0.0)  # each range would take several whole solves
         if found and self._at.convex.spreads:
             found = Move(found.slope, min(room, size / 50))
@@ -163,7 +163,7 @@ class Marginals:
         whole, is_searched = self._at.whole, self._problem.crisp.program.needs_search
         if not is_searched and not self._is_curved(drifts):
             return True
-        if (is_searched and len(whole.values) > _SMALL) or cones.pays(self._at.convex):
+        if (is_searched and len(whole.values) > _SMALL) or conic_guide.pays(self._at.convex):
             return False
         big_m_rows = np.array([*self._problem.crisp.switch_rows], np.int64)
         relaxed = whole.relaxed().without_rows(big_m_rows)._replace(pools=())

@@ -10,18 +10,18 @@ from functools import cached_property
 import numpy as np
 
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.plant.forms import Measure
 from teablend_dsl.plant.tradeoff import Bound, Request
 from teablend_dsl.results.explanation import Assumption
-from teablend_dsl.solver import sifting
+from teablend_dsl.solver.chance.cuts import Cuts
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.cuts import Cuts
+from teablend_dsl.solver.lp import sifting
+from teablend_dsl.solver.lp.warm_start import WarmStart
 from teablend_dsl.solver.matrix import Solution
 from teablend_dsl.solver.pooling.terms import with_recipes_held
-from teablend_dsl.solver.warm_start import WarmStart
 
 
 class Optimum:

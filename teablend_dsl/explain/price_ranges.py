@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from teablend_dsl.explain.entry import EntryPrices
 from teablend_dsl.explain.optimum import Optimum
-from teablend_dsl.formulation.linear import Linear
+from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.results.explanation import Assumption, PriceRange
-from teablend_dsl.solver.tangent_cone import TangentCone
+from teablend_dsl.solver.lp.tangent_cone import TangentCone
 
 _COST = Measure(MeasureKind.COST)
 

@@ -14,7 +14,7 @@ import numpy as np
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.drifts import moved
 from teablend_dsl.explain.trials import Trials
-from teablend_dsl.formulation.program import Rule, Statement
+from teablend_dsl.formulation.algebra.program import Rule, Statement
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Series

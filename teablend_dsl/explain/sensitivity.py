@@ -8,13 +8,13 @@ from teablend_dsl.explain.marginals import Marginals
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.price_ranges import price_ranges, why_not_ranged
 from teablend_dsl.explain.spreads import spread_costs
-from teablend_dsl.formulation.crisp import formulate
-from teablend_dsl.formulation.partial import Purpose
+from teablend_dsl.formulation.compiled import formulate
+from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.tradeoff import Request
 from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange
-from teablend_dsl.solver import cones
+from teablend_dsl.solver.chance import conic_guide
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
 from teablend_dsl.solver.parallel import cores
@@ -85,7 +85,7 @@ def _notes(optimum: Optimum, is_unrounded: bool) -> list[str]:
         "The recipes of shared mixes are held as they are in this plan, and others may do better. "
         "Prices allow for other recipes, as far as a short search can tell.": program.pools,
         "With a limit that has a confidence, the recipe moves with every price in it.": program.spreads,
-        "With so many varying scores, slopes have no ranges. Try `sweep`.": cones.pays(optimum.convex),
+        "With so many varying scores, slopes have no ranges. Try `sweep`.": conic_guide.pays(optimum.convex),
         "A price with steps is not ranged. Try `sweep`.": any(
             each.price_steps for each in optimum.problem.plant.sources.values()
         ),

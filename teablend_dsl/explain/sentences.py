@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import assert_never
 
 from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, literal, percent, plural, with_unit
-from teablend_dsl.formulation.crisp import Crisp
-from teablend_dsl.formulation.program import Rule, Statement
+from teablend_dsl.formulation.algebra.program import Rule, Statement
+from teablend_dsl.formulation.compiled import Crisp
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.plant.units import rescaled
 from teablend_dsl.results.explanation import Repair

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from teablend_dsl.explain.sentences import subject
-from teablend_dsl.formulation.limits import NORMAL, spreads_of
-from teablend_dsl.formulation.program import Rule
+from teablend_dsl.formulation.algebra.program import Rule
+from teablend_dsl.formulation.goals.limits import NORMAL, spreads_of
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.results.explanation import Marginal, SpreadCost
 from teablend_dsl.solver.matrix import Solution

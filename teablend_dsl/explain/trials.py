@@ -8,15 +8,15 @@ import numpy as np
 from teablend_dsl.diagnostics import ModelError, deadline
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.drifts import by_statement
-from teablend_dsl.formulation.arrays import Mask
-from teablend_dsl.formulation.crisp import formulate
-from teablend_dsl.formulation.partial import Purpose
-from teablend_dsl.formulation.program import Statement
+from teablend_dsl.formulation.algebra.arrays import Mask
+from teablend_dsl.formulation.algebra.program import Statement
+from teablend_dsl.formulation.compiled import formulate
+from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.feasibility import FeasibilityCheck
+from teablend_dsl.solver.lp.feasibility import FeasibilityCheck
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.solve import solve
 

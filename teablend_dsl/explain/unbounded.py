@@ -4,8 +4,8 @@ import numpy as np
 
 from teablend_dsl.diagnostics import Code, Diagnostic
 from teablend_dsl.diagnostics.phrases import ticked
-from teablend_dsl.formulation.arrays import Floats
-from teablend_dsl.formulation.program import Label
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.algebra.program import Label
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats
-from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.compiled import Crisp
 
 
 class Draw(NamedTuple):

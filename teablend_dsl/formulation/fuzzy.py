@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics.phrases import literal
-from teablend_dsl.formulation.builder import Builder
-from teablend_dsl.formulation.crisp import Crisp
-from teablend_dsl.formulation.linear import Linear, add, term
-from teablend_dsl.formulation.program import Goal, Kind, Label, Program
+from teablend_dsl.formulation.algebra.builder import Builder
+from teablend_dsl.formulation.algebra.linear import Linear, add, term
+from teablend_dsl.formulation.algebra.program import Goal, Kind, Label, Program
+from teablend_dsl.formulation.compiled import Crisp
 from teablend_dsl.plant.tradeoff import Bound, TradeOff
 
 LAI_HWANG_DELTA = 0.01

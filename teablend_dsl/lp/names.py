@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from teablend_dsl.formulation.program import Label
+from teablend_dsl.formulation.algebra.program import Label
 
 _PART = 25
 _ILLEGAL = re.compile(r"[^A-Za-z0-9_]+")

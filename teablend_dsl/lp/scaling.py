@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, Mistake, Span
-from teablend_dsl.formulation.arrays import Floats, extremes
-from teablend_dsl.formulation.program import Kind, Program
+from teablend_dsl.formulation.algebra.arrays import Floats, extremes
+from teablend_dsl.formulation.algebra.program import Kind, Program
 
 _WIDEST_ROW = 1e12
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from teablend_dsl.diagnostics import Code, Mistake, deadline
 from teablend_dsl.diagnostics.phrases import printable
-from teablend_dsl.formulation.arrays import Floats, Ints, sums
-from teablend_dsl.formulation.crisp import Crisp
-from teablend_dsl.formulation.program import Goal, Kind, Program
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints, sums
+from teablend_dsl.formulation.algebra.program import Goal, Kind, Program
+from teablend_dsl.formulation.compiled import Crisp
 from teablend_dsl.lp.names import Spellings
 from teablend_dsl.lp.scaling import amount_unit, scaling
 

@@ -11,18 +11,18 @@ from dataclasses import replace
 import numpy as np
 
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.formulation.arrays import Floats
-from teablend_dsl.formulation.crisp import Crisp, formulate
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.algebra.linear import Linear, number
+from teablend_dsl.formulation.algebra.program import Rule
+from teablend_dsl.formulation.compiled import Crisp, formulate
 from teablend_dsl.formulation.decisions import Draw, decisions
-from teablend_dsl.formulation.linear import Linear, number
-from teablend_dsl.formulation.partial import Purpose
-from teablend_dsl.formulation.program import Rule
+from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.current import Key, current_draws
-from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, attempt
 from teablend_dsl.solver.solve import solve

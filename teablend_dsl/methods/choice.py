@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, warning
 from teablend_dsl.diagnostics.phrases import listing, percent
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.payoff import Payoff, in_common_units

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, warning
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.methods.payoff import Payoff
 from teablend_dsl.methods.problem import some_not_proved
 from teablend_dsl.methods.sampling import sample

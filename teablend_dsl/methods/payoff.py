@@ -7,7 +7,7 @@ import numpy as np
 
 from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import exact, listing
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.methods.ratio import best_ratio

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, attempt, padded

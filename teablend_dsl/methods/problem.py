@@ -12,23 +12,23 @@ from teablend_dsl.diagnostics import Code, Diagnostic, deadline, warning
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import figure, listing, percent
 from teablend_dsl.files.writing import WriteError, write_text
-from teablend_dsl.formulation.arrays import Floats, Ints
-from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints
+from teablend_dsl.formulation.algebra.linear import add
+from teablend_dsl.formulation.algebra.program import Goal, Kind, Label, Program, Rule
+from teablend_dsl.formulation.compiled import Crisp
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
-from teablend_dsl.formulation.linear import add
-from teablend_dsl.formulation.program import Goal, Kind, Label, Program, Rule
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
-from teablend_dsl.results.audit import faults
-from teablend_dsl.results.ledger import Ledger
-from teablend_dsl.results.measuring import Meter
+from teablend_dsl.results.audit.faults import faults
+from teablend_dsl.results.audit.ledger import Ledger
+from teablend_dsl.results.audit.measuring import Meter
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
+from teablend_dsl.solver.highs.reading import Hints, read_lp
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, padded
-from teablend_dsl.solver.reading import Hints, read_lp
 from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.solve import break_tie
 

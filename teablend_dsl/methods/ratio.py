@@ -8,7 +8,7 @@ numbers and shared mixes too, since each step is an ordinary solve.
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, Diagnostic, Mistake
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between

@@ -10,7 +10,7 @@ from itertools import islice, product
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.solver.clock import Clock

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from teablend_dsl.formulation.crisp import Crisp
+from teablend_dsl.formulation.compiled import Crisp
 
 _FEWEST = 6
 

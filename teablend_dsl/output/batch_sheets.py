@@ -12,13 +12,13 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics.phrases import figure, percent, printable, with_unit
 from teablend_dsl.files.templating import environment
 from teablend_dsl.files.writing import replacing, write_text
-from teablend_dsl.output import words
-from teablend_dsl.output.batch_tables import TextTable, analysis_table, limits_by_batch
+from teablend_dsl.output.views import words
+from teablend_dsl.output.views.batch_tables import TextTable, analysis_table, limits_by_batch
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import value_of
 from teablend_dsl.results.plan import Ingredient, Plan
 
-_PAGE = Path(__file__).with_name("report") / "page"
+_PAGE = Path(__file__).with_name("html") / "page"
 
 _LEAST_PACK = 20
 

@@ -1,7 +1,7 @@
 """A chosen trade-off as lines of a model."""
 
 from teablend_dsl.diagnostics.phrases import figure, literal, printable, quoted
-from teablend_dsl.output import words
+from teablend_dsl.output.views import words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.tradeoff import Request, TradeOff
 from teablend_dsl.results.plan import Plan

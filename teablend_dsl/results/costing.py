@@ -12,7 +12,7 @@ import numpy as np
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.stated import value_of
-from teablend_dsl.results.ledger import Ledger
+from teablend_dsl.results.audit.ledger import Ledger
 
 
 def blend_costs(ledger: Ledger) -> dict[tuple[str, int], float]:

@@ -10,13 +10,13 @@ from typing import TypeAlias
 
 from teablend_dsl.formulation.decisions import Draw
 from teablend_dsl.plant.blends import Blend
-from teablend_dsl.results.audit import check_of, fault
+from teablend_dsl.results.audit.faults import check_of, fault
+from teablend_dsl.results.audit.ledger import Ledger
+from teablend_dsl.results.audit.measuring import Meter
+from teablend_dsl.results.audit.routes import present_value
 from teablend_dsl.results.costing import blend_costs
-from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.results.limit_values import limit_value
-from teablend_dsl.results.measuring import Meter
 from teablend_dsl.results.plan import CurrentRecipe, Ingredient, LimitValue
-from teablend_dsl.results.routes import present_value
 
 # A product, and a period.
 Key: TypeAlias = tuple[str, int]

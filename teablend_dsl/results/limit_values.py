@@ -3,8 +3,8 @@
 from statistics import NormalDist
 
 from teablend_dsl.plant.units import rescaled
-from teablend_dsl.results.audit import TOLERANCE
-from teablend_dsl.results.measuring import Meter, Reading
+from teablend_dsl.results.audit.faults import TOLERANCE
+from teablend_dsl.results.audit.measuring import Meter, Reading
 from teablend_dsl.results.plan import LimitValue
 
 

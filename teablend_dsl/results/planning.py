@@ -14,12 +14,13 @@ from teablend_dsl.plant.materials import SHORT_OF, Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.units import Notation
-from teablend_dsl.results.bounds import Leeway
+from teablend_dsl.results.audit.bounds import Leeway
+from teablend_dsl.results.audit.ledger import Ledger
+from teablend_dsl.results.audit.measuring import Meter
+from teablend_dsl.results.audit.routes import present_value
 from teablend_dsl.results.costing import blend_costs
 from teablend_dsl.results.current import current_recipes
-from teablend_dsl.results.ledger import Ledger
 from teablend_dsl.results.limit_values import limit_value
-from teablend_dsl.results.measuring import Meter
 from teablend_dsl.results.plan import (
     Batch,
     CurrentRecipe,
@@ -30,7 +31,6 @@ from teablend_dsl.results.plan import (
     Purchase,
     Tolerance,
 )
-from teablend_dsl.results.routes import present_value
 
 
 def lay_out(

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from copy import copy
 
 from teablend_dsl.diagnostics.phrases import percent
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 
 DEFAULT_GAP = 1e-6
 PATIENCE = 60.0

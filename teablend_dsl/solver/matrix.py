@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple, ParamSpec, TypeAlias
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, Ints, Mask, sums
-from teablend_dsl.formulation.program import Pool, Spread
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, sums
+from teablend_dsl.formulation.algebra.program import Pool, Spread
 
 Arguments = ParamSpec("Arguments")
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, Mask, extremes, middle
+from teablend_dsl.formulation.algebra.arrays import Floats, Mask, extremes, middle
 from teablend_dsl.solver.matrix import Matrix, Solution, padded
 from teablend_dsl.solver.sizes import sizes_at
 

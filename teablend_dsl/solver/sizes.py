@@ -7,7 +7,7 @@ one that is too small hides gains and leaves no trace.
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, sums
+from teablend_dsl.formulation.algebra.arrays import Floats, sums
 from teablend_dsl.solver.matrix import Matrix
 
 # Below this part of its size, a value is the solver's rounding.

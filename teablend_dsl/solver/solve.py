@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.solver.chance.cuts import solve_convex
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.cuts import solve_convex
 from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
 from teablend_dsl.solver.pooling.search import solve_pools
 from teablend_dsl.solver.pooling.terms import with_recipes_held

@@ -9,15 +9,15 @@ from functools import partial
 
 from teablend_dsl.diagnostics import Code, Diagnostic, Findings
 from teablend_dsl.syntax import nodes
-from teablend_dsl.tables import understood
-from teablend_dsl.tables.listing import Listing
-from teablend_dsl.tables.meanings import Vocabulary
-from teablend_dsl.tables.opening import Opener
-from teablend_dsl.tables.reader import Arithmetic
-from teablend_dsl.tables.recipes import Recipes
-from teablend_dsl.tables.records import Expander, Expansion, scored_in
-from teablend_dsl.tables.requirements import Lookup, rules_of, undeclared
-from teablend_dsl.tables.specification import Specification
+from teablend_dsl.tables.columns.meanings import Vocabulary
+from teablend_dsl.tables.grid.opening import Opener
+from teablend_dsl.tables.grid.reader import Arithmetic
+from teablend_dsl.tables.kinds import understood
+from teablend_dsl.tables.kinds.listing import Listing
+from teablend_dsl.tables.kinds.recipes import Recipes
+from teablend_dsl.tables.kinds.records import Expander, Expansion, scored_in
+from teablend_dsl.tables.kinds.requirements import Lookup, rules_of, undeclared
+from teablend_dsl.tables.kinds.specification import Specification
 
 
 def expand_tables(

@@ -125,7 +125,13 @@ def test_compiling_one_objective_solves_nothing(cli):
 
 def test_the_text_is_the_same_in_every_process(tmp_path):
     for seed in "12":
-        command = [*TEABLEND, "compile", ROOT / "tests" / "cases" / "time_01.tea", "-o", tmp_path / seed]
+        command = [
+            *TEABLEND,
+            "compile",
+            ROOT / "tests" / "cases" / "time" / "time_01.tea",
+            "-o",
+            tmp_path / seed,
+        ]
         subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True)
     one, two = ([path.read_bytes() for path in sorted((tmp_path / seed).iterdir())] for seed in "12")
     assert one == two and len(one) == 3

@@ -11,7 +11,7 @@ from helpers import near
 from teablend_dsl import loads
 from teablend_dsl.commands import job
 from teablend_dsl.files.writing import WriteError, write_text
-from teablend_dsl.solver import cones
+from teablend_dsl.solver.chance import conic_guide
 
 UNSURE = """
 quality q
@@ -34,7 +34,7 @@ def test_ctrl_c_inside_clarabel_ends_the_command(cli, folder, monkeypatch):
 
     real = clarabel.DefaultSolver
     monkeypatch.setattr(clarabel, "DefaultSolver", Interrupted)
-    monkeypatch.setattr(cones, "LEAST_TERMS", 1)
+    monkeypatch.setattr(conic_guide, "LEAST_TERMS", 1)
     (folder / "m.tea").write_text(UNSURE)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     ran = cli("solve", "m.tea")
@@ -43,10 +43,10 @@ def test_ctrl_c_inside_clarabel_ends_the_command(cli, folder, monkeypatch):
 
 
 def test_without_clarabel_the_plan_is_the_same(monkeypatch):
-    monkeypatch.setattr(cones, "LEAST_TERMS", 1)
+    monkeypatch.setattr(conic_guide, "LEAST_TERMS", 1)
     guided = loads(UNSURE).solve().objectives["cost"].value
-    monkeypatch.setattr(cones, "find_spec", lambda name: None)
-    monkeypatch.delattr(cones, "guide")
+    monkeypatch.setattr(conic_guide, "find_spec", lambda name: None)
+    monkeypatch.delattr(conic_guide, "guide")
     assert loads(UNSURE).solve().objectives["cost"].value == near(guided)
 
 

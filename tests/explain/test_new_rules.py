@@ -116,7 +116,9 @@ def test_an_objective_without_end_among_ties_is_named():
 
 def test_the_closest_plan_has_the_least_sum_of_misses():
     with pytest.raises(NoPlanError) as caught:
-        loads((ROOT / "tests" / "cases" / "daily_closest_a.tea").read_text("utf-8")).solve(closest=True)
+        loads((ROOT / "tests" / "cases" / "daily" / "daily_closest_a.tea").read_text("utf-8")).solve(
+            closest=True
+        )
     closest = caught.value.to_dict()["closest"]
     assert {each["subject"]: each["miss"] for each in closest["misses"]} == near(
         {"protein": 0.398734, "energy": 78.3228}, rel=1e-5

@@ -7,7 +7,7 @@ import pytest
 from constructs import CONSTRUCTS
 
 from teablend_dsl import NoPlanError, loads
-from teablend_dsl.formulation.paths import Router
+from teablend_dsl.formulation.network.paths import Router
 from teablend_dsl.methods import problem
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.blends import Blend

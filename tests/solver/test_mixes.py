@@ -18,7 +18,11 @@ mix tank { only a, b }
 product x { price 9, demand ..100, limit sulfur <= 2.5 }
 product y { price 15, demand ..200, limit sulfur <= 1.5 }
 """
-POOLED = [path for path in sorted((ROOT / "tests" / "cases").glob("mix_*.tea")) if "refused" not in path.name]
+POOLED = [
+    path
+    for path in sorted((ROOT / "tests" / "cases" / "mix").glob("mix_*.tea"))
+    if "refused" not in path.name
+]
 
 
 def test_the_global_optimum_and_what_sharing_costs():
@@ -66,7 +70,7 @@ def test_a_share_that_rounding_puts_below_0_loses_no_plan():
 
 
 def test_a_wide_gap_is_never_called_optimal():
-    plan = load(ROOT / "tests" / "cases" / "mix_adhya1.tea").solve(gap=0.3)
+    plan = load(ROOT / "tests" / "cases" / "mix" / "mix_adhya1.tea").solve(gap=0.3)
     assert plan.status == "feasible" and values(plan)[0] / (1 - plan.gap) >= 549.8
 
 
@@ -79,7 +83,7 @@ def test_ctrl_c_keeps_the_best_plan_and_the_progress_line_showed_it():
             raise KeyboardInterrupt
 
     with pytest.raises(Interrupted) as stop:
-        load(ROOT / "tests" / "cases" / "mix_adhya1.tea").solve(progress=progress)
+        load(ROOT / "tests" / "cases" / "mix" / "mix_adhya1.tea").solve(progress=progress)
     assert stop.value.result.status == "feasible"
     assert float(re.search(r"Ctrl-C keeps \w+ ([\d.,]+)", said[0])[1]) == near(
         values(stop.value.result)[0], rel=1e-5

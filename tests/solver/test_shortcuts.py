@@ -12,7 +12,9 @@ from wide_plants import wide_plant
 
 from teablend_dsl import Interrupted, NoPlanError, SettingError, loads
 from teablend_dsl.methods import choice, problem
-from teablend_dsl.solver import cones, integers, linear, neighbourhoods, sifting
+from teablend_dsl.solver.chance import conic_guide
+from teablend_dsl.solver.lp import linear, sifting
+from teablend_dsl.solver.mip import integers, neighbourhoods
 from teablend_dsl.solver.shortcuts import VARIABLE
 
 
@@ -28,7 +30,7 @@ def eager(monkeypatch):
     ):
         monkeypatch.setattr(module, name, 0)
     monkeypatch.setattr(choice, "MANY_WHOLE_NUMBERS", 1)
-    monkeypatch.setattr(cones, "LEAST_TERMS", 1)
+    monkeypatch.setattr(conic_guide, "LEAST_TERMS", 1)
 
 
 def answer(text):

@@ -11,9 +11,12 @@ from helpers import SEEDS, TEA, highs_optimum, near, optimum, values
 from plants import plant_data, tea_text, write_plant
 
 from teablend_dsl import NoPlanError, load, loads
-from teablend_dsl.solver import integers, linear, neighbourhoods, parallel, reading, sifting
+from teablend_dsl.solver import parallel
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.highs import reading
+from teablend_dsl.solver.lp import linear, sifting
 from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.mip import integers, neighbourhoods
 from teablend_dsl.solver.solve import solve
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, extremes, sums
+from teablend_dsl.formulation.algebra.arrays import Floats, extremes, sums
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs import Run
+from teablend_dsl.solver.highs.run import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt
 from teablend_dsl.solver.pooling.terms import Planes, Terms
 from teablend_dsl.solver.scaling import scale

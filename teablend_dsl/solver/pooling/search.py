@@ -11,12 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats, middle, sums
-from teablend_dsl.solver import blocks
+from teablend_dsl.formulation.algebra.arrays import Floats, middle, sums
+from teablend_dsl.solver.chance.cuts import solve_convex
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
-from teablend_dsl.solver.cuts import solve_convex
-from teablend_dsl.solver.highs import Run
+from teablend_dsl.solver.highs.run import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
+from teablend_dsl.solver.mip import blocks
 from teablend_dsl.solver.pooling.descent import Descent
 from teablend_dsl.solver.pooling.terms import Box, Replanned, Terms, with_recipes_held
 from teablend_dsl.solver.pooling.weighing import weighed_like

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs import Run
+from teablend_dsl.solver.highs.run import Run
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.scaling import scale
 

@@ -7,9 +7,9 @@ where that fails, as coarse steps may, does the mix come first.
 
 import numpy as np
 
-from teablend_dsl.formulation.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.solver.chance.cuts import solve_convex
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.cuts import solve_convex
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt
 from teablend_dsl.solver.pooling.terms import Terms, with_recipes_held
 

@@ -1,0 +1,177 @@
+"""A run of solves on one model, which share its LP files and its payoff table."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from teablend_dsl.api.errors import Interrupted, NoPlanError
+from teablend_dsl.api.options import Effort
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
+from teablend_dsl.explain.alternatives import with_alternatives
+from teablend_dsl.explain.trials import Edited
+from teablend_dsl.formulation.compiled import Crisp, formulate
+from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.methods.choice import Chooser
+from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
+from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
+from teablend_dsl.results.explanation import Explanation, Repair
+from teablend_dsl.results.plan import Document, Plan
+from teablend_dsl.results.surveys import Comparison, Frontier
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.matrix import Solution, SolverError
+
+Result = TypeVar("Result", bound=Document)
+# For the search among shared recipes, when a plan is solved again without its steps.
+_UNROUNDED_SECONDS = 10.0
+
+
+class Session:
+    def __init__(self, crisp: Crisp, stem: str, effort: Effort, edited: Edited | None) -> None:
+        """Without `edited`, the lack of a plan is not explained, and no tie is looked for."""
+        keep = effort.get("keep_lp")
+        self.problem = Problem(crisp, stem, None if keep is None else Path(keep))
+        self.plant, self.chooser, self._edited = crisp.plant, Chooser(self.problem), edited
+
+    def solve(
+        self, request: Request, clock: Clock, explain: bool = False, notes: Sequence[Diagnostic] = ()
+    ) -> Plan:
+        def work() -> Plan:
+            try:
+                # A search would use up a time limit, and leave nothing to explain it with.
+                is_shared = explain and self.problem.crisp.program.needs_search
+                plan, solution = self.chooser.choose(request, clock.share(0.7).firm() if is_shared else clock)
+            except KeyboardInterrupt:
+                clock.interrupted.set()
+                if not (so_far := self.chooser.best_so_far(request, clock)):
+                    raise
+                plan, solution = so_far
+            if self._edited:
+                plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
+            if explain:
+                asked = request._replace(lead=plan.settings.get("objective"))
+                plan = replace(plan, explanation=self._explanation(solution, asked, clock))
+            return replace(plan, diagnostics=(*notes, *plan.diagnostics))
+
+        return self._guarded(work, clock)
+
+    def _explanation(self, solution: Solution, request: Request, clock: Clock) -> Explanation:
+        from teablend_dsl.explain.sensitivity import explain_plan
+
+        if self.problem.matrix.blocks:
+            # With its steps fixed, a recipe could not move at all, and nothing would have a slope.
+            problem = Problem(formulate(self.plant.without_steps()), "unrounded")
+            with suppress(UnsolvedError):
+                step = clock.share(0.3, _UNROUNDED_SECONDS).firm() if problem.crisp.program.pools else clock
+                return explain_plan(
+                    problem, Chooser(problem).choose(request, step).solution, request, clock, True
+                )
+        return explain_plan(self.problem, solution, request, clock)
+
+    def add_closest(self, failure: NoPlanError, stem: str, clock: Clock) -> None:
+        from teablend_dsl.explain.closest import closest_plan
+
+        if failure.conflict:
+            with suppress(OutOfTimeError, SolverError, UnsolvedError):
+                failure.closest = closest_plan(self.plant, stem, clock.with_grace())
+        if not failure.closest:
+            message = "no closest plan was found: it may miss a `limit` or a `share`, and nothing else"
+            note = warning(Code.NO_EFFECT, None, message, "Ease a demand, a supply or a capacity first.")
+            failure.diagnostics = (note, *failure.diagnostics)
+
+    def frontier(self, points: int | None, clock: Clock) -> Frontier:
+        from teablend_dsl.methods.frontier import trace
+
+        if points is not None and points < 2:
+            raise SettingError(f"a frontier needs 2 points at least, not {points}", "Raise `--points`.")
+        return self._guarded(lambda: trace(self.chooser.payoff, points, clock), clock)
+
+    def compare(self, method: str | None, clock: Clock) -> Comparison:
+        from teablend_dsl.methods.compare import compare
+
+        self.require_trade_off("compare")
+        methods = [TradeOff().changed(0, method).method] if method else list(METHODS)
+        return self._guarded(lambda: compare(self.chooser, methods, clock), clock)
+
+    def fuzzy_file(self, request: Request, clock: Clock) -> LpFile:
+        with self.explaining_failure(clock):
+            ideals = self.chooser.payoff.ideals(clock)
+            # A file would carry no word that its best and worst values are only the best found in time.
+            if not self.chooser.payoff.proved and not clock.left:
+                raise UnsolvedError("stopped")
+        return self.chooser.fuzzy_file(self.chooser.without_idle_floor(request, clock), ideals)
+
+    def require_trade_off(self, verb: str) -> None:
+        if len(self.plant.objectives) < 2:
+            message = f"the model has one objective, so there is no trade-off to {verb}"
+            raise SettingError(message, "Use `solve`, or add a second objective.")
+
+    def _guarded(self, work: Callable[[], Result], clock: Clock) -> Result:
+        with self.explaining_failure(clock):
+            result = work()
+        if clock.interrupted.is_set():
+            raise Interrupted(result)
+        return result
+
+    @contextmanager
+    def explaining_failure(self, clock: Clock) -> Iterator[None]:
+        """Turns a lack of any plan into its cause, in the planner's words."""
+        try:
+            try:
+                with self._doubting_faint_floors():
+                    yield
+            except UnsolvedError as error:
+                failure = self._no_plan(error, clock)
+                if clock.interrupted.is_set():
+                    raise Interrupted(None) from None
+                raise failure from None
+        except SolverError as error:
+            hint = "A plan could be wrong, so none is given. Look for numbers of very different sizes."
+            failed = Diagnostic(Code.SOLVER_FAILED, f"the solver failed: {error}", hint)
+            raise NoPlanError("error", [*self.plant.warnings, failed]) from None
+
+    @contextmanager
+    def _doubting_faint_floors(self) -> Iterator[None]:
+        """The solver overlooks a tiny demand that cannot be met, and its plan then fails the audit."""
+        try:
+            yield
+        except SolverError:
+            if self._edited and self.problem.crisp.flows.sizes.has_faint_floor:
+                raise UnsolvedError("infeasible") from None
+            raise
+
+    def _no_plan(self, error: UnsolvedError, clock: Clock) -> NoPlanError:
+        cause, conflict = error.diagnostic, None
+        if error.status == "stopped":
+            cause = Diagnostic(
+                Code.STOPPED, "the time ran out before a plan was found", "Allow more `--time-limit`."
+            )
+        elif error.status == "unbounded" and not cause:
+            from teablend_dsl.explain.unbounded import why_unbounded
+
+            cause = why_unbounded(self.problem, clock)
+        elif not cause and not self._edited:
+            cause = Diagnostic(
+                Code.INFEASIBLE, "no plan meets the model", "Run `solve` with this value to see why."
+            )
+        elif not cause and self._edited:
+            from teablend_dsl.explain.conflict import find_conflict
+
+            conflict = find_conflict(self.problem, self._edited, clock)
+            hint = "No single change among these is enough. Ease two or more, or look for a second conflict."
+            if not conflict.repairs_complete:
+                hint = "Ease one of these statements."
+            if repairs := [each.repair for each in conflict.statements if each.repair]:
+                hint = f"For example, {min(repairs, key=_relative_change).message}."
+            cause = Diagnostic(
+                Code.INFEASIBLE, f"there is no plan: {conflict.summary}", hint, conflict.statements[0].span
+            )
+        assert cause
+        return NoPlanError(error.status, [*self.plant.warnings, cause], conflict)
+
+
+def _relative_change(repair: Repair) -> float:
+    pairs = zip(repair.old, repair.new, strict=True)
+    return max((abs(new - old) / max(abs(new), abs(old)) for old, new in pairs if new != old), default=0.0)

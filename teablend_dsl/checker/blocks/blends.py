@@ -1,0 +1,231 @@
+"""Checks a `product` or a `mix` block."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from teablend_dsl.checker.blocks.fields import Fields, stated_twice
+from teablend_dsl.checker.blocks.pairs import narrowed_field, read_pairs
+from teablend_dsl.checker.blocks.storage import check_storage
+from teablend_dsl.checker.context import Context
+from teablend_dsl.diagnostics import Code, Mistake, ceilings
+from teablend_dsl.diagnostics.phrases import quoted
+from teablend_dsl.language.schema import Size
+from teablend_dsl.plant.blends import Blend, Target, Within
+from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.stated import Range
+from teablend_dsl.syntax import nodes
+
+
+def check_blend(block: nodes.Block, context: Context, materials: Mapping[str, Material]) -> Blend:
+    name, span = block.name
+    errors, is_mix = context.findings.errors, block.kind == "mix"
+    fields = Fields(context, block.kind, f"{block.kind} `{name}`", block.items)
+    route = tuple(fields.resolved("route", context.processes, "process"))
+    only, recipe = fields.only_materials(), _recipe(fields)
+    ingredients = tuple(
+        each.name
+        for each in materials.values()
+        if (not (is_mix and each.kind is MaterialKind.MIX) if only is None else each.name in only)
+        and (each.only is None or name in each.only)
+        and (each.enters_after is None or each.enters_after in route)
+    )
+    costs = narrowed_field(fields, "cost", fields.read_number)
+    blend = Blend(
+        name,
+        span,
+        is_mix,
+        tuple(each for each in materials if each in recipe) if recipe else ingredients,
+        route,
+        recipe,
+        min_use=fields.number("min_use"),
+        step=fields.number("step"),
+        cost=costs.plain,
+        cost_for=costs.by_source,
+        capacity=fields.number("capacity"),
+    )
+    for stated in (
+        *costs.by_pair.values(),
+        *(each for key, each in costs.by_product.items() if key not in materials),
+    ):
+        message = f"a cost of {fields.owner} is for one of its ingredients"
+        context.findings.error(Code.WRONG_VALUE, stated.span, message, "Name a source, stream, group or mix.")
+    if not is_mix:
+        blend = _as_product(blend, fields)
+    unread = (
+        key in fields.mentioned and not value
+        for key, value in (("demand", blend.demand), ("min_use", blend.min_use))
+    )
+    if context.findings.errors > errors or any(unread):
+        context.invalid.add(name)
+    else:
+        with context.findings:
+            _check_amount(blend, fields)
+    if len(set(route)) < len(route) and not recipe:
+        _check_entries(blend, context, materials)
+    return blend
+
+
+def _as_product(blend: Blend, fields: Fields) -> Blend:
+    demand, within = fields.range("demand"), None
+    with fields.context.findings:
+        within = _within(fields, demand)
+    return replace(
+        blend,
+        demand=demand,
+        within=within,
+        batch=fields.number("batch"),
+        price=fields.number("price", signed=True),
+        targets=_targets(fields),
+        storage=check_storage(fields),
+    )
+
+
+def _recipe(fields: Fields) -> dict[str, float] | None:
+    context, items = fields.context, fields.pairs("recipe")
+    parts = read_pairs(fields, items, lambda name: context.materials.resolve(name, "source", "stream", "mix"))
+    for stated in (stated for stated in parts.values() if stated.listed):
+        hint = "Write one number. For a recipe by period, write limits: `limit share(x) == [20%, 30%]`."
+        context.findings.error(Code.WRONG_VALUE, stated.span, "a fixed recipe cannot change by period", hint)
+    recipe = {name: stated.values[0] for name, stated in parts.items() if stated.values[0]}
+    if items and len(parts) == sum(len(item.scores) for item in items) and not recipe:
+        context.findings.error(
+            Code.WRONG_VALUE, items[0].key.span, "this recipe draws nothing", "Give it an ingredient."
+        )
+    if items and (span := fields.span_of("only")):
+        message = f"{fields.owner} has a fixed recipe, which already says what it uses"
+        context.findings.error(Code.FIELDS_DISAGREE, span, message, "Remove the `only`.")
+    return recipe or None
+
+
+def _within(fields: Fields, demand: Range | None) -> Within | None:
+    stated, edit = fields.get("demand"), fields.context.edit
+    if demand and edit.is_within and edit.is_at(demand.span):
+        return Within(tuple(map(min, edit.values, demand.low)), edit.values, False, demand.span)
+    if not (stated and stated.suffixes and demand):
+        return None
+    expr = stated.suffixes[0].value
+    if not demand.exact:
+        raise Mistake(
+            Code.FREE_AMOUNT, expr.span, "`within` needs an exact demand", "Write one number before it."
+        )
+    ends = (
+        (expr.low, expr.high) if isinstance(expr, nodes.Between) else (nodes.Negative(expr, expr.span), expr)
+    )
+    low, high = (end and fields.checked("within", end, signed=True, size=Size.AMOUNT) for end in ends)
+    if not (low and high) or max(low.values) > 0 or min(high.values) < 0:
+        hint = (
+            "Write `within 1%` for either way, `within 0..1%` for upwards, or `within -1%..0` for downwards."
+        )
+        raise Mistake(Code.OUT_OF_RANGE, expr.span, "the demand itself must lie within this", hint)
+    under, over = (
+        tuple(
+            abs(value) * (amount if end.percent else 1)
+            for value, amount in zip(end.values, demand.low, strict=True)
+        )
+        for end in (low, high)
+    )
+    # Where nothing is asked for, nothing is made.
+    over = tuple(value if amount else 0.0 for value, amount in zip(over, demand.low, strict=True))
+    return Within(tuple(map(min, under, demand.low)), over, low.percent or high.percent, expr.span)
+
+
+def _targets(fields: Fields) -> tuple[Target, ...]:
+    context = fields.context
+    targets: dict[str, Target] = {}
+    for item in fields.items(nodes.Target):
+        with context.findings:
+            quality = _target_quality(item, context)
+            if quality in targets:
+                raise stated_twice(
+                    f"the target for `{quality}`", item.value.span, targets[quality].value.span
+                )
+
+            weight = fields.checked("weight", item.weight).values if item.weight else context.each_period(1.0)
+            targets[quality] = Target(quality, context.stated(item.value, quality), weight)
+            context.note_spelling(quality, targets[quality].value)
+    return tuple(targets.values())
+
+
+def _target_quality(target: nodes.Target, context: Context) -> str:
+    name = target.quality
+    if name.text in context.measure_lets:
+        hint = (
+            "Hold it in a band, with `limit LOW <= … <= HIGH`. A ratio of the blend's averages is "
+            f"`quality {quoted(name.text)} = … on blend`."
+        )
+        raise Mistake(
+            Code.UNKNOWN_NAME, name.span, f"`{name.text}` is a `let`, and a target is on a quality", hint
+        )
+    quality = context.symbols.resolve(name, "quality")
+    if quality in context.on_blend or quality in context.bases:
+        message = f"`{quality}` is a ratio of the blend's averages, so it takes no target"
+        hint = f"Write a band instead: `limit 3 <= {quoted(quality)} <= 5`."
+        raise Mistake(Code.NOT_LINEAR, target.span, message, hint)
+    return quality
+
+
+def _check_amount(product: Blend, fields: Fields) -> None:
+    if storage := product.storage:
+        spans = {"target": fields.span_of("target"), "batch": fields.span_of("batch")}
+        spans |= {
+            "ageing": product.span if storage.ageing else None,
+            "life": storage.life and storage.life.span,
+        }
+        for key, span in spans.items():
+            if span:
+                message = f"`{product.name}` has `storage`, so it takes no `{key}`"
+                hint = "Remove one of the two. A stored product's limits hold for each period's make."
+                raise Mistake(Code.FIELDS_DISAGREE, span, message, hint)
+    if product.targets and not product.fixed:
+        message = f"a target needs an exact demand, and the amount of `{product.name}` is free"
+        hint = (
+            "Give it an exact `demand`, or write a band instead: "
+            f"`limit 3 <= {product.targets[0].quality} <= 5`."
+        )
+        raise Mistake(Code.FREE_AMOUNT, fields.items(nodes.Target)[0].span, message, hint)
+    if product.batch and not product.fixed:
+        message = f"a `batch` needs an exact demand, and the amount of `{product.name}` is free"
+        raise Mistake(
+            Code.FREE_AMOUNT, product.batch.span, message, "Write one number, perhaps with `within 1%`."
+        )
+    if product.batch and min(product.batch.values) == 0:
+        raise Mistake(
+            Code.OUT_OF_RANGE, product.batch.span, "a batch cannot be 0", "Write its finished amount."
+        )
+
+
+def _check_entries(blend: Blend, context: Context, materials: Mapping[str, Material]) -> None:
+    for source in map(materials.__getitem__, blend.ingredients):
+        if blend.route.count(source.enters_after) > 1:
+            message = f"`{source.name}` enters after `{source.enters_after}`, which this route passes twice"
+            hint = "Declare the second pass as a process of its own."
+            context.findings.error(Code.FIELDS_DISAGREE, blend.span, message, hint, source.span)
+
+
+def in_order_of_making(blends: Mapping[str, Blend]) -> dict[str, Blend]:
+    """Each mix before all that use it, and then the products."""
+    uses = {
+        name: [each for each in mix.ingredients if each in blends]
+        for name, mix in blends.items()
+        if mix.is_mix
+    }
+    try:
+        order = list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        message = f"mix `{circle[0]}` would use itself: {' -> '.join(circle)}"
+        raise Mistake(
+            Code.LET_CYCLE, blends[circle[0]].span, message, "Take it out of an `only` or a `recipe`."
+        ) from None
+    ways, depths = dict[str, int](), dict[str, int]()
+    for blend in (
+        *map(blends.__getitem__, order),
+        *(each for each in blends.values() if order and not each.is_mix),
+    ):
+        ways[blend.name] = sum(ways.get(each, 1) for each in blend.ingredients)
+        depths[blend.name] = 1 + max((depths.get(each, 0) for each in blend.ingredients), default=0)
+        if depths[blend.name] > ceilings.NESTING or sum(ways.values()) > ceilings.FLOWS:
+            message = "mixes are nested too deep, or in too many ways"
+            raise Mistake(Code.TOO_LARGE, blend.span, message, "Give each mix and product an `only`.")
+    return {name: blends[name] for name in order} | dict(blends)

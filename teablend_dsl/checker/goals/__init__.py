@@ -1,0 +1,1 @@
+"""Limits and objectives, read into linear forms."""

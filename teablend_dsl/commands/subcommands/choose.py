@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from teablend_dsl.commands.console import flags
+from teablend_dsl.commands.console.exits import DONE
+from teablend_dsl.commands.console.prompt import typed_lines
+from teablend_dsl.commands.job import Job
+
+
+@click.command("choose")
+@flags.model
+@click.option(
+    "--save", metavar="FILE", help="Keep the choice: FILE.tea reproduces the plan, and FILE.json holds it."
+)
+@flags.effort
+def command(path: Path, **given: Any) -> int:
+    """Find your trade-off by saying which of two plans is better."""
+    job = Job(path, given)
+    from teablend_dsl.api.errors import NoPlanError
+    from teablend_dsl.commands.dialogue.explorer import Explorer
+
+    try:
+        explorer = Explorer(job, begin_with_questions=True)
+        lines = typed_lines(explorer.words)
+        while explorer.is_asking:
+            if not explorer.obey(next(lines, "stop")):
+                explorer.obey("stop")
+        explorer.finish(given["save"])
+    except NoPlanError as failure:
+        return job.no_plan(failure)
+    for line in () if given["save"] else lines:
+        if not explorer.obey(line):
+            break
+    return DONE

@@ -1,0 +1,1 @@
+"""Linear expressions, and the program that they are collected into."""

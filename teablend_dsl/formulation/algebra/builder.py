@@ -1,0 +1,126 @@
+"""Collects columns and rows into a program."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings, deadline
+from teablend_dsl.formulation.algebra.arrays import Ints, sums
+from teablend_dsl.formulation.algebra.linear import Linear, number
+from teablend_dsl.formulation.algebra.program import (
+    Columns,
+    Drift,
+    Entries,
+    Kind,
+    Label,
+    Pool,
+    Program,
+    Row,
+    Spread,
+    Statement,
+)
+
+RIGHT_SIDE = number(-1.0)
+
+
+class Builder:
+    """Starts empty, or adds to `base`."""
+
+    def __init__(self, span: Span, base: Program | None = None) -> None:
+        self._span, self._base = span, base
+        self._labels = list(base.columns.labels) if base else []
+        self._sizes: list[float] = base.columns.sizes.tolist() if base else []
+        self._rows = list(base.rows) if base else []
+        self._drifts = list(base.drifts) if base else []
+        self.pools: list[Pool] = list(base.pools) if base else []
+        self.spreads: list[Spread] = list(base.spreads) if base else []
+        self._blocks: list[tuple[int, Kind, float, float, float]] = []
+        self._pending: list[Linear] = []
+        self._count = 0
+
+    def columns(
+        self, labels: Sequence[Label], kind: Kind, size: float, lower: float = 0.0, upper: float = math.inf
+    ) -> Ints:
+        self._labels += labels
+        self._sizes += [size] * len(labels)
+        self._blocks.append((len(labels), kind, lower, 1.0 if kind == Kind.BINARY else upper, size))
+        return np.arange(len(self._labels) - len(labels), len(self._labels), dtype=np.int64)
+
+    def column(
+        self, label: Label, kind: Kind, size: float = 1.0, lower: float = 0.0, upper: float = math.inf
+    ) -> int:
+        return int(self.columns([label], kind, size, lower, upper)[0])
+
+    def row(
+        self,
+        label: Label,
+        left: Linear,
+        sense: str,
+        rhs: float = 0.0,
+        note: str | None = None,
+        statement: Statement | None = None,
+        period: int | None = None,
+        drift: Linear | None = RIGHT_SIDE,
+    ) -> int:
+        deadline.check()
+        self._count += len(left.columns)
+        if self._count > ceilings.COEFFICIENTS:
+            message = f"the model needs more than {ceilings.COEFFICIENTS:,} coefficients"
+            raise Mistake(
+                Code.TOO_LARGE, self._span, message, "Split the plant, or plan fewer periods at a time."
+            )
+        self._rows.append(Row(label, sense, rhs - left.constant, note, statement, period))
+        self._pending.append(left)
+        if statement and drift:
+            self.depends(len(self._rows) - 1, statement, period, drift)
+        return len(self._rows) - 1
+
+    def size_of(self, expression: Linear) -> float:
+        """The usual size of its largest term."""
+        terms = np.abs(expression.weights) * np.array(
+            [self._sizes[each] for each in expression.columns.tolist()]
+        )
+        return max(float(terms.max(initial=0.0)), abs(expression.constant))
+
+    def depends(self, row: int, statement: Statement, period: int | None, change: Linear) -> None:
+        self._drifts.append(Drift(statement, period, row, change))
+
+    def program(self) -> Program:
+        """The program so far. More may be added afterwards."""
+        counts, *fields = np.array(self._blocks, np.float64).reshape(-1, 5).T
+        arrays = [np.repeat(field, counts.astype(np.int64)) for field in fields]
+        entries = self._merged()
+        if self._base:
+            arrays = [np.concatenate(pair) for pair in zip(self._base.columns[1:], arrays, strict=True)]
+            entries = Entries(
+                *(np.concatenate(pair) for pair in zip(self._base.entries, entries, strict=True))
+            )
+        columns = Columns(tuple(self._labels), arrays[0].astype(np.int64), *arrays[1:])
+        self._base = Program(
+            columns, tuple(self._rows), entries, tuple(self._drifts), tuple(self.pools), tuple(self.spreads)
+        )
+        self._blocks, self._pending = [], []
+        return self._base
+
+    def _merged(self) -> Entries:
+        parts, width = [Linear(), *self._pending], len(self._labels)
+        first = len(self._rows) - len(parts)
+        keys = np.concatenate([part.columns + (first + row) * width for row, part in enumerate(parts)])
+        order = np.argsort(keys, kind="stable")
+        keys, values = keys[order], np.concatenate([part.weights for part in parts])[order]
+        del order
+        if not np.isfinite(values).all():
+            message = "yields, prices and scores multiply to a number too large to hold"
+            raise Mistake(
+                Code.OVERFLOW, self._span, message, "Look for a yield that is far too small or large."
+            )
+        fresh = np.ones(len(keys), bool)
+        fresh[1:] = keys[1:] != keys[:-1]
+        if not fresh.all():
+            group, keys = np.cumsum(fresh) - 1, keys[fresh]
+            values, sizes = sums(group, values, len(keys)), sums(group, np.abs(values), len(keys))
+            values[np.abs(values) < 1e-14 * sizes] = 0.0  # terms that cancel leave only rounding
+        kept = values != 0
+        rows, columns = np.divmod(keys[kept], width)
+        return Entries(rows, columns, values[kept])

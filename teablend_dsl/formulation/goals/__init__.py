@@ -1,0 +1,1 @@
+"""The rows and expressions of limits, targets and objectives."""

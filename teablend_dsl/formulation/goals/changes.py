@@ -1,0 +1,64 @@
+"""How much of the current recipe is swapped.
+
+Old and new shares both add up to 1, so half the sum of their differences is the sum of the shares that fall.
+"""
+
+from collections.abc import Sequence
+
+from teablend_dsl.formulation.algebra.linear import Linear, add, term
+from teablend_dsl.formulation.algebra.program import Kind
+from teablend_dsl.formulation.network.partial import PartialProgram, Purpose
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.forms import Measure
+
+
+class Changes:
+    def __init__(self, partial: PartialProgram) -> None:
+        self._partial = partial
+        self._swapped: dict[tuple[str, int], Linear] = {}
+
+    def change(self, measure: Measure, periods: Sequence[int]) -> Linear:
+        cases = [
+            (each, period)
+            for each in self._partial.plant.covered(measure)
+            if each.current
+            for period in periods
+        ]
+        cases = [(product, period) for product, period in cases if product.nominal(period)]
+        whole = sum(product.nominal(period) for product, period in cases)
+        change = add(self._amount_swapped(product, period).times(1 / whole) for product, period in cases)
+        if self._partial.purpose is Purpose.PLAN or not cases:
+            return change
+        return self._as_column(change, whole, cases)
+
+    def _as_column(self, change: Linear, whole: float, cases: Sequence[tuple[Blend, int]]) -> Linear:
+        """The demands divide every term. With a column of its own, they multiply just one."""
+        partial, label = self._partial, ("change", str(len(self._partial.derived) + 1))
+        column = term(partial.builder.column(label, Kind.NUMBER))
+        partial.derived[label] = change
+        row = partial.builder.row(label, change.minus(column).times(whole), "==")
+        for product, period in cases:
+            partial.builder.depends(row, partial.demands[product.name], period, column.times(-1.0))
+        return column
+
+    def _amount_swapped(self, product: Blend, period: int) -> Linear:
+        partial, name = self._partial, product.name
+        assert product.current
+        if (name, period) not in self._swapped:
+            made, parts = partial.flows.finished(name, period), []
+            for source, shares in product.current.shares.items():
+                if source in product.current.gone:
+                    parts.append(made.times(shares[period]))
+                    continue
+                suffix = (source, name, *partial.when(period))
+                parts.append(
+                    term(partial.builder.column(("less", *suffix), Kind.AMOUNT, product.nominal(period)))
+                )
+                left = add([partial.flows.finished_from(source, name, period), parts[-1]]).minus(
+                    made.times(shares[period])
+                )
+                partial.builder.row(
+                    ("current", *suffix), left, ">=", note=f"product {name}: how far each current share falls"
+                )
+            self._swapped[name, period] = add(parts)
+        return self._swapped[name, period]

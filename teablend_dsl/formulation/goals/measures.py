@@ -1,0 +1,154 @@
+"""Each measure of the language as a sum over columns."""
+
+from collections.abc import Sequence
+from typing import assert_never
+
+from teablend_dsl.diagnostics import Span
+from teablend_dsl.formulation.algebra.linear import Linear, add, number, term
+from teablend_dsl.formulation.algebra.program import Kind
+from teablend_dsl.formulation.goals.changes import Changes
+from teablend_dsl.formulation.goals.targets import Targets
+from teablend_dsl.formulation.network.partial import PartialProgram
+from teablend_dsl.formulation.rules.balances import Balances
+from teablend_dsl.formulation.rules.blends import Blends
+from teablend_dsl.formulation.rules.composition import Composition
+from teablend_dsl.formulation.rules.counts import Counts
+from teablend_dsl.formulation.rules.processing import Processing
+from teablend_dsl.formulation.rules.purchases import Purchases
+from teablend_dsl.plant.forms import NOT_SUMMED, Form, Measure, MeasureKind
+from teablend_dsl.plant.materials import Material
+
+
+class Measures:
+    def __init__(self, partial: PartialProgram) -> None:
+        self._partial, self._plant, self._flows = partial, partial.plant, partial.flows
+        self.blends, self.composition = Blends(partial), Composition(partial)
+        self.balances = Balances(partial, self.blends, self.composition)
+        self.purchases, self.processing = Purchases(partial, self.balances), Processing(partial)
+        for product in partial.plant.products.values():
+            self.balances.add_product(product)
+        self._targets, self._counts, self._changes = (
+            Targets(partial, self.composition),
+            Counts(partial),
+            Changes(partial),
+        )
+        self._extremes = 0
+
+    def lower(self, form: Form, periods: Sequence[int]) -> Linear:
+        """The form's terms, summed over `periods`. An average comes out times the amount made."""
+        return add(
+            self._measure(measure, covered, form.spans.get(measure, self._plant.span)).times(
+                weights[covered[0]]
+            )
+            for measure, weights in form.terms.items()
+            for covered in ([periods] if measure.kind in NOT_SUMMED else [[period] for period in periods])
+        )
+
+    def whole(self, form: Form, periods: Sequence[int], averaged: str | None) -> tuple[Linear, Linear]:
+        """The form with its constant, times the amount made of `averaged`; and its terms that are amounts."""
+        amounts = self.lower(_only(form, averages=False), periods)
+        if averaged is None:
+            return add([amounts, number(form.constant[periods[0]])]), amounts
+        made = [self._flows.finished(averaged, each).times(form.constant[each]) for each in periods]
+        return add(
+            [
+                self.lower(_only(form, averages=True), periods),
+                *made,
+                amounts.times(self.nominal(averaged, periods)),
+            ]
+        ), amounts
+
+    def nominal(self, blend: str, periods: Sequence[int]) -> float:
+        """What stands for the amount made, where that multiplies something which the plan decides."""
+        found = self._plant.blends[blend]
+        return sum(map(found.nominal, periods)) if found.fixed else 1.0
+
+    def _measure(self, measure: Measure, periods: Sequence[int], span: Span) -> Linear:
+        plant, flows, period = self._plant, self._flows, periods[0]
+        kind, subject, product, _ = measure
+        match kind:
+            case MeasureKind.AVERAGE | MeasureKind.TOTAL:
+                return add(
+                    self.composition.total(str(subject), each, period) for each in plant.covered(measure)
+                )
+            case MeasureKind.SHARE | MeasureKind.MADE:
+                members = None if subject is None else plant.members(subject)
+                return add(flows.finished(each.name, period, members) for each in plant.covered(measure))
+            case MeasureKind.CONTENT:
+                return self.composition.content(plant.members(subject), plant.blends[str(product)], period)
+            case MeasureKind.SOLD:
+                return add(self.blends.sold(each.name, period) for each in plant.covered(measure))
+            case MeasureKind.USED:
+                return flows.used_of(plant.counted(measure), period, product)
+            case MeasureKind.TAKEN:
+                return add(
+                    flows.taken(name, period, product) for name in flows.in_order(plant.members(subject))
+                )
+            case MeasureKind.COUNT:
+                return self._counts.count(measure, period, span)
+            case MeasureKind.ANY:
+                return self._counts.any(measure, periods, span)
+            case MeasureKind.BOUGHT:
+                return add(self.balances.bought(each.name, period) for each in self._sources(measure))
+            case MeasureKind.SPEND:
+                return add(self.purchases.spend(each, period, product) for each in self._sources(measure))
+            case MeasureKind.STOCK | MeasureKind.GIVEN | MeasureKind.SURPLUS:
+                sums = {MeasureKind.STOCK: self.balances.stock, MeasureKind.GIVEN: flows.given}
+                return add(
+                    sums.get(kind, self.balances.surplus)(name, period)
+                    for name in sorted(plant.counted(measure))
+                )
+            case MeasureKind.LOAD:
+                return flows.load(str(subject), period, product)
+            case MeasureKind.OVERTIME:
+                return self.processing.overtime(str(subject), period, product)
+            case MeasureKind.CHANGE:
+                return self._changes.change(measure, periods)
+            case MeasureKind.LEAST | MeasureKind.MOST:
+                return self._extreme(measure, periods)
+            case MeasureKind.COST:
+                return add(self._partial.costs)
+            case MeasureKind.REVENUE:
+                return add(self._partial.revenues)
+            case MeasureKind.DEVIATION:
+                return self._targets.deviation()
+            case MeasureKind.WORST_DEVIATION:
+                return self._targets.worst_deviation()
+            case MeasureKind.STRETCH:
+                return self._partial.stretch
+        assert_never(kind)
+
+    def _sources(self, measure: Measure) -> list[Material]:
+        return [
+            self._plant.sources[name]
+            for name in sorted(self._plant.counted(measure))
+            if name in self._plant.sources
+        ]
+
+    def _extreme(self, measure: Measure, periods: Sequence[int]) -> Linear:
+        """A column on the right side of every argument.
+
+        The checker sees to it that it is pressed against them.
+        """
+        assert measure.arguments
+        builder, averaged = self._partial.builder, measure.product if measure.is_average else None
+        sides = [self.whole(form, periods, averaged)[0] for form in measure.arguments.forms]
+        self._extremes += 1
+        label, size = (str(measure.subject), str(self._extremes)), max(map(builder.size_of, sides)) or 1.0
+        value = term(builder.column(label, Kind.NUMBER, size))
+        if measure.subject != "abs":
+            # Every column is at least 0, so a second one stands for what lies below.
+            value = value.minus(term(builder.column((*label, "below"), Kind.NUMBER, size)))
+        sense = "<=" if measure.kind is MeasureKind.LEAST else ">="
+        for index, side in enumerate(sides, 1):
+            builder.row(
+                (*label, str(index)),
+                value.minus(side),
+                sense,
+                note=f"{measure.subject}(...), against each of its sides",
+            )
+        return value
+
+
+def _only(form: Form, averages: bool) -> Form:
+    return form._replace(terms={m: weights for m, weights in form.terms.items() if m.is_average == averages})

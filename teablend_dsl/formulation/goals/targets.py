@@ -1,0 +1,52 @@
+"""Targets: how far each average lies above or below its aim."""
+
+import numpy as np
+
+from teablend_dsl.formulation.algebra.linear import Linear, add, term
+from teablend_dsl.formulation.algebra.program import Kind, Label
+from teablend_dsl.formulation.network.partial import PartialProgram
+from teablend_dsl.formulation.rules.composition import Composition
+from teablend_dsl.plant.blends import Blend, Target
+
+
+class Targets:
+    def __init__(self, partial: PartialProgram, composition: Composition) -> None:
+        self._partial, self._composition = partial, composition
+        self._misses: list[tuple[Label, Linear, float]] = []
+        self._worst: Linear | None = None
+        for product in partial.plant.products.values():
+            for target in product.targets:
+                for period in partial.plant.periods:
+                    self._add(product, target, period)
+
+    def _add(self, product: Blend, target: Target, period: int) -> None:
+        partial, name, aim = self._partial, product.name, target.value.values[period]
+        amount = product.demand.low[period] if product.demand else 0.0
+        if not amount:
+            return
+        suffix = (name, target.quality, *partial.when(period))
+        total = self._composition.total(target.quality, product, period)
+        size = max(abs(aim), float(np.abs(total.weights).mean())) or 1.0
+        over, under = (
+            partial.builder.column((side, *suffix), Kind.NUMBER, size) for side in ("over", "under")
+        )
+        gap = term(under).minus(term(over))
+        left = add([total, partial.flows.finished(name, period).times(-aim), gap.times(amount)])
+        row = partial.builder.row(
+            ("target", *suffix), left, "==", note=f"product {name}: target {target.quality}"
+        )
+        partial.builder.depends(row, partial.demands[name], period, gap)
+        weight = target.weight[period]
+        self._misses.append((suffix, add([term(over, weight), term(under, weight)]), weight * size))
+
+    def deviation(self) -> Linear:
+        return add(miss for _, miss, _ in self._misses)
+
+    def worst_deviation(self) -> Linear:
+        if self._worst is None:
+            size = max((size for _, _, size in self._misses), default=0.0) or 1.0
+            self._worst = term(self._partial.builder.column(("worst_deviation",), Kind.NUMBER, size))
+            for suffix, miss, _ in self._misses:
+                note = "worst_deviation is at least each weighted miss"
+                self._partial.builder.row(("worst", *suffix), miss.minus(self._worst), "<=", note=note)
+        return self._worst

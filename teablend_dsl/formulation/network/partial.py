@@ -1,0 +1,128 @@
+"""The state that the units of the formulation share while they add to a program."""
+
+import math
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+from teablend_dsl.diagnostics import Span
+from teablend_dsl.formulation.algebra.builder import RIGHT_SIDE, Builder
+from teablend_dsl.formulation.algebra.linear import Linear, add, term
+from teablend_dsl.formulation.algebra.program import Kind, Label, Rule, Statement
+from teablend_dsl.formulation.network.flows import Flows
+from teablend_dsl.plant.materials import Material
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.stated import Range, Series, Stated
+
+
+class Switch(NamedTuple):
+    """A yes/no column that must be 1 for `amount` to be above 0. Its row waits until bounds are known."""
+
+    column: int
+    label: Label
+    amount: Linear
+    period: int
+    span: Span
+    source: str | None = None
+    product: str | None = None
+    process: str | None = None
+    most: float = math.inf
+    """A bound that is known without looking at the other rows."""
+
+
+class Purpose(Enum):
+    PLAN = auto()
+    SLOPES = auto()
+    """Each stated number can be moved: no coefficient rests on it but through a drift."""
+    DIAGNOSIS = auto()
+    """Each statement can also be dropped, without a trace of it staying in other rows."""
+
+
+class PartialProgram:
+    def __init__(self, plant: Plant, purpose: Purpose) -> None:
+        self.plant, self.purpose, self.for_diagnosis = plant, purpose, purpose is Purpose.DIAGNOSIS
+        self.builder = Builder(plant.span)
+        self.flows = Flows(plant, self.builder, self.for_diagnosis)
+        self.when = self.flows.when
+        self.switches: list[Switch] = []
+        self.costs: list[Linear] = []
+        self.revenues: list[Linear] = []
+        self.demands: dict[str, Statement] = {}
+        self.derived: dict[Label, Linear] = {}
+        """The columns that a plan's own program does not have, as sums over those that it has."""
+
+    def charge(self, amount: Linear, period: int, price: float = 1.0) -> None:
+        self.costs.append(amount.times(price * self.plant.discount(period)))
+
+    def earn(self, amount: Linear, period: int, price: float) -> None:
+        self.revenues.append(amount.times(price * self.plant.discount(period)))
+
+    @cached_property
+    def stretch(self) -> Linear:
+        """The largest part of any tolerance that is used."""
+        return term(self.builder.column(("stretch",), Kind.NUMBER, upper=1.0))
+
+    @cached_property
+    def one(self) -> Linear:
+        """LP readers refuse or drop a constant in the objective."""
+        return term(self.builder.column(("constant_one",), Kind.NUMBER, lower=1.0, upper=1.0))
+
+    def eased(self, left: Linear, sense: str, tolerance: float) -> Linear:
+        return (
+            add([left, self.stretch.times(tolerance if sense == ">=" else -tolerance)]) if tolerance else left
+        )
+
+    def drift(self, per_unit: Linear, parts: Series | None, sense: str, number: float, period: int) -> Linear:
+        """What a row gains for one more of its number. A tolerance that is a part of it grows too."""
+        return self.eased(per_unit, sense, math.copysign(parts[period], number)) if parts else per_unit
+
+    def oldest(self, material: Material, period: int) -> int:
+        """The greatest age that has columns. In a diagnosis, `life` is a row that can be dropped."""
+        assert material.storage
+        return period if self.for_diagnosis else int(min(period, material.storage.oldest))
+
+    def keep_within(
+        self,
+        kind: Rule,
+        owner: str,
+        ends: Range,
+        amount: Linear,
+        period: int,
+        note: str,
+        product: str | None = None,
+    ) -> Statement | None:
+        """Adds the rows of a range, and returns its statement if the range is one exact number."""
+        low, high = ends.low[period], ends.high[period]
+        is_exact = ends.exact and not ends.tolerances and (kind is not Rule.SUPPLY or any(ends.low))
+        sides = [("", "==", ends.low)] if is_exact else []
+        if not is_exact and low > 0:
+            sides.append(("_min", ">=", ends.low))
+        if not is_exact and high < float("inf"):
+            sides.append(("", "<=", ends.high))
+        statement = None
+        for suffix, sense, values in sides:
+            span = (sense == ">=" and ends.low_span) or ends.span
+            tolerance = ends.tolerances[sense == "<="] if ends.tolerances else None
+            statement = Statement(kind, owner, sense, span, values, ends.listed, product, tolerance=tolerance)
+            left = self.eased(amount, sense, tolerance[period]) if tolerance else amount
+            label = (kind + suffix, owner, *([product] if product else []), *self.when(period))
+            drift = self.drift(RIGHT_SIDE, ends.tolerance_parts, sense, values[period], period)
+            self.builder.row(label, left, sense, values[period], note, statement, period, drift)
+        return statement if is_exact else None
+
+    def state(
+        self, kind: Rule, owner: str, left: Linear, sense: str, stated: Stated, period: int, note: str
+    ) -> Statement:
+        """Adds the row `left sense number`."""
+        statement = statement_of(kind, owner, sense, stated)
+        left = self.eased(left, sense, stated.tolerance[period]) if stated.tolerance else left
+        label, value = (kind, owner, *self.when(period)), stated.values[period]
+        drift = self.drift(RIGHT_SIDE, stated.tolerance_parts, sense, value, period)
+        self.builder.row(label, left, sense, value, note, statement, period, drift)
+        return statement
+
+
+def statement_of(kind: Rule, owner: str, sense: str, stated: Stated) -> Statement:
+    return Statement(
+        kind, owner, sense, stated.span, stated.values, stated.listed, tolerance=stated.tolerance
+    )

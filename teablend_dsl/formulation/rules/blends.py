@@ -1,0 +1,112 @@
+"""Products and mixes: how much is made and sold, fixed recipes, weighing steps and costs of their own."""
+
+import numpy as np
+
+from teablend_dsl.diagnostics.phrases import literal
+from teablend_dsl.formulation.algebra.linear import Linear, number, term
+from teablend_dsl.formulation.algebra.program import Kind, Rule, Statement
+from teablend_dsl.formulation.network.partial import PartialProgram
+from teablend_dsl.plant.blends import Blend, Within
+from teablend_dsl.plant.stated import Range
+
+
+class Blends:
+    def __init__(self, partial: PartialProgram) -> None:
+        self._partial, self._flows = partial, partial.flows
+        self.sold_columns: dict[tuple[str, int], int] = {}
+        """For stored products only: the others are sold as they are made."""
+        for blend in partial.plant.blends.values():
+            for unit in (self._sum_of_parts, self._demand, self._recipe, self._steps, self._money):
+                for period in partial.plant.periods:
+                    unit(blend, period)
+
+    def sold(self, name: str, period: int) -> Linear:
+        column = self.sold_columns.get((name, period))
+        return self._flows.finished(name, period) if column is None else term(column)
+
+    def _sum_of_parts(self, blend: Blend, period: int) -> None:
+        partial, name, who = self._partial, blend.name, f"{blend.kind} {blend.name}"
+        columns, made = self._flows.columns[name, period], self._flows.finished(name, period)
+        parts = Linear(columns, np.ones(len(columns))).minus(made)
+        partial.builder.row(
+            ("mix", name, *partial.when(period)),
+            parts,
+            "==",
+            note=f"{who}: the amount made is the sum of its parts",
+        )
+        if blend.capacity:
+            partial.state(Rule.MIX_CAPACITY, name, made, "<=", blend.capacity, period, f"{who}: capacity")
+        if blend.storage:
+            size = self._flows.sizes.of_blend(name, period)
+            self.sold_columns[name, period] = partial.builder.column(
+                ("sold", name, *partial.when(period)), Kind.AMOUNT, size
+            )
+
+    def _demand(self, blend: Blend, period: int) -> None:
+        partial, name, note = self._partial, blend.name, f"product {blend.name}: demand"
+        if blend.demand and blend.within:
+            self._demand_within(blend, blend.demand, blend.within, period)
+        elif blend.demand and (
+            exact := partial.keep_within(
+                Rule.DEMAND, name, blend.demand, self.sold(name, period), period, note
+            )
+        ):
+            partial.demands[name] = exact
+
+    def _demand_within(self, blend: Blend, demand: Range, within: Within, period: int) -> None:
+        partial, name, amount = self._partial, blend.name, demand.low[period]
+        statement = partial.demands[name] = Statement(
+            Rule.DEMAND, name, "==", demand.span, demand.low, demand.listed
+        )
+        for suffix, sense, misses in (("_min", ">=", within.under), ("", "<=", within.over)):
+            way = 1.0 if sense == "<=" else -1.0
+            end, label = amount + way * misses[period], ("demand" + suffix, name, *partial.when(period))
+            drift = number(-end / amount if within.is_relative and amount else -1.0)
+            note = f"product {name}: demand, and how far it may be missed"
+            row = partial.builder.row(
+                label, self.sold(name, period), sense, end, note, statement, period, drift
+            )
+            allowance = Statement(Rule.WITHIN, name, sense, within.span, misses, demand.listed)
+            partial.builder.depends(row, allowance, period, number(-way))
+
+    def _recipe(self, blend: Blend, period: int) -> None:
+        if not blend.recipe:
+            return
+        partial, whole = self._partial, sum(blend.recipe.values())
+        statement = Statement(
+            Rule.RECIPE, blend.name, "==", blend.span, tuple(blend.recipe.values()), listed=False
+        )
+        # The last ingredient is what is left of the sum.
+        for name, amount in list(blend.recipe.items())[:-1]:
+            left = (
+                self._flows.finished_from(name, blend.name, period)
+                .times(whole)
+                .minus(self._flows.finished(blend.name, period).times(amount))
+            )
+            label, note = (
+                ("recipe", name, blend.name, *partial.when(period)),
+                f"{blend.kind} {blend.name}: fixed recipe",
+            )
+            partial.builder.row(label, left, "==", 0.0, note, statement, period, drift=None)
+
+    def _steps(self, blend: Blend, period: int) -> None:
+        partial, batches = self._partial, blend.batches(period)
+        for material in map(partial.plant.materials.__getitem__, blend.ingredients):
+            if (step := blend.step_of(material)) and step.values[period] and batches:
+                suffix = (material.name, blend.name, *partial.when(period))
+                steps = partial.builder.column(("steps", *suffix), Kind.INTEGER)
+                left = self._flows.used(material.name, period, blend.name).minus(
+                    term(steps, batches * step.values[period])
+                )
+                owner = material.name if material.step else blend.name
+                statement = Statement(Rule.STEP, owner, "==", step.span, step.values, step.listed, blend.name)
+                note = f"{blend.kind} {blend.name}: whole steps in each of {literal(batches)} batches"
+                partial.builder.row(("step", *suffix), left, "==", 0.0, note, statement, period, drift=None)
+
+    def _money(self, blend: Blend, period: int) -> None:
+        if blend.price:
+            self._partial.earn(self.sold(blend.name, period), period, blend.price.values[period])
+        if blend.cost:
+            self._partial.charge(self._flows.finished(blend.name, period), period, blend.cost.values[period])
+        for name, cost in blend.cost_for.items():
+            self._partial.charge(self._flows.used(name, period, blend.name), period, cost.values[period])

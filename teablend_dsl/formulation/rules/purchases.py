@@ -1,0 +1,110 @@
+"""Buying: supply, prices and their steps, lots, and what is paid for ordering or for staying open."""
+
+from teablend_dsl.formulation.algebra.linear import Linear, add, term
+from teablend_dsl.formulation.algebra.program import Kind, Rule
+from teablend_dsl.formulation.network.partial import PartialProgram, Switch, statement_of
+from teablend_dsl.formulation.rules.balances import Balances
+from teablend_dsl.formulation.rules.price_steps import stepped_spend
+from teablend_dsl.plant.materials import Material, MaterialKind
+
+
+class Purchases:
+    def __init__(self, partial: PartialProgram, balances: Balances) -> None:
+        self._partial, self.bought = partial, balances.bought
+        self._stepped: dict[tuple[str, int], Linear] = {}
+        self._open: dict[tuple[str, int], int] = {}
+        for material in partial.plant.materials.values():
+            balances.add_material(material)
+            units = (self._supply, self._price, self._lot, self._order, self._stay_open)
+            for unit in units if material.kind is MaterialKind.SOURCE else ():
+                for period in partial.plant.periods:
+                    unit(material, period)
+
+    def spend(self, source: Material, period: int, product: str | None = None) -> Linear:
+        if product is not None:
+            return self._partial.flows.used(source.name, period, product).times(
+                source.price_in(product, period)
+            )
+        if source.price_steps:
+            return self._stepped[source.name, period]
+        return add(
+            self.priced(source, period, each).times(source.price_in(each, period))
+            for each in (None, *source.price_for)
+        )
+
+    def _stay_open(self, source: Material, period: int) -> None:
+        if not (cost := source.open_cost) or not any(cost.values):
+            return
+        partial, name, when = self._partial, source.name, self._partial.when(period)
+        is_open = self._open[name, period] = partial.builder.column(("open", name, *when), Kind.BINARY)
+        partial.switches.append(
+            Switch(is_open, ("if_open", name, *when), self.bought(name, period), period, cost.span, name)
+        )
+        partial.charge(term(is_open), period, cost.values[period])
+        if period:
+            left, note = (
+                term(is_open).minus(term(self._open[name, period - 1])),
+                f"source {name}: once closed, it stays closed",
+            )
+            partial.builder.row(("stays_closed", name, *when), left, "<=", note=note)
+
+    def _supply(self, source: Material, period: int) -> None:
+        partial, name = self._partial, source.name
+        if source.supply:
+            partial.keep_within(
+                Rule.SUPPLY, name, source.supply, self.bought(name, period), period, f"source {name}: supply"
+            )
+        for product, supply in source.supply_for.items():
+            used, note = partial.flows.used(name, period, product), f"source {name}: supply for {product}"
+            partial.keep_within(Rule.SUPPLY, name, supply, used, period, note, product)
+
+    def priced(self, source: Material, period: int, product: str | None) -> Linear:
+        """The amount that the price for `product`, or else the plain price, is paid on."""
+        if product is not None:
+            return self._partial.flows.used(source.name, period, product)
+        bought = self.bought(source.name, period)
+        if not source.price_for:
+            return bought
+        apart = {
+            int(column) for name in source.price_for for column in self.priced(source, period, name).columns
+        }
+        plain = [index for index, column in enumerate(bought.columns.tolist()) if column not in apart]
+        return Linear(bought.columns[plain], bought.weights[plain])
+
+    def _price(self, source: Material, period: int) -> None:
+        if source.price_steps:
+            self._stepped[source.name, period] = stepped_spend(
+                self._partial, source, period, self.bought(source.name, period)
+            )
+            self._partial.charge(self._stepped[source.name, period], period)
+        for product in () if source.price_steps else (None, *source.price_for):
+            self._partial.charge(
+                self.priced(source, period, product), period, source.price_in(product, period)
+            )
+
+    def _lot(self, source: Material, period: int) -> None:
+        if not source.lot:
+            return
+        partial, name, when = self._partial, source.name, self._partial.when(period)
+        lots = partial.builder.column(("lots", name, *when), Kind.INTEGER)
+        left = self.bought(name, period).minus(term(lots, source.lot.values[period]))
+        statement, note = statement_of(Rule.LOT, name, "==", source.lot), f"source {name}: whole lots"
+        partial.builder.row(("lot", name, *when), left, "==", 0.0, note, statement, period, term(lots, -1.0))
+
+    def _order(self, source: Material, period: int) -> None:
+        least, fee = (
+            stated.values[period] if stated else 0.0 for stated in (source.min_order, source.order_cost)
+        )
+        cause = source.min_order if least else source.order_cost if fee else None
+        if not cause:
+            return
+        partial, name, when = self._partial, source.name, self._partial.when(period)
+        order, bought = partial.builder.column(("order", name, *when), Kind.BINARY), self.bought(name, period)
+        partial.switches.append(Switch(order, ("if_ordered", name, *when), bought, period, cause.span, name))
+        partial.charge(term(order), period, fee)
+        if least:
+            statement, note = statement_of(Rule.MIN_ORDER, name, ">=", cause), f"source {name}: minimum order"
+            left = bought.minus(term(order, least))
+            partial.builder.row(
+                ("min_order", name, *when), left, ">=", 0.0, note, statement, period, term(order, -1.0)
+            )

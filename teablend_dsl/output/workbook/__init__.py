@@ -1,0 +1,1 @@
+"""Results as a workbook, or as a folder of CSV files."""

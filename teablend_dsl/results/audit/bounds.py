@@ -1,0 +1,213 @@
+"""Every amount of a ledger that the plant puts a bound on."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from teablend_dsl.diagnostics import Span
+from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.materials import Material, MaterialKind, Storage
+from teablend_dsl.plant.processes import Process
+from teablend_dsl.plant.stated import Range, Stated, value_of
+from teablend_dsl.results.audit.ledger import Ledger, Sum
+
+
+class Bounded(NamedTuple):
+    what: str
+    period: int | None
+    found: Sum
+    low: float = -math.inf
+    high: float = math.inf
+    tolerances: tuple[float, float] = (0.0, 0.0)
+    span: Span | None = None
+
+
+class Leeway(NamedTuple):
+    what: str
+    period: int | None
+    tolerance: float
+    miss: Sum
+    span: Span
+    limit: Limit | None = None
+    counted: float | None = None
+    """The part of it that counts for `stretch`, where that is not quite `part`."""
+
+    @property
+    def part(self) -> Sum:
+        is_used = self.miss.value > 1e-10 * self.miss.size
+        return Sum(self.miss.value / self.tolerance if is_used else 0.0, 1 + self.miss.size / self.tolerance)
+
+
+def leeways(ledger: Ledger) -> Iterator[Leeway]:
+    for each in bounded_amounts(ledger):
+        value, size = each.found
+        misses = [(each.low - value, each.tolerances[0]), (value - each.high, each.tolerances[1])]
+        if each.span and (
+            ends := [(miss, tolerance) for miss, tolerance in misses if tolerance and miss > -math.inf]
+        ):
+            miss, tolerance = max(ends)
+            yield Leeway(each.what, each.period, tolerance, Sum(miss, size), each.span)
+
+
+def bounded_amounts(ledger: Ledger) -> Iterator[Bounded]:
+    plant = ledger.plant
+    for period in plant.periods:
+        for blend in plant.blends.values():
+            yield from _blend(ledger, blend, period)
+        for material in plant.materials.values():
+            yield from _material(ledger, material, period)
+        for process in plant.processes.values():
+            yield from _process(ledger, process, period)
+    for material in plant.materials.values():
+        if material.storage and (material.ageing or material.storage.life):
+            yield from _ages(ledger, material, material.storage)
+
+
+def _within(what: str, period: int, found: Sum, ends: Range | None) -> Bounded:
+    if not ends:
+        return Bounded(what, period, found, 0.0)
+    below, above = (each[period] for each in ends.tolerances) if ends.tolerances else (0.0, 0.0)
+    return Bounded(
+        what,
+        period,
+        found,
+        ends.low[period],
+        ends.high[period],
+        (below if ends.low[period] else 0.0, above),
+        ends.span,
+    )
+
+
+def _up_to(what: str, period: int, found: Sum, most: Stated | None, otherwise: float = math.inf) -> Bounded:
+    tolerance = most.tolerance[period] if most and most.tolerance else 0.0
+    return Bounded(
+        what,
+        period,
+        found,
+        0.0,
+        value_of(most, period, otherwise),
+        (0.0, tolerance),
+        most.span if most else None,
+    )
+
+
+def _multiple(what: str, period: int, found: Sum, unit: float) -> Bounded:
+    whole = unit * round(found.value / unit)
+    return Bounded(what, period, found, whole, whole)
+
+
+def _blend(ledger: Ledger, blend: Blend, period: int) -> Iterator[Bounded]:
+    name, account, parts = blend.name, ledger.accounts[blend.name, period], ledger.recipes[blend.name, period]
+    demand = _within(f"the amount of {name}", period, ledger.amount(account.used), blend.demand)
+    if blend.within:
+        demand = demand._replace(
+            low=demand.low - blend.within.under[period], high=demand.high + blend.within.over[period]
+        )
+    yield demand
+    if blend.capacity:
+        yield _up_to(f"capacity of {name}", period, ledger.amount(account.came), blend.capacity)
+    allowed = set(blend.ingredients)
+    for source, part in parts.items():
+        what = f"{source} in {name}"
+        yield Bounded(
+            what,
+            period,
+            Sum(part.used, part.used),
+            value_of(blend.min_use, period),
+            math.inf if source in allowed else 0.0,
+        )
+        batches = (
+            blend.demand.low[period] / blend.batch.values[period] if blend.demand and blend.batch else 1.0
+        )
+        if step := value_of(ledger.plant.materials[source].step or blend.step, period) * batches:
+            yield _multiple(f"{what}, in whole steps,", period, ledger.amount(part.used), step)
+    for source, amount in (blend.recipe or {}).items():
+        used = ledger.amount(parts[source].used if source in parts else 0.0)
+        yield Bounded(
+            f"{source} in the recipe of {name}", period, used, amount * account.came, amount * account.came
+        )
+    if blend.storage:
+        yield from _stock(ledger, name, blend.storage, period)
+
+
+def _material(ledger: Ledger, material: Material, period: int) -> Iterator[Bounded]:
+    name, account = material.name, ledger.accounts[material.name, period]
+    came = ledger.amount(account.came)
+    if material.storage:
+        yield from _stock(ledger, name, material.storage, period)
+    elif material.kind is not MaterialKind.SOURCE:
+        went = account.used + account.surplus
+        yield Bounded(f"what comes of {name}, against its use,", period, came, went, went)
+    if material.supply:
+        yield _within(f"supply of {name}", period, came, material.supply)
+    for product, supply in material.supply_for.items():
+        part = ledger.recipes[product, period].get(name)
+        yield _within(
+            f"supply of {name} for {product}", period, ledger.amount(part.used if part else 0.0), supply
+        )
+    if account.came and material.min_order:
+        yield Bounded(
+            f"the purchase of {name}",
+            period,
+            Sum(account.came, account.came),
+            material.min_order.values[period],
+        )
+    if material.lot:
+        yield _multiple(f"the purchase of {name}, in whole lots,", period, came, material.lot.values[period])
+
+
+def _stock(ledger: Ledger, name: str, storage: Storage, period: int) -> Iterator[Bounded]:
+    account = ledger.accounts[name, period]
+    stock = Sum(account.stock, ledger.amount(account.stock).size + account.turnover)
+    least = value_of(storage.closing, period) if period == ledger.plant.periods[-1] else 0.0
+    yield _up_to(f"storage of {name}", period, stock, storage.capacity)._replace(low=least)
+
+
+def _process(ledger: Ledger, process: Process, period: int) -> Iterator[Bounded]:
+    works = ledger.work[process.name, period].values()
+    regular, overtime = sum(work.regular for work in works), sum(work.overtime for work in works)
+    size = ledger.amount(regular + overtime).size
+    yield _up_to(f"capacity of {process.name}", period, Sum(regular, size), process.capacity)
+    yield _up_to(
+        f"overtime of {process.name}",
+        period,
+        Sum(overtime, size),
+        process.overtime,
+        0.0 if process.capacity else math.inf,
+    )
+
+
+def _ages(ledger: Ledger, material: Material, storage: Storage) -> Iterator[Bounded]:
+    name, before = material.name, list[float]()
+    for period, held in zip(ledger.plant.periods, ledger.stock_by_age(material), strict=True):
+        account = ledger.accounts[name, period]
+        size = ledger.amount(account.turnover).size
+        yield Bounded(
+            f"the stock of {name}, over all ages,", period, Sum(sum(held), size), account.stock, account.stock
+        )
+        too_old = (
+            each
+            for age, each in enumerate(held)
+            if age + (period != ledger.plant.periods[-1]) > storage.oldest
+        )
+        yield Bounded(f"the stock of {name} past its life", period, Sum(sum(too_old), size), 0.0, 0.0)
+        there = dict(
+            enumerate(
+                [
+                    account.came + (0.0 if period else storage.opening_stock),
+                    *(each * (1 - storage.loss) for each in before),
+                ]
+            )
+        )
+        gone = defaultdict(float, enumerate(held))
+        for part in (
+            found for blend in ledger.plant.blends if (found := ledger.recipes[blend, period].get(name))
+        ):
+            for age, share in {0: 1 - sum(part.ages.values()), **part.ages}.items():
+                yield Bounded(f"a draw of {name} at age {age}", period, Sum(part.used * share, size), 0.0)
+                gone[age] += part.used * share
+        for age, amount in gone.items() if storage.ageing else ():
+            yield Bounded(f"{name} at age {age}", period, Sum(amount, size), 0.0, there.get(age, 0.0))
+        before = held

@@ -1,0 +1,249 @@
+"""Follows each draw through the plant, one number at a time. It shares no arithmetic with the LP rows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from teablend_dsl.formulation.decisions import Decisions, Draw
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.materials import Material, MaterialKind, Storage
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.processes import Process
+from teablend_dsl.plant.stated import value_of
+from teablend_dsl.results.audit.routes import passed, present_value
+
+COST_PARTS = (
+    *("material", "semi_products", "regular", "overtime", "setup", "ordering", "storage"),
+    *("handling", "open", "disposal"),
+)
+
+
+@dataclass
+class Part:
+    """What one material gives directly to one blend."""
+
+    used: float = 0.0
+    finished: float = 0.0
+    ages: Mapping[int, float] = field(default_factory=dict)
+
+
+@dataclass
+class Work:
+    """What one process does for one blend, or with one material that it takes."""
+
+    regular: float = 0.0
+    overtime: float = 0.0
+    output: float = 0.0
+    cost: float = 0.0
+
+
+@dataclass
+class Account:
+    """One material, or one stored product, in one period."""
+
+    came: float = 0.0
+    """Bought, given or made."""
+    used: float = 0.0
+    """Drawn, or for a product sold."""
+    surplus: float = 0.0
+    stock: float = 0.0
+    spend: float = 0.0
+    overheads: float = 0.0
+    """What is paid for ordering, staying open and storing."""
+    turnover: float = 0.0
+    """All that has come in so far, against which the rounding of the stock is judged."""
+
+
+class Sum(NamedTuple):
+    """A value, with the size of the terms that made it: rounding is judged against that."""
+
+    value: float
+    size: float
+
+
+class Ledger:
+    def __init__(self, plant: Plant, decisions: Decisions) -> None:
+        self.plant, self.decisions = plant, decisions
+        self.recipes: dict[tuple[str, int], dict[str, Part]] = defaultdict(lambda: defaultdict(Part))
+        self.work: dict[tuple[str, int], dict[str, Work]] = defaultdict(lambda: defaultdict(Work))
+        self.takes: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
+        self.gifts: dict[tuple[str, int], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self.handling: dict[tuple[str, int], float] = defaultdict(float)
+        self.accounts: dict[tuple[str, int], Account] = defaultdict(Account)
+        self.costs = dict.fromkeys(COST_PARTS, 0.0)
+        self.money_moved, self.revenue = 0.0, Sum(0.0, 0.0)
+        for draw in decisions.draws:
+            self._follow(draw)
+        for take in decisions.takes:
+            self._convert(take)
+        self.throughput = sum(each.used for each in (*decisions.draws, *decisions.takes)) + sum(
+            decisions.bought.values()
+        )
+        for blend in plant.blends.values():
+            self._deliver(blend)
+        for material in plant.materials.values():
+            self._keep_account(material)
+        for (name, period), work in self.work.items():
+            if (setup := plant.processes[name].setup_cost) and work:
+                self._charge("setup", setup.values[period], period)
+
+    def _charge(self, part: str, money: float, period: int) -> float:
+        discounted = present_value(self.plant, money, period)
+        self.costs[part] += discounted
+        self.money_moved += abs(discounted)
+        return money
+
+    def _earn(self, money: float, period: int) -> None:
+        money = present_value(self.plant, money, period)
+        self.revenue = Sum(self.revenue.value + money, self.revenue.size + abs(money))
+
+    def _run(self, process: Process, draw: Draw, amount: float) -> Work:
+        work = self.work[process.name, draw.period][draw.source if process.gives else draw.product]
+        late, blend = amount * draw.overtime.get(process.name, 0.0), "" if process.gives else draw.product
+        for part, intake in (("regular", amount - late), ("overtime", late)):
+            work.cost += self._charge(
+                part,
+                intake * process.cost_of(draw.source, blend, draw.period, part == "overtime"),
+                draw.period,
+            )
+        work.regular += amount - late
+        work.overtime += late
+        return work
+
+    def _follow(self, draw: Draw) -> None:
+        material, blend, period = (
+            self.plant.materials[draw.source],
+            self.plant.blends[draw.product],
+            draw.period,
+        )
+        amount = draw.used / sum(blend.recipe.values()) if blend.recipe else draw.used * material.own_yield
+        for process in passed(self.plant, material, blend):
+            work = self._run(process, draw, amount)
+            amount *= process.yield_of(material.name, blend.name)
+            work.output += amount
+        part = self.recipes[blend.name, period][material.name]
+        part.used, part.finished, part.ages = part.used + draw.used, part.finished + amount, draw.ages
+        self.accounts[material.name, period].used += draw.used
+        if blend.cost or blend.cost_for:
+            money = amount * value_of(blend.cost, period) + draw.used * value_of(
+                blend.cost_for.get(material.name), period
+            )
+            self.handling[blend.name, period] += self._charge("handling", money, period)
+
+    def _convert(self, take: Draw) -> None:
+        process, period = self.plant.processes[take.product], take.period
+        amount = take.used * self.plant.materials[take.source].own_yield
+        work = self._run(process, take, amount)
+        self.takes[process.name, period][take.source] = take.used
+        self.accounts[take.source, period].used += take.used
+        for stream, parts in process.gives[take.source].items():
+            work.output += amount * parts[period]
+            self.gifts[process.name, period][stream] += amount * parts[period]
+            self.accounts[stream, period].came += amount * parts[period]
+
+    def _deliver(self, blend: Blend) -> None:
+        for period in self.plant.periods:
+            account = self.accounts[blend.name, period]
+            account.came = self.made(blend.name, period)
+            if not blend.is_mix:
+                account.used = self.decisions.sold.get((blend.name, period), account.came)
+                self._earn(account.used * value_of(blend.price, period), period)
+        if blend.storage:
+            self._carry(blend.name, blend.storage)
+
+    def _keep_account(self, material: Material) -> None:
+        name, periods = material.name, self.plant.periods
+        for period in periods:
+            account = self.accounts[name, period]
+            if material.surplus:
+                account.surplus, value = (
+                    self.decisions.surplus.get((name, period), 0.0),
+                    material.surplus.values[period],
+                )
+                self._earn(account.surplus * max(value, 0.0), period)
+                self._charge("disposal", account.surplus * max(-value, 0.0), period)
+            if material.kind is MaterialKind.SOURCE:
+                account.came = self.decisions.bought.get((name, period), account.used + account.surplus)
+                if account.came:
+                    part = "material" if material.enters_after is None else "semi_products"
+                    account.spend = self._charge(part, self._spend(material, account.came, period), period)
+                    account.overheads += self._charge(
+                        "ordering", value_of(material.order_cost, period), period
+                    )
+        last = (
+            max((period for period in periods if self.accounts[name, period].came), default=-1)
+            if material.open_cost
+            else -1
+        )
+        for period in range(last + 1):
+            self.accounts[name, period].overheads += self._charge(
+                "open", value_of(material.open_cost, period), period
+            )
+        if material.storage:
+            self._carry(name, material.storage)
+
+    def _spend(self, source: Material, bought: float, period: int) -> float:
+        price = source.price_in(None, period)
+        if not source.price_steps:
+            own = ((self.recipes[name, period].get(source.name), name) for name in source.price_for)
+            return bought * price + sum(
+                part.used * (source.price_in(name, period) - price) for part, name in own if part
+            )
+        money = bought * price
+        for threshold, new in ((a.values[period], b.values[period]) for a, b in source.price_steps.steps):
+            if not source.price_steps.is_for_all_units:
+                money += max(0.0, bought - threshold) * (new - price)
+            elif bought > threshold or math.isclose(bought, threshold, rel_tol=1e-7):
+                money = bought * new
+            price = new
+        return money
+
+    def _carry(self, name: str, storage: Storage) -> None:
+        carried = turnover = storage.opening_stock
+        for period in self.plant.periods:
+            account = self.accounts[name, period]
+            left = carried + account.came - account.used - account.surplus
+            account.stock = left if abs(left) > 1e-10 * (carried + account.came) else 0.0
+            account.turnover = turnover = turnover + account.came
+            carried = account.stock * (1 - storage.loss)
+            account.overheads += self._charge(
+                "storage", account.stock * value_of(storage.cost, period), period
+            )
+
+    def made(self, blend: str, period: int) -> float:
+        return sum(part.finished for part in self.recipes[blend, period].values())
+
+    def price_paid(self, source: Material, blend: str, period: int) -> float:
+        """For one unit drawn into a blend. With price steps, it is the period's average."""
+        account = self.accounts[source.name, period]
+        return (
+            account.spend / account.came
+            if source.price_steps and account.came
+            else source.price_in(blend, period)
+        )
+
+    def stock_by_age(self, material: Material) -> list[list[float]]:
+        """For each period, the closing stock at each age. Where no quality ages, the oldest goes first."""
+        storage, found = material.storage, list[list[float]]()
+        assert storage
+        if storage.ageing:
+            return [self.decisions.held[material.name, period] for period in self.plant.periods]
+        there: list[float] = []
+        for period in self.plant.periods:
+            account = self.accounts[material.name, period]
+            there = [
+                account.came + (0.0 if period else storage.opening_stock),
+                *(each * (1 - storage.loss) for each in there),
+            ]
+            left, kept = account.stock, []
+            while there and left > 1e-10 * account.turnover:
+                kept.append(min(there.pop(0), left))
+                left -= kept[-1]
+            found.append(there := kept)
+        return [list(each) for each in found]
+
+    def amount(self, value: float) -> Sum:
+        """Even an amount near 0 carries the rounding of the plan that it is part of."""
+        return Sum(value, abs(value) + 1e-4 * self.throughput)

@@ -1,0 +1,287 @@
+"""The value of each measure and each limit in a ledger."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from statistics import NormalDist
+from typing import NamedTuple, assert_never
+
+from teablend_dsl.plant.aims import Limit, Objective
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, Form, Measure, MeasureKind
+from teablend_dsl.plant.stated import Series, value_of
+from teablend_dsl.results.audit.analysis import Analysis
+from teablend_dsl.results.audit.bounds import Leeway, leeways
+from teablend_dsl.results.audit.ledger import Ledger, Part, Sum
+
+
+class Reading(NamedTuple):
+    """One side of a limit, in one period or overall. Each figure is None where nothing is made."""
+
+    limit: Limit
+    period: int | None
+    periods: Sequence[int]
+    margin: Sum | None
+    """Left side less right side, after any allowance for spread and before any tolerance."""
+    mean_margin: float | None
+    sd: float | None
+    """None unless the limit is on one quality that varies."""
+    tolerance: float
+
+
+class Meter:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.plant, self.analysis = ledger, ledger.plant, Analysis(ledger)
+
+    def evaluate(
+        self, form: Form, periods: Sequence[int], averaged: str | None = None, times: Series | None = None
+    ) -> Sum | None:
+        """`averaged` names the blend whose averages the form holds. They have no value if none is made.
+
+        Each period's part is multiplied by its number in `times`.
+        """
+        factor = times.__getitem__ if times else lambda _: 1.0
+        made = [
+            self.ledger.made(averaged, each) if averaged else float(each == periods[0]) for each in periods
+        ]
+        if not (whole := sum(made)):
+            return None
+        terms = [
+            (factor(each) * form.constant[each], Sum(part / whole, part / whole))
+            for each, part in zip(periods, made, strict=True)
+        ]
+        for measure, weights in form.terms.items():
+            per = whole if measure.is_average else 1 / self._to_nominal(averaged, periods)
+            if measure.kind in NOT_SUMMED:
+                weight = factor(periods[0]) * weights[periods[0]] / (1.0 if measure.is_average else per)
+                terms.append((weight, self.measure(measure, periods)))
+            else:
+                terms += [
+                    (factor(each) * weights[each] / per, self.measure(measure, [each])) for each in periods
+                ]
+        return Sum(sum(w * term.value for w, term in terms), sum(abs(w) * term.size for w, term in terms))
+
+    def _to_nominal(self, blend: str | None, periods: Sequence[int]) -> float:
+        """Beside an average, a demand with `within` counts as exact."""
+        found = self.plant.blends[blend] if blend else None
+        if not (found and found.within):
+            return 1.0
+        return sum(map(found.nominal, periods)) / (
+            sum(self.ledger.made(found.name, each) for each in periods) or 1.0
+        )
+
+    def objective(self, objective: Objective) -> Sum:
+        above, below = (
+            self.evaluate(form, self.plant.periods) if form else None
+            for form in (objective.form, objective.denominator)
+        )
+        assert above
+        return Sum(above.value / below.value, above.size / abs(below.value)) if below else above
+
+    def measure(self, measure: Measure, periods: Sequence[int]) -> Sum:
+        plant, ledger, period = self.plant, self.ledger, periods[0]
+        kind, subject, product, _ = measure
+        blends = [] if kind is MeasureKind.TAKEN else [each.name for each in plant.covered(measure)]
+        match kind:
+            case MeasureKind.AVERAGE | MeasureKind.TOTAL:
+                return self.analysis.total(str(subject), blends, period)
+            case MeasureKind.SHARE | MeasureKind.MADE:
+                return ledger.amount(sum(part.finished for _, part in self._parts(measure, period)))
+            case MeasureKind.CONTENT:
+                members, portions = plant.members(subject), self.analysis.portions(str(product), period)
+                return ledger.amount(
+                    sum(each.amount for each in portions if not members.isdisjoint(each.names))
+                )
+            case MeasureKind.SOLD:
+                return ledger.amount(sum(ledger.accounts[name, period].used for name in blends))
+            case MeasureKind.USED | MeasureKind.COUNT:
+                amounts = self._drawn(measure, period)
+                return (
+                    Sum(len(amounts), len(amounts))
+                    if kind is MeasureKind.COUNT
+                    else ledger.amount(sum(amounts.values()))
+                )
+            case MeasureKind.ANY:
+                return Sum(float(any(self._drawn(measure, each) for each in periods)), 1.0)
+            case MeasureKind.TAKEN:
+                takes = ledger.takes[str(product), period]
+                return ledger.amount(
+                    sum(amount for name, amount in takes.items() if name in plant.members(subject))
+                )
+            case MeasureKind.SPEND:
+                return self._spend(measure, period)
+            case MeasureKind.BOUGHT | MeasureKind.GIVEN | MeasureKind.STOCK | MeasureKind.SURPLUS:
+                among = {MeasureKind.BOUGHT: plant.sources, MeasureKind.GIVEN: plant.streams}.get(kind)
+                accounts = [
+                    ledger.accounts[name, period]
+                    for name in sorted(plant.counted(measure))
+                    if among is None or name in among
+                ]
+                return ledger.amount(
+                    sum(each.came if among is not None else getattr(each, kind) for each in accounts)
+                )
+            case MeasureKind.LOAD | MeasureKind.OVERTIME:
+                works = [
+                    work
+                    for name, work in ledger.work[str(subject), period].items()
+                    if product in (None, name)
+                ]
+                return ledger.amount(
+                    sum(each.overtime + (each.regular if kind is MeasureKind.LOAD else 0.0) for each in works)
+                )
+            case MeasureKind.CHANGE:
+                cases = [(each, when) for each in plant.covered(measure) if each.current for when in periods]
+                whole = sum(each.nominal(when) for each, when in cases) or 1.0
+                return Sum(sum(self.swapped(each, when) for each, when in cases) / whole, 1.0)
+            case MeasureKind.LEAST | MeasureKind.MOST:
+                assert measure.arguments
+                averaged = product if measure.is_average else None
+                sides = [
+                    self.evaluate(form, periods, averaged) or Sum(0.0, 0.0)
+                    for form in measure.arguments.forms
+                ]
+                return Sum(
+                    (min if kind is MeasureKind.LEAST else max)(sides).value, max(side.size for side in sides)
+                )
+            case MeasureKind.COST:
+                return Sum(sum(ledger.costs.values()), ledger.money_moved)
+            case MeasureKind.REVENUE:
+                return ledger.revenue
+            case MeasureKind.DEVIATION | MeasureKind.WORST_DEVIATION:
+                misses = [miss.value for miss in self._misses]
+                value = sum(misses) if kind is MeasureKind.DEVIATION else max(misses, default=0.0)
+                return Sum(value, sum(miss.size for miss in self._misses))
+            case MeasureKind.STRETCH:
+                parts = (
+                    each.part._replace(value=each.counted or each.part.value) for each in self.tolerances
+                )
+                return max(parts, default=Sum(0.0, 1.0))
+        assert_never(kind)
+
+    def _parts(self, measure: Measure, period: int) -> list[tuple[str, Part]]:
+        members = None if measure.subject is None else self.plant.members(measure.subject)
+        recipes = (self.ledger.recipes[each.name, period] for each in self.plant.covered(measure))
+        return [
+            (name, part)
+            for recipe in recipes
+            for name, part in recipe.items()
+            if members is None or name in members
+        ]
+
+    def _drawn(self, measure: Measure, period: int) -> dict[str, float]:
+        if measure.product:
+            return {name: part.used for name, part in self._parts(measure, period)}
+        return {
+            name: used
+            for name in sorted(self.plant.counted(measure))
+            if (used := self.ledger.accounts[name, period].used)
+        }
+
+    def _spend(self, measure: Measure, period: int) -> Sum:
+        ledger, sources = self.ledger, self.plant.sources
+        if product := measure.product:
+            drawn = self._drawn(measure, period).items()
+            money = [
+                used * ledger.price_paid(sources[name], product, period)
+                for name, used in drawn
+                if name in sources
+            ]
+        else:
+            money = [ledger.accounts[name, period].spend for name in sorted(self.plant.counted(measure))]
+        return Sum(sum(money), sum(map(abs, money)) + 1e-4 * ledger.money_moved)
+
+    def swapped(self, product: Blend, period: int) -> float:
+        """The finished amount that comes from other sources than in the current recipe."""
+        assert product.current
+        made, new = self.ledger.made(product.name, period), self.ledger.recipes[product.name, period]
+        old = {name: shares[period] * made for name, shares in product.current.shares.items()}
+        if not any(old.values()):
+            return 0.0
+        return (
+            sum(
+                abs(old.get(name, 0.0) - (new[name].finished if name in new else 0.0))
+                for name in {**old, **new}
+            )
+            / 2
+        )
+
+    @cached_property
+    def _misses(self) -> list[Sum]:
+        misses = []
+        for name, product in self.plant.products.items():
+            for period in self.plant.periods:
+                for target in product.targets if (made := self.ledger.made(name, period)) else ():
+                    total, demand = (
+                        self.analysis.total(target.quality, [name], period),
+                        product.nominal(period),
+                    )
+                    aim, weight = target.value.values[period], target.weight[period]
+                    miss, size = (
+                        abs(total.value - aim * made) / (demand or made),
+                        total.size / made + abs(aim),
+                    )
+                    misses.append(Sum(weight * miss if miss > 1e-12 * size else 0.0, weight * size))
+        return misses
+
+    def _margin(self, limit: Limit, periods: Sequence[int]) -> Sum | None:
+        """What is measured, less the number as it was stated. A ratio's number is for its denominator."""
+        numbers = limit.bound.values
+        if limit.blending:
+            numbers = tuple(map(limit.blending.index, numbers))
+        below = limit.denominator or Form({}, (1.0,) * len(numbers))
+        measured = self.evaluate(limit.numerator, periods, limit.averaged)
+        allowed = self.evaluate(below, periods, limit.averaged, numbers)
+        if not (measured and allowed):
+            return None
+        return Sum(measured.value - allowed.value, measured.size + allowed.size)
+
+    def readings(self, limit: Limit) -> Iterator[Reading]:
+        sole, averaged = limit.sole_measure, limit.averaged
+        for period in [None] if limit.overall else self.plant.periods:
+            periods = self.plant.periods if period is None else [period]
+            margin = mean = self._margin(limit, periods)
+            sd = None
+            if (
+                mean
+                and sole
+                and sole.kind in OF_QUALITIES
+                and sole.subject in self.plant.varying
+                and not limit.blending
+            ):
+                sd = self.analysis.spread(
+                    sole.subject, [each.name for each in self.plant.covered(sole)], periods
+                )
+                sd /= sum(self.ledger.made(averaged, each) for each in periods) if averaged else 1.0
+                allowance = sd * NormalDist().inv_cdf(value_of(limit.confidence, periods[0], 0.5))
+                margin = Sum(
+                    mean.value - (allowance if limit.sense == ">=" else -allowance), mean.size + allowance
+                )
+            tolerance = limit.bound.tolerance[periods[0]] if limit.bound.tolerance else 0.0
+            yield Reading(limit, period, periods, margin, mean.value if mean else None, sd, tolerance)
+
+    @cached_property
+    def tolerances(self) -> list[Leeway]:
+        """How much of each is used."""
+        found = list(leeways(self.ledger))
+        for limit in (each for each in self.plant.limits if each.bound.tolerance):
+            for reading in self.readings(limit):
+                if reading.margin and reading.tolerance:
+                    miss = reading.margin._replace(
+                        value=reading.margin.value * (-1 if limit.sense == ">=" else 1)
+                    )
+                    subject = (
+                        f"{'minimum' if limit.sense == '>=' else 'maximum'} {limit.label or limit.subject}"
+                    )
+                    subject += f" in {limit.product}" if limit.product else ""
+                    leeway = Leeway(subject, reading.period, reading.tolerance, miss, limit.span, limit)
+                    found.append(leeway._replace(counted=self._counted(leeway.part.value, reading)))
+        return found
+
+    def _counted(self, part: float, reading: Reading) -> float | None:
+        """Between the ends of a `within`, `stretch` is reckoned from the nearer end."""
+        product = self.plant.blends.get(reading.limit.averaged or "")
+        if not (product and product.within and 0 < part <= 1):
+            return None
+        made = sum(self.ledger.made(product.name, each) for each in reading.periods)
+        least = sum(product.nominal(each) - product.within.under[each] for each in reading.periods)
+        most = sum(product.nominal(each) + product.within.over[each] for each in reading.periods)
+        return max(part * made / most, 1 - (1 - part) * made / least if least else 0.0)

@@ -1,0 +1,1 @@
+"""Chance constraints, which are second-order cones, by outer approximation."""

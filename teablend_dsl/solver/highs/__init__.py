@@ -1,0 +1,1 @@
+"""The binding to HiGHS. Nothing else imports highspy."""

@@ -1,0 +1,1 @@
+"""Linear programs: solving one, and solving many that differ a little."""

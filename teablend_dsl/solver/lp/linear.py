@@ -1,0 +1,56 @@
+"""Solves a scaled LP by the means that suit its shape."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.lp import sifting
+from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.shortcuts import Shortcut
+
+# From this many coefficients on, interior point beats simplex on blending models.
+_INTERIOR_POINT = 15_000
+_PIVOTS = 100
+
+
+def solve_linear(
+    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), *, warm: bool = False
+) -> Solution:
+    """`seeds` are solutions of related models, at this one's width. They never change the optimum."""
+    live = (matrix.upper != 0) | (matrix.lower != 0)
+    live[0] = True  # HiGHS gives no verdict on a model without columns
+    narrow = matrix if live.all() else matrix.keeping(live)
+    bounded = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
+    narrow = narrow if bounded.all() else narrow.keeping_rows(bounded)
+    found = None
+    if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _INTERIOR_POINT:
+        found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
+    if found is None and sifting.pays(narrow):
+        seeds = [Solution(seed.status, seed.values[live], reduced=seed.reduced[live]) for seed in seeds]
+        found = sifting.sift(narrow, cost[live], clock, seeds)
+    if found is None:
+        solver = "ipx" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
+        found = Run(narrow, cost[live], clock, solver=solver).solve()
+        if found.status == "infeasible" and len(narrow.values) < _INTERIOR_POINT:
+            # Presolve can call a model infeasible that is only unbounded, or feasible by a hair.
+            found = Run(narrow, cost[live], clock, presolve="off").solve()
+    if not found.exists:
+        return found
+    values = np.zeros(matrix.width)
+    values[live] = found.values
+    if found.status != "optimal":
+        return Solution(found.status, values)
+    duals = np.zeros(matrix.height)
+    duals[bounded] = found.duals
+    return Solution("optimal", values, found.bound, duals, matrix.reduced_costs(cost, duals))
+
+
+def _few_pivots(matrix: Matrix, cost: Floats, clock: Clock, start: Floats) -> Solution | None:
+    """Most ties are no ties at all. A face has no interior, so interior point is slow to find that out."""
+    run = Run(matrix, cost, clock, presolve="off", simplex_strategy=4, simplex_iteration_limit=_PIVOTS)
+    run.start_from(start, matrix.activity(start))
+    found = run.solve(retries=False)
+    return found if found.status == "optimal" else None

@@ -1,0 +1,97 @@
+"""Solves a wide LP on a small working set of columns, and prices the others in until none would help."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from teablend_dsl.formulation.algebra.arrays import Floats, Mask
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.shortcuts import Shortcut
+
+# Sifting pays from this many optional columns, and this many for each row.
+LEAST_COLUMNS = 4_000
+LEAST_PER_ROW = 8
+DUAL_TOLERANCE = 1e-7
+# The sizes below are in columns for each row of the model.
+_SAMPLE, _SMALL_SAMPLE = 3, 1
+_SEEDED = 3
+_REBUILT = 6
+_WARM = 0.6
+_PRUNINGS = 4
+
+
+def pays(matrix: Matrix) -> bool:
+    return Shortcut.SIFTING.is_on and int(matrix.optional.sum()) >= max(
+        LEAST_COLUMNS, LEAST_PER_ROW * matrix.height
+    )
+
+
+def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) -> Solution | None:
+    """An optimum of the whole model, or the best found in time. None leaves the verdict to a plain solve."""
+    random = np.random.default_rng(0)
+    needed = ~matrix.optional | (matrix.lower != 0)
+    working = needed | _first_choice(matrix, seeds, random)
+    best, rounds = Solution("stopped"), 0
+    while working.mean() < 0.7 or best.exists:
+        found, working = _round(matrix, cost, clock, working)
+        if found.status == "optimal":
+            return found
+        if found.status == "stopped" or not clock.left:
+            return found if found.exists else best
+        if found.exists:
+            best, rounds = found, rounds + 1
+            kept = needed | (found.values != 0) if rounds <= _PRUNINGS else working
+            working = kept | lowest(np.where(kept, np.inf, found.reduced), _REBUILT * matrix.height)
+        elif best.exists or found.status == "unbounded":
+            return None
+        else:
+            working = working | (random.random(matrix.width) < 1.5 * working.mean() + 0.01)
+    return None
+
+
+def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[Solution, Mask]:
+    """Interior point on the working set, then simplex from there while few columns want to enter."""
+    run = Run(matrix.keeping(working), cost[working], clock, solver="ipx", presolve="off")
+    run.set(ipm_optimality_tolerance=1e-4)  # crossover and simplex take it the rest of the way
+    order, best = np.flatnonzero(working), None
+    while (found := run.solve()).status == "optimal":
+        values = np.zeros(matrix.width)
+        values[order] = found.values
+        # A cost that cannot be negative and is 0 needs no proof from the duals.
+        needs_proof = cost.min() < 0 or matrix.lower.min() < 0 or cost @ values > 1e-9
+        duals = found.duals if needs_proof else np.zeros(matrix.height)
+        reduced = matrix.reduced_costs(cost, duals)
+        entering = ~working & (reduced < -DUAL_TOLERANCE)
+        if not entering.any():
+            return Solution("optimal", values, found.bound, duals, reduced), working
+        best = Solution("feasible", values, reduced=reduced)
+        if entering.sum() > _WARM * matrix.height:
+            return best, working
+        run.add_columns(matrix.keeping(entering), cost[entering])
+        run.set(solver="simplex", simplex_strategy=4)
+        order, working = np.append(order, np.flatnonzero(entering)), working | entering
+    return best if best and found.status == "stopped" else found, working
+
+
+def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: np.random.Generator) -> Mask:
+    # Several solutions near the new one hold most of what it needs, and guesses would only slow each solve.
+    is_known = len(seeds) > 2
+    chosen = np.zeros(matrix.width, bool)
+    for seed in seeds:
+        chosen |= seed.values != 0
+        if not is_known:
+            chosen |= lowest(seed.reduced, _SEEDED * matrix.height // len(seeds))
+    # Sampling row by row leaves no short row without columns.
+    lengths = np.bincount(matrix.rows, minlength=matrix.height)[matrix.rows]
+    chosen[
+        matrix.columns[random.random(len(lengths)) * lengths < (_SMALL_SAMPLE if is_known else _SAMPLE)]
+    ] = True
+    return chosen
+
+
+def lowest(scores: Floats, count: int) -> Mask:
+    chosen = np.zeros(len(scores), bool)
+    chosen[np.argpartition(scores, min(count, len(scores) - 1))[: count + 1]] = True
+    return chosen & np.isfinite(scores)

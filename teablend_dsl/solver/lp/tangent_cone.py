@@ -1,0 +1,111 @@
+"""The directions in which an optimum can move. Unlike duals, these give the right slope on each side."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints, sums
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lp.working_set import WorkingSet, promising
+from teablend_dsl.solver.matrix import Matrix, Solution, SolverError
+from teablend_dsl.solver.scaling import USUAL_VALUE, scale
+
+# Columns to start with, for each gauge.
+_FOR_EACH_GAUGE = 2
+
+
+class Move(NamedTuple):
+    slope: float
+    """What the cost gains for each unit of the change."""
+    reach: float
+    """How many units the change can run before something else binds."""
+
+
+class TangentCone:
+    def __init__(
+        self,
+        matrix: Matrix,
+        cost: Floats,
+        values: Floats,
+        gauges: Sequence[tuple[Ints, Floats]],
+        reduced: Floats | None,
+        clock: Clock,
+    ) -> None:
+        """`values` is an optimum of the LP. `gauges` are sums of columns that `pull` can ask about.
+
+        With its `reduced` costs, the dearest columns are left out until they are needed.
+        """
+        self._height = matrix.height
+        if gauges:
+            rows = np.repeat(matrix.height + np.arange(len(gauges)), [len(columns) for columns, _ in gauges])
+            matrix = matrix.with_rows(np.full(len(gauges), -np.inf), np.full(len(gauges), np.inf))
+            matrix = matrix.with_entries(rows, *(np.concatenate(part) for part in zip(*gauges, strict=True)))
+        self._scaled = scaled = scale(matrix, cost)
+        inner, at = scaled.matrix, values / scaled.columns
+        activity = inner.activity(at)
+        near = 1e-6 + 1e-9 * sums(inner.rows, np.abs(inner.values * at[inner.columns]), inner.height)
+        self._down = np.concatenate([activity - inner.row_lower, at - inner.lower])
+        self._up = np.concatenate([inner.row_upper - activity, inner.upper - at])
+        near = np.concatenate([near, np.full(inner.width, 1e-7)])
+        lower, upper = np.where(self._down <= near, 0.0, -np.inf), np.where(self._up <= near, 0.0, np.inf)
+        self._down[lower == 0], self._up[upper == 0] = np.inf, np.inf
+        self._lower, self._upper = lower[: inner.height], upper[: inner.height]
+        self.binding = ((self._lower == 0) | (self._upper == 0))[: self._height]
+        cone = inner._replace(
+            row_lower=self._lower,
+            row_upper=self._upper,
+            lower=lower[inner.height :],
+            upper=upper[inner.height :],
+        )
+        working = promising(matrix, values, reduced)
+        if reduced is not None:
+            for columns, _ in gauges:
+                working[columns[np.argsort(reduced[columns])[:_FOR_EACH_GAUGE]]] = True
+        self._working = WorkingSet(cone, scaled.cost, working, clock)
+        self._run = self._working.run
+
+    def shift(self, gains: Floats) -> Move | None:
+        """`gains` is what each row's left side gains for one unit of a change. None if no plan can follow."""
+        gains = np.append(gains, np.zeros(len(self._lower) - len(gains))) * self._scaled.rows
+        rows = np.flatnonzero(gains)
+        units = USUAL_VALUE / float(np.abs(gains).max())
+        found = self._solve(
+            rows, self._lower[rows] - units * gains[rows], self._upper[rows] - units * gains[rows]
+        )
+        if not found:
+            return None
+        rates = np.concatenate([self._scaled.matrix.activity(found.values) + units * gains, found.values])
+        moving = np.abs(rates) > 1e-7
+        room = np.where(rates > 0, self._up, self._down)[moving] / np.abs(rates[moving])
+        return Move(self._cost(found) / units, units * float(room.min(initial=np.inf)))
+
+    def pull(self, gauge: int, way: float) -> float:
+        """The least cost of moving a gauge by one unit, up (1) or down (-1)."""
+        row = np.array([self._height + gauge])
+        found = self._solve(row, np.array([way * USUAL_VALUE]), np.array([way * USUAL_VALUE]))
+        return (
+            max(0.0, self._cost(found)) * float(self._scaled.rows[row[0]]) / USUAL_VALUE if found else np.inf
+        )
+
+    def _cost(self, found: Solution) -> float:
+        cost = self._scaled.cost
+        value = float(cost @ found.values)
+        is_rounding = abs(value) <= 1e-10 * float(np.abs(cost) @ np.abs(found.values))
+        return 0.0 if is_rounding else value / self._scaled.cost_factor
+
+    def _solve(self, rows: Ints, lower: Floats, upper: Floats) -> Solution | None:
+        self._run.bound_rows(rows, lower, upper)
+        found = self._working.solve()
+        if found.status == "unbounded":
+            # A direction between tied plans costs nothing, and rounding made that less than nothing.
+            self._run.set(dual_feasibility_tolerance=1e-5)
+            self._run.highs.clearSolver()
+            found = self._working.solve()
+        if found.status == "stopped":
+            raise OutOfTimeError
+        if found.status == "unbounded":
+            raise SolverError("the plan is too near a tie for its slopes to be told")
+        self._run.bound_rows(rows, self._lower[rows], self._upper[rows])
+        return found if found.exists else None

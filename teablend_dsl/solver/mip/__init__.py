@@ -1,0 +1,1 @@
+"""Mixed-integer programs: a checked branch and bound, and heuristics that give it an incumbent."""

@@ -1,0 +1,1 @@
+"""The kinds of table, each read into declarations: sources and products, specifications, recipes."""

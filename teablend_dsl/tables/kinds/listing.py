@@ -1,0 +1,88 @@
+"""One table of sources, scores or products: its rows, and whose each is."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.syntax import nodes
+from teablend_dsl.tables.cells import as_text
+from teablend_dsl.tables.columns.layout import HeaderSense, Layout
+from teablend_dsl.tables.columns.meanings import ID, NAME, Meaning, Meanings, Role, Vocabulary
+from teablend_dsl.tables.grid.header_row import HeaderRow, find_header
+from teablend_dsl.tables.grid.opening import Opener
+from teablend_dsl.tables.grid.reader import Arithmetic, Reader
+from teablend_dsl.tables.grid.rules import Rules, folded
+from teablend_dsl.tables.kinds.totals import data_rows
+
+
+class Entry(NamedTuple):
+    row: int
+    name: nodes.Name
+    code: str | None
+
+
+class Listing:
+    def __init__(
+        self,
+        table: nodes.Table,
+        opener: Opener,
+        vocabulary: Vocabulary,
+        arithmetic: Arithmetic,
+        declared: Collection[str],
+    ) -> None:
+        """`declared` holds the names that the model has blocks for."""
+        self.table, self.is_library, findings = table, table.kind == "scores", opener.findings
+        self.kind = "product" if table.kind == "products" else "source"
+        rules, meanings = Rules(table), Meanings(self.kind, vocabulary, self.is_library)
+        sense = HeaderSense(meanings, rules.named_headers())
+        grid = opener.grid(table, rules, sense)
+        examples = ["name", *(["demand"] if self.kind == "product" else ["price", *vocabulary.qualities[:1]])]
+        header = HeaderRow(grid, find_header(grid, sense, examples))
+        self.reader = reader = Reader(header, rules, arithmetic, vocabulary.currency, findings)
+        self.layout = layout = Layout(reader, meanings, vocabulary)
+        if (Meaning(Role.QUALITY) in layout.formulas) != (Meaning(Role.VALUE) in layout.formulas):
+            hint = 'Name both: `{ quality = "Analyte", value = "Result" }`.'
+            raise Mistake(Code.TABLE_SHAPE, table.path.span, "a long table needs `quality` and `value`", hint)
+        filled = [
+            row
+            for row in range(header.first_row, len(grid.rows))
+            if any(each != "" for each in grid.rows[row])
+        ]
+        kept, errors = [row for row in filled if reader.keeps(row)], findings.errors
+        # A library's other rows are never read, so its totals and notes do no harm.
+        self.rows = kept if self.is_library else data_rows(layout, kept, declared)
+        self.skipped = {
+            "by `where`": len(filled) - len(kept),
+            "as totals or notes": len(kept) - len(self.rows),
+        }
+        if filled and not kept:
+            raise reader.keeps_nothing(filled)
+        if not self.rows and findings.errors > errors:
+            raise Mistake
+        if not self.rows:
+            span = header.span(layout.columns(NAME)[0])
+            findings.warn(Code.NO_EFFECT, span, "no row under this header was read", "Check the file.")
+        numeric = [
+            each for meaning in layout.formulas if not meaning.holds_words for each in layout.columns(meaning)
+        ]
+        reader.spell_by(self.rows, [*numeric, *layout.likely_prices()])
+
+    def entries(self) -> list[Entry]:
+        grid, [names], codes = self.reader.grid, self.layout.columns(NAME), self.layout.columns(ID)
+        return [
+            Entry(
+                row,
+                nodes.Name(as_text(grid.at(row, names)), grid.span(row, names)),
+                folded(as_text(grid.at(row, codes[0]))) or None if codes else None,
+            )
+            for row in self.rows
+        ]
+
+    def qualities(self) -> set[str]:
+        """Those that it has a column for, or in a long table a row."""
+        layout = self.layout
+        found = set(layout.formulas)
+        for column in layout.columns(Meaning(Role.QUALITY)):
+            for text in {as_text(self.reader.grid.at(row, column)) for row in self.rows}:
+                found |= layout.meanings.of(text)[0]
+        return {meaning.key for meaning in found if meaning.role is Role.SCORE}

@@ -1,0 +1,166 @@
+"""Each row of a table as the fields that would state the same."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from teablend_dsl.diagnostics import Code, Span
+from teablend_dsl.syntax import nodes
+from teablend_dsl.tables.cells import Broken, as_text, error_cell
+from teablend_dsl.tables.columns.header_units import HeaderUnits, in_unit
+from teablend_dsl.tables.columns.layout import Layout
+from teablend_dsl.tables.columns.meanings import ID, NAME, RANGES, Meaning, Role
+from teablend_dsl.tables.grid import spelling
+from teablend_dsl.tables.grid.headings import heading
+from teablend_dsl.tables.grid.reader import Formula
+
+_LISTED = re.compile(r'\s*(?:["“]([^"”]*)["”]|(.+?))\s*(?:[,;|→]|[-–=]?>|$)')
+_LIMITS = (Role.MINIMUM, Role.MAXIMUM)
+Values = dict[Meaning, tuple[nodes.Expr, ...]]
+
+
+class RowReader:
+    def __init__(self, layout: Layout, units: HeaderUnits, periods: Sequence[str]) -> None:
+        self._layout, self._reader, self._grid = layout, layout.reader, layout.header.grid
+        self._units, self._periods = units, periods
+        self._meanings = [meaning for meaning in layout.formulas if meaning not in (NAME, ID)]
+        self._is_long = Meaning(Role.VALUE) in layout.formulas
+
+    def items(self, row: int) -> tuple[list[nodes.Item], dict[str, Span]]:
+        """The row's fields, and the place of each empty cell."""
+        values: Values = {}
+        blanks: dict[str, Span] = {}
+        for meaning in self._meanings:
+            formulas = self._layout.formulas[meaning]
+            if meaning.holds_words:
+                found = self._words(meaning, row, formulas[None])
+            else:
+                found = self._number(meaning, row, formulas)
+            if found:
+                values[meaning] = found
+            elif columns := self._layout.columns(meaning):
+                blanks[meaning.key] = self._grid.span(row, columns[0])
+        if self._is_long:
+            self._as_score(values, row)
+        return list(self._items(values)), blanks
+
+    def _as_score(self, values: Values, row: int) -> None:
+        [name], value = values.pop(Meaning(Role.QUALITY), (None,)), values.pop(Meaning(Role.VALUE), None)
+        if isinstance(name, nodes.Name) and value:
+            for meaning in self._layout.meanings.of(name.text)[0]:
+                unit = heading(self._units.unit_text(row) or name.text).unit
+                if meaning.role is Role.SCORE:
+                    values[meaning] = (
+                        in_unit(value[0], unit.name) if unit and not unit.is_amount else value[0],
+                    )
+
+    def _words(self, meaning: Meaning, row: int, formula: Formula) -> tuple[nodes.Expr, ...]:
+        if (column := formula.sole_column) is None:
+            return (formula.expr,)
+        cell, span = self._reader.cell(row, column), self._grid.span(row, column)
+        text = as_text(cell)
+        if meaning.key == "note":
+            return (nodes.Name(text, span),) if text and not isinstance(cell, Broken) else ()
+        if isinstance(cell, Broken) or spelling.ERROR_TEXT.fullmatch(text):
+            problem = spelling.broken(cell if isinstance(cell, Broken) else error_cell(text), span)
+            self._reader.findings.add(problem.diagnostics[0])
+            return (nodes.Invalid(span),)
+        is_single = meaning.role is not Role.FIELD or meaning.key == "enters"
+        words = [text] if is_single else [match[1] or match[2] for match in _LISTED.finditer(text)]
+        return tuple(nodes.Name(word, span) for word in words if word)
+
+    def _value(self, meaning: Meaning, row: int, formula: Formula) -> nodes.Expr | None:
+        ranged, is_score = (
+            meaning.role is Role.FIELD and meaning.key in RANGES,
+            meaning.role in (Role.SCORE, Role.VALUE),
+        )
+        value = self._reader.result(formula, row, ranged, is_score)
+        if isinstance(value, nodes.Unreadable) and not is_score:
+            spelling.report(value, self._reader.findings)
+            return nodes.Invalid(value.span)
+        unit = self._units.of(meaning, formula.sole_column)
+        return in_unit(value, unit) if value and unit else value
+
+    def _number(
+        self, meaning: Meaning, row: int, formulas: dict[int | None, Formula]
+    ) -> tuple[nodes.Expr, ...]:
+        cells = {period: self._value(meaning, row, formula) for period, formula in formulas.items()}
+        plain = cells.pop(None, None)
+        if not (first := next(filter(None, cells.values()), None)):
+            return (plain,) if plain else ()
+        items: list[nodes.Expr] = []
+        for period, name in enumerate(self._periods):
+            item = cells.get(period) or plain
+            if not item and meaning.role is Role.FIELD and meaning.key in RANGES and period in cells:
+                item = nodes.Between(None, None, first.span)
+            if not item:
+                columns = [*formulas[period].columns.values()] if period in formulas else []
+                span = self._grid.span(row, columns[0]) if columns else self._header_of(meaning)
+                hint = "Give it a value in every period, or add a plain column for the periods without one."
+                self._reader.findings.error(
+                    Code.LIST_LENGTH, span, f"`{meaning.key}` has no value for `{name}`", hint
+                )
+            items.append(item or nodes.Invalid(first.span))
+        flawed = (item for item in items if isinstance(item, nodes.Invalid | nodes.Unreadable))
+        return (next(flawed, nodes.Listed(tuple(items), first.span)),)
+
+    def _header_of(self, meaning: Meaning) -> Span:
+        return next(iter(self._layout.formulas[meaning].values())).expr.span
+
+    def _items(self, values: Values) -> Iterator[nodes.Item]:
+        scores, ageing, storage = list[nodes.Score](), list[nodes.Score](), list[nodes.Item]()
+        [product] = values.pop(Meaning(Role.PRODUCT), (None,))
+
+        def beside(meaning: Meaning, role: Role) -> nodes.Expr | None:
+            return values.get(meaning._replace(role=role), (None,))[0]
+
+        def suffixes(meaning: Meaning, *roles: Role) -> tuple[nodes.Suffix, ...]:
+            found = ((role.name.lower(), beside(meaning, role)) for role in roles)
+            return tuple(nodes.Suffix(nodes.Name(word, value.span), value) for word, value in found if value)
+
+        for meaning, found in values.items():
+            role, value, span = meaning.role, found[0], found[0].span
+            key = nodes.Name(meaning.key, span)
+            scope = (
+                nodes.Scope(nodes.Name(meaning.scope, self._header_of(meaning))) if meaning.scope else None
+            )
+            if role is Role.SCORE:
+                scores.append(nodes.Score(key, value, suffixes(meaning, Role.SD)))
+            elif role is Role.AGEING:
+                ageing.append(nodes.Score(key, value))
+            elif role in (Role.FROM, Role.BEYOND):
+                threshold = nodes.Number(float(meaning.threshold), False, self._header_of(meaning))
+                yield nodes.Field(
+                    key, found, None, span, (nodes.Suffix(nodes.Name(role.name.lower(), span), threshold),)
+                )
+            elif role in (Role.SD, Role.TOLERANCE, Role.WITHIN):
+                owners = (Role.SCORE,) if role is Role.SD else (Role.FIELD, Role.LEAST, Role.MOST)
+                if not any(beside(meaning, owner) for owner in owners) and value[:1] != (0,):
+                    message, hint = f"`{meaning}` has no `{meaning.key}` beside it", "Give both in one table."
+                    self._reader.findings.error(Code.TABLE_SHAPE, span, message, hint)
+            elif role is Role.STORAGE:
+                storage.append(nodes.Field(key, found, None, span))
+            elif role is Role.FIELD:
+                yield nodes.Field(key, found, scope, span, suffixes(meaning, Role.TOLERANCE, Role.WITHIN))
+            elif role is Role.TARGET:
+                yield nodes.Target(
+                    key._replace(text="target"), key, value, beside(meaning, Role.WEIGHT), span
+                )
+            elif role in _LIMITS:
+                sense = ">=" if role is Role.MINIMUM else "<="
+                sure = beside(meaning, Role.CONFIDENCE)
+                more = (nodes.Suffix(nodes.Name("with", sure.span), sure),) if sure else ()
+                yield nodes.Limit(key._replace(text="limit"), None, False, (key, value), (sense,), span, more)
+            elif role is Role.CONFIDENCE:
+                if all(meaning._replace(role=end) not in self._layout.formulas for end in _LIMITS):
+                    message = f"`{meaning}` has no minimum or maximum beside it"
+                    self._reader.findings.error(Code.TABLE_SHAPE, span, message, "Give both in one table.")
+            elif role is Role.MOST or (role is Role.LEAST and not beside(meaning, Role.MOST)):
+                ends = nodes.Between(beside(meaning, Role.LEAST), beside(meaning, Role.MOST), span)
+                yield nodes.Field(key, (ends,), scope, span, suffixes(meaning, Role.TOLERANCE, Role.WITHIN))
+        if scores and not isinstance(product, nodes.Invalid):
+            scope = nodes.Scope(product) if isinstance(product, nodes.Name) else None
+            yield nodes.Scores(scores[0].quality._replace(text="scores"), scope, tuple(scores))
+        if ageing:
+            storage.append(nodes.Scores(ageing[0].quality._replace(text="ageing"), None, tuple(ageing)))
+        if storage:
+            yield nodes.Storage(storage[0].key._replace(text="storage"), tuple(storage))
