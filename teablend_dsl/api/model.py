@@ -23,7 +23,7 @@ from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
 
 if TYPE_CHECKING:
-    from teablend_dsl.api.planner import Session
+    from teablend_dsl.api.planner import Planner
     from teablend_dsl.plant.readings import TableReading
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
@@ -87,7 +87,7 @@ class Model:
                 raise ModelError(checked.diagnostics)
             self._plant = checked.plant
             try:
-                self._crisp = formulate(self._plant)
+                self._compiled = formulate(self._plant)
             except ModelError as error:
                 raise ModelError([*self._plant.warnings, *error.diagnostics]) from None
 
@@ -103,11 +103,11 @@ class Model:
     @property
     def relaxations(self) -> tuple[Diagnostic, ...]:
         """A note for each thing that a plain LP file leaves out."""
-        program, is_ratio = self._crisp.program, self._crisp.denominator is not None
+        program, is_ratio = self._compiled.program, self._compiled.denominator is not None
         exact = "The `.exact.lp` file beside each has it, for a solver such as SCIP or Gurobi."
         left_out = (
             (program.pools, "that a shared mix has one recipe", exact),
-            (program.spreads, "the safety margin of each confidence", exact),
+            (program.cones, "the safety margin of each confidence", exact),
             (is_ratio, "the denominator of the objective", "Use `solve` for the best ratio."),
         )
         return tuple(
@@ -147,23 +147,23 @@ class Model:
         """
         refuse_unknown(options, Options)
         request, notes = read_request(self._plant, options)
-        session, clock = self._session(options), clock_for(options)
+        planner, clock = self._planner(options), clock_for(options)
         try:
-            return session.solve(request, clock, explain, notes)
+            return planner.solve(request, clock, explain, notes)
         except NoPlanError as failure:
             if closest and failure.status == "infeasible":
-                session.add_closest(failure, self._path.stem, clock)
+                planner.add_closest(failure, self._path.stem, clock)
             raise
 
     def frontier(self, *, points: int | None = None, **effort: Unpack[Effort]) -> Frontier:
         """The efficient plans: `points` of them at most."""
         refuse_unknown(effort, Effort)
-        return self._session(effort).frontier(points, clock_for(effort))
+        return self._planner(effort).frontier(points, clock_for(effort))
 
     def compare(self, *, method: str | None = None, **effort: Unpack[Effort]) -> Comparison:
         """The distinct plans that each method, or just `method`, reaches over a grid of its settings."""
         refuse_unknown(effort, Effort)
-        return self._session(effort).compare(method, clock_for(effort))
+        return self._planner(effort).compare(method, clock_for(effort))
 
     def sweep(
         self,
@@ -194,10 +194,10 @@ class Model:
             [*self.warnings, *notes],
         )
 
-    def _session(self, effort: Effort) -> Session:
-        from teablend_dsl.api.planner import Session
+    def _planner(self, effort: Effort) -> Planner:
+        from teablend_dsl.api.planner import Planner
 
-        return Session(self._crisp, self._path.stem, effort, self._edited)
+        return Planner(self._compiled, self._path.stem, effort, self._edited)
 
     def _edited(self, edit: Edit) -> Plant:
         checked = check_files(self._path, self._texts, self._lets, self._without, self._tables, edit)
@@ -206,14 +206,14 @@ class Model:
         return checked.plant
 
     def _crisp_file(self, objective: str) -> LpFile:
-        goal = self._crisp.goals[self.objectives.index(objective_named(self._plant, objective))]
-        return LpFile(self._crisp, self._crisp.program, goal)
+        goal = self._compiled.goals[self.objectives.index(objective_named(self._plant, objective))]
+        return LpFile(self._compiled, self._compiled.program, goal)
 
     def _fuzzy_file(self, options: Options) -> LpFile:
         refuse_unknown(options, Options)
-        request, session = read_request(self._plant, options)[0], self._session(options)
-        session.require_trade_off("compile")
-        return session.fuzzy_file(request, clock_for(options))
+        request, planner = read_request(self._plant, options)[0], self._planner(options)
+        planner.require_trade_off("compile")
+        return planner.fuzzy_file(request, clock_for(options))
 
     def _files(self, options: Options) -> Iterator[tuple[str, LpFile]]:
         lead = read_request(self._plant, options)[0].lead

@@ -12,9 +12,9 @@ from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.alternatives import with_alternatives
 from teablend_dsl.explain.trials import Edited
-from teablend_dsl.formulation.compiled import Crisp, formulate
+from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.lp.writer import LpFile
-from teablend_dsl.methods.choice import Chooser
+from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.explanation import Explanation, Repair
@@ -28,12 +28,12 @@ Result = TypeVar("Result", bound=Document)
 _UNROUNDED_SECONDS = 10.0
 
 
-class Session:
-    def __init__(self, crisp: Crisp, stem: str, effort: Effort, edited: Edited | None) -> None:
+class Planner:
+    def __init__(self, compiled: CompiledModel, stem: str, effort: Effort, edited: Edited | None) -> None:
         """Without `edited`, the lack of a plan is not explained, and no tie is looked for."""
         keep = effort.get("keep_lp")
-        self.problem = Problem(crisp, stem, None if keep is None else Path(keep))
-        self.plant, self.chooser, self._edited = crisp.plant, Chooser(self.problem), edited
+        self.problem = Problem(compiled, stem, None if keep is None else Path(keep))
+        self.plant, self.trade_offs, self._edited = compiled.plant, TradeOffSolver(self.problem), edited
 
     def solve(
         self, request: Request, clock: Clock, explain: bool = False, notes: Sequence[Diagnostic] = ()
@@ -41,11 +41,13 @@ class Session:
         def work() -> Plan:
             try:
                 # A search would use up a time limit, and leave nothing to explain it with.
-                is_shared = explain and self.problem.crisp.program.needs_search
-                plan, solution = self.chooser.choose(request, clock.share(0.7).firm() if is_shared else clock)
+                is_shared = explain and self.problem.compiled.program.needs_search
+                plan, solution = self.trade_offs.choose(
+                    request, clock.share(0.7).as_hard_limit() if is_shared else clock
+                )
             except KeyboardInterrupt:
                 clock.interrupted.set()
-                if not (so_far := self.chooser.best_so_far(request, clock)):
+                if not (so_far := self.trade_offs.best_so_far(request, clock)):
                     raise
                 plan, solution = so_far
             if self._edited:
@@ -64,9 +66,13 @@ class Session:
             # With its steps fixed, a recipe could not move at all, and nothing would have a slope.
             problem = Problem(formulate(self.plant.without_steps()), "unrounded")
             with suppress(UnsolvedError):
-                step = clock.share(0.3, _UNROUNDED_SECONDS).firm() if problem.crisp.program.pools else clock
+                step = (
+                    clock.share(0.3, _UNROUNDED_SECONDS).as_hard_limit()
+                    if problem.compiled.program.pools
+                    else clock
+                )
                 return explain_plan(
-                    problem, Chooser(problem).choose(request, step).solution, request, clock, True
+                    problem, TradeOffSolver(problem).choose(request, step).solution, request, clock, True
                 )
         return explain_plan(self.problem, solution, request, clock)
 
@@ -86,22 +92,22 @@ class Session:
 
         if points is not None and points < 2:
             raise SettingError(f"a frontier needs 2 points at least, not {points}", "Raise `--points`.")
-        return self._guarded(lambda: trace(self.chooser.payoff, points, clock), clock)
+        return self._guarded(lambda: trace(self.trade_offs.payoff, points, clock), clock)
 
     def compare(self, method: str | None, clock: Clock) -> Comparison:
         from teablend_dsl.methods.compare import compare
 
         self.require_trade_off("compare")
         methods = [TradeOff().changed(0, method).method] if method else list(METHODS)
-        return self._guarded(lambda: compare(self.chooser, methods, clock), clock)
+        return self._guarded(lambda: compare(self.trade_offs, methods, clock), clock)
 
     def fuzzy_file(self, request: Request, clock: Clock) -> LpFile:
         with self.explaining_failure(clock):
-            ideals = self.chooser.payoff.ideals(clock)
+            ideals = self.trade_offs.payoff.ideals(clock)
             # A file would carry no word that its best and worst values are only the best found in time.
-            if not self.chooser.payoff.proved and not clock.left:
+            if not self.trade_offs.payoff.proved and not clock.left:
                 raise UnsolvedError("stopped")
-        return self.chooser.fuzzy_file(self.chooser.without_idle_floor(request, clock), ideals)
+        return self.trade_offs.fuzzy_file(self.trade_offs.without_idle_floor(request, clock), ideals)
 
     def require_trade_off(self, verb: str) -> None:
         if len(self.plant.objectives) < 2:
@@ -138,7 +144,7 @@ class Session:
         try:
             yield
         except SolverError:
-            if self._edited and self.problem.crisp.flows.sizes.has_faint_floor:
+            if self._edited and self.problem.compiled.flows.sizes.has_faint_floor:
                 raise UnsolvedError("infeasible") from None
             raise
 

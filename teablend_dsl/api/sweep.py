@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.options import Options, clock_for, read_request
-from teablend_dsl.api.planner import Session
+from teablend_dsl.api.planner import Planner
 from teablend_dsl.api.workers import in_processes
 from teablend_dsl.checker.check import check_files
 from teablend_dsl.checker.inputs.overrides import Override
@@ -98,10 +98,10 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, flo
             checked = check_files(job.path, job.texts, lets, job.without, job.tables)
             if not checked.plant:
                 raise ModelError(checked.diagnostics)
-            crisp = formulate(checked.plant)
-        session = Session(crisp, job.path.stem, effort, None)
-        clock = session.problem.step_clock(clock_for(effort), part)
-        plan = session.solve(read_request(crisp.plant, options)[0], clock)
+            compiled = formulate(checked.plant)
+        planner = Planner(compiled, job.path.stem, effort, None)
+        clock = planner.problem.step_clock(clock_for(effort), part)
+        plan = planner.solve(read_request(compiled.plant, options)[0], clock)
     except OutOfTimeError:
         return _row(value, "stopped", None, (stopped,))
     except (ModelError, NoPlanError) as error:

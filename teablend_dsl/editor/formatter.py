@@ -149,7 +149,7 @@ class _Printer:
                 self._lines[-1] += self._space(item, index)
             depth += kind in _OPENERS
             if isinstance(part, nodes.Word):
-                self._lines[-1] += self._spelt(part)
+                self._lines[-1] += self._as_printed(part)
             else:
                 self._braces(part, self._flat(item[index + 1 :]), indent)
 
@@ -170,13 +170,13 @@ class _Printer:
         for index, part in enumerate(item):
             text += self._space(item, index) if index else ""
             if isinstance(part, nodes.Word):
-                text += self._spelt(part)
+                text += self._as_printed(part)
             else:
                 inside = ", ".join(self._flat(each) or "" for each in part.items)
                 text += f"{{ {inside} }}" if inside else "{ }"
         return text
 
-    def _spelt(self, word: nodes.Word) -> str:
+    def _as_printed(self, word: nodes.Word) -> str:
         text = self._text[word.start : word.end]
         return " ".join(text.split()) if word.kind == "COLUMN" else text
 
@@ -186,7 +186,10 @@ class _Printer:
             return " "
         if right.kind == "UNIT" and right.rule == "number":
             return " " if left.end < right.start else ""
-        if "DOTS" in (left.kind, right.kind) and "..." in self._spelt(left)[-2:] + self._spelt(right)[:2]:
+        if (
+            "DOTS" in (left.kind, right.kind)
+            and "..." in self._as_printed(left)[-2:] + self._as_printed(right)[:2]
+        ):
             return " "
         is_tight = (
             left.kind in _OPENERS
@@ -204,6 +207,6 @@ class _Printer:
         stroke, *unit = item[index : index + 2]
         return (
             isinstance(stroke, nodes.Word)
-            and self._spelt(stroke) == "/"
+            and self._as_printed(stroke) == "/"
             and any(unit_named(self._text[each.start : each.end]) for each in unit)
         )

@@ -21,7 +21,7 @@ _MOST_FOR_TIES = 200_000
 
 def with_alternatives(problem: Problem, outcome: Outcome, clock: Clock) -> Plan:
     plan, solution = outcome
-    clock = clock.share(0.5, _SECONDS).firm().watching(None)
+    clock = clock.share(0.5, _SECONDS).as_hard_limit().watching(None)
     return replace(
         plan,
         tied=_is_tied(problem, solution, clock) if plan.status == "optimal" else None,
@@ -31,7 +31,7 @@ def with_alternatives(problem: Problem, outcome: Outcome, clock: Clock) -> Plan:
 
 
 def _is_tied(problem: Problem, solution: Solution, clock: Clock) -> bool | None:
-    face, columns = solution.face, problem.crisp.program.columns
+    face, columns = solution.face, problem.compiled.program.columns
     if not face or len(face.values) > _MOST_FOR_TIES:
         return None
     # A source's flows in regular time and in overtime are one ingredient.
@@ -49,12 +49,12 @@ def _is_tied(problem: Problem, solution: Solution, clock: Clock) -> bool | None:
             return True
         if not other.exists:
             return None
-    return None if problem.crisp.program.needs_search else False
+    return None if problem.compiled.program.needs_search else False
 
 
 def _cost_of(rule: Rule, problem: Problem, outcome: Outcome, clock: Clock) -> float | None:
     """What the objective that counts money would gain without this rule, with the others kept."""
-    program, matrix, goals = problem.crisp.program, problem.matrix, problem.plant.objectives
+    program, matrix, goals = problem.compiled.program, problem.matrix, problem.plant.objectives
     rows = np.array(
         [i for i, row in enumerate(program.rows) if row.statement and row.statement.kind is rule], np.int64
     )
@@ -76,7 +76,7 @@ def _cost_of(rule: Rule, problem: Problem, outcome: Outcome, clock: Clock) -> fl
     try:
         found = (
             best_ratio(problem, free, clock)
-            if problem.crisp.denominator
+            if problem.compiled.denominator
             else solve(free, problem.costs[index], clock)
         )
     except (ModelError, SolverError, UnsolvedError):

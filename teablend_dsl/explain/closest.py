@@ -11,7 +11,7 @@ import numpy as np
 
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.formulation.algebra.program import Drift, Rule
+from teablend_dsl.formulation.algebra.program import RowDerivative, Rule
 from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.goals.limits import NORMAL
@@ -23,7 +23,7 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.audit.bounds import bounded_amounts
 from teablend_dsl.results.audit.faults import TOLERANCE, check_of, fault
 from teablend_dsl.results.audit.ledger import Ledger
-from teablend_dsl.results.audit.measuring import Meter
+from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.limit_values import limit_value
 from teablend_dsl.results.plan import Closest, LimitValue, Miss
 from teablend_dsl.results.planning import lay_out
@@ -39,15 +39,18 @@ def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
     clock.say("Looking for the closest plan")
     problem = Problem(formulate(plant, Purpose.DIAGNOSIS), stem)
     problem.load(clock)
-    matrix, program = problem.matrix, problem.crisp.program
+    matrix, program = problem.matrix, problem.compiled.program
     sides = [
-        (drift, way)
-        for drift in program.drifts
-        if drift.statement.kind is Rule.LIMIT
+        (derivative, way)
+        for derivative in program.derivatives
+        if derivative.statement.kind is Rule.LIMIT
         for way, sense in ((1.0, "<="), (-1.0, ">="))
-        if drift.statement.sense != sense
+        if derivative.statement.sense != sense
     ]
-    rows, ways = np.array([drift.row for drift, _ in sides], np.int64), np.array([way for _, way in sides])
+    rows, ways = (
+        np.array([derivative.row for derivative, _ in sides], np.int64),
+        np.array([way for _, way in sides]),
+    )
     units, found = _units(sides, matrix.sizes, np.ones(len(sides))), Solution("stopped")
     for _ in range(_ROUNDS):
         elastic = matrix.with_columns(units).with_entries(rows, matrix.width + np.arange(len(rows)), ways)
@@ -55,7 +58,7 @@ def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
             np.append(np.zeros(matrix.width), 1 / units),
             *(padded(each, elastic.width) for each in problem.costs),
         ]
-        found = solve_in_order(elastic, costs[:1] if problem.crisp.denominator else costs, clock)
+        found = solve_in_order(elastic, costs[:1] if problem.compiled.denominator else costs, clock)
         if found.status == "unbounded":
             found = solve_in_order(elastic, costs[:1], clock)
         if not found.exists:
@@ -63,21 +66,21 @@ def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
         before, units = units, _units(sides, found.values, units)
         if np.allclose(units, before, rtol=1e-6):
             break
-    meter = Meter(Ledger(plant, decisions(problem.crisp, found.values)))
-    if broken := [text for check in bounded_amounts(meter.ledger) if (text := fault(check, plant))]:
+    evaluator = Evaluator(Ledger(plant, decisions(problem.compiled, found.values)))
+    if broken := [text for check in bounded_amounts(evaluator.ledger) if (text := fault(check, plant))]:
         raise SolverError(f"its closest plan fails the audit: {listing(broken, most=3)}")
     # A limit that is missed has used up its tolerance too. That is one shortfall, and not two.
-    within_tolerances = Meter(meter.ledger)
+    within_tolerances = Evaluator(evaluator.ledger)
     within_tolerances.tolerances = [
-        each for each in meter.tolerances if each.part.value <= 1 + 10 * TOLERANCE
+        each for each in evaluator.tolerances if each.part.value <= 1 + 10 * TOLERANCE
     ]
     misses = tuple(
-        _miss(limit_value(within_tolerances if _is_on_stretch(limit) else meter, reading))
+        _miss(limit_value(within_tolerances if _is_on_stretch(limit) else evaluator, reading))
         for limit in plant.limits
-        for reading in (within_tolerances if _is_on_stretch(limit) else meter).readings(limit)
+        for reading in (within_tolerances if _is_on_stretch(limit) else evaluator).readings(limit)
         if fault(check_of(reading), plant)
     )
-    plan = lay_out(meter, (), {}, False, np.inf, problem.baseline.beside(meter.ledger, clock))
+    plan = lay_out(evaluator, (), {}, False, np.inf, problem.baseline.beside(evaluator.ledger, clock))
     met = {each.span for each in plant.limits if _is_on_stretch(each)} - {each.limit.span for each in misses}
     limits = tuple(each for each in plan.limits if each.span not in met)
     return Closest(
@@ -89,13 +92,13 @@ def _is_on_stretch(limit: Limit) -> bool:
     return any(measure.kind is MeasureKind.STRETCH for measure in limit.measures())
 
 
-def _units(sides: list[tuple[Drift, float]], values: Floats, otherwise: Floats) -> Floats:
+def _units(sides: list[tuple[RowDerivative, float]], values: Floats, otherwise: Floats) -> Floats:
     """For each row, the amount that is a miss of the whole of its number."""
     units = []
-    for drift, _ in sides:
-        number, curve = drift.statement.values[drift.period or 0], drift.statement.curve
+    for derivative, _ in sides:
+        number, curve = derivative.statement.values[derivative.period or 0], derivative.statement.curve
         units.append(
-            abs(drift.change.at(values)) * (abs(number) or 1.0) * (curve.slope(number) if curve else 1.0)
+            abs(derivative.change.at(values)) * (abs(number) or 1.0) * (curve.slope(number) if curve else 1.0)
         )
     return np.where(np.array(units) > 0, units, otherwise)
 

@@ -28,9 +28,9 @@ Item = TypeVar("Item", bound=Hashable)
 
 def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
     clock.say("There is no plan. Looking for the cause")
-    whole = clock.share(1.0, SECONDS).firm()
-    trials = Trials(problem, edited, whole.share(0.6).firm())
-    rows = trials.crisp.program.rows
+    whole = clock.share(1.0, SECONDS).as_hard_limit()
+    trials = Trials(problem, edited, whole.share(0.6).as_hard_limit())
+    rows = trials.compiled.program.rows
     statements, needed, minimal = list(trials.rows), list[int](), False
     try:
         matrix, suspects = _suspects(trials)
@@ -74,7 +74,7 @@ def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
         )
         for each in statements
     }
-    wording = Wording(problem.crisp, periods)
+    wording = Wording(problem.compiled, periods)
     trials.spend(whole)
     repairs: dict[Statement, Repair | None] = {}
     try:
@@ -103,7 +103,7 @@ def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
 
 def _lots_do_not_add_up(trials: Trials) -> Conflict | None:
     """Where many lots are to blame, a smallest set takes long to find, and says no more than this."""
-    plant = trials.crisp.plant
+    plant = trials.compiled.plant
     exact = [each for each in plant.sources.values() if each.lot and not (each.surplus or each.storage)]
     if len(exact) <= _FEW_LOTS:
         return None

@@ -21,7 +21,7 @@ _ROUNDS = 20
 class EntryPrices:
     def __init__(self, matrix: Matrix, cost: Floats, plan: Floats, clock: Clock) -> None:
         self._matrix, self._cost, self._plan = matrix, cost, Solution("feasible", plan)
-        self._clock = clock.share(0.5, SECONDS).firm()
+        self._clock = clock.share(0.5, SECONDS).as_hard_limit()
 
     def least_move(self, amount: Linear, enough: float) -> float | None:
         """`enough` is a cut that is known to raise `amount`, or infinite. None if the time is too short."""

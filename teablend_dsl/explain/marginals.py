@@ -14,12 +14,12 @@ import numpy as np
 
 from teablend_dsl.diagnostics import ModelError
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.explain.drifts import by_statement, moved
+from teablend_dsl.explain.derivatives import by_statement, moved
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.sentences import subject
 from teablend_dsl.formulation.algebra.arrays import Floats, sums
 from teablend_dsl.formulation.algebra.linear import Linear
-from teablend_dsl.formulation.algebra.program import Drift, Rule, Statement
+from teablend_dsl.formulation.algebra.program import RowDerivative, Rule, Statement
 from teablend_dsl.methods.problem import UnsolvedError
 from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.plant.forms import DEVIATIONS
@@ -58,38 +58,40 @@ class Marginals:
                 statement = Statement(
                     Rule.BOUND, goal.name, bound.sense, goal.span, (bound.value,), listed=False
                 )
-                drifts = [Drift(statement, None, row, Linear(constant=-goal.sign))]
-                yield self._marginal(statement, f"bound on {goal.name}", drifts)
-        for statement, all_drifts in by_statement(self._problem.crisp.program).items():
+                derivatives = [RowDerivative(statement, None, row, Linear(constant=-goal.sign))]
+                yield self._marginal(statement, f"bound on {goal.name}", derivatives)
+        for statement, all_derivatives in by_statement(self._problem.compiled.program).items():
             self._clock.say(f"Explaining the {subject(statement)}")
-            by_period: dict[int | None, list[Drift]] = {}
-            for drift in all_drifts if statement.kind is not Rule.LOT else ():
-                by_period.setdefault(drift.period, []).append(drift)
-            for drifts in by_period.values():
-                if self._binds(statement, drifts):
-                    yield self._marginal(statement, subject(statement), drifts)
+            by_period: dict[int | None, list[RowDerivative]] = {}
+            for derivative in all_derivatives if statement.kind is not Rule.LOT else ():
+                by_period.setdefault(derivative.period, []).append(derivative)
+            for derivatives in by_period.values():
+                if self._binds(statement, derivatives):
+                    yield self._marginal(statement, subject(statement), derivatives)
 
-    def _binds(self, statement: Statement, drifts: Sequence[Drift]) -> bool:
-        if statement.kind is Rule.DEMAND and not statement.values[drifts[0].period or 0]:
+    def _binds(self, statement: Statement, derivatives: Sequence[RowDerivative]) -> bool:
+        if statement.kind is Rule.DEMAND and not statement.values[derivatives[0].period or 0]:
             return False  # its targets have no rows while none is made, so a slope would mislead
-        rows, has_no_row = self._problem.crisp.program.rows, (Rule.WITHIN, Rule.CONFIDENCE, Rule.STREAM)
+        rows, has_no_row = self._problem.compiled.program.rows, (Rule.WITHIN, Rule.CONFIDENCE, Rule.STREAM)
         return any(
-            self._cone.binding[drift.row]
-            and self._is_continuous[drift.row]
-            and drift.change.at(self._at.values)
-            for drift in drifts
-            if statement.kind in has_no_row or rows[drift.row].statement == statement
+            self._cone.binding[derivative.row]
+            and self._is_continuous[derivative.row]
+            and derivative.change.at(self._at.values)
+            for derivative in derivatives
+            if statement.kind in has_no_row or rows[derivative.row].statement == statement
         )
 
-    def _gains(self, drifts: Sequence[Drift]) -> Floats:
+    def _gains(self, derivatives: Sequence[RowDerivative]) -> Floats:
         gains = np.zeros(self._at.linear.height)
-        for drift in drifts:
-            curve, value = drift.statement.curve, drift.statement.values[drift.period or 0]
-            gains[drift.row] += drift.change.at(self._at.values) * (curve.slope(value) if curve else 1.0)
+        for derivative in derivatives:
+            curve, value = derivative.statement.curve, derivative.statement.values[derivative.period or 0]
+            gains[derivative.row] += derivative.change.at(self._at.values) * (
+                curve.slope(value) if curve else 1.0
+            )
         return gains
 
-    def _marginal(self, statement: Statement, what: str, drifts: Sequence[Drift]) -> Marginal:
-        period, limit, gains = drifts[0].period, statement.limit, self._gains(drifts)
+    def _marginal(self, statement: Statement, what: str, derivatives: Sequence[RowDerivative]) -> Marginal:
+        period, limit, gains = derivatives[0].period, statement.limit, self._gains(derivatives)
         notation, to_written = Notation(percent=statement.kind is Rule.CONFIDENCE), 1.0
         if limit and statement.kind is Rule.LIMIT:
             notation, to_written = self._plant.notation(limit), limit.to_written
@@ -97,10 +99,12 @@ class Marginals:
         slopes, known = list[Slope | None](), list[bool]()
         for way in (1.0, -1.0):
             room = value if way < 0 and statement.kind not in (Rule.LIMIT, Rule.BOUND) else math.inf
-            move = self._move(drifts, gains, way, room, abs(value) or 1.0) if room else None
+            move = self._move(derivatives, gains, way, room, abs(value) or 1.0) if room else None
             change = self._at.goal.sign * way * step / to_written * move.slope + 0.0 if move else 0.0
             slopes.append(move and Slope(change, (value + way * move.reach) * to_written))
-            known.append(move is not None or not room or self._has_no_plan(drifts, way * (abs(value) or 1.0)))
+            known.append(
+                move is not None or not room or self._has_no_plan(derivatives, way * (abs(value) or 1.0))
+            )
         up, down = slopes
         return Marginal(
             statement.kind,
@@ -113,7 +117,7 @@ class Marginals:
             up,
             down,
             one_sided=not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6)),
-            curved=self._is_curved(drifts),
+            curved=self._is_curved(derivatives),
             span=statement.span,
             up_known=known[0],
             down_known=known[1],
@@ -122,52 +126,52 @@ class Marginals:
         )
 
     def _move(
-        self, drifts: Sequence[Drift], gains: Floats, way: float, room: float, size: float
+        self, derivatives: Sequence[RowDerivative], gains: Floats, way: float, room: float, size: float
     ) -> Move | None:
         found = self._cone.shift(way * gains)
-        if conic_guide.pays(self._at.convex):
+        if conic_guide.applies_to(self._at.convex):
             return found and Move(found.slope, 0.0)  # each range would take several whole solves
-        if found and self._at.convex.spreads:
+        if found and self._at.convex.cones:
             found = Move(found.slope, min(room, size / 50))
-            return self._confirmed(found, drifts, way, size) or Move(found.slope, 0.0)
+            return self._confirmed(found, derivatives, way, size) or Move(found.slope, 0.0)
         move = found and Move(found.slope, min(room, self._furthest(found, way * gains)))
-        if not self._is_curved(drifts):
+        if not self._is_curved(derivatives):
             return move
-        if confirmed := move and self._confirmed(move, drifts, way, size):
+        if confirmed := move and self._confirmed(move, derivatives, way, size):
             return confirmed
         # Another of the tied plans follows this change better, so the slope is measured by solving again.
         change = _NUDGE * size
-        cost = self._least_cost(drifts, way * change)
+        cost = self._least_cost(derivatives, way * change)
         if cost is None:
             return None
         slope = float(f"{(cost - self._at.cost @ self._at.values) / change:.5g}")
-        return self._confirmed(Move(slope, room), drifts, way, size)
+        return self._confirmed(Move(slope, room), derivatives, way, size)
 
-    def _least_cost(self, drifts: Sequence[Drift], change: float) -> float | None:
+    def _least_cost(self, derivatives: Sequence[RowDerivative], change: float) -> float | None:
         """With one number moved. None if there is no plan."""
-        at, matrix = self._at, moved(self._at.convex, drifts, {drifts[0].period: change})
+        at, matrix = self._at, moved(self._at.convex, derivatives, {derivatives[0].period: change})
         if at.ratio is not None:
             with suppress(ModelError, UnsolvedError):
                 if (found := best_ratio(self._problem, matrix, self._clock)).exists:
                     return at.goal.sign * self._problem.values(found)[0] - at.ratio
             return None
-        if not matrix.spreads:
+        if not matrix.cones:
             return at.warm_start.least(matrix)
         found = solve(matrix, at.cost[: matrix.width], self._clock)
         if found.status == "stopped":
             raise OutOfTimeError
         return float(at.cost[: matrix.width] @ found.values) if found.exists else None
 
-    def _has_no_plan(self, drifts: Sequence[Drift], size: float) -> bool:
+    def _has_no_plan(self, derivatives: Sequence[RowDerivative], size: float) -> bool:
         """Whether it is sure that a small change has none, whatever the choices and the shared recipes."""
-        whole, is_searched = self._at.whole, self._problem.crisp.program.needs_search
-        if not is_searched and not self._is_curved(drifts):
+        whole, is_searched = self._at.whole, self._problem.compiled.program.needs_search
+        if not is_searched and not self._is_curved(derivatives):
             return True
-        if (is_searched and len(whole.values) > _SMALL) or conic_guide.pays(self._at.convex):
+        if (is_searched and len(whole.values) > _SMALL) or conic_guide.applies_to(self._at.convex):
             return False
-        big_m_rows = np.array([*self._problem.crisp.switch_rows], np.int64)
+        big_m_rows = np.array([*self._problem.compiled.big_m_rows], np.int64)
         relaxed = whole.relaxed().without_rows(big_m_rows)._replace(pools=())
-        changed = moved(relaxed, drifts, {drifts[0].period: _NUDGE * size})
+        changed = moved(relaxed, derivatives, {derivatives[0].period: _NUDGE * size})
         return attempt(solve, changed, np.zeros(changed.width), self._clock).status == "infeasible"
 
     def _furthest(self, move: Move, gains: Floats) -> float:
@@ -175,7 +179,7 @@ class Marginals:
         matrix, cost, rows = self._at.linear, self._at.cost, np.flatnonzero(gains)
         if math.isinf(move.reach) or len(matrix.values) > _SMALL:
             return move.reach
-        size = max(move.reach, self._problem.crisp.flows.usual_amount / float(np.abs(gains).max()))
+        size = max(move.reach, self._problem.compiled.flows.usual_amount / float(np.abs(gains).max()))
         wider = matrix.with_columns(np.array([size])).with_entries(
             rows, np.full(len(rows), matrix.width), gains[rows]
         )
@@ -183,28 +187,31 @@ class Marginals:
         found = attempt(solve, wider, np.append(np.zeros(matrix.width), -1.0), self._clock)
         return math.inf if found.status == "unbounded" else max(move.reach, *found.values[-1:].tolist(), 0.0)
 
-    def _is_curved(self, drifts: Sequence[Drift]) -> bool:
+    def _is_curved(self, derivatives: Sequence[RowDerivative]) -> bool:
         """A number that multiplies something which the plan decides has no straight stretch."""
-        labels, rows = self._problem.crisp.program.columns.labels, self._problem.crisp.program.rows
-        if self._at.ratio is not None or self._at.convex.spreads or drifts[0].statement.curve:
+        labels, rows = self._problem.compiled.program.columns.labels, self._problem.compiled.program.rows
+        if self._at.ratio is not None or self._at.convex.cones or derivatives[0].statement.curve:
             return True
         known = {name for name, each in self._plant.products.items() if each.fixed and not each.within}
         return any(
             not self._problem.matrix.integer[column]
             and not (labels[column][0] == "made" and labels[column][1] in known)
-            for drift in drifts
-            if len(drift.change.columns) and (self._targets_matter or rows[drift.row].label[0] != "target")
-            for column in drift.change.columns.tolist()
+            for derivative in derivatives
+            if len(derivative.change.columns)
+            and (self._targets_matter or rows[derivative.row].label[0] != "target")
+            for column in derivative.change.columns.tolist()
         )
 
-    def _confirmed(self, move: Move, drifts: Sequence[Drift], way: float, size: float) -> Move | None:
+    def _confirmed(
+        self, move: Move, derivatives: Sequence[RowDerivative], way: float, size: float
+    ) -> Move | None:
         """Cuts the range to where solving again bears the slope out."""
         at = self._at
         reach, base = min(move.reach, size / 2), float(at.cost @ at.values)
-        rounding = (1e-7 if at.convex.spreads else 1e-10) * float(np.abs(at.cost) @ at.values)
+        rounding = (1e-7 if at.convex.cones else 1e-10) * float(np.abs(at.cost) @ at.values)
 
         def overshoot(change: float) -> float:
-            cost = self._least_cost(drifts, way * change)
+            cost = self._least_cost(derivatives, way * change)
             off = math.inf if cost is None else abs(cost - base - move.slope * change)
             return off / (_CURVE * abs(move.slope * change) + rounding or 1e-12)
 

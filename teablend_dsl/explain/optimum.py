@@ -16,7 +16,7 @@ from teablend_dsl.plant.aims import Objective
 from teablend_dsl.plant.forms import Measure
 from teablend_dsl.plant.tradeoff import Bound, Request
 from teablend_dsl.results.explanation import Assumption
-from teablend_dsl.solver.chance.cuts import Cuts
+from teablend_dsl.solver.chance.cuts import OuterApproximation
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lp import sifting
 from teablend_dsl.solver.lp.warm_start import WarmStart
@@ -48,13 +48,13 @@ class Optimum:
         for bound in request.bounds:
             self._add_bound(bound, others)
         # With its choice at yes, a big-M is only our own estimate, and must not pass for the planner's.
-        chosen = [row for row, column in problem.crisp.switch_rows.items() if self.values[column] > 0.5]
+        chosen = [row for row, column in problem.compiled.big_m_rows.items() if self.values[column] > 0.5]
         fixed = with_recipes_held(self.whole, self.values).fixed(matrix.integer, self.values)
         self.convex = self.linear = fixed.relaxed().without_rows(np.array(chosen, np.int64))
-        self.ratio = self._as_difference() if problem.crisp.denominator else None
-        self.corner = self._linearise_cones() if matrix.spreads else self.values
+        self.ratio = self._as_difference() if problem.compiled.denominator else None
+        self.corner = self._linearise_cones() if matrix.cones else self.values
         """An optimum of `linear`. It is `values`, unless a cone curves there."""
-        self.is_wide = sifting.pays(self.linear) and not matrix.spreads
+        self.is_wide = sifting.applies_to(self.linear) and not matrix.cones
         self.reduced = self.warm_start.reduced if self.is_wide else None
         applying = {
             Assumption.CHOICES: matrix.integer.any(),
@@ -77,15 +77,15 @@ class Optimum:
 
     def _as_difference(self) -> float:
         """At the margin, a ratio moves as numerator - ratio * denominator does, over the denominator."""
-        assert self.problem.crisp.denominator
-        below = self.problem.crisp.denominator.expression.dense(len(self.values))
+        assert self.problem.compiled.denominator
+        below = self.problem.compiled.denominator.expression.dense(len(self.values))
         ratio = float(self.cost @ self.values / (below @ self.values))
         self.cost = (self.cost - ratio * below) / (below @ self.values)
         return ratio
 
     def _linearise_cones(self) -> Floats:
         """Slopes are read from the cuts at the optimum. Their ranges are then borne out by solving again."""
-        cuts = Cuts(self.convex, self.cost)
+        cuts = OuterApproximation(self.convex, self.cost)
         found = cuts.solve(self.clock)
         if not found.exists:
             raise OutOfTimeError

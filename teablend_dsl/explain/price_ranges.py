@@ -64,10 +64,10 @@ def price_ranges(optimum: Optimum) -> Iterator[PriceRange]:
     if why_not_ranged(optimum):
         return
     # On a cone, the recipe moves with every price in it.
-    prices = [each for each in _prices(optimum) if not (optimum.convex.spreads and _is_used(each, optimum))]
+    prices = [each for each in _prices(optimum) if not (optimum.convex.cones and _is_used(each, optimum))]
     gauges = [(each.amount.columns, each.amount.weights) for each in prices]
     cone = TangentCone(optimum.linear, optimum.cost, optimum.corner, gauges, optimum.reduced, optimum.clock)
-    is_searched, doubtful = optimum.problem.crisp.program.needs_search, []
+    is_searched, doubtful = optimum.problem.compiled.program.needs_search, []
     for gauge, price in enumerate(prices):
         optimum.clock.say(f"Ranging the price of {price.source.name}")
         cut, rise = cone.pull(gauge, 1.0), cone.pull(gauge, -1.0) if _is_used(price, optimum) else math.inf
@@ -83,7 +83,7 @@ def _prices(optimum: Optimum) -> Iterator[_Price]:
     for source in plant.sources.values():
         for product in () if source.price_steps or source.is_left_out else (None, *source.price_for):
             for period in plant.periods:
-                amount = optimum.problem.crisp.measures.purchases.priced(source, period, product)
+                amount = optimum.problem.compiled.measures.purchases.priced(source, period, product)
                 if len(amount.columns):
                     yield _Price(source, product, period, amount)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.explain.drifts import moved
+from teablend_dsl.explain.derivatives import moved
 from teablend_dsl.explain.trials import Trials
 from teablend_dsl.formulation.algebra.program import Rule, Statement
 from teablend_dsl.plant.edits import Edit
@@ -55,7 +55,7 @@ def repair(trials: Trials, statement: Statement, blames_steps: bool) -> Mend | N
         tries = [(0.0,) * len(mender.old)]
     is_doubtful = statement.kind is Rule.LOT
     for new in tries:
-        within = _within(trials.crisp.plant, statement, new, blames_steps)
+        within = _within(trials.compiled.plant, statement, new, blames_steps)
         if within and trials.has_plan_after(mender.edit((within,))._replace(is_within=True)):
             return Mend(new, within)
         if mender.works(new):
@@ -101,8 +101,8 @@ def _rounded(old: float, change: float, digits: int, outward: bool) -> float:
 class _Mender:
     def __init__(self, trials: Trials, statement: Statement) -> None:
         self._trials, self._statement, self._rows = trials, statement, trials.rows[statement]
-        self._drifts = trials.drifts.get(statement, [])
-        self._own = [drift for drift in self._drifts if drift.row in self._rows]
+        self._derivatives = trials.derivatives.get(statement, [])
+        self._own = [derivative for derivative in self._derivatives if derivative.row in self._rows]
         self.old = statement.values if statement.listed else statement.values[:1]
 
     def _slot(self, period: int | None) -> int:
@@ -110,7 +110,9 @@ class _Mender:
 
     def changed(self, changes: Changes) -> Matrix:
         return moved(
-            self._trials.matrix, self._drifts, {d.period: changes[self._slot(d.period)] for d in self._drifts}
+            self._trials.matrix,
+            self._derivatives,
+            {d.period: changes[self._slot(d.period)] for d in self._derivatives},
         )
 
     def edit(self, new: Series) -> Edit:
@@ -127,7 +129,7 @@ class _Mender:
         return self._trials.has_plan(self.changed([a - b for a, b in zip(new, self.old, strict=True)]))
 
     def proposals(self) -> Iterator[Series]:
-        if not any(len(drift.change.columns) for drift in self._own):
+        if not any(len(derivative.change.columns) for derivative in self._own):
             for changes in self._elastic():
                 yield from islice(filter(self._works_in_rows, self._roundings(changes)), 2)
         for changes in self._each_way(self._is_eased_enough, _PRECISION):
@@ -143,7 +145,7 @@ class _Mender:
 
     def _roundings(self, changes: Changes) -> Iterator[Series]:
         """The new numbers, in the fewest digits first."""
-        if self._trials.matrix.spreads:
+        if self._trials.matrix.cones:
             # Cuts meet a cone only to a tolerance, so a plan on its very edge is not found every time.
             changes = [change * (1 + 1e-4) for change in changes]
         found = (
@@ -203,13 +205,13 @@ class _Mender:
         size = (
             max(
                 *map(abs, self.old),
-                self._trials.crisp.flows.usual_amount * (self._statement.kind is not Rule.LIMIT),
+                self._trials.compiled.flows.usual_amount * (self._statement.kind is not Rule.LIMIT),
             )
             or 1.0
         )
-        rows = np.array([drift.row for drift in self._own])
-        rises = matrix.width + np.array([self._slot(drift.period) for drift in self._own])
-        gains = np.array([drift.change.constant for drift in self._own])
+        rows = np.array([derivative.row for derivative in self._own])
+        rises = matrix.width + np.array([self._slot(derivative.period) for derivative in self._own])
+        gains = np.array([derivative.change.constant for derivative in self._own])
         elastic = matrix.with_columns(np.full(2 * slots, size))
         elastic = elastic.with_entries(
             np.tile(rows, 2), np.append(rises, rises + slots), np.append(gains, -gains)

@@ -51,7 +51,7 @@ def explain_plan(
     return Explanation(
         optimum.goal.name,
         tuple(goal.name for goal in optimum.held),
-        problem.crisp.program.has_integers,
+        problem.compiled.program.has_integers,
         complete,
         tuple(marginals),
         tuple(prices),
@@ -63,20 +63,20 @@ def explain_plan(
 def _with_movable_numbers(problem: Problem, solution: Solution, clock: Clock) -> tuple[Problem, Solution]:
     """The same plan, in a program whose coefficients rest on a stated number only through its drifts."""
     plant = problem.plant
-    has_change = any(measure.kind is MeasureKind.CHANGE for measure, *_ in plant.pressures())
+    has_change = any(measure.kind is MeasureKind.CHANGE for measure, *_ in plant.measures_in_use())
     has_own_bound = any(
-        each.price_steps or (problem.crisp.switch_rows and (each.storage or each.surplus))
+        each.price_steps or (problem.compiled.big_m_rows and (each.storage or each.surplus))
         for each in plant.sources.values()
     )
     if not (has_change or has_own_bound):
         return problem, solution
     movable = Problem(formulate(plant, Purpose.SLOPES), "slopes")
     movable.load(clock)
-    return movable, Solution(solution.status, movable.crisp.with_derived(solution.values))
+    return movable, Solution(solution.status, movable.compiled.with_derived(solution.values))
 
 
 def _notes(optimum: Optimum, is_unrounded: bool) -> list[str]:
-    program, held = optimum.problem.crisp.program, [goal.name for goal in optimum.held]
+    program, held = optimum.problem.compiled.program, [goal.name for goal in optimum.held]
     applying = {
         "Figures are those of the unrounded recipes.": is_unrounded,
         f"Figures are {optimum.goal.name} with {listing(held)} kept at this plan's level.": held,
@@ -84,8 +84,10 @@ def _notes(optimum: Optimum, is_unrounded: bool) -> list[str]:
         "Prices allow for other choices, as far as a short search can tell.": program.has_integers,
         "The recipes of shared mixes are held as they are in this plan, and others may do better. "
         "Prices allow for other recipes, as far as a short search can tell.": program.pools,
-        "With a limit that has a confidence, the recipe moves with every price in it.": program.spreads,
-        "With so many varying scores, slopes have no ranges. Try `sweep`.": conic_guide.pays(optimum.convex),
+        "With a limit that has a confidence, the recipe moves with every price in it.": program.cones,
+        "With so many varying scores, slopes have no ranges. Try `sweep`.": conic_guide.applies_to(
+            optimum.convex
+        ),
         "A price with steps is not ranged. Try `sweep`.": any(
             each.price_steps for each in optimum.problem.plant.sources.values()
         ),

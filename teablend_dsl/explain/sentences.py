@@ -5,7 +5,7 @@ from typing import assert_never
 
 from teablend_dsl.diagnostics.phrases import SENSES, figure, listing, literal, percent, plural, with_unit
 from teablend_dsl.formulation.algebra.program import Rule, Statement
-from teablend_dsl.formulation.compiled import Crisp
+from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.plant.units import rescaled
 from teablend_dsl.results.explanation import Repair
@@ -91,8 +91,8 @@ def _for_product(statement: Statement) -> str:
 class Wording:
     """Speaks of a conflict. `periods` holds each of its statements, with the periods in which it matters."""
 
-    def __init__(self, crisp: Crisp, periods: Mapping[Statement, Sequence[int]]) -> None:
-        self._crisp, self._plant, self._periods = crisp, crisp.plant, periods
+    def __init__(self, compiled: CompiledModel, periods: Mapping[Statement, Sequence[int]]) -> None:
+        self._compiled, self._plant, self._periods = compiled, compiled.plant, periods
 
     def _number(self, statement: Statement, value: float) -> str:
         if limit := statement.limit:
@@ -143,7 +143,7 @@ class Wording:
 
     def _takes(self, demand: Statement) -> str:
         """What the demand comes to before losses, at the place where the conflict lies."""
-        paths, total = self._crisp.flows.paths[demand.owner], sum(self._values(demand))
+        paths, total = self._compiled.flows.paths[demand.owner], sum(self._values(demand))
         blend = self._plant.blends[demand.owner]
         if blend.storage or any(name not in self._plant.sources for name in blend.ingredients):
             return ""

@@ -24,12 +24,12 @@ def spread_costs(
         for each in marginals
         if each.kind == Rule.CONFIDENCE and (side := each.down or each.up)
     }
-    for statement, period, *_ in problem.crisp.program.drifts if slopes else ():
+    for statement, period, *_ in problem.compiled.program.derivatives if slopes else ():
         slope = slopes.get((statement.span, subject(statement), plant.period_name(period)))
         if slope and statement.limit and statement.kind is Rule.CONFIDENCE:
             chance, periods = statement.values[period or 0], plant.periods if period is None else [period]
             whole = slope / NORMAL.slope(chance) * NORMAL.index(chance)
-            found = spreads_of(statement.limit, periods, problem.crisp.measures.composition)
+            found = spreads_of(statement.limit, periods, problem.compiled.measures.composition)
             squares = [(source, amount.at(solution.values) ** 2) for source, amount in found]
             total, quality = sum(square for _, square in squares), str(statement.limit.measures()[0].subject)
             for source, square in squares if total else ():

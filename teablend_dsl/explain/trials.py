@@ -7,7 +7,7 @@ import numpy as np
 
 from teablend_dsl.diagnostics import ModelError, deadline
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.explain.drifts import by_statement
+from teablend_dsl.explain.derivatives import by_statement
 from teablend_dsl.formulation.algebra.arrays import Mask
 from teablend_dsl.formulation.algebra.program import Statement
 from teablend_dsl.formulation.compiled import formulate
@@ -26,32 +26,32 @@ Edited: TypeAlias = Callable[[Edit], Plant]
 
 class Trials:
     def __init__(self, problem: Problem, edited: Edited, clock: Clock) -> None:
-        self.crisp, self.matrix, self._edited = problem.crisp, problem.matrix, edited
+        self.compiled, self.matrix, self._edited = problem.compiled, problem.matrix, edited
         self.problem, plant = problem, problem.plant
         stores = [each.storage for each in plant.materials.values() if each.storage]
         stores += [each.storage for each in plant.products.values() if each.storage]
-        has_derived_numbers = self.crisp.program.has_integers or any(
+        has_derived_numbers = self.compiled.program.has_integers or any(
             each.current for each in plant.products.values()
         )
-        has_faint_floor = self.crisp.flows.sizes.has_faint_floor
+        has_faint_floor = self.compiled.flows.sizes.has_faint_floor
         if (
             has_derived_numbers
             or has_faint_floor
             or plant.streams
             or any(each.opening or each.life for each in stores)
         ):
-            self.crisp = formulate(plant, Purpose.DIAGNOSIS)
-            self.matrix, _ = problem.read_first(self.crisp, clock.whole())
+            self.compiled = formulate(plant, Purpose.DIAGNOSIS)
+            self.matrix, _ = problem.read_first(self.compiled, clock.whole())
         self.rows: dict[Statement, list[int]] = {}
-        for index, row in enumerate(self.crisp.program.rows):
+        for index, row in enumerate(self.compiled.program.rows):
             if row.statement:
                 self.rows.setdefault(row.statement, []).append(index)
-        self.stated: Mask = np.array([row.statement is not None for row in self.crisp.program.rows])
+        self.stated: Mask = np.array([row.statement is not None for row in self.compiled.program.rows])
         self.matrix = _without_soft_rows(self.matrix, self.stated)
         bounded = np.isfinite(self.matrix.row_lower) | np.isfinite(self.matrix.row_upper)
-        self.drifts = {
-            statement: [drift for drift in drifts if bounded[drift.row]]
-            for statement, drifts in by_statement(self.crisp.program).items()
+        self.derivatives = {
+            statement: [derivative for derivative in derivatives if bounded[derivative.row]]
+            for statement, derivatives in by_statement(self.compiled.program).items()
         }
         self.spend(clock)
 

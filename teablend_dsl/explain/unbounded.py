@@ -57,5 +57,5 @@ def _growing(problem: Problem, rays: Matrix, cost: Floats, clock: Clock) -> list
     ray = solve(rays, cost, clock.with_grace())
     if not ray.exists or cost @ ray.values >= -1e-9 * (np.abs(cost) @ ray.values):
         return []
-    labels = problem.crisp.program.columns.labels
+    labels = problem.compiled.program.columns.labels
     return [labels[column] for column in np.flatnonzero(ray.values > 1e-9 * rays.sizes).tolist()]

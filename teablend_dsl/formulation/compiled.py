@@ -11,13 +11,13 @@ from teablend_dsl.formulation.algebra.program import Goal, Label, Program
 from teablend_dsl.formulation.goals.limits import add_limits
 from teablend_dsl.formulation.goals.measures import Measures
 from teablend_dsl.formulation.network.flows import Flows
-from teablend_dsl.formulation.network.indicators import add_switches
+from teablend_dsl.formulation.network.indicators import add_indicators
 from teablend_dsl.formulation.network.partial import PartialProgram, Purpose
 from teablend_dsl.plant.forms import Form
 from teablend_dsl.plant.plant import Plant
 
 
-class Crisp(NamedTuple):
+class CompiledModel(NamedTuple):
     plant: Plant
     program: Program
     goals: tuple[Goal, ...]
@@ -25,7 +25,7 @@ class Crisp(NamedTuple):
     """Where the objective is a ratio. Its goal is then the numerator."""
     flows: Flows
     measures: Measures
-    switch_rows: dict[int, int]
+    big_m_rows: dict[int, int]
     """For each row that ties an amount to a yes/no column, that column."""
     derived: dict[Label, Linear]
 
@@ -38,7 +38,7 @@ class Crisp(NamedTuple):
         return found
 
 
-def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> Crisp:
+def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> CompiledModel:
     # An overflow shows as an infinite coefficient, which the builder reports.
     with np.errstate(all="ignore"):
         partial = PartialProgram(plant, purpose)
@@ -51,14 +51,14 @@ def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> Crisp:
                 denominator = Goal(
                     f"{each.name} denominator", False, _expression(each.denominator, partial, measures)
                 )
-        add_switches(partial)
+        add_indicators(partial)
         program = partial.builder.program()
-    first = len(program.rows) - len(partial.switches)
-    switch_rows = {
-        first + index: each.column for index, each in enumerate(partial.switches) if math.isinf(each.most)
+    first = len(program.rows) - len(partial.indicators)
+    big_m_rows = {
+        first + index: each.column for index, each in enumerate(partial.indicators) if math.isinf(each.most)
     }
-    return Crisp(
-        plant, program, tuple(goals), denominator, partial.flows, measures, switch_rows, partial.derived
+    return CompiledModel(
+        plant, program, tuple(goals), denominator, partial.flows, measures, big_m_rows, partial.derived
     )
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.formulation.compiled import Crisp
+from teablend_dsl.formulation.compiled import CompiledModel
 
 
 class Draw(NamedTuple):
@@ -36,16 +36,16 @@ class Decisions(NamedTuple):
     """For what ages: the closing stock at each age."""
 
 
-def decisions(crisp: Crisp, solved: Floats) -> Decisions:
-    flows, measures = crisp.flows, crisp.measures
-    values = np.maximum(solved[: len(crisp.program.columns.labels)], 0.0)
+def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
+    flows, measures = compiled.flows, compiled.measures
+    values = np.maximum(solved[: len(compiled.program.columns.labels)], 0.0)
     late: dict[int, dict[str, float]] = {}
     for (process, _), shifts in measures.processing.shifts.items():
         for shift in shifts:
             if values[shift.column] and (intake := shift.intake.at(values)):
                 for column in shift.intake.columns[values[shift.intake.columns] != 0].tolist():
                     late.setdefault(column, {})[process] = float(values[shift.column]) / intake
-    names, draws = list(crisp.plant.materials), []
+    names, draws = list(compiled.plant.materials), []
     for (product, period), columns in flows.columns.items():
         paths, ages = flows.paths[product], dict[str, dict[int, float]]()
         for material, _, age, amount in measures.composition.older.get((product, period), ()):

@@ -8,7 +8,7 @@ from teablend_dsl.diagnostics.phrases import literal
 from teablend_dsl.formulation.algebra.builder import Builder
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Goal, Kind, Label, Program
-from teablend_dsl.formulation.compiled import Crisp
+from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.plant.tradeoff import Bound, TradeOff
 
 LAI_HWANG_DELTA = 0.01
@@ -29,24 +29,25 @@ class Ideal(NamedTuple):
         return min(1.0, max(0.0, (self.worst - value) / (self.worst - self.best)))
 
 
-def with_bounds(crisp: Crisp, bounds: Sequence[Bound]) -> Builder:
-    builder = Builder(crisp.plant.span, crisp.program)
-    goals = {goal.name: goal for goal in crisp.goals}
+def with_bounds(compiled: CompiledModel, bounds: Sequence[Bound]) -> Builder:
+    builder = Builder(compiled.plant.span, compiled.program)
+    goals = {goal.name: goal for goal in compiled.goals}
     for bound in bounds:
         label = ("bound", bound.objective, "max" if bound.sense == "<=" else "min")
         left, most = goals[bound.objective].expression, bound.value
-        if crisp.denominator:
-            left, most = left.minus(crisp.denominator.expression.times(most)), 0.0
+        if compiled.denominator:
+            left, most = left.minus(compiled.denominator.expression.times(most)), 0.0
         builder.row(label, left, bound.sense, most, f"the planner's bound: {bound}")
     return builder
 
 
 def fuzzy(
-    crisp: Crisp, ideals: Sequence[Ideal], trade_off: TradeOff, bounds: Sequence[Bound]
+    compiled: CompiledModel, ideals: Sequence[Ideal], trade_off: TradeOff, bounds: Sequence[Bound]
 ) -> tuple[Program, Goal]:
-    builder = with_bounds(crisp, bounds)
+    builder = with_bounds(compiled, bounds)
     mus = {
-        goal.name: _membership(builder, goal, ideal) for goal, ideal in zip(crisp.goals, ideals, strict=True)
+        goal.name: _membership(builder, goal, ideal)
+        for goal, ideal in zip(compiled.goals, ideals, strict=True)
     }
     expression = _method(builder, mus, trade_off, 0.0 if all(each.caps for each in ideals) else -math.inf)
     return builder.program(), Goal("satisfaction", True, expression)

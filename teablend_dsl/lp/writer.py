@@ -12,7 +12,7 @@ from teablend_dsl.diagnostics import Code, Mistake, deadline
 from teablend_dsl.diagnostics.phrases import printable
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, sums
 from teablend_dsl.formulation.algebra.program import Goal, Kind, Program
-from teablend_dsl.formulation.compiled import Crisp
+from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.lp.names import Spellings
 from teablend_dsl.lp.scaling import amount_unit, scaling
 
@@ -40,10 +40,12 @@ class _Row(NamedTuple):
 class LpFile:
     """One program with one goal. `trade_off` marks it as the fuzzy auxiliary model."""
 
-    def __init__(self, crisp: Crisp, program: Program, goal: Goal, trade_off: str | None = None) -> None:
+    def __init__(
+        self, compiled: CompiledModel, program: Program, goal: Goal, trade_off: str | None = None
+    ) -> None:
         self.program, self.goal = program, goal
-        self._plant, self._trade_off = crisp.plant, trade_off
-        plant = crisp.plant
+        self._plant, self._trade_off = compiled.plant, trade_off
+        plant = compiled.plant
         self._spellings = Spellings()
         self._declared = [
             *plant.materials,
@@ -56,7 +58,7 @@ class LpFile:
         self.column_names = self._spellings.names(program.columns.labels)
         self.row_names = self._spellings.names([row.label for row in program.rows])
         self.scaling = scaling(
-            program, amount_unit(crisp.flows.usual_amount, trade_off is not None), plant.span
+            program, amount_unit(compiled.flows.usual_amount, trade_off is not None), plant.span
         )
         self._costs = goal.expression.dense(len(self.column_names)) * self.scaling.columns
         if not (np.abs(self._costs) < 1e20).all():
@@ -98,12 +100,12 @@ class LpFile:
 
     @property
     def has_quadratic_rows(self) -> bool:
-        return bool(self.program.pools or self.program.spreads)
+        return bool(self.program.pools or self.program.cones)
 
     def left_out(self, exact: bool = False) -> list[str]:
         left_out = {
             "each user of a shared mix draws its one recipe": self.program.pools and not exact,
-            "each sd_ column is the standard deviation of its limit": self.program.spreads and not exact,
+            "each sd_ column is the standard deviation of its limit": self.program.cones and not exact,
             "the objective is a ratio, of which this is one side": any(
                 each.denominator for each in self._plant.objectives
             ),
@@ -121,13 +123,13 @@ class LpFile:
     def _cones(self) -> Iterator[tuple[str, list[str]]]:
         """Each sd_ column, with the terms whose squares add up to its own."""
         width = len(self.column_names)
-        for spread in self.program.spreads:
-            weights = spread.weights * self.scaling.columns[spread.columns]
-            keys, which = np.unique(spread.terms * width + spread.columns, return_inverse=True)
+        for cone in self.program.cones:
+            weights = cone.weights * self.scaling.columns[cone.columns]
+            keys, which = np.unique(cone.terms * width + cone.columns, return_inverse=True)
             terms, columns = np.divmod(keys, width)
             starts = np.searchsorted(terms, np.arange(terms[-1] + 2)).tolist()
             yield (
-                self._names[spread.column],
+                self._names[cone.column],
                 list(self._terms(columns, sums(which, weights, len(keys)), starts)),
             )
 
@@ -153,11 +155,11 @@ class LpFile:
     def _terms(self, columns: Ints, values: Floats, starts: Sequence[int]) -> Iterator[str]:
         """The text of each run of terms. Each distinct coefficient is formatted once."""
         distinct, which = np.unique(values, return_inverse=True)
-        spelt = [_coefficient(value) for value in distinct.tolist()]
+        texts = [_coefficient(value) for value in distinct.tolist()]
         place = np.arange(len(columns)) - np.repeat(starts[:-1], np.diff(starts))
-        which[(place % self._per_line == 0) & (place > 0)] += len(spelt)
+        which[(place % self._per_line == 0) & (place > 0)] += len(texts)
         pieces = np.empty(2 * len(columns), object)
-        pieces[0::2] = np.array([*spelt, *(f"\n  {text}" for text in spelt)], object)[which]
+        pieces[0::2] = np.array([*texts, *(f"\n  {text}" for text in texts)], object)[which]
         pieces[1::2] = self._names[columns]
         listed = pieces.tolist()
         for start, end in pairwise(starts):

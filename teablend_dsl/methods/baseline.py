@@ -14,7 +14,7 @@ from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.algebra.linear import Linear, number
 from teablend_dsl.formulation.algebra.program import Rule
-from teablend_dsl.formulation.compiled import Crisp, formulate
+from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.formulation.decisions import Draw, decisions
 from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.plant.aims import Objective
@@ -44,9 +44,9 @@ _GIVEN_UP: tuple[set[Rule], ...] = (
 class Baseline:
     """`read` gives the rows and the cost of a program, by way of its LP file."""
 
-    def __init__(self, plant: Plant, read: Callable[[Crisp, Clock], tuple[Matrix, Floats]]) -> None:
+    def __init__(self, plant: Plant, read: Callable[[CompiledModel, Clock], tuple[Matrix, Floats]]) -> None:
         self._plant, self._read = plant, read
-        self._model: tuple[Crisp, Matrix, Floats] | None = None
+        self._model: tuple[CompiledModel, Matrix, Floats] | None = None
 
     def beside(self, plan: Ledger, clock: Clock) -> Ledger | None:
         """None if no recipe can be compared, or if the time is too short."""
@@ -55,7 +55,7 @@ class Baseline:
         if _has_choices(self._plant):
             with suppress(OutOfTimeError):
                 return self._planned(
-                    plan, current, clock.with_grace().share(1.0, _SECONDS).firm().watching(None)
+                    plan, current, clock.with_grace().share(1.0, _SECONDS).as_hard_limit().watching(None)
                 )
             return None
         kept = [each for each in plan.decisions.draws if (each.product, each.period) not in current]
@@ -64,17 +64,19 @@ class Baseline:
 
     def _planned(self, plan: Ledger, current: Mapping[Key, list[Draw]], clock: Clock) -> Ledger | None:
         if not self._model:
-            crisp = formulate(_unconstrained(self._plant), Purpose.DIAGNOSIS)
-            self._model = crisp, *self._read(crisp, clock)
-        crisp, matrix, cost = self._model
-        rules = [row.statement and row.statement.kind for row in crisp.program.rows]
-        matrix = _with_equations(matrix.linear_part(), _as_today(crisp, plan, current))
+            compiled = formulate(_unconstrained(self._plant), Purpose.DIAGNOSIS)
+            self._model = compiled, *self._read(compiled, clock)
+        compiled, matrix, cost = self._model
+        rules = [row.statement and row.statement.kind for row in compiled.program.rows]
+        matrix = _with_equations(matrix.linear_part(), _as_today(compiled, plan, current))
         for given_up in _GIVEN_UP:
             matrix = matrix.without_rows(np.flatnonzero([rule in given_up for rule in rules]))
             found = attempt(solve, matrix, cost, clock)
             if found.status != "infeasible":
                 return (
-                    Ledger(crisp.plant, decisions(crisp, found.values)) if found.status == "optimal" else None
+                    Ledger(compiled.plant, decisions(compiled, found.values))
+                    if found.status == "optimal"
+                    else None
                 )
         return None
 
@@ -113,11 +115,11 @@ def _unconstrained(plant: Plant) -> Plant:
     )
 
 
-def _as_today(crisp: Crisp, plan: Ledger, current: Mapping[Key, list[Draw]]) -> list[Linear]:
+def _as_today(compiled: CompiledModel, plan: Ledger, current: Mapping[Key, list[Draw]]) -> list[Linear]:
     """Sums that must be 0. A mix keeps its recipe in the plan, and is made as needed."""
-    flows, equations = crisp.flows, []
+    flows, equations = compiled.flows, []
     for name, period in flows.columns:
-        blend, made = crisp.plant.blends[name], plan.made(name, period)
+        blend, made = compiled.plant.blends[name], plan.made(name, period)
         used = {source: part.used for source, part in plan.recipes[name, period].items()}
         if (name, period) in current:
             used = {each.source: each.used for each in current[name, period]}
@@ -128,7 +130,7 @@ def _as_today(crisp: Crisp, plan: Ledger, current: Mapping[Key, list[Draw]]) -> 
         equations.append(flows.finished(name, period, frozenset(blend.ingredients).difference(used)))
         if blend.storage:
             equations.append(
-                crisp.measures.blends.sold(name, period).minus(number(plan.accounts[name, period].used))
+                compiled.measures.blends.sold(name, period).minus(number(plan.accounts[name, period].used))
             )
     return equations
 

@@ -35,7 +35,7 @@ class _FirstPlan(NamedTuple):
     ideals: Sequence[Ideal]
 
 
-class Chooser:
+class TradeOffSolver:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.payoff = problem, Payoff(problem)
         self._recent: deque[Solution] = deque(maxlen=3)
@@ -56,8 +56,10 @@ class Chooser:
             raise
 
     def fuzzy_file(self, request: Request, ideals: Sequence[Ideal]) -> LpFile:
-        crisp = self.problem.crisp
-        return LpFile(crisp, *fuzzy(crisp, ideals, request.trade_off, request.bounds), str(request.trade_off))
+        compiled = self.problem.compiled
+        return LpFile(
+            compiled, *fuzzy(compiled, ideals, request.trade_off, request.bounds), str(request.trade_off)
+        )
 
     def _seeds(self) -> list[Solution]:
         return [*(self.payoff.rows.values() or (self._estimate[1] if self._estimate else ())), *self._recent]
@@ -67,12 +69,14 @@ class Chooser:
         problem.load(clock)
         is_known = len(self.payoff.rows) == len(problem.names) and (self.payoff.proved or not self._estimate)
         is_long = problem.matrix.integer.sum() >= MANY_WHOLE_NUMBERS
-        return bool(is_long and not is_known and Shortcut.ESTIMATE.is_on and not cannot_add_up(problem.crisp))
+        return bool(
+            is_long and not is_known and Shortcut.ESTIMATE.is_on and not cannot_add_up(problem.compiled)
+        )
 
     def _plan_first(self, request: Request, clock: Clock) -> Outcome:
         """A balanced plan on an estimated payoff table. The true table follows if there is time for it."""
         problem, began = self.problem, time.monotonic()
-        clock = clock.with_patience() if problem.matrix.blocks or problem.matrix.pools else clock
+        clock = clock.with_default_limit() if problem.matrix.blocks or problem.matrix.pools else clock
         if not (estimate := self._estimate or self.payoff.estimate(clock)):
             return self.traded(request, clock)
         self._estimate, ideals = estimate, estimate[0]
@@ -94,7 +98,7 @@ class Chooser:
                     return self.traded(request, beside)
         if clock.left > took / 3 and found.gap > clock.gap:
             clock.say(f"Trading off: {request.trade_off}")
-            better = attempt(solve, matrix, costs[0], clock.share(0.9).firm(), [found])
+            better = attempt(solve, matrix, costs[0], clock.share(0.9).as_hard_limit(), [found])
             found = better if better.exists and costs[0] @ better.values <= costs[0] @ found.values else found
         return self._on_estimate(_FirstPlan(found, ideals), request, clock)
 
@@ -120,8 +124,8 @@ class Chooser:
         part = 0.9 if count == 1 else 0.6
         found = self.payoff.row(first, part / 2 if request.bounds else part, clock)
         if request.bounds:
-            program = with_bounds(problem.crisp, request.bounds).program()
-            matrix, _ = problem.read_variant("bounded", program, problem.crisp.goals[first], clock)
+            program = with_bounds(problem.compiled, request.bounds).program()
+            matrix, _ = problem.read_variant("bounded", program, problem.compiled.goals[first], clock)
             found = self._checked(
                 self.payoff.led_by(first, matrix, problem.step_clock(clock, part), self._seeds()),
                 request,
@@ -216,7 +220,7 @@ class Chooser:
         """The model, its goal, and the costs that break its ties."""
         problem = self.problem
         clock.say(f"Trading off: {request.trade_off}")
-        program, aim = fuzzy(problem.crisp, ideals, request.trade_off, request.bounds)
+        program, aim = fuzzy(problem.compiled, ideals, request.trade_off, request.bounds)
         matrix, goal = problem.read_variant("fuzzy", program, aim, clock, str(request.trade_off))
         # No method's goal falls when an objective improves, so the best plan among its ties is efficient.
         ties = [in_common_units(problem.costs, ideals)] if not matrix.is_plain else problem.costs

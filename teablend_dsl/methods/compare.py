@@ -6,7 +6,7 @@ from itertools import combinations, pairwise, product
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, warning
-from teablend_dsl.methods.choice import Chooser
+from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.problem import UnsolvedError, some_not_proved
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.plan import Plan
@@ -29,11 +29,11 @@ def grid(method: str, objectives: int) -> Iterator[TradeOff]:
         yield TradeOff(method)._replace(**dict(zip(METHODS[method], values, strict=True)))  # type: ignore[arg-type]
 
 
-def compare(chooser: Chooser, methods: list[str], clock: Clock) -> Comparison:
-    problem, count = chooser.problem, len(chooser.problem.names)
-    ideals = chooser.payoff.ideals(clock)
+def compare(trade_offs: TradeOffSolver, methods: list[str], clock: Clock) -> Comparison:
+    problem, count = trade_offs.problem, len(trade_offs.problem.names)
+    ideals = trade_offs.payoff.ideals(clock)
     same = np.array([1e-6 * abs(ideal.worst - ideal.best) + 1e-12 for ideal in ideals])
-    same += 2 * chooser.payoff.noises if chooser.payoff.rows else 0.0
+    same += 2 * trade_offs.payoff.noises if trade_offs.payoff.rows else 0.0
     todo = [TradeOff(), *(setting for method in methods for setting in grid(method, count))]
     plans: list[Plan] = []
     levels = np.empty((0, count))
@@ -43,7 +43,7 @@ def compare(chooser: Chooser, methods: list[str], clock: Clock) -> Comparison:
         for setting in todo:
             step = problem.step_clock(clock, min(1.0, 4 / (len(todo) - done)))
             try:
-                plan, solution = chooser.traded(Request(setting), step)
+                plan, solution = trade_offs.traded(Request(setting), step)
                 match = np.flatnonzero((np.abs(levels - problem.levels(solution)) <= same).all(axis=1))
                 if not len(match):
                     plans.append(plan)

@@ -44,11 +44,11 @@ class Payoff:
         self, firsts: Sequence[int], part: float, clock: Clock, seeds: Sequence[Solution] = ()
     ) -> None:
         problem, matrix, group = self.problem, self.problem.matrix, clock.for_a_group()
-        if not self.rows and cannot_add_up(problem.crisp):
+        if not self.rows and cannot_add_up(problem.compiled):
             raise UnsolvedError("infeasible")
         clock.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
         # A start helps a search among whole numbers. An LP with another aim is quicker without.
-        seeds = [*self.rows.values(), *seeds] if problem.crisp.program.needs_search else []
+        seeds = [*self.rows.values(), *seeds] if problem.compiled.program.needs_search else []
         found = side_by_side(
             [partial(self.led_by, first, matrix, problem.step_clock(group, part), seeds) for first in firsts],
             group,
@@ -81,7 +81,7 @@ class Payoff:
         return was_proved
 
     def led_by(self, first: int, matrix: Matrix, clock: Clock, seeds: Sequence[Solution]) -> Solution:
-        if self.problem.crisp.denominator:
+        if self.problem.compiled.denominator:
             return best_ratio(self.problem, matrix, clock)
         costs = [padded(cost, matrix.width) for cost in self.problem.costs]
         return solve_in_order(matrix, [costs.pop(first), *costs], clock, seeds)

@@ -73,7 +73,7 @@ class Interview:
                         np.append(cost, weight * abs(ideal.worst - ideal.best)), sign * ideal.worst
                     )
             aim = np.append(np.zeros(len(ties)), -1.0)
-        seeds = self.plans[-3:] if problem.crisp.program.needs_search else []
+        seeds = self.plans[-3:] if problem.compiled.program.needs_search else []
         found = attempt(
             solve_in_order, matrix, [aim, padded(ties, matrix.width)], problem.step_clock(clock, 0.3), seeds
         )

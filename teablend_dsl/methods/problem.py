@@ -15,7 +15,7 @@ from teablend_dsl.files.writing import WriteError, write_text
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints
 from teablend_dsl.formulation.algebra.linear import add
 from teablend_dsl.formulation.algebra.program import Goal, Kind, Label, Program, Rule
-from teablend_dsl.formulation.compiled import Crisp
+from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.lp.names import file_parts
@@ -23,7 +23,7 @@ from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
 from teablend_dsl.results.audit.faults import faults
 from teablend_dsl.results.audit.ledger import Ledger
-from teablend_dsl.results.audit.measuring import Meter
+from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
@@ -49,17 +49,17 @@ class Outcome(NamedTuple):
 
 
 class Problem:
-    def __init__(self, crisp: Crisp, stem: str, keep: Path | None = None) -> None:
-        self.crisp, self.plant = crisp, crisp.plant
+    def __init__(self, compiled: CompiledModel, stem: str, keep: Path | None = None) -> None:
+        self.compiled, self.plant = compiled, compiled.plant
         self.names = [objective.name for objective in self.plant.objectives]
         self._stem, self._keep = stem, keep
         self._rows: Matrix | None = None
         self._costs: list[Floats] = []
         self.baseline = Baseline(self.plant, self.read_first)
 
-    def read_first(self, crisp: Crisp, clock: Clock) -> tuple[Matrix, Floats]:
+    def read_first(self, compiled: CompiledModel, clock: Clock) -> tuple[Matrix, Floats]:
         """Another formulation, with its first goal. No copy of its file is kept."""
-        return self.read(None, LpFile(crisp, crisp.program, crisp.goals[0]), clock)
+        return self.read(None, LpFile(compiled, compiled.program, compiled.goals[0]), clock)
 
     def read_variant(
         self, part: str, program: Program, goal: Goal, clock: Clock, trade_off: str | None = None
@@ -67,9 +67,9 @@ class Problem:
         """A program that begins with the crisp rows. Where those are many, its file holds only the others."""
         known = self._rows
         if not known or self._keep or len(known.values) < _MANY_COEFFICIENTS or not Shortcut.FILES.is_on:
-            return self.read(part, LpFile(self.crisp, program, goal, trade_off), clock)
+            return self.read(part, LpFile(self.compiled, program, goal, trade_off), clock)
         more, cost = self.read(
-            None, LpFile(self.crisp, program.from_row(known.height), goal, trade_off), clock
+            None, LpFile(self.compiled, program.from_row(known.height), goal, trade_off), clock
         )
         both = more._replace(
             rows=known.rows,
@@ -78,7 +78,7 @@ class Problem:
             row_lower=known.row_lower,
             row_upper=known.row_upper,
             pools=known.pools,
-            spreads=known.spreads,
+            cones=known.cones,
         )
         return both.with_rows(more.row_lower, more.row_upper).with_entries(
             known.height + more.rows, more.columns, more.values
@@ -106,12 +106,12 @@ class Problem:
             raise WriteError(
                 f"the temporary folder cannot take the LP file: {error.strerror}", hint
             ) from None
-        pools, spreads = tuple(file.program.pools), tuple(file.program.spreads)
-        return matrix._replace(blocks=_weighed_recipes(columns.labels), pools=pools, spreads=spreads), cost
+        pools, cones = tuple(file.program.pools), tuple(file.program.cones)
+        return matrix._replace(blocks=_weighed_recipes(columns.labels), pools=pools, cones=cones), cost
 
     def load(self, clock: Clock) -> None:
         """Writes and reads each objective's file, unless that is done. It comes before any solve."""
-        for goal, part in list(zip(self.crisp.goals, file_parts(self.names), strict=True))[
+        for goal, part in list(zip(self.compiled.goals, file_parts(self.names), strict=True))[
             len(self._costs) :
         ]:
             if not clock.left:
@@ -119,7 +119,7 @@ class Problem:
             clock.say(f"Compiling the model for {goal.name}")
             try:
                 with deadline.within(clock.left_in_all):
-                    matrix, cost = self.read_variant(part, self.crisp.program, goal, clock)
+                    matrix, cost = self.read_variant(part, self.compiled.program, goal, clock)
             except OutOfTimeError:
                 raise UnsolvedError("stopped") from None
             self._rows, self._costs = self._rows or matrix, [*self._costs, cost]
@@ -137,7 +137,9 @@ class Problem:
 
     @property
     def has_exact_frontier(self) -> bool:
-        return len(self.names) <= 2 and not (self.crisp.program.needs_search or self.crisp.program.spreads)
+        return len(self.names) <= 2 and not (
+            self.compiled.program.needs_search or self.compiled.program.cones
+        )
 
     def levels(self, solution: Solution) -> Floats:
         """The value of each cost."""
@@ -145,7 +147,7 @@ class Problem:
 
     def values(self, solution: Solution) -> list[float]:
         """The value of each objective, with its own sign."""
-        below = self.crisp.denominator
+        below = self.compiled.denominator
         levels = (self.levels(solution) / (below.expression.at(solution.values) if below else 1.0)).tolist()
         return [goal.sign * level + 0.0 for goal, level in zip(self.plant.objectives, levels, strict=True)]
 
@@ -156,7 +158,7 @@ class Problem:
 
     def step_clock(self, clock: Clock, part: float) -> Clock:
         """A search among whole numbers is worth cutting short for the steps after it. An LP is not."""
-        return clock.share(part) if self.crisp.program.needs_search else clock
+        return clock.share(part) if self.compiled.program.needs_search else clock
 
     def outcome(
         self,
@@ -169,23 +171,23 @@ class Problem:
         """The audited plan. `doubt` says why it falls short of what was asked."""
         solution = self.without_idle_overtime(solution, clock)
         proved = solution.status == "optimal" and doubt is None
-        meter = self.audited(solution)
+        evaluator = self.audited(solution)
         plan = lay_out(
-            meter, ideals, settings, proved, solution.gap, self.baseline.beside(meter.ledger, clock)
+            evaluator, ideals, settings, proved, solution.gap, self.baseline.beside(evaluator.ledger, clock)
         )
         if not proved:
             plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap, clock)))
         return Outcome(plan, solution)
 
-    def audited(self, solution: Solution) -> Meter:
-        meter = Meter(Ledger(self.plant, decisions(self.crisp, solution.values)))
-        if found := faults(meter, self.values(solution), solution.status == "optimal"):
+    def audited(self, solution: Solution) -> Evaluator:
+        evaluator = Evaluator(Ledger(self.plant, decisions(self.compiled, solution.values)))
+        if found := faults(evaluator, self.values(solution), solution.status == "optimal"):
             raise SolverError(f"its plan fails the audit: {listing(found, most=3)}")
-        return meter
+        return evaluator
 
     def without_idle_overtime(self, solution: Solution, clock: Clock) -> Solution:
         """Overtime that no objective pays for is the solver's whim, so a last tie-break removes it."""
-        processing, rows = self.crisp.measures.processing, self.crisp.program.rows
+        processing, rows = self.compiled.measures.processing, self.compiled.program.rows
         keys = [(name, period) for name in self.plant.processes for period in self.plant.periods]
         overtime = {key: processing.overtime(*key) for key in keys if self.plant.processes[key[0]].overtime}
         if not (face := solution.face) or not overtime:

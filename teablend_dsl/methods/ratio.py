@@ -20,10 +20,10 @@ _ROUNDS = 50
 
 
 def best_ratio(problem: Problem, matrix: Matrix, clock: Clock) -> Solution:
-    assert problem.crisp.denominator
+    assert problem.compiled.denominator
     goal, clock = problem.plant.objectives[0], clock.watching(None)
     above = padded(problem.costs[0], matrix.width)
-    below = problem.crisp.denominator.expression.dense(matrix.width)
+    below = problem.compiled.denominator.expression.dense(matrix.width)
     best = solve(matrix, below, clock.share(0.3))
     if not best.exists and best.status != "unbounded":
         return best
@@ -36,7 +36,7 @@ def best_ratio(problem: Problem, matrix: Matrix, clock: Clock) -> Solution:
         ratio = float(above @ best.values / (below @ best.values))
         found = solve(matrix, above - ratio * below, clock.share(0.5), [best] if matrix.integer.any() else [])
         if found.status == "unbounded":
-            found = _short_of_endless(goal, matrix, above, below, clock)
+            found = _near_asymptote(goal, matrix, above, below, clock)
         if not found.exists:
             break
         rounding = noise(matrix, above, best.values)
@@ -51,9 +51,7 @@ def best_ratio(problem: Problem, matrix: Matrix, clock: Clock) -> Solution:
     return best._replace(status="feasible", gap=np.inf, face=None)
 
 
-def _short_of_endless(
-    goal: Objective, matrix: Matrix, above: Floats, below: Floats, clock: Clock
-) -> Solution:
+def _near_asymptote(goal: Objective, matrix: Matrix, above: Floats, below: Floats, clock: Clock) -> Solution:
     """A plan that is at least as good as the ratio which ever larger plans come near to."""
     size = float(np.abs(below) @ matrix.sizes)
     ray = solve(matrix.directions().capped(below, size).capped(-below, -size), above, clock)

@@ -19,7 +19,7 @@ def loosened(value: float, maximize: bool) -> str:
 
 def saved_choice(plant: Plant, request: Request, plan: Plan) -> str:
     values = ", ".join(f"{name} {figure(goal.value, 7)}" for name, goal in plan.objectives.items())
-    lines = [f"{SIGNATURE}: {words.spelt(plan.settings)}.", f"# It gave {values}."]
+    lines = [f"{SIGNATURE}: {words.settings_text(plan.settings)}.", f"# It gave {values}."]
     lines += ["# Include this file in the model, in place of any `solve` block there.", ""]
     trade_off = request.trade_off
     if request.bounds:

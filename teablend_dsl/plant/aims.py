@@ -82,11 +82,11 @@ class Objective(NamedTuple):
         return any(measure.kind in money for measure in self.form.terms)
 
 
-def pressures_of(form: Form, sense: str, span: Span) -> Iterator[tuple[Measure, bool, bool, Span]]:
+def uses_in(form: Form, sense: str, span: Span) -> Iterator[tuple[Measure, bool, bool, Span]]:
     """Each measure in a form, and whether `form sense 0` gains from a higher value of it, or from a lower."""
     for measure, weights in form.terms.items():
         up = (sense != "<=" and max(weights) > 0) or (sense != ">=" and min(weights) < 0)
         down = (sense != ">=" and max(weights) > 0) or (sense != "<=" and min(weights) < 0)
         yield measure, up, down, form.spans.get(measure, span)
         for inner in measure.arguments.forms if measure.arguments else ():
-            yield from pressures_of(inner, ">=" if measure.kind is MeasureKind.LEAST else "<=", span)
+            yield from uses_in(inner, ">=" if measure.kind is MeasureKind.LEAST else "<=", span)

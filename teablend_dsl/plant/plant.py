@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic, Span
-from teablend_dsl.plant.aims import Limit, Objective, pressures_of
+from teablend_dsl.plant.aims import Limit, Objective, uses_in
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, MaterialKind
@@ -185,13 +185,13 @@ class Plant:
             q for each in self.materials.values() for (_, q), sd in each.spreads.items() if any(sd)
         )
 
-    def pressures(self) -> Iterator[tuple[Measure, bool, bool, Span]]:
+    def measures_in_use(self) -> Iterator[tuple[Measure, bool, bool, Span]]:
         """Each measure in a limit or an objective, and whether that use gains from a higher value, or a
         lower.
         """
         for limit in self.limits:
-            yield from pressures_of(limit.multiplied_out(), limit.sense, limit.span)
+            yield from uses_in(limit.multiplied_out(), limit.sense, limit.span)
         for goal in self.objectives:
-            yield from pressures_of(goal.form, goal.no_worse, goal.span)
+            yield from uses_in(goal.form, goal.no_worse, goal.span)
             if goal.denominator:
-                yield from pressures_of(goal.denominator, "<=" if goal.maximize else ">=", goal.span)
+                yield from uses_in(goal.denominator, "<=" if goal.maximize else ">=", goal.span)

@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
-from teablend_dsl.plant.stated import Narrowed, Series, Stated, value_of
+from teablend_dsl.plant.stated import ScopedValue, Series, Stated, value_of
 
 
 class Process(NamedTuple):
     name: str
     span: Span
-    yields: Narrowed
-    costs: Narrowed
-    overtime_costs: Narrowed
+    yields: ScopedValue
+    costs: ScopedValue
+    overtime_costs: ScopedValue
     capacity: Stated | None
     overtime: Stated | None
     setup_cost: Stated | None
     only: frozenset[str] | None
-    recoveries: Mapping[str, Narrowed]
+    recoveries: Mapping[str, ScopedValue]
     """By quality."""
     gives: Mapping[str, Mapping[str, Series]]
     """For each material that it takes, what one unit of input gives of each stream."""

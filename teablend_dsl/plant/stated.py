@@ -65,7 +65,7 @@ class Range(NamedTuple):
         return self.high[period] + (self.tolerances[1][period] if self.tolerances else 0.0)
 
 
-class Narrowed(NamedTuple):
+class ScopedValue(NamedTuple):
     """A field with its `for` variants. Values for groups are already spread over their members."""
 
     plain: Stated | None

@@ -68,10 +68,10 @@ class TradeOff(NamedTuple):
 
     def in_use(self) -> dict[str, str]:
         """The settings that the method reads, spelt as in a `solve` block."""
-        spelt = {"method": self.method, "gamma": literal(self.gamma), "floor": literal(self.floor)}
+        texts = {"method": self.method, "gamma": literal(self.gamma), "floor": literal(self.floor)}
         if self.weights:
-            spelt["weights"] = f"[{', '.join(map(literal, self.weights))}]"
-        return {name: text for name, text in spelt.items() if name in ("method", *METHODS[self.method])}
+            texts["weights"] = f"[{', '.join(map(literal, self.weights))}]"
+        return {name: text for name, text in texts.items() if name in ("method", *METHODS[self.method])}
 
     def __str__(self) -> str:
         return ", ".join(f"{name} {text}" for name, text in self.in_use().items())

@@ -12,7 +12,7 @@ from teablend_dsl.formulation.decisions import Draw
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.results.audit.faults import check_of, fault
 from teablend_dsl.results.audit.ledger import Ledger
-from teablend_dsl.results.audit.measuring import Meter
+from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.audit.routes import present_value
 from teablend_dsl.results.costing import blend_costs
 from teablend_dsl.results.limit_values import limit_value
@@ -35,14 +35,14 @@ def current_draws(ledger: Ledger) -> dict[Key, list[Draw]]:
 
 
 def current_recipes(
-    meter: Meter, costs: Mapping[Key, float], as_today: Ledger | None
+    evaluator: Evaluator, costs: Mapping[Key, float], as_today: Ledger | None
 ) -> dict[Key, CurrentRecipe]:
-    ledger, found = meter.ledger, {}
+    ledger, found = evaluator.ledger, {}
     draws = current_draws(ledger)
     savings = _savings(ledger, costs, as_today, list(draws)) if as_today and draws else {}
     for product, period, shares in _compared(ledger):
         key, used = (product.name, period), _used(ledger, product, period, shares)
-        change = meter.swapped(product, period) / (
+        change = evaluator.swapped(product, period) / (
             product.nominal(period) if product.fixed else ledger.made(*key)
         )
         saving = savings.get(key)
@@ -97,7 +97,7 @@ def _broken(ledger: Ledger, product: Blend, period: int, draws: list[Draw]) -> t
     if any(each.source not in product.ingredients for each in draws):
         return ()
     mixed = [each for each in ledger.decisions.draws if each.period == period and each.product in plant.mixes]
-    old = Meter(Ledger(plant, ledger.decisions._replace(draws=[*mixed, *draws], takes=[])))
+    old = Evaluator(Ledger(plant, ledger.decisions._replace(draws=[*mixed, *draws], takes=[])))
     readings = (
         list(old.readings(limit))[period]
         for limit in plant.limits

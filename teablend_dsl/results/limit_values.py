@@ -4,14 +4,14 @@ from statistics import NormalDist
 
 from teablend_dsl.plant.units import rescaled
 from teablend_dsl.results.audit.faults import TOLERANCE
-from teablend_dsl.results.audit.measuring import Meter, Reading
+from teablend_dsl.results.audit.measuring import Evaluator, Reading
 from teablend_dsl.results.plan import LimitValue
 
 
-def limit_value(meter: Meter, reading: Reading) -> LimitValue:
-    limit, periods, plant = reading.limit, reading.periods, meter.plant
+def limit_value(evaluator: Evaluator, reading: Reading) -> LimitValue:
+    limit, periods, plant = reading.limit, reading.periods, evaluator.plant
     above, below = (
-        meter.evaluate(form, periods, limit.averaged) if form else None
+        evaluator.evaluate(form, periods, limit.averaged) if form else None
         for form in (limit.numerator, limit.denominator)
     )
     divisor, value = below.value if below else 1.0, None

@@ -46,7 +46,7 @@ class CurrentRecipe:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Production:
     """One product or mix in one period. `amount` is what is made."""
 
     name: str
@@ -150,14 +150,14 @@ class Plan(Document):
     objectives: Mapping[str, ObjectiveValue]
     costs: Mapping[str, float]
     revenue: float
-    products: tuple[Batch, ...]
+    products: tuple[Production, ...]
     sources: tuple[Purchase, ...]
     processes: tuple[Load, ...]
     limits: tuple[LimitValue, ...]
     diagnostics: tuple[Diagnostic, ...] = ()
     explanation: Explanation | None = None
     streams: tuple[Purchase, ...] = ()
-    mixes: tuple[Batch, ...] = ()
+    mixes: tuple[Production, ...] = ()
     unallocated_cost: float = 0.0
     tolerances: tuple[Tolerance, ...] = ()
     tied: bool | None = None

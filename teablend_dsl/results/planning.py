@@ -16,25 +16,25 @@ from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.units import Notation
 from teablend_dsl.results.audit.bounds import Leeway
 from teablend_dsl.results.audit.ledger import Ledger
-from teablend_dsl.results.audit.measuring import Meter
+from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.audit.routes import present_value
 from teablend_dsl.results.costing import blend_costs
 from teablend_dsl.results.current import current_recipes
 from teablend_dsl.results.limit_values import limit_value
 from teablend_dsl.results.plan import (
-    Batch,
     CurrentRecipe,
     Ingredient,
     Load,
     ObjectiveValue,
     Plan,
+    Production,
     Purchase,
     Tolerance,
 )
 
 
 def lay_out(
-    meter: Meter,
+    evaluator: Evaluator,
     ideals: Sequence[Ideal],
     settings: Mapping[str, Any],
     proved: bool,
@@ -42,8 +42,8 @@ def lay_out(
     as_today: Ledger | None,
 ) -> Plan:
     """`as_today` makes the same amounts by the current recipes."""
-    ledger, plant, costs = meter.ledger, meter.plant, blend_costs(meter.ledger)
-    current = current_recipes(meter, costs, as_today)
+    ledger, plant, costs = evaluator.ledger, evaluator.plant, blend_costs(evaluator.ledger)
+    current = current_recipes(evaluator, costs, as_today)
     allocated = sum(
         present_value(plant, costs[name, period], period)
         for name in plant.products
@@ -54,26 +54,28 @@ def lay_out(
         "optimal" if proved else "feasible",
         gap if math.isfinite(gap) else None,
         settings,
-        dict(_objectives(meter, ideals)),
+        dict(_objectives(evaluator, ideals)),
         ledger.costs,
         float(ledger.revenue.value),
         tuple(
-            _batch(meter, each, period, costs[each.name, period], current.get((each.name, period)))
+            _batch(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
             for each in plant.products.values()
             for period in plant.periods
         ),
         tuple(_accounts(ledger, plant.sources.values())),
         tuple(_load(ledger, each, period) for each in plant.processes.values() for period in plant.periods),
-        tuple(limit_value(meter, reading) for limit in plant.limits for reading in meter.readings(limit)),
+        tuple(
+            limit_value(evaluator, reading) for limit in plant.limits for reading in evaluator.readings(limit)
+        ),
         (*plant.warnings, *dict.fromkeys(_orders_short_of_a_rise(ledger))),
         streams=tuple(_accounts(ledger, plant.streams.values())),
         mixes=tuple(
-            _batch(meter, each, period, costs[each.name, period], current.get((each.name, period)))
+            _batch(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
             for each in plant.mixes.values()
             for period in plant.periods
         ),
         unallocated_cost=unallocated if abs(unallocated) > 1e-9 * ledger.money_moved else 0.0,
-        tolerances=tuple(_tolerance(plant, each) for each in meter.tolerances),
+        tolerances=tuple(_tolerance(plant, each) for each in evaluator.tolerances),
         quality_units={
             quality: notation.unit or "fraction"
             for quality in plant.qualities
@@ -105,21 +107,24 @@ def _orders_short_of_a_rise(ledger: Ledger) -> Iterator[Diagnostic]:
                 yield warning(Code.FIELDS_DISAGREE, threshold.span, message, hint)
 
 
-def _objectives(meter: Meter, ideals: Sequence[Ideal]) -> Iterator[tuple[str, ObjectiveValue]]:
-    for index, objective in enumerate(meter.plant.objectives):
-        value = meter.objective(objective).value
+def _objectives(evaluator: Evaluator, ideals: Sequence[Ideal]) -> Iterator[tuple[str, ObjectiveValue]]:
+    for index, objective in enumerate(evaluator.plant.objectives):
+        value = evaluator.objective(objective).value
         ends = (*ideals[index][:2], ideals[index].satisfaction(value)) if ideals else ()
         yield objective.name, ObjectiveValue(value, "maximize" if objective.maximize else "minimize", *ends)
 
 
-def _batch(meter: Meter, blend: Blend, period: int, cost: float, current: CurrentRecipe | None) -> Batch:
-    plant, name = meter.plant, blend.name
-    account, parts = meter.ledger.accounts[name, period], meter.ledger.recipes[name, period]
+def _batch(
+    evaluator: Evaluator, blend: Blend, period: int, cost: float, current: CurrentRecipe | None
+) -> Production:
+    plant, name = evaluator.plant, blend.name
+    account, parts = evaluator.ledger.accounts[name, period], evaluator.ledger.recipes[name, period]
     made = float(account.came)
     given = {
         quality: found
         for quality in plant.qualities
-        if quality not in plant.of_blend and (found := meter.analysis.contributions(quality, name, period))
+        if quality not in plant.of_blend
+        and (found := evaluator.analysis.contributions(quality, name, period))
     }
     averages = {quality: math.fsum(found.values()) for quality, found in given.items()}
     denominators = {}
@@ -144,7 +149,7 @@ def _batch(meter: Meter, blend: Blend, period: int, cost: float, current: Curren
             {str(age): part.used * share for age, share in ages.items() if share > 1e-9},
         )
 
-    return Batch(
+    return Production(
         name,
         plant.period_name(period),
         made,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
-    from teablend_dsl.results.plan import Batch, LimitValue, Plan
+    from teablend_dsl.results.plan import LimitValue, Plan, Production
 
 Record: TypeAlias = dict[str, str | float | bool | None]
 # polars takes a column's type from this many rows, and fails if they are all None and a later one is not.
@@ -71,7 +71,7 @@ def _named(noun: str, results: Iterable[Any], names: str) -> Iterator[dict[str, 
     return ({noun: each.name, "period": each.period} | _fields(each, names) for each in results)
 
 
-def _qualities(blends: Iterable[Batch], plan: Plan) -> Iterator[dict[str, Any]]:
+def _qualities(blends: Iterable[Production], plan: Plan) -> Iterator[dict[str, Any]]:
     ends = quality_limits(plan.limits)
     for batch in blends:
         for quality, value in batch.quality.items():

@@ -12,7 +12,7 @@ from teablend_dsl.diagnostics.phrases import percent
 from teablend_dsl.formulation.algebra.arrays import Floats
 
 DEFAULT_GAP = 1e-6
-PATIENCE = 60.0
+DEFAULT_LIMIT = 60.0
 _GOOD_ENOUGH = 1e-3
 _GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.3
 
@@ -64,7 +64,7 @@ class Clock:
         step.called_off = threading.Event()
         return step
 
-    def firm(self) -> Clock:
+    def as_hard_limit(self) -> Clock:
         """This share as all the time there is."""
         step = copy(self)
         step._end = step._deadline
@@ -85,9 +85,9 @@ class Clock:
             step.interrupted = self.interrupted
         return step
 
-    def with_patience(self) -> Clock:
+    def with_default_limit(self) -> Clock:
         """For a search that may never end: without a time limit, it gets one."""
-        return self if math.isfinite(self._end) else self.share(1.0, PATIENCE).firm()
+        return self if math.isfinite(self._end) else self.share(1.0, DEFAULT_LIMIT).as_hard_limit()
 
     def watching(self, describe: Callable[[Floats], str] | None) -> Clock:
         """`describe` words the plan that Ctrl-C would keep, given a search's best solution."""

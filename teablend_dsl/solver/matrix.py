@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, ParamSpec, TypeAlias
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, sums
-from teablend_dsl.formulation.algebra.program import Pool, Spread
+from teablend_dsl.formulation.algebra.program import ConeConstraint, Pool
 
 Arguments = ParamSpec("Arguments")
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped"]
@@ -39,7 +39,7 @@ class Matrix(NamedTuple):
     blocks: tuple[Ints, ...] = ()
     """Where recipes are weighed in steps: the columns of each recipe."""
     pools: tuple[Pool, ...] = ()
-    spreads: tuple[Spread, ...] = ()
+    cones: tuple[ConeConstraint, ...] = ()
 
     @property
     def shared_pools(self) -> list[Pool]:
@@ -48,7 +48,7 @@ class Matrix(NamedTuple):
     @property
     def is_plain(self) -> bool:
         """Whether one LP solves it."""
-        return not (self.integer.any() or self.pools or self.spreads)
+        return not (self.integer.any() or self.pools or self.cones)
 
     @property
     def width(self) -> int:
@@ -155,7 +155,7 @@ class Matrix(NamedTuple):
         )
 
     def linear_part(self) -> Matrix:
-        return self._replace(pools=(), spreads=())
+        return self._replace(pools=(), cones=())
 
     def keeping_rows(self, kept: Mask) -> Matrix:
         entries = kept[self.rows]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.solver.chance.cuts import solve_convex
+from teablend_dsl.solver.chance.cuts import solve_without_pools
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
 from teablend_dsl.solver.pooling.search import solve_pools
@@ -21,10 +21,10 @@ def solve(
 ) -> Solution:
     """`seeds` are solutions of related models. `warm` says that the first may well be optimal here."""
     if matrix.shared_pools:
-        found = solve_pools(matrix, cost, clock.with_patience(), seeds)
+        found = solve_pools(matrix, cost, clock.with_default_limit(), seeds)
     else:
-        found = solve_convex(
-            matrix, cost, clock.with_patience() if matrix.blocks else clock, seeds, warm=warm
+        found = solve_without_pools(
+            matrix, cost, clock.with_default_limit() if matrix.blocks else clock, seeds, warm=warm
         )
     if found.status == "unbounded":
         feasible = solve(matrix, np.zeros(matrix.width), clock) if cost.any() else Solution("infeasible")
@@ -96,31 +96,31 @@ def _searched_in_order(
     proved = first.status == "optimal"
     for done, cost in enumerate(costs[1:], 1):
         step = clock.share(1 / (len(costs) - done))
-        ties = first.face if matrix.spreads and not matrix.pools and first.face else matrix
+        ties = first.face if matrix.cones and not matrix.pools and first.face else matrix
         better = (
             attempt(solve, _held(ties, costs[:done], found), cost, step, [found])
             if step.left
             else Solution("stopped")
         )
-        if better.status == "infeasible" and matrix.spreads and matrix.pools:
+        if better.status == "infeasible" and matrix.cones and matrix.pools:
             # A mix and a curve together can shut out the plan itself, and leave this cost unsettled.
             held = _held(with_choices_held(matrix, found.values), costs[:done], found, roundings=100)
             better = attempt(solve, held, cost, step.with_grace(), [found])
         if better.status == "unbounded":
             return better
         # On a cone, a hair's loss in one cost buys far more in the next, so only the first can be refuted.
-        proofs = costs[:1] if matrix.spreads else costs[:done]
+        proofs = costs[:1] if matrix.cones else costs[:done]
         if proved and better.exists and any(beats(matrix, old, better, found) for old in proofs):
             if restarts < _RESTARTS:
                 return _searched_in_order(matrix, costs, clock, [better], restarts + 1)
             proved = False
         # A plan may lie a hair outside a curve, so that no other is found to tie with it.
-        is_alone = better.status == "infeasible" and bool(matrix.pools or matrix.spreads)
+        is_alone = better.status == "infeasible" and bool(matrix.pools or matrix.cones)
         found, proved = (
             better if better.exists else found,
             proved and (better.status == "optimal" or is_alone),
         )
-    if clock.interrupted.is_set() or matrix.spreads:
+    if clock.interrupted.is_set() or matrix.cones:
         status: Status = "optimal" if proved and not clock.interrupted.is_set() else "feasible"
         return found._replace(status=status, bound=first.bound, gap=first.gap, face=None)
     # The rows that held the earlier costs gave a little way. With the whole numbers fixed, none need to.

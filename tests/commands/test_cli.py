@@ -95,7 +95,7 @@ def test_a_failure_is_one_json_document_with_no_plan(cli, arguments, code, statu
 
 def test_a_fault_of_our_own_is_no_traceback(cli, monkeypatch):
     monkeypatch.delenv("TEABLEND_DEBUG")
-    monkeypatch.setattr(choice.Chooser, "choose", lambda *_: 1 / 0)
+    monkeypatch.setattr(choice.TradeOffSolver, "choose", lambda *_: 1 / 0)
     ran = cli("solve", TEA)
     assert ran.code == 4 and "error[T607]" in ran.err and "Traceback" not in ran.err
 
@@ -194,7 +194,7 @@ def test_ctrl_c_after_the_payoff_table_gives_one_of_its_plans(cli, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(choice.Chooser, "_fuzzy_model", interrupt)
+    monkeypatch.setattr(choice.TradeOffSolver, "_fuzzy_model", interrupt)
     ran = cli("solve", TEA)
     assert ran.code == 130
     assert ran.out.startswith("INTERRUPTED") and "NOT PROVED" in ran.out and "4,766,667" in ran.out

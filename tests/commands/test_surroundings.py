@@ -16,7 +16,7 @@ from teablend_dsl import load
 from teablend_dsl.api.workers import in_processes
 from teablend_dsl.commands import teablend
 from teablend_dsl.solver.highs import reading
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp import linear
 
 
@@ -88,9 +88,11 @@ def test_the_caller_still_chooses_its_threads():
 
 
 def test_interior_point_is_asked_for_by_its_own_name(monkeypatch):
-    asked, honest = set(), Run.set
+    asked, honest = set(), HighsModel.set
     monkeypatch.setattr(linear, "_INTERIOR_POINT", 1)
-    monkeypatch.setattr(Run, "set", lambda run, **more: asked.add(more.get("solver")) or honest(run, **more))
+    monkeypatch.setattr(
+        HighsModel, "set", lambda run, **more: asked.add(more.get("solver")) or honest(run, **more)
+    )
     load(TEA).solve()
     assert "ipx" in asked and "ipm" not in asked
 

@@ -27,12 +27,12 @@ def shortfall(count, questions, is_sum, seed, lots=False):
     """The part of the preferred plan's utility that the chosen one lacks."""
     draw = random.Random(seed)
     text, weights = plant(count, draw, lots), np.array([draw.uniform(0.2, 1) for _ in range(count)])
-    session = loads(text + "".join(f"minimize o{n} = total(q{n})\n" for n in range(count)))._session({})
-    interview = Interview(session.chooser.payoff, Clock())
+    planner = loads(text + "".join(f"minimize o{n} = total(q{n})\n" for n in range(count)))._planner({})
+    interview = Interview(planner.trade_offs.payoff, Clock())
     best, worst = np.array([each[:2] for each in interview.ideals]).T
 
     def utility(plan):
-        parts = weights * (worst - session.problem.values(plan)) / (worst - best)
+        parts = weights * (worst - planner.problem.values(plan)) / (worst - best)
         return parts.sum() if is_sum else parts.min()
 
     while len(interview.answers) < questions and (question := interview.question(Clock())):

@@ -46,7 +46,7 @@ def test_scip_reads_the_exact_file_to_the_same_optimum(path, tmp_path):
 def test_the_plain_file_says_that_it_is_a_relaxation():
     assert "relaxation" in loads(HAVERLY).lp().partition("Maximize")[0]
     alone = loads(HAVERLY.replace("price 9,", "price 9, only c,"))
-    assert "relaxation" not in alone.lp() and alone._crisp.program.pools == ()
+    assert "relaxation" not in alone.lp() and alone._compiled.program.pools == ()
 
 
 def test_sharing_is_named_where_it_leaves_no_plan():

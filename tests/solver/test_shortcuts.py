@@ -25,7 +25,7 @@ def eager(monkeypatch):
         (sifting, "LEAST_PER_ROW"),
         (neighbourhoods, "LEAST_COLUMNS"),
         (linear, "_INTERIOR_POINT"),
-        (integers, "_FEASIBILITY_JUMP_PAYS"),
+        (integers, "_LEAST_FOR_FEASIBILITY_JUMP"),
         (problem, "_MANY_COEFFICIENTS"),
     ):
         monkeypatch.setattr(module, name, 0)

@@ -29,7 +29,7 @@ def shortcuts(monkeypatch):
         (neighbourhoods, "LEAST_COLUMNS"),
         (linear, "_INTERIOR_POINT"),
         (parallel, "_LEAST_COEFFICIENTS"),
-        (integers, "_FEASIBILITY_JUMP_PAYS"),
+        (integers, "_LEAST_FOR_FEASIBILITY_JUMP"),
     ):
         monkeypatch.setattr(module, name, 1)
     taken = set()
@@ -119,9 +119,9 @@ def test_a_leaking_choice_is_decided_both_ways(monkeypatch):
     matrix = Matrix(
         rows, columns, entries, *ends, np.arange(3) == 2, np.full(3, 1024.0), *np.zeros((3, 3), bool)
     )
-    honest, offers = integers.Run.solve, [Solution("optimal", np.array([5, 0, 5e-7]), 0.0)]
+    honest, offers = integers.HighsModel.solve, [Solution("optimal", np.array([5, 0, 5e-7]), 0.0)]
     monkeypatch.setattr(
-        integers.Run, "solve", lambda run, **more: offers.pop() if offers else honest(run, **more)
+        integers.HighsModel, "solve", lambda run, **more: offers.pop() if offers else honest(run, **more)
     )
     found = solve(matrix, np.array([1.0, 500, 1000]), Clock())
     assert (found.status, found.values.tolist()) == ("optimal", near([5, 0, 1]))

@@ -19,7 +19,7 @@ def optimum(text):
     return next(iter(plan.plan.objectives.values())).value if plan.status == "optimal" else math.nan
 
 
-def _spelt(values):
+def _as_printed(values):
     return f"[{', '.join(map(repr, values))}]" if len(values) > 1 else repr(values[0])
 
 
@@ -45,7 +45,7 @@ def with_number(text, start, end, new, period=None):
             if period
             else [new]
         )
-    return text[: start + found.start()] + _spelt(new) + text[end:]
+    return text[: start + found.start()] + _as_printed(new) + text[end:]
 
 
 def _with_marginal(text, marginal, new):
@@ -59,7 +59,7 @@ def _with_marginal(text, marginal, new):
     old = [each * _numbers(text[start:end], 1)[0] for each in demand]
     moved = [new if each == marginal.period else value for each, value in zip(periods, old, strict=True)]
     under, over = (old, moved) if marginal.subject.endswith("over") else (moved, old)
-    return f"{text[:start]}-{_spelt(under)}..{_spelt(over)}{text[end:]}"
+    return f"{text[:start]}-{_as_printed(under)}..{_as_printed(over)}{text[end:]}"
 
 
 class Confirmer:

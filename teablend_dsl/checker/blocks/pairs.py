@@ -7,7 +7,7 @@ from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.names import INGREDIENTS
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.language.schema import Size
-from teablend_dsl.plant.stated import Narrowed, Stated
+from teablend_dsl.plant.stated import ScopedValue, Stated
 from teablend_dsl.syntax import nodes
 
 
@@ -31,7 +31,7 @@ def read_pairs(
     return found
 
 
-def narrowed(context: Context, key: str, stated: Iterable[tuple[nodes.Scope | None, Stated]]) -> Narrowed:
+def narrowed(context: Context, key: str, stated: Iterable[tuple[nodes.Scope | None, Stated]]) -> ScopedValue:
     plain: dict[str, Stated] = {}
     by_name: dict[str, dict[str, Stated]] = {kind: {} for kind in (*INGREDIENTS, "product")}
     by_pair: dict[tuple[str, str], Stated] = {}
@@ -57,7 +57,7 @@ def narrowed(context: Context, key: str, stated: Iterable[tuple[nodes.Scope | No
     )
     by_source = {source: by_name["group"][group] for source, group in through.items()} | own
     # A mix is both an ingredient and something that is made along a route.
-    return Narrowed(plain.get(key), by_name["product"] | by_name["mix"], by_source, by_pair)
+    return ScopedValue(plain.get(key), by_name["product"] | by_name["mix"], by_source, by_pair)
 
 
 def group_of_each(
@@ -76,7 +76,7 @@ def group_of_each(
     return through
 
 
-def narrowed_field(fields: Fields, key: str, read: Callable[[nodes.Field], Stated]) -> Narrowed:
+def narrowed_field(fields: Fields, key: str, read: Callable[[nodes.Field], Stated]) -> ScopedValue:
     stated: list[tuple[nodes.Scope | None, Stated]] = []
     for item in (fields.get(key), *(item for item, _ in fields.narrowed(key))):
         with fields.context.findings:

@@ -7,7 +7,7 @@ from teablend_dsl.checker.names import INGREDIENTS
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import exact, literal, ticked
 from teablend_dsl.plant.processes import Process
-from teablend_dsl.plant.stated import Narrowed, Series, Stated
+from teablend_dsl.plant.stated import ScopedValue, Series, Stated
 from teablend_dsl.syntax import nodes
 
 
@@ -40,7 +40,7 @@ def check_process(block: nodes.Block, context: Context) -> Process:
     return process
 
 
-def _recoveries(fields: Fields) -> dict[str, Narrowed]:
+def _recoveries(fields: Fields) -> dict[str, ScopedValue]:
     context, stated = fields.context, dict[str, list[tuple[nodes.Scope | None, Stated]]]()
     for item in fields.pairs("recovery"):
         for name, value, _ in item.scores:

@@ -59,7 +59,7 @@ def with_stretch(plant: Plant, context: Context) -> tuple[Objective, ...]:
     """Unless an objective or a limit names it, the use of tolerances is the last objective."""
     stretch, each = Measure(MeasureKind.STRETCH), context.each_period
     form, objectives = Form({stretch: each(1.0)}, each(0.0)), plant.objectives
-    if "stretch" in context.features and all(measure != stretch for measure, *_ in plant.pressures()):
+    if "stretch" in context.features and all(measure != stretch for measure, *_ in plant.measures_in_use()):
         if objectives and objectives[0].denominator:
             message = "a ratio must be the only objective, so a `tolerance` cannot be traded against it"
             context.findings.error(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.inputs.overrides import Override, check_names, spelt_override
+from teablend_dsl.checker.inputs.overrides import Override, check_names, override_text
 from teablend_dsl.diagnostics import Code, Mistake, ModelError, SettingError
 from teablend_dsl.diagnostics.phrases import listing, suggest
 from teablend_dsl.language.schema import FIELDS
@@ -25,7 +25,7 @@ def with_fields_set(
             raise _not_one(given, found, blocks, context)
         [(index, key, is_score)] = found
         items, place = blocks[index].items, f"--set {given}"
-        new = _parsed(spelt_override(value), key.removeprefix("storage."), is_score, place)
+        new = _parsed(override_text(value), key.removeprefix("storage."), is_score, place)
         if is_score or new.key.text not in ("only", "group", "route", "enters", "note"):
             stated = new.scores[0].value if isinstance(new, nodes.Scores) else new.values[0]
             check_names(given, stated, set(context.symbols.of_kind("let")))

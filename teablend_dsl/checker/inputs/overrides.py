@@ -49,7 +49,7 @@ def overridden(lets: Mapping[str, nodes.Expr], overrides: Mapping[str, Override]
     result = dict(lets)
     for name, value in overrides.items():
         if name in lets:
-            result[name] = _expression(spelt_override(value), f"--set {name}")
+            result[name] = _expression(override_text(value), f"--set {name}")
             check_names(name, result[name], lets)
         elif "." not in name:
             others = (
@@ -60,7 +60,7 @@ def overridden(lets: Mapping[str, nodes.Expr], overrides: Mapping[str, Override]
     return result
 
 
-def spelt_override(value: Override) -> str:
+def override_text(value: Override) -> str:
     if isinstance(value, Real | int | float):
         return repr(float(value))
     return value if isinstance(value, str) else repr([float(item) for item in value])

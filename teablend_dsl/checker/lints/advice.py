@@ -62,7 +62,7 @@ def _idle_processes(plant: Plant, findings: Findings) -> None:
 
 
 def _idle_targets(plant: Plant, findings: Findings) -> None:
-    in_play = {measure for measure, *_ in plant.pressures()}
+    in_play = {measure for measure, *_ in plant.measures_in_use()}
     aimed = next((product for product in plant.products.values() if product.targets), None)
     if aimed and not any(measure.kind in DEVIATIONS for measure in in_play):
         message = "no objective or limit uses `deviation`, so the targets do not steer the plan"
@@ -77,7 +77,7 @@ def _nothing_to_make(plant: Plant, findings: Findings) -> None:
         is_forced = any(ends and any(ends.low) for ends in (each.supply, *each.supply_for.values()))
         if is_forced or each.storage or each.surplus or any(min(price.values) < 0 for price in each.prices):
             return
-    for measure, up, down, _ in plant.pressures():
+    for measure, up, down, _ in plant.measures_in_use():
         is_wanted = up or (down and measure.kind is MeasureKind.TOTAL and _may_be_negative(plant))
         if is_wanted and not measure.is_average and measure.kind is not MeasureKind.REVENUE:
             return

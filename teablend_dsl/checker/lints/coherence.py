@@ -18,7 +18,7 @@ def check_coherence(plant: Plant, context: Context) -> None:
     _check_ratio_qualities(plant, context)
     for process in plant.processes.values():
         _overtime_costs(process, plant, context)
-    for measure, up, down, span in plant.pressures():
+    for measure, up, down, span in plant.measures_in_use():
         with context.findings:
             _check_applies(measure, span, plant, context)
             _check_direction(measure, up, down, span, plant, context)

@@ -104,7 +104,7 @@ def _needs(plant: Plant) -> dict[str, dict[str, Span]]:
     for product in plant.products.values():
         for target in product.targets:
             needs.setdefault(target.quality, {}).setdefault(product.name, target.value.span)
-    for measure, _, _, span in plant.pressures():
+    for measure, _, _, span in plant.measures_in_use():
         if measure.kind in OF_QUALITIES:
             for product in plant.covered(measure):
                 needs.setdefault(str(measure.subject), {}).setdefault(product.name, span)

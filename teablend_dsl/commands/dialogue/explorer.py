@@ -45,8 +45,8 @@ class Explorer:
     def __init__(self, job: Job, begin_with_questions: bool = False) -> None:
         self._questions: Questions | None = None
         self._job, self._plant, self._screen = job, job.plant, Screen(sys.stdout)
-        self._session = job.model._session(job.effort(whole_command=False))
-        self._session.require_trade_off("explore")
+        self._planner = job.model._planner(job.effort(whole_command=False))
+        self._planner.require_trade_off("explore")
         self._steps: list[tuple[Request, Plan]] = []
         self._verbs: dict[str, Callable[[str], None]] = {
             "floor": lambda text: self._set(floor=read_number(text, "`floor`")),
@@ -80,9 +80,9 @@ class Explorer:
         return clock_for(self._job.effort(whole_command=False))
 
     def _begin(self, show_balance: bool) -> None:
-        problem, payoff = self._session.problem, self._session.chooser.payoff
+        problem, payoff = self._planner.problem, self._planner.trade_offs.payoff
         clock = self._new_clock()
-        with self._job.progress, self._session.explaining_failure(clock):
+        with self._job.progress, self._planner.explaining_failure(clock):
             payoff.ideals(clock)
         if clock.interrupted.is_set():
             raise KeyboardInterrupt
@@ -136,7 +136,7 @@ class Explorer:
             self._save(save_to)
 
     def _choose(self) -> None:
-        self._questions = Questions(self._job, self._session, self._screen, self._new_clock)
+        self._questions = Questions(self._job, self._planner, self._screen, self._new_clock)
         self._end_if_settled()
 
     def _end_if_settled(self) -> None:
@@ -188,7 +188,7 @@ class Explorer:
             last = self._plant.objectives[-1].name
             with self._job.progress:
                 highest = (
-                    self._session.solve(request._replace(lead=last), self._new_clock())
+                    self._planner.solve(request._replace(lead=last), self._new_clock())
                     .objectives[last]
                     .satisfaction
                     or 0.0
@@ -201,7 +201,7 @@ class Explorer:
 
     def _step(self, request: Request, name: str = "") -> None:
         with self._job.progress:
-            plan = self._session.solve(request, self._new_clock())
+            plan = self._planner.solve(request, self._new_clock())
         self._steps.append((request, plan))
         explore_text.show_step(self._screen, self._plant, len(self._steps), name, plan)
         tell([each for each in plan.diagnostics if each not in self._plant.warnings])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from teablend_dsl.api.planner import Session
+from teablend_dsl.api.planner import Planner
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import SettingError
 from teablend_dsl.methods.preferences import Answer, Interview, Question
@@ -24,20 +24,20 @@ _HOW = "Type 1, 2, `either`, `undo` or `stop`."
 
 
 class Questions:
-    def __init__(self, job: Job, session: Session, screen: Screen, new_clock: Callable[[], Clock]) -> None:
-        self._job, self._session, self._screen, self._new_clock = job, session, screen, new_clock
+    def __init__(self, job: Job, planner: Planner, screen: Screen, new_clock: Callable[[], Clock]) -> None:
+        self._job, self._planner, self._screen, self._new_clock = job, planner, screen, new_clock
         clock = new_clock()
-        with job.progress, session.explaining_failure(clock):
-            self._interview = Interview(session.chooser.payoff, clock)
+        with job.progress, planner.explaining_failure(clock):
+            self._interview = Interview(planner.trade_offs.payoff, clock)
         self.open: Question | None = None
         self._ask()
 
     def _ask(self, question: Question | None = None) -> None:
         clock, interview = self._new_clock(), self._interview
-        with self._job.progress, self._session.explaining_failure(clock):
+        with self._job.progress, self._planner.explaining_failure(clock):
             self.open = question or interview.question(clock)
             plans = [
-                self._session.problem.outcome(interview.plans[each], interview.ideals, {}, clock).plan
+                self._planner.problem.outcome(interview.plans[each], interview.ideals, {}, clock).plan
                 for each in self.open or ()
             ]
         if plans:
@@ -61,7 +61,7 @@ class Questions:
 
     def request(self) -> Request:
         """An efficient plan is the best for the first objective, among those as good for the others."""
-        goals, values = self._job.plant.objectives, self._session.problem.values(self._interview.favourite())
+        goals, values = self._job.plant.objectives, self._planner.problem.values(self._interview.favourite())
         bounds = [
             Bound(goal.name, goal.no_worse, float(loosened(value, goal.maximize)))
             for goal, value in zip(goals, values, strict=True)

@@ -60,20 +60,20 @@ def _solve(job: Job, points: int | None) -> Reported:
     from teablend_dsl.plant.tradeoff import Request
 
     options = job.options()
-    (request, notes), session = read_request(job.plant, options), job.model._session(options)
-    problem, balanced, frontier = session.problem, None, None
+    (request, notes), planner = read_request(job.plant, options), job.model._planner(options)
+    problem, balanced, frontier = planner.problem, None, None
     clock, trades = clock_for(options), len(problem.names) > 1
-    chosen = session.solve(
+    chosen = planner.solve(
         request, problem.step_clock(clock, 0.5 if trades else 1.0), explain=True, notes=notes
     )
     if trades:
         # The chosen plan is worth a page even where these two cannot be had.
         with suppress(NoPlanError):
             balanced = (
-                chosen if request == Request() else session.solve(Request(), problem.step_clock(clock, 0.2))
+                chosen if request == Request() else planner.solve(Request(), problem.step_clock(clock, 0.2))
             )
         with suppress(NoPlanError):
-            frontier = session.frontier(
+            frontier = planner.frontier(
                 _MOST_CORNERS if points is None and problem.has_exact_frontier else points, clock
             )
     is_balanced = balanced and balanced.settings.get("method")

@@ -10,14 +10,14 @@ from teablend_dsl.formulation.algebra.arrays import Ints, sums
 from teablend_dsl.formulation.algebra.linear import Linear, number
 from teablend_dsl.formulation.algebra.program import (
     Columns,
-    Drift,
+    ConeConstraint,
     Entries,
     Kind,
     Label,
     Pool,
     Program,
     Row,
-    Spread,
+    RowDerivative,
     Statement,
 )
 
@@ -32,9 +32,9 @@ class Builder:
         self._labels = list(base.columns.labels) if base else []
         self._sizes: list[float] = base.columns.sizes.tolist() if base else []
         self._rows = list(base.rows) if base else []
-        self._drifts = list(base.drifts) if base else []
+        self._derivatives = list(base.derivatives) if base else []
         self.pools: list[Pool] = list(base.pools) if base else []
-        self.spreads: list[Spread] = list(base.spreads) if base else []
+        self.cones: list[ConeConstraint] = list(base.cones) if base else []
         self._blocks: list[tuple[int, Kind, float, float, float]] = []
         self._pending: list[Linear] = []
         self._count = 0
@@ -61,7 +61,7 @@ class Builder:
         note: str | None = None,
         statement: Statement | None = None,
         period: int | None = None,
-        drift: Linear | None = RIGHT_SIDE,
+        derivative: Linear | None = RIGHT_SIDE,
     ) -> int:
         deadline.check()
         self._count += len(left.columns)
@@ -72,8 +72,8 @@ class Builder:
             )
         self._rows.append(Row(label, sense, rhs - left.constant, note, statement, period))
         self._pending.append(left)
-        if statement and drift:
-            self.depends(len(self._rows) - 1, statement, period, drift)
+        if statement and derivative:
+            self.depends(len(self._rows) - 1, statement, period, derivative)
         return len(self._rows) - 1
 
     def size_of(self, expression: Linear) -> float:
@@ -84,7 +84,7 @@ class Builder:
         return max(float(terms.max(initial=0.0)), abs(expression.constant))
 
     def depends(self, row: int, statement: Statement, period: int | None, change: Linear) -> None:
-        self._drifts.append(Drift(statement, period, row, change))
+        self._derivatives.append(RowDerivative(statement, period, row, change))
 
     def program(self) -> Program:
         """The program so far. More may be added afterwards."""
@@ -98,7 +98,12 @@ class Builder:
             )
         columns = Columns(tuple(self._labels), arrays[0].astype(np.int64), *arrays[1:])
         self._base = Program(
-            columns, tuple(self._rows), entries, tuple(self._drifts), tuple(self.pools), tuple(self.spreads)
+            columns,
+            tuple(self._rows),
+            entries,
+            tuple(self._derivatives),
+            tuple(self.pools),
+            tuple(self.cones),
         )
         self._blocks, self._pending = [], []
         return self._base

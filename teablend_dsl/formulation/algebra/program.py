@@ -88,7 +88,7 @@ class Row(NamedTuple):
     period: int | None
 
 
-class Drift(NamedTuple):
+class RowDerivative(NamedTuple):
     """What a row's left side gains when a statement's number for `period` rises by one."""
 
     statement: Statement
@@ -129,7 +129,7 @@ class Pool(NamedTuple):
     """Rows that only tighten the relaxation: they follow once every part is its product."""
 
 
-class Spread(NamedTuple):
+class ConeConstraint(NamedTuple):
     """A column that must be at least the root of the sum of some squares."""
 
     column: int
@@ -145,9 +145,9 @@ class Program(NamedTuple):
     columns: Columns
     rows: Sequence[Row]
     entries: Entries
-    drifts: Sequence[Drift]
+    derivatives: Sequence[RowDerivative]
     pools: Sequence[Pool] = ()
-    spreads: Sequence[Spread] = ()
+    cones: Sequence[ConeConstraint] = ()
 
     def from_row(self, first: int) -> Program:
         """The same columns, with only the later rows."""

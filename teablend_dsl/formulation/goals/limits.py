@@ -9,7 +9,7 @@ import numpy as np
 
 from teablend_dsl.diagnostics.phrases import literal
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
-from teablend_dsl.formulation.algebra.program import Kind, Label, Rule, Spread, Statement
+from teablend_dsl.formulation.algebra.program import ConeConstraint, Kind, Label, Rule, Statement
 from teablend_dsl.formulation.goals.measures import Measures
 from teablend_dsl.formulation.goals.tolerances import Tolerances
 from teablend_dsl.formulation.network.partial import PartialProgram
@@ -95,9 +95,11 @@ def _add(
         z = NORMAL.index(limit.confidence.values[periods[0]])
         left = add([left, term(spread.column, -z if limit.sense == ">=" else z)])
     number = bound.values[periods[0]]
-    drift = partial.drift(per_unit.times(-1.0), bound.tolerance_parts, limit.sense, number, periods[0])
+    derivative = partial.derivative(
+        per_unit.times(-1.0), bound.tolerance_parts, limit.sense, number, periods[0]
+    )
     row = partial.builder.row(
-        label, left, limit.sense, 0.0, _note(partial, limit, period), statement, period, drift
+        label, left, limit.sense, 0.0, _note(partial, limit, period), statement, period, derivative
     )
     if spread and (chance := limit.confidence):
         asked = replace(
@@ -109,7 +111,7 @@ def _add(
             curve=NORMAL,
         )
         partial.builder.depends(row, asked, period, term(spread.column, -1.0 if limit.sense == ">=" else 1.0))
-        partial.builder.spreads.append(spread._replace(row=row))
+        partial.builder.cones.append(spread._replace(row=row))
     for each in periods if demand else ():
         assert demand
         partial.builder.depends(row, demand, each, amounts)
@@ -123,7 +125,7 @@ def _note(partial: PartialProgram, limit: Limit, period: int | None) -> str:
 
 def _spread_column(
     partial: PartialProgram, composition: Composition, limit: Limit, label: Label, periods: Sequence[int]
-) -> Spread | None:
+) -> ConeConstraint | None:
     """For a limit with a confidence: the standard deviation of its total. Its `row` is still to be set."""
     spreads = [each for _, each in spreads_of(limit, periods, composition)] if limit.confidence else []
     if not spreads:
@@ -132,7 +134,7 @@ def _spread_column(
         ("sd", *label[1:]), Kind.NUMBER, max(map(partial.builder.size_of, spreads))
     )
     terms = np.repeat(np.arange(len(spreads)), [len(each.columns) for each in spreads])
-    return Spread(column, terms, *add(spreads)[:2], row=-1)
+    return ConeConstraint(column, terms, *add(spreads)[:2], row=-1)
 
 
 def spreads_of(

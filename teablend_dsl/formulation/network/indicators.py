@@ -8,7 +8,7 @@ from teablend_dsl.diagnostics import Code, Findings
 from teablend_dsl.formulation.algebra.arrays import Floats, sums
 from teablend_dsl.formulation.algebra.linear import Linear, term
 from teablend_dsl.formulation.algebra.program import Program
-from teablend_dsl.formulation.network.partial import PartialProgram, Purpose, Switch
+from teablend_dsl.formulation.network.partial import Indicator, PartialProgram, Purpose
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.plant import Plant
@@ -19,32 +19,34 @@ _TIGHTENING_PASSES = 12
 _FAR_BEYOND = 1000
 
 
-def add_switches(partial: PartialProgram) -> None:
+def add_indicators(partial: PartialProgram) -> None:
     """Each bound is the least of several, and each of those holds in some best plan."""
-    if not partial.switches:
+    if not partial.indicators:
         return
     upper = implied_upper_bounds(partial.builder.program(), with_statements=not partial.for_diagnosis)
     wanted, findings = _wanted_for_itself(partial), Findings()
-    for switch in partial.switches:
-        is_own = partial.purpose is not Purpose.PLAN and math.isfinite(switch.most)
-        most = switch.most if is_own else min(switch.most, _most(switch.amount, upper))
-        if not partial.for_diagnosis and math.isinf(switch.most):
-            most = min(most, _most_stated(partial.plant, switch))
-        if switch.process and not partial.plant.processes[switch.process].gives:
-            most = min(most, _most_load(partial, switch.process, switch.period, upper))
-        elif switch.source and not switch.product and math.isinf(switch.most):
-            source = partial.plant.sources[switch.source]
+    for indicator in partial.indicators:
+        is_own = partial.purpose is not Purpose.PLAN and math.isfinite(indicator.most)
+        most = indicator.most if is_own else min(indicator.most, _most(indicator.amount, upper))
+        if not partial.for_diagnosis and math.isinf(indicator.most):
+            most = min(most, _most_stated(partial.plant, indicator))
+        if indicator.process and not partial.plant.processes[indicator.process].gives:
+            most = min(most, _most_load(partial, indicator.process, indicator.period, upper))
+        elif indicator.source and not indicator.product and math.isinf(indicator.most):
+            source = partial.plant.sources[indicator.source]
             # At another price, a source may be worth buying for its own sake.
             is_priced = partial.purpose is not Purpose.SLOPES
             if (source.storage or source.surplus) and source.name not in wanted and is_priced:
-                most = min(most, _most_worth_buying(partial, source, switch.period, upper))
+                most = min(most, _most_worth_buying(partial, source, indicator.period, upper))
         if most == math.inf and partial.purpose is not Purpose.PLAN:
             most = _FAR_BEYOND * partial.flows.sizes.largest_drawn
         if most == math.inf:
-            _report(findings, switch)
+            _report(findings, indicator)
         else:
             note = "an amount above 0 needs its yes/no column at 1"
-            partial.builder.row(switch.label, switch.amount.minus(term(switch.column, most)), "<=", note=note)
+            partial.builder.row(
+                indicator.label, indicator.amount.minus(term(indicator.column, most)), "<=", note=note
+            )
     findings.raise_errors()
 
 
@@ -79,13 +81,13 @@ def _most(amount: Linear, upper: Floats) -> float:
     return float(amount.weights[rising] @ upper[amount.columns[rising]])
 
 
-def _most_stated(plant: Plant, switch: Switch) -> float:
+def _most_stated(plant: Plant, indicator: Indicator) -> float:
     """A process's capacity with its overtime, or a source's supply."""
-    if switch.process and (capacity := plant.processes[switch.process].capacity):
-        overtime = plant.processes[switch.process].overtime
-        return most_of(capacity, switch.period) + most_of(overtime, switch.period)
-    if switch.source and not switch.product and (supply := plant.sources[switch.source].supply):
-        return supply.most(switch.period)
+    if indicator.process and (capacity := plant.processes[indicator.process].capacity):
+        overtime = plant.processes[indicator.process].overtime
+        return most_of(capacity, indicator.period) + most_of(overtime, indicator.period)
+    if indicator.source and not indicator.product and (supply := plant.sources[indicator.source].supply):
+        return supply.most(indicator.period)
     return math.inf
 
 
@@ -107,7 +109,7 @@ def _wanted_for_itself(partial: PartialProgram) -> set[str]:
         if cheapest < (max(0.0, *source.surplus.values) if source.surplus else 0.0):
             wanted.add(name)
     kinds = (MeasureKind.BOUGHT, MeasureKind.STOCK, MeasureKind.COST, MeasureKind.SPEND, MeasureKind.SURPLUS)
-    for measure in {measure for measure, up, *_ in plant.pressures() if up and measure.kind in kinds}:
+    for measure in {measure for measure, up, *_ in plant.measures_in_use() if up and measure.kind in kinds}:
         wanted |= plant.members(measure.subject)
     if any(
         _wants_revenue_at_any_cost(form)
@@ -146,12 +148,18 @@ def _most_worth_buying(partial: PartialProgram, source: Material, period: int, u
     return max(need, *floors) + value_of(source.lot, period)
 
 
-def _report(findings: Findings, switch: Switch) -> None:
-    if switch.process:
-        what, hint = f"the input of `{switch.process}`", "Give it a `capacity`, or its products a `demand`."
-    elif switch.product:
-        what = f"the amount of `{switch.product}`"
+def _report(findings: Findings, indicator: Indicator) -> None:
+    if indicator.process:
+        what, hint = (
+            f"the input of `{indicator.process}`",
+            "Give it a `capacity`, or its products a `demand`.",
+        )
+    elif indicator.product:
+        what = f"the amount of `{indicator.product}`"
         hint = "Give the product a most, such as `demand ..5000`, or each of its sources a `supply`."
     else:
-        what, hint = f"what is bought of `{switch.source}`", "Give it a `supply`, or its products a `demand`."
-    findings.error(Code.NO_BOUND, switch.span, f"this yes/no choice needs an upper bound on {what}", hint)
+        what, hint = (
+            f"what is bought of `{indicator.source}`",
+            "Give it a `supply`, or its products a `demand`.",
+        )
+    findings.error(Code.NO_BOUND, indicator.span, f"this yes/no choice needs an upper bound on {what}", hint)

@@ -15,7 +15,7 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Range, Series, Stated
 
 
-class Switch(NamedTuple):
+class Indicator(NamedTuple):
     """A yes/no column that must be 1 for `amount` to be above 0. Its row waits until bounds are known."""
 
     column: int
@@ -44,7 +44,7 @@ class PartialProgram:
         self.builder = Builder(plant.span)
         self.flows = Flows(plant, self.builder, self.for_diagnosis)
         self.when = self.flows.when
-        self.switches: list[Switch] = []
+        self.indicators: list[Indicator] = []
         self.costs: list[Linear] = []
         self.revenues: list[Linear] = []
         self.demands: dict[str, Statement] = {}
@@ -72,7 +72,9 @@ class PartialProgram:
             add([left, self.stretch.times(tolerance if sense == ">=" else -tolerance)]) if tolerance else left
         )
 
-    def drift(self, per_unit: Linear, parts: Series | None, sense: str, number: float, period: int) -> Linear:
+    def derivative(
+        self, per_unit: Linear, parts: Series | None, sense: str, number: float, period: int
+    ) -> Linear:
         """What a row gains for one more of its number. A tolerance that is a part of it grows too."""
         return self.eased(per_unit, sense, math.copysign(parts[period], number)) if parts else per_unit
 
@@ -106,8 +108,8 @@ class PartialProgram:
             statement = Statement(kind, owner, sense, span, values, ends.listed, product, tolerance=tolerance)
             left = self.eased(amount, sense, tolerance[period]) if tolerance else amount
             label = (kind + suffix, owner, *([product] if product else []), *self.when(period))
-            drift = self.drift(RIGHT_SIDE, ends.tolerance_parts, sense, values[period], period)
-            self.builder.row(label, left, sense, values[period], note, statement, period, drift)
+            derivative = self.derivative(RIGHT_SIDE, ends.tolerance_parts, sense, values[period], period)
+            self.builder.row(label, left, sense, values[period], note, statement, period, derivative)
         return statement if is_exact else None
 
     def state(
@@ -117,8 +119,8 @@ class PartialProgram:
         statement = statement_of(kind, owner, sense, stated)
         left = self.eased(left, sense, stated.tolerance[period]) if stated.tolerance else left
         label, value = (kind, owner, *self.when(period)), stated.values[period]
-        drift = self.drift(RIGHT_SIDE, stated.tolerance_parts, sense, value, period)
-        self.builder.row(label, left, sense, value, note, statement, period, drift)
+        derivative = self.derivative(RIGHT_SIDE, stated.tolerance_parts, sense, value, period)
+        self.builder.row(label, left, sense, value, note, statement, period, derivative)
         return statement
 
 

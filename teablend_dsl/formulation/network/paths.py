@@ -7,7 +7,7 @@ import numpy as np
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.plant.stated import Narrowed, Series
+from teablend_dsl.plant.stated import ScopedValue, Series
 
 
 class Step(NamedTuple):
@@ -28,10 +28,10 @@ class Paths(NamedTuple):
     steps: dict[str, Step]
 
 
-class _Spread:
+class _BySource:
     """A narrowed field as a table of sources by periods."""
 
-    def __init__(self, field: Narrowed, position: dict[str, int], periods: int) -> None:
+    def __init__(self, field: ScopedValue, position: dict[str, int], periods: int) -> None:
         self._field, self._shape = field, (len(position), periods)
         self._own = [position[name] for name in field.by_source]
         self._own_values = np.array([stated.values for stated in field.by_source.values()]).reshape(
@@ -62,7 +62,7 @@ class Router:
         )
         self._fields = {
             name: [
-                _Spread(f, self.position, len(plant.periods)) for f in (p.yields, p.costs, p.overtime_costs)
+                _BySource(f, self.position, len(plant.periods)) for f in (p.yields, p.costs, p.overtime_costs)
             ]
             for name, p in plant.processes.items()
         }

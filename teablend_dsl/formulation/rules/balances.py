@@ -102,7 +102,7 @@ class Balances:
             statement = Statement(Rule.SURPLUS, name, "<=", material.span, (), listed=False)
             label = ("no_surplus", name, *partial.when(period))
             partial.builder.row(
-                label, self.surplus(name, period), "<=", 0.0, None, statement, period, drift=None
+                label, self.surplus(name, period), "<=", 0.0, None, statement, period, derivative=None
             )
 
     def _balance(
@@ -204,7 +204,7 @@ class Balances:
                     note,
                     statement,
                     period,
-                    drift=None,
+                    derivative=None,
                 )
                 if ages and not storage.ageing:
                     self._gains_from_more(row, name, period)

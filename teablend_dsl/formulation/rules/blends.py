@@ -61,10 +61,10 @@ class Blends:
         for suffix, sense, misses in (("_min", ">=", within.under), ("", "<=", within.over)):
             way = 1.0 if sense == "<=" else -1.0
             end, label = amount + way * misses[period], ("demand" + suffix, name, *partial.when(period))
-            drift = number(-end / amount if within.is_relative and amount else -1.0)
+            derivative = number(-end / amount if within.is_relative and amount else -1.0)
             note = f"product {name}: demand, and how far it may be missed"
             row = partial.builder.row(
-                label, self.sold(name, period), sense, end, note, statement, period, drift
+                label, self.sold(name, period), sense, end, note, statement, period, derivative
             )
             allowance = Statement(Rule.WITHIN, name, sense, within.span, misses, demand.listed)
             partial.builder.depends(row, allowance, period, number(-way))
@@ -87,7 +87,7 @@ class Blends:
                 ("recipe", name, blend.name, *partial.when(period)),
                 f"{blend.kind} {blend.name}: fixed recipe",
             )
-            partial.builder.row(label, left, "==", 0.0, note, statement, period, drift=None)
+            partial.builder.row(label, left, "==", 0.0, note, statement, period, derivative=None)
 
     def _steps(self, blend: Blend, period: int) -> None:
         partial, batches = self._partial, blend.batches(period)
@@ -101,7 +101,9 @@ class Blends:
                 owner = material.name if material.step else blend.name
                 statement = Statement(Rule.STEP, owner, "==", step.span, step.values, step.listed, blend.name)
                 note = f"{blend.kind} {blend.name}: whole steps in each of {literal(batches)} batches"
-                partial.builder.row(("step", *suffix), left, "==", 0.0, note, statement, period, drift=None)
+                partial.builder.row(
+                    ("step", *suffix), left, "==", 0.0, note, statement, period, derivative=None
+                )
 
     def _money(self, blend: Blend, period: int) -> None:
         if blend.price:

@@ -161,7 +161,7 @@ class Composition:
         statement = Statement(Rule.SHARING, mix.name, "==", mix.span, (), listed=False)
         label, note = ("shares", mix.name, *when), f"mix {mix.name}: its one recipe"
         row = builder.row(
-            label, Linear(shares, np.ones(len(shares))), "==", 1.0, note, statement, period, drift=None
+            label, Linear(shares, np.ones(len(shares))), "==", 1.0, note, statement, period, derivative=None
         )
         amounts = [self._one_column(each.amount, ("in_mix", *each.label, *when), size) for each in origins]
         totals = [

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule
-from teablend_dsl.formulation.network.partial import PartialProgram, Switch, statement_of
+from teablend_dsl.formulation.network.partial import Indicator, PartialProgram, statement_of
 from teablend_dsl.plant.forms import Measure
 from teablend_dsl.plant.stated import Stated
 
@@ -40,7 +40,9 @@ class Counts:
             used = (
                 flows.taken(source, period) if product == _PROCESSES else flows.used(source, period, product)
             )
-            partial.switches.append(Switch(column, ("if_used", *suffix), used, period, span, source, product))
+            partial.indicators.append(
+                Indicator(column, ("if_used", *suffix), used, period, span, source, product)
+            )
         return self._in_use[key]
 
     def _uses_anywhere(self, source: str, products: list[str], period: int, span: Span) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Label
-from teablend_dsl.formulation.network.partial import PartialProgram, Switch
+from teablend_dsl.formulation.network.partial import Indicator, PartialProgram
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.materials import SHORT_OF, Material
 from teablend_dsl.plant.stated import value_of
@@ -32,7 +32,8 @@ def stepped_spend(partial: PartialProgram, source: Material, period: int, bought
         tiers.choose_one([later > earlier for earlier, later in pairwise(prices)])
     else:
         is_wanted = any(
-            up and m.kind in (MeasureKind.COST, MeasureKind.SPEND) for m, up, *_ in partial.plant.pressures()
+            up and m.kind in (MeasureKind.COST, MeasureKind.SPEND)
+            for m, up, *_ in partial.plant.measures_in_use()
         )
         tiers.fill_in_turn(by_itself=prices == sorted(prices) and not is_wanted)
     return Linear(columns, np.array(prices))
@@ -52,7 +53,7 @@ class _Tiers(NamedTuple):
         assert self.source.price_steps
         suffix, span = self.suffixes[index], self.source.price_steps.steps[index - 1][0].span
         column = self.partial.builder.column(("in_tier", *suffix), Kind.BINARY)
-        switch = Switch(
+        indicator = Indicator(
             column,
             ("if_in_tier", *suffix),
             self.amounts[index],
@@ -61,7 +62,7 @@ class _Tiers(NamedTuple):
             self.source.name,
             most=most,
         )
-        self.partial.switches.append(switch)
+        self.partial.indicators.append(indicator)
         return term(column)
 
     def choose_one(self, rises: list[bool]) -> None:

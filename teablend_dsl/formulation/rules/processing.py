@@ -6,7 +6,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule
-from teablend_dsl.formulation.network.partial import PartialProgram, Switch
+from teablend_dsl.formulation.network.partial import Indicator, PartialProgram
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.processes import Process
 
@@ -23,7 +23,7 @@ class Processing:
     def __init__(self, partial: PartialProgram) -> None:
         self._partial = partial
         self.shifts: dict[tuple[str, int], list[Shift]] = {}
-        measures = [measure for measure, *_ in partial.plant.pressures()]
+        measures = [measure for measure, *_ in partial.plant.measures_in_use()]
         self._by_product = {
             m.subject for m in measures if m.kind is MeasureKind.OVERTIME and m.product is not None
         }
@@ -100,7 +100,7 @@ class Processing:
             )
         elif len(overtime.columns):
             label, note = ("overtime", name, *partial.when(period)), f"process {name}: no overtime"
-            partial.builder.row(label, overtime, "<=", 0.0, note, capacity, period, drift=None)
+            partial.builder.row(label, overtime, "<=", 0.0, note, capacity, period, derivative=None)
 
     def _setup(self, process: Process, period: int) -> None:
         partial, cost = self._partial, process.setup_cost
@@ -108,7 +108,7 @@ class Processing:
             suffix = (process.name, *partial.when(period))
             runs = partial.builder.column(("setup", *suffix), Kind.BINARY)
             load = partial.flows.load(process.name, period)
-            partial.switches.append(
-                Switch(runs, ("if_set_up", *suffix), load, period, cost.span, process=process.name)
+            partial.indicators.append(
+                Indicator(runs, ("if_set_up", *suffix), load, period, cost.span, process=process.name)
             )
             partial.charge(term(runs), period, cost.values[period])

@@ -2,7 +2,7 @@
 
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule
-from teablend_dsl.formulation.network.partial import PartialProgram, Switch, statement_of
+from teablend_dsl.formulation.network.partial import Indicator, PartialProgram, statement_of
 from teablend_dsl.formulation.rules.balances import Balances
 from teablend_dsl.formulation.rules.price_steps import stepped_spend
 from teablend_dsl.plant.materials import Material, MaterialKind
@@ -37,8 +37,8 @@ class Purchases:
             return
         partial, name, when = self._partial, source.name, self._partial.when(period)
         is_open = self._open[name, period] = partial.builder.column(("open", name, *when), Kind.BINARY)
-        partial.switches.append(
-            Switch(is_open, ("if_open", name, *when), self.bought(name, period), period, cost.span, name)
+        partial.indicators.append(
+            Indicator(is_open, ("if_open", name, *when), self.bought(name, period), period, cost.span, name)
         )
         partial.charge(term(is_open), period, cost.values[period])
         if period:
@@ -100,7 +100,9 @@ class Purchases:
             return
         partial, name, when = self._partial, source.name, self._partial.when(period)
         order, bought = partial.builder.column(("order", name, *when), Kind.BINARY), self.bought(name, period)
-        partial.switches.append(Switch(order, ("if_ordered", name, *when), bought, period, cause.span, name))
+        partial.indicators.append(
+            Indicator(order, ("if_ordered", name, *when), bought, period, cause.span, name)
+        )
         partial.charge(term(order), period, fee)
         if least:
             statement, note = statement_of(Rule.MIN_ORDER, name, ">=", cause), f"source {name}: minimum order"

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from teablend_dsl.plant.materials import MaterialKind
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import Batch, Load, Plan
+from teablend_dsl.results.plan import Load, Plan, Production
 
 # A node's kind, then its name.
 Node = tuple[str, str]
@@ -57,7 +57,7 @@ class Network:
         self._add(period, node, _CLOSING, amount)
         self._add(period, _CARRIED, node, -amount)
 
-    def _blend(self, batch: Batch) -> None:
+    def _blend(self, batch: Production) -> None:
         plant, blend = self._plant, self._plant.blends[batch.name]
         end = _material(plant, batch.name) if blend.is_mix else ("product", batch.name)
         for part in batch.recipe:

@@ -28,7 +28,7 @@ def show_payoff(screen: Screen, plant: Plant, table: Mapping[str, Sequence[float
 
 def show_step(screen: Screen, plant: Plant, number: int, name: str, plan: Plan) -> None:
     step = f"Step {number}, {name}" if name else f"Step {number}"
-    screen.heading(f"{step}: {words.spelt(plan.settings)}")
+    screen.heading(f"{step}: {words.settings_text(plan.settings)}")
     if plan.status != "optimal":
         screen.line(words.standing(plan), "bold yellow", indent=2)
     show_objectives(screen, plant, plan)
@@ -76,7 +76,7 @@ def show_history(screen: Screen, plant: Plant, plans: Sequence[Plan]) -> None:
     header, rows = objective_columns(plant, [plan.objectives for plan in plans])
     table = [
         [
-            f"{number}. {words.spelt(plan.settings)}",
+            f"{number}. {words.settings_text(plan.settings)}",
             *(
                 f"{text} ({goal.satisfaction or 0:.0%})"
                 for text, goal in zip(row, plan.objectives.values(), strict=True)

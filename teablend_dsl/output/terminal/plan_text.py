@@ -19,7 +19,7 @@ Entry = TypeVar("Entry", bound=Purchase | Load)
 
 def show_plan(screen: Screen, plant: Plant, plan: Plan, whole_explanation: bool = False) -> None:
     screen.line(words.title(plant), "bold")
-    standing, settings = words.standing(plan), words.spelt(plan.settings)
+    standing, settings = words.standing(plan), words.settings_text(plan.settings)
     screen.line(
         f"{standing}: {settings}" if settings else standing,
         "green" if plan.status == "optimal" else "bold yellow",

@@ -18,7 +18,7 @@ from teablend_dsl.output.views.batch_tables import (
 )
 from teablend_dsl.output.views.words import in_brackets
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import Batch, LimitValue, Plan
+from teablend_dsl.results.plan import LimitValue, Plan, Production
 
 
 def show_blends(screen: Screen, plant: Plant, plan: Plan) -> None:
@@ -35,7 +35,7 @@ def _verb(plant: Plant, name: str) -> str:
     return "Mix" if name in plant.mixes else "Make"
 
 
-def _batch(screen: Screen, plant: Plant, batch: Batch, limits: Sequence[LimitValue]) -> None:
+def _batch(screen: Screen, plant: Plant, batch: Production, limits: Sequence[LimitValue]) -> None:
     unit = plant.settings.unit
     amount = with_unit(figure(batch.amount), unit) if batch.amount else "none"
     batches = (
@@ -76,7 +76,7 @@ def limits_table(limits: Sequence[LimitValue], name: Callable[[LimitValue], str]
     return TextTable(["limit", "allowed", "in plan", "binds", "holds in"], rows).without_empty()
 
 
-def _over_periods(screen: Screen, plant: Plant, batches: Sequence[Batch]) -> None:
+def _over_periods(screen: Screen, plant: Plant, batches: Sequence[Production]) -> None:
     blend, money = plant.blends[batches[0].name], plant.settings.currency
     screen.heading(in_brackets(f"{_verb(plant, blend.name)} {blend.name}", plant.settings.unit))
     recipes = [{part.source: drawn(plant, batch, part) for part in batch.recipe} for batch in batches]

@@ -25,14 +25,14 @@ class Screen:
         """Whether block and line characters can be shown."""
         return not self.console.options.ascii_only
 
-    def _spelt(self, text: str) -> str:
+    def _as_printed(self, text: str) -> str:
         """Text as it will be printed, so that its width is the true one."""
         encoding = self.console.encoding
         return printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
     def line(self, text: str = "", style: str = "", indent: int = 0, hanging: int = 0) -> None:
         """A paragraph, wrapped."""
-        lines = Text(self._spelt(text)).wrap(
+        lines = Text(self._as_printed(text)).wrap(
             self.console, self.console.width - indent - hanging, overflow="fold"
         )
         for number, line in enumerate(lines):
@@ -55,7 +55,7 @@ class Screen:
         if not rows:
             self.line(if_empty, indent=_GAP)
             return
-        cells = [[self._spelt(cell) for cell in row] for row in (header, *rows)]
+        cells = [[self._as_printed(cell) for cell in row] for row in (header, *rows)]
         widths = [max(cell_len(row[column]) for row in cells) for column in range(len(header))]
         room = self.console.width - sum(widths[words:]) - _GAP * len(header)
         # Narrow names are easier to read than a table in several blocks.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics.phrases import figure, percent, shares
 from teablend_dsl.output.views import words
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import Batch, Ingredient, LimitValue, Plan
+from teablend_dsl.results.plan import Ingredient, LimitValue, Plan, Production
 from teablend_dsl.results.records import quality_limits
 
 _SIDES = {">=": "min", "<=": "max", "==": "yes"}
@@ -42,13 +42,13 @@ def shares_of(recipe: Sequence[Ingredient]) -> dict[str, str]:
     return {part.source: text for part, text in zip(recipe, texts, strict=True)}
 
 
-def drawn(plant: Plant, batch: Batch, part: Ingredient) -> str:
+def drawn(plant: Plant, batch: Production, part: Ingredient) -> str:
     """A weighed amount shows all its digits."""
     is_weighed = plant.blends[batch.name].step_of(plant.materials[part.source])
     return figure(part.used, 9 if is_weighed else 4)
 
 
-def recipe_table(plant: Plant, batch: Batch) -> TextTable:
+def recipe_table(plant: Plant, batch: Production) -> TextTable:
     new, old = shares_of(batch.recipe), shares_of(batch.current.recipe if batch.current else ())
     rows = [
         [
@@ -66,7 +66,7 @@ def recipe_table(plant: Plant, batch: Batch) -> TextTable:
     ).without_empty()
 
 
-def analysis_table(plant: Plant, batch: Batch, limits: Sequence[LimitValue]) -> TextTable:
+def analysis_table(plant: Plant, batch: Production, limits: Sequence[LimitValue]) -> TextTable:
     """`limits` are those of this batch."""
     rows, ends = [], quality_limits(limits)
     for quality, value in batch.quality.items():

@@ -72,7 +72,7 @@ def apart(values: Sequence[float]) -> int:
     return min(9, max(4, 2 + math.ceil(math.log10(size / spread)))) if spread > 1e-7 * size else 4
 
 
-def spelt(settings: Mapping[str, Any]) -> str:
+def settings_text(settings: Mapping[str, Any]) -> str:
     """A plan's settings, as `explore` takes them."""
     parts = [f"{settings['objective']} first"] if "objective" in settings else []
     for name in ("method", "gamma", "floor", "weights"):

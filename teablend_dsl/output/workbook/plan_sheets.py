@@ -72,7 +72,7 @@ def _end(value: float, is_known: bool) -> Cell:
 def _summary(plant: Plant, plan: Plan) -> Sheet:
     money, total = plant.settings.currency, sum(plan.costs.values())
     rows: list[list[Cell]] = [["Model", words.title(plant)], ["Status", words.standing(plan)]]
-    rows += [["Settings", words.spelt(plan.settings)]] if plan.settings else []
+    rows += [["Settings", words.settings_text(plan.settings)]] if plan.settings else []
     rows += [[each.severity.capitalize(), each.message] for each in plan.diagnostics]
     rows += [["Note", remark] for remark in words.remarks(plant, plan)]
     for name, each in plan.objectives.items():

@@ -7,16 +7,20 @@ from teablend_dsl.diagnostics.phrases import exact
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.audit.bounds import Bounded, bounded_amounts
 from teablend_dsl.results.audit.ledger import Sum
-from teablend_dsl.results.audit.measuring import Meter, Reading
+from teablend_dsl.results.audit.measuring import Evaluator, Reading
 
 # A rule may be missed by this part of the size of its terms.
 TOLERANCE = 1e-6
 
 
-def faults(meter: Meter, claimed: Sequence[float], proved: bool) -> list[str]:
+def faults(evaluator: Evaluator, claimed: Sequence[float], proved: bool) -> list[str]:
     """What the plan breaks. `claimed` holds the solver's value of each objective."""
-    checks = (*bounded_amounts(meter.ledger), *_limits(meter), *_objectives(meter, claimed, proved))
-    return [text for check in checks if (text := fault(check, meter.plant))]
+    checks = (
+        *bounded_amounts(evaluator.ledger),
+        *_limits(evaluator),
+        *_objectives(evaluator, claimed, proved),
+    )
+    return [text for check in checks if (text := fault(check, evaluator.plant))]
 
 
 def fault(check: Bounded, plant: Plant) -> str | None:
@@ -38,13 +42,13 @@ def check_of(reading: Reading) -> Bounded:
     )
 
 
-def _limits(meter: Meter) -> Iterator[Bounded]:
-    return (check_of(reading) for limit in meter.plant.limits for reading in meter.readings(limit))
+def _limits(evaluator: Evaluator) -> Iterator[Bounded]:
+    return (check_of(reading) for limit in evaluator.plant.limits for reading in evaluator.readings(limit))
 
 
-def _objectives(meter: Meter, claimed: Sequence[float], proved: bool) -> Iterator[Bounded]:
-    for objective, value in zip(meter.plant.objectives, claimed, strict=True):
-        found = meter.objective(objective)
+def _objectives(evaluator: Evaluator, claimed: Sequence[float], proved: bool) -> Iterator[Bounded]:
+    for objective, value in zip(evaluator.plant.objectives, claimed, strict=True):
+        found = evaluator.objective(objective)
         # Short of an optimum, the solver may count an order or a setup that the plan does not need.
         best = value - objective.sign * (10 * TOLERANCE * abs(value) if proved else math.inf)
         what = f"`{objective.name}`, against the solver's figure,"

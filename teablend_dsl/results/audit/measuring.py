@@ -28,7 +28,7 @@ class Reading(NamedTuple):
     tolerance: float
 
 
-class Meter:
+class Evaluator:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.plant, self.analysis = ledger, ledger.plant, Analysis(ledger)
 

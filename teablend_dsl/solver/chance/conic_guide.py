@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask, extremes
-from teablend_dsl.formulation.algebra.program import Spread
+from teablend_dsl.formulation.algebra.program import ConeConstraint
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, padded
 from teablend_dsl.solver.scaling import USUAL_COST, USUAL_VALUE, scale
@@ -36,8 +36,8 @@ class Guide(NamedTuple):
     is_unused: Mask
 
 
-def pays(matrix: Matrix) -> bool:
-    is_large = sum(len(each.columns) for each in matrix.spreads) >= LEAST_TERMS
+def applies_to(matrix: Matrix) -> bool:
+    is_large = sum(len(each.columns) for each in matrix.cones) >= LEAST_TERMS
     # Clarabel has no wheel for Windows on ARM, so it is not installed there.
     return is_large and Shortcut.CONES.is_on and find_spec("clarabel") is not None
 
@@ -52,13 +52,13 @@ def guide(matrix: Matrix, cost: Floats, clock: Clock) -> Guide | None:
     inner, units = scaled.matrix, scaled.columns * USUAL_VALUE
     width = inner.width + _BALLAST
     sides = sparse.vstack(
-        [_with_ballast(sparse, inner, matrix.spreads), sparse.eye(inner.width, width)], format="csr"
+        [_with_ballast(sparse, inner, matrix.cones), sparse.eye(inner.width, width)], format="csr"
     )
     lower = np.append(inner.row_lower, inner.lower) / USUAL_VALUE
     upper = np.append(inner.row_upper, inner.upper) / USUAL_VALUE
     is_equal = lower == upper
     has_most, has_least = np.isfinite(upper) & ~is_equal, np.isfinite(lower) & ~is_equal
-    cones = [_cone(sparse, spread, units) for spread in matrix.spreads]
+    cones = [_cone(sparse, cone, units) for cone in matrix.cones]
     left = sparse.vstack([sides[is_equal], sides[has_most], -sides[has_least], *cones], format="csc")
     right = np.concatenate([upper[is_equal], upper[has_most], -lower[has_least]])
 
@@ -118,14 +118,14 @@ def _interrupt_deferred() -> Iterator[threading.Event]:
         raise KeyboardInterrupt
 
 
-def _with_ballast(sparse: Any, matrix: Matrix, spreads: Sequence[Spread]) -> Any:
+def _with_ballast(sparse: Any, matrix: Matrix, cones: Sequence[ConeConstraint]) -> Any:
     """The rows, with zeros in some idle columns for each row that several recipes share.
 
     Clarabel eliminates short rows first. A supply is short, and would tie all recipes into one dense block.
     """
     recipe = np.zeros(matrix.width)
-    for number, spread in enumerate(spreads, 1):
-        recipe[spread.columns] = number
+    for number, cone in enumerate(cones, 1):
+        recipe[cone.columns] = number
     first, last = extremes(matrix.rows, recipe[matrix.columns], matrix.height)
     shared = np.flatnonzero(first != last)
     rows = np.append(matrix.rows, np.repeat(shared, _BALLAST))
@@ -135,8 +135,8 @@ def _with_ballast(sparse: Any, matrix: Matrix, spreads: Sequence[Spread]) -> Any
     )
 
 
-def _cone(sparse: Any, spread: Spread, units: Floats) -> Any:
+def _cone(sparse: Any, cone: ConeConstraint, units: Floats) -> Any:
     """The root and then its terms, as rows that Clarabel subtracts from 0."""
-    weights = np.append(1.0, spread.weights * units[spread.columns] / units[spread.column])
-    places = np.append(0, spread.terms + 1), np.append(spread.column, spread.columns)
-    return sparse.coo_array((-weights, places), (spread.terms.max() + 2, len(units) + _BALLAST))
+    weights = np.append(1.0, cone.weights * units[cone.columns] / units[cone.column])
+    places = np.append(0, cone.terms + 1), np.append(cone.column, cone.columns)
+    return sparse.coo_array((-weights, places), (cone.terms.max() + 2, len(units) + _BALLAST))

@@ -12,13 +12,13 @@ import numpy as np
 from teablend_dsl.formulation.algebra.arrays import Floats, extremes
 from teablend_dsl.formulation.algebra.program import Entries
 from teablend_dsl.solver.chance import conic_guide
-from teablend_dsl.solver.chance.tangents import Curves, with_cuts
+from teablend_dsl.solver.chance.tangents import Tangents, with_cuts
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.continuous import solve_continuous
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
 from teablend_dsl.solver.mip.blocks import step_sizes
-from teablend_dsl.solver.mip.diving import round_switches
+from teablend_dsl.solver.mip.diving import round_binaries
 from teablend_dsl.solver.mip.integers import solve_integers
 from teablend_dsl.solver.scaling import noise, scale
 
@@ -32,13 +32,13 @@ _NEARNESS, _POLISHES = (1e-4, 1e-3), 4
 _FAR = 1e5
 
 
-def solve_convex(
+def solve_without_pools(
     matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), *, warm: bool = False
 ) -> Solution:
     """Any model but one with shared mixes. The status "unbounded" may also mean infeasible."""
-    if matrix.spreads:
-        cuts = Cuts(matrix, cost)
-        found = cuts.solve(clock.with_patience() if conic_guide.pays(matrix) else clock, seeds)
+    if matrix.cones:
+        cuts = OuterApproximation(matrix, cost)
+        found = cuts.solve(clock.with_default_limit() if conic_guide.applies_to(matrix) else clock, seeds)
         values = found.values[: matrix.width]
         return Solution(found.status, values, found.bound, face=cuts.ties, gap=found.gap)
     if matrix.integer.any():
@@ -46,12 +46,12 @@ def solve_convex(
     return solve_continuous(matrix, cost, clock, seeds, warm=warm)
 
 
-class Cuts:
+class OuterApproximation:
     """`outer` is the linear model with the cuts so far. Its first rows and columns are those of the model."""
 
     def __init__(self, matrix: Matrix, cost: Floats) -> None:
-        self._matrix, self._curves = matrix, Curves(matrix)
-        self.outer = self._curves.uncut()
+        self._matrix, self._tangents = matrix, Tangents(matrix)
+        self.outer = self._tangents.uncut()
         self.cost = padded(cost, self.outer.width)
         self.corner = Solution("stopped")
         """An optimum of `outer`. Where a guide placed the cuts, it may miss the limits."""
@@ -59,7 +59,7 @@ class Cuts:
         """Where a guide found the optimum: the model narrowed to the recipes that can tie with it."""
 
     def solve(self, clock: Clock, seeds: Sequence[Solution] = ()) -> Solution:
-        if not conic_guide.pays(self._matrix):
+        if not conic_guide.applies_to(self._matrix):
             self._gather(clock)
         found = self._closed_in(clock)
         if found.status == "unbounded":
@@ -75,19 +75,19 @@ class Cuts:
                 return Solution("unbounded")
         if not (found.exists and self.outer.integer.any()):
             return found
-        if self._matrix.blocks and not conic_guide.pays(self._matrix):
-            self._add(self._curves.fan(found.values))
+        if self._matrix.blocks and not conic_guide.applies_to(self._matrix):
+            self._add(self._tangents.fan(found.values))
         return self._with_integers(clock, seeds, found)
 
     def _gather(self, clock: Clock) -> None:
         """Finds most of the cuts cheaply, in one run that goes on from where it stood."""
         scaled = scale(self.outer.relaxed(), self.cost)
-        run, found_cuts = Run(scaled.matrix, scaled.cost, clock), []
+        run, found_cuts = HighsModel(scaled.matrix, scaled.cost, clock), []
         for _ in range(_ROUNDS):
             if (found := run.solve(retries=False)).status != "optimal":
                 break
             values = found.values * scaled.columns
-            if not (cuts := self._curves.cuts(values)):
+            if not (cuts := self._tangents.cuts(values)):
                 break
             found_cuts.append(cuts)
             weights = cuts.values * scaled.columns[cuts.columns]
@@ -97,11 +97,11 @@ class Cuts:
 
     def _closed_in(self, clock: Clock, whole: Floats | None = None) -> Solution:
         """The optimum with the whole numbers relaxed, or else fixed at `whole`."""
-        if conic_guide.pays(self._matrix) and (guided := self._guided(clock, whole)):
+        if conic_guide.applies_to(self._matrix) and (guided := self._guided(clock, whole)):
             return guided
         for _ in range(_ROUNDS):
             found = self.corner = solve_continuous(self._linear(whole), self.cost, clock)
-            if not found.exists or not (cuts := self._curves.cuts(found.values)):
+            if not found.exists or not (cuts := self._tangents.cuts(found.values)):
                 return found
             self._add([cuts])
         raise SolverError("the cuts for a limit `with` a confidence do not close in")
@@ -115,24 +115,24 @@ class Cuts:
         held = matrix if whole is None else matrix.fixed(matrix.integer, whole[: matrix.width])
         if not (guide := conic_guide.guide(held, self.cost[: matrix.width], clock)):
             return None
-        self._add([self._curves.tangents(guide.slopes)])
+        self._add([self._tangents.of_norms(guide.slopes)])
         self.corner = solve_continuous(self._linear(whole), self.cost, clock)
-        if not self.corner.exists or not self._curves.cuts(self.corner.values):
+        if not self.corner.exists or not self._tangents.cuts(self.corner.values):
             return self.corner
         if not len(guide.values):
             return None
         at = padded(np.where(guide.is_unused, 0.0, guide.values), self.outer.width)
-        near, varies = self._linear(whole), np.isin(np.arange(len(at)), self._curves.columns)
+        near, varies = self._linear(whole), np.isin(np.arange(len(at)), self._tangents.columns)
         for nearness in _NEARNESS:
             reach = np.where(varies, nearness * at, np.inf)
             boxed = near._replace(
                 lower=np.maximum(near.lower, at - reach), upper=np.minimum(near.upper, at + reach)
             )
             for _ in range(_POLISHES):
-                boxed = with_cuts(boxed, [self._curves.tangents(self._curves.slopes(at)[-1])])
+                boxed = with_cuts(boxed, [self._tangents.of_norms(self._tangents.slopes(at)[-1])])
                 if not (found := attempt(solve_continuous, boxed, self.cost, clock)).exists:
                     break
-                if not self._curves.cuts(at := found.values):
+                if not self._tangents.cuts(at := found.values):
                     self.ties = None if matrix.integer.any() else self._with_curved_recipes_held(at)
                     gap = gap_between(float(self.cost @ at), self.corner.bound)
                     rounding = 100 * noise(boxed, self.cost, at)
@@ -143,17 +143,17 @@ class Cuts:
 
     def _with_curved_recipes_held(self, values: Floats) -> Matrix:
         """A limit that costs something curves away on every side, so no other recipe ties with its own."""
-        matrix, (_, roots, _) = self._matrix, self._curves.slopes(values)
-        worth = np.abs(self.corner.duals[self._curves.limits]) * roots
+        matrix, (_, roots, _) = self._matrix, self._tangents.slopes(values)
+        worth = np.abs(self.corner.duals[self._tangents.limits]) * roots
         is_dear = worth > noise(self.outer, self.cost, values)
         is_held = np.zeros(matrix.width, bool)
-        is_held[self._curves.columns_under(is_dear)] = True
-        is_settled = np.array([is_held[each.columns].all() for each in matrix.spreads])
-        is_held[self._curves.roots[is_settled]] = True
+        is_held[self._tangents.columns_under(is_dear)] = True
+        is_settled = np.array([is_held[each.columns].all() for each in matrix.cones])
+        is_held[self._tangents.roots[is_settled]] = True
         at = values[: matrix.width].copy()
-        at[self._curves.roots[~is_dear]] = roots[~is_dear]
-        moving = tuple(each for each, settled in zip(matrix.spreads, is_settled, strict=True) if not settled)
-        return matrix.fixed(is_held, at)._replace(spreads=moving)
+        at[self._tangents.roots[~is_dear]] = roots[~is_dear]
+        moving = tuple(each for each, settled in zip(matrix.cones, is_settled, strict=True) if not settled)
+        return matrix.fixed(is_held, at)._replace(cones=moving)
 
     def _rounded(self, clock: Clock, relaxed: Solution) -> Solution:
         """A first solution, by settling the yes/no choices on the guide's own answers."""
@@ -162,22 +162,24 @@ class Cuts:
             guide = conic_guide.guide(matrix, self.cost[: matrix.width], clock)
             return np.where(guide.is_unused, 0.0, guide.values) if guide and len(guide.values) else None
 
-        whole = round_switches(self._matrix, relaxed.values[: self._matrix.width], guided)
+        whole = round_binaries(self._matrix, relaxed.values[: self._matrix.width], guided)
         return (
             Solution("stopped") if whole is None else self._closed_in(clock, padded(whole, self.outer.width))
         )
 
     def _weighed_near(self, clock: Clock, relaxed: Solution) -> Solution:
         """A first solution in steps. So near to the relaxation, one tangent and a margin do for each root."""
-        matrix, curves, at = self._matrix, self._curves, relaxed.values[: self._matrix.width]
-        is_curved = np.isin(np.arange(matrix.width), curves.columns)
+        matrix, tangents, at = self._matrix, self._tangents, relaxed.values[: self._matrix.width]
+        is_curved = np.isin(np.arange(matrix.width), tangents.columns)
         reach = np.where(is_curved, _NEAR * at + 2 * step_sizes(matrix), np.inf)
-        near = with_cuts(matrix.linear_part(), [curves.tangents(curves.slopes(at)[-1])])._replace(
+        near = with_cuts(matrix.linear_part(), [tangents.of_norms(tangents.slopes(at)[-1])])._replace(
             lower=np.maximum(matrix.lower, at - reach), upper=np.minimum(matrix.upper, at + reach)
         )
         for margin in _MARGINS[1:]:
             step = clock.share(0.8).without_proof().watching(None)
-            rough = attempt(solve_integers, self._wary(near, margin), self.cost[: matrix.width], step)
+            rough = attempt(
+                solve_integers, self._with_inflated_cones(near, margin), self.cost[: matrix.width], step
+            )
             if not rough.exists:
                 break
             whole = np.round(padded(rough.values, self.outer.width))
@@ -185,18 +187,18 @@ class Cuts:
                 return found
         return Solution("stopped")
 
-    def _wary(self, model: Matrix, margin: float) -> Matrix:
+    def _with_inflated_cones(self, model: Matrix, margin: float) -> Matrix:
         """Each limit takes its spread for larger than it is."""
-        is_root = np.isin(model.columns, self._curves.roots) & (model.rows < self._matrix.height)
+        is_root = np.isin(model.columns, self._tangents.roots) & (model.rows < self._matrix.height)
         return model._replace(values=np.where(is_root, 1 + margin, 1.0) * model.values)
 
     def _with_margin(self, margin: float, clock: Clock) -> Solution:
         """Steps leave nothing to adjust once a cut is missed. So the first search overstates each spread."""
         for _ in range(_POLISHES):
-            wary = self._wary(self.outer, margin)
+            wary = self._with_inflated_cones(self.outer, margin)
             if not (rough := attempt(solve_integers, wary, self.cost, clock.without_proof())).exists:
                 break
-            if cuts := self._curves.cuts(rough.values, everywhere=True):
+            if cuts := self._tangents.cuts(rough.values, everywhere=True):
                 self._add([cuts])
             if (found := self._closed_in(clock.with_grace(), np.round(rough.values))).exists:
                 return found
@@ -207,13 +209,15 @@ class Cuts:
         best = cheapest(
             [self._closed_in(clock, np.round(padded(each.values, width))) for each in seeds], self.cost
         )
-        if not best.exists and conic_guide.pays(self._matrix):
+        if not best.exists and conic_guide.applies_to(self._matrix):
             best = (self._weighed_near if self._matrix.blocks else self._rounded)(clock, relaxed)
         if best.exists and not clock.wants_proof:
             return best._replace(
                 status="feasible", bound=bound, gap=gap_between(float(self.cost @ best.values), bound)
             )
-        if conic_guide.pays(self._matrix) and (cuts := self._curves.cuts(relaxed.values, everywhere=True)):
+        if conic_guide.applies_to(self._matrix) and (
+            cuts := self._tangents.cuts(relaxed.values, everywhere=True)
+        ):
             self._add([cuts])
         for margin in islice(cycle(_MARGINS), _ROUNDS):
             if best.exists:
@@ -231,7 +235,7 @@ class Cuts:
                     return rough
                 break
             bound = max(bound, rough.bound)
-            if not (cuts := self._curves.cuts(rough.values)):
+            if not (cuts := self._tangents.cuts(rough.values)):
                 best = cheapest([best, rough], self.cost)
                 if rough.status == "optimal":
                     return best._replace(status="optimal", bound=bound, gap=rough.gap)

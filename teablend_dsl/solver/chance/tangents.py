@@ -19,43 +19,41 @@ _FAINT = 1e-6
 _TURNS = (0.05, 0.15, 0.3)
 
 
-class Curves:
+class Tangents:
     def __init__(self, matrix: Matrix) -> None:
-        spreads, self._matrix = matrix.spreads, matrix
-        counts = [int(each.terms.max()) + 1 for each in spreads]
+        cones, self._matrix = matrix.cones, matrix
+        counts = [int(each.terms.max()) + 1 for each in cones]
         firsts = np.cumsum([0, *counts])
-        self._terms = np.concatenate(
-            [each.terms + first for each, first in zip(spreads, firsts, strict=False)]
-        )
-        self.columns = np.concatenate([each.columns for each in spreads])
-        self._weights = np.concatenate([each.weights for each in spreads])
-        self._spread_of = np.repeat(np.arange(len(spreads)), counts)
-        self.roots = np.array([each.column for each in spreads])
-        self.limits = np.array([each.row for each in spreads])
+        self._terms = np.concatenate([each.terms + first for each, first in zip(cones, firsts, strict=False)])
+        self.columns = np.concatenate([each.columns for each in cones])
+        self._weights = np.concatenate([each.weights for each in cones])
+        self._cone_of = np.repeat(np.arange(len(cones)), counts)
+        self.roots = np.array([each.column for each in cones])
+        self.limits = np.array([each.row for each in cones])
         self._squares = matrix.width + np.arange(firsts[-1])
         self._width = matrix.width + firsts[-1]
 
     def uncut(self) -> Matrix:
         """The linear model, with a column w for each term and a row for each root."""
-        matrix, spreads = self._matrix, self._matrix.spreads
-        outer = matrix.linear_part().with_columns(matrix.sizes[self.roots][self._spread_of])
-        return outer.with_rows(np.full(len(spreads), -np.inf), np.zeros(len(spreads))).with_entries(
-            matrix.height + np.append(self._spread_of, np.arange(len(spreads))),
+        matrix, cones = self._matrix, self._matrix.cones
+        outer = matrix.linear_part().with_columns(matrix.sizes[self.roots][self._cone_of])
+        return outer.with_rows(np.full(len(cones), -np.inf), np.zeros(len(cones))).with_entries(
+            matrix.height + np.append(self._cone_of, np.arange(len(cones))),
             np.append(self._squares, self.roots),
-            np.append(np.ones(len(self._squares)), -np.ones(len(spreads))),
+            np.append(np.ones(len(self._squares)), -np.ones(len(cones))),
         )
 
     def slopes(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """Each term, each root, and each term over its root."""
         parts = sums(self._terms, self._weights * values[self.columns], len(self._squares))
-        roots = np.sqrt(sums(self._spread_of, parts**2, len(self.roots)))
-        return parts, roots, parts / np.where(roots > 0, roots, 1.0)[self._spread_of]
+        roots = np.sqrt(sums(self._cone_of, parts**2, len(self.roots)))
+        return parts, roots, parts / np.where(roots > 0, roots, 1.0)[self._cone_of]
 
-    def tangents(self, slopes: Floats) -> Entries:
+    def of_norms(self, slopes: Floats) -> Entries:
         """One for each whole root."""
         entries, each = np.abs(slopes[self._terms]) > _FAINT, np.arange(len(self.roots))
         return self._merged(
-            np.append(self._spread_of[self._terms[entries]], each),
+            np.append(self._cone_of[self._terms[entries]], each),
             np.append(self.columns[entries], self.roots),
             np.append((slopes[self._terms] * self._weights)[entries], -np.ones(len(each))),
         )
@@ -71,9 +69,9 @@ class Curves:
         is_missed = (miss > _MISSED * size) & (roots - values[self.roots] > _MISSED * roots)
         is_missed |= everywhere
         # Where the solution already lies on a curve, its tangent would add nothing.
-        depth = 2 * slopes * parts - slopes**2 * values[self.roots][self._spread_of] - values[self._squares]
+        depth = 2 * slopes * parts - slopes**2 * values[self.roots][self._cone_of] - values[self._squares]
         is_cut = (
-            is_missed[self._spread_of] & (slopes > _FAINT) & (depth > 0.01 * _MISSED * roots[self._spread_of])
+            is_missed[self._cone_of] & (slopes > _FAINT) & (depth > 0.01 * _MISSED * roots[self._cone_of])
         )
         return self._planes(is_cut, slopes) if is_cut.any() else None
 
@@ -87,7 +85,7 @@ class Curves:
         row_of, entries, new = np.cumsum(is_cut) - 1, is_cut[self._terms], np.arange(is_cut.sum())
         rows = np.concatenate([row_of[self._terms[entries]], new, new])
         columns = np.concatenate(
-            [self.columns[entries], self.roots[self._spread_of[is_cut]], self._squares[is_cut]]
+            [self.columns[entries], self.roots[self._cone_of[is_cut]], self._squares[is_cut]]
         )
         weights = np.concatenate(
             [(2 * slopes[self._terms] * self._weights)[entries], -(slopes[is_cut] ** 2), -np.ones(len(new))]
@@ -100,7 +98,7 @@ class Curves:
 
     def columns_under(self, is_chosen: Mask) -> Ints:
         """The flows of the chosen roots."""
-        is_under: Mask = is_chosen[self._spread_of[self._terms]]
+        is_under: Mask = is_chosen[self._cone_of[self._terms]]
         return self.columns[is_under]
 
 

@@ -42,7 +42,7 @@ def new_highs(clock: Clock) -> Any:
     return highs
 
 
-class Run:
+class HighsModel:
     """A model in HiGHS. It may be changed and solved again, from where the last solve ended."""
 
     def __init__(self, matrix: Matrix, cost: Floats, clock: Clock, **options: str | float | bool) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask, sums
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.linear import solve_linear
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt
@@ -23,7 +23,7 @@ def solve_continuous(
     found = _solve_once(matrix, cost, clock, seeds, warm=warm)
     if found.status in ("infeasible", "unbounded") and matrix.guessed.any():
         # With no solution to check the guessed sizes by, HiGHS is asked without them.
-        plain = attempt(lambda: Run(matrix, cost, clock, presolve="off").solve())
+        plain = attempt(lambda: HighsModel(matrix, cost, clock, presolve="off").solve())
         if plain.status == "optimal" and (fitted := fitted_to_largest(matrix, plain.values)):
             matrix, found = fitted, _solve_once(fitted, cost, clock, seeds)
     for _ in range(_REFITS):

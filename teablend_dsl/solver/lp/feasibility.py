@@ -3,7 +3,7 @@
 import numpy as np
 
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.scaling import scale
 from teablend_dsl.solver.sizes import fitted_to_misses
@@ -12,7 +12,9 @@ from teablend_dsl.solver.sizes import fitted_to_misses
 class FeasibilityCheck:
     def __init__(self, matrix: Matrix, clock: Clock) -> None:
         self._scaled, self._last = scale(matrix, np.zeros(matrix.width)), matrix
-        self._run = Run(self._scaled.matrix, self._scaled.cost, clock, presolve="off", solver="simplex")
+        self._run = HighsModel(
+            self._scaled.matrix, self._scaled.cost, clock, presolve="off", solver="simplex"
+        )
 
     def fits(self, matrix: Matrix) -> bool:
         return matrix.values is self._last.values and matrix.is_plain

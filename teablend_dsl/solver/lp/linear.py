@@ -6,7 +6,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp import sifting
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
@@ -28,15 +28,15 @@ def solve_linear(
     found = None
     if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _INTERIOR_POINT:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
-    if found is None and sifting.pays(narrow):
+    if found is None and sifting.applies_to(narrow):
         seeds = [Solution(seed.status, seed.values[live], reduced=seed.reduced[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:
         solver = "ipx" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
-        found = Run(narrow, cost[live], clock, solver=solver).solve()
+        found = HighsModel(narrow, cost[live], clock, solver=solver).solve()
         if found.status == "infeasible" and len(narrow.values) < _INTERIOR_POINT:
             # Presolve can call a model infeasible that is only unbounded, or feasible by a hair.
-            found = Run(narrow, cost[live], clock, presolve="off").solve()
+            found = HighsModel(narrow, cost[live], clock, presolve="off").solve()
     if not found.exists:
         return found
     values = np.zeros(matrix.width)
@@ -50,7 +50,7 @@ def solve_linear(
 
 def _few_pivots(matrix: Matrix, cost: Floats, clock: Clock, start: Floats) -> Solution | None:
     """Most ties are no ties at all. A face has no interior, so interior point is slow to find that out."""
-    run = Run(matrix, cost, clock, presolve="off", simplex_strategy=4, simplex_iteration_limit=_PIVOTS)
+    run = HighsModel(matrix, cost, clock, presolve="off", simplex_strategy=4, simplex_iteration_limit=_PIVOTS)
     run.start_from(start, matrix.activity(start))
     found = run.solve(retries=False)
     return found if found.status == "optimal" else None

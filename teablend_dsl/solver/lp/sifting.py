@@ -6,7 +6,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
 
@@ -22,7 +22,7 @@ _WARM = 0.6
 _PRUNINGS = 4
 
 
-def pays(matrix: Matrix) -> bool:
+def applies_to(matrix: Matrix) -> bool:
     return Shortcut.SIFTING.is_on and int(matrix.optional.sum()) >= max(
         LEAST_COLUMNS, LEAST_PER_ROW * matrix.height
     )
@@ -53,7 +53,7 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
 
 def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[Solution, Mask]:
     """Interior point on the working set, then simplex from there while few columns want to enter."""
-    run = Run(matrix.keeping(working), cost[working], clock, solver="ipx", presolve="off")
+    run = HighsModel(matrix.keeping(working), cost[working], clock, solver="ipx", presolve="off")
     run.set(ipm_optimality_tolerance=1e-4)  # crossover and simplex take it the rest of the way
     order, best = np.flatnonzero(working), None
     while (found := run.solve()).status == "optimal":

@@ -5,7 +5,7 @@ import numpy as np
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp import sifting
 from teablend_dsl.solver.lp.working_set import WorkingSet, promising
 from teablend_dsl.solver.matrix import Matrix, Solution
@@ -21,9 +21,9 @@ class WarmStart:
         self._scaled = scaled = scale(matrix, cost)
         start = values / scaled.columns
 
-        def started(working: Mask) -> tuple[Run, Solution]:
+        def started(working: Mask) -> tuple[HighsModel, Solution]:
             narrow = scaled.matrix.keeping(working)
-            run = Run(narrow, scaled.cost[working], clock, presolve="off")
+            run = HighsModel(narrow, scaled.cost[working], clock, presolve="off")
             run.start_from(start[working], narrow.activity(start[working]))
             return run, run.solve()
 
@@ -31,7 +31,7 @@ class WarmStart:
         """The optimum's reduced costs, if the model is wide enough for them to pay."""
         self._working = np.ones(matrix.width, bool)
         run, found = started(self._working)
-        if found.status == "optimal" and sifting.pays(matrix):
+        if found.status == "optimal" and sifting.applies_to(matrix):
             self.reduced = scaled.matrix.reduced_costs(scaled.cost, found.duals) / scaled.columns
             self._working = promising(matrix, values, self.reduced)
             run, _ = started(self._working)

@@ -4,7 +4,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE, lowest
 from teablend_dsl.solver.matrix import Matrix, Solution
 
@@ -26,7 +26,7 @@ class WorkingSet:
     def __init__(self, matrix: Matrix, cost: Floats, working: Mask, clock: Clock) -> None:
         self._matrix, self._cost, self._order = matrix, cost, np.flatnonzero(working)
         self._is_outside = ~working & (matrix.upper > 0)
-        self.run = Run(matrix.keeping(working), cost[working], clock, presolve="off", solver="simplex")
+        self.run = HighsModel(matrix.keeping(working), cost[working], clock, presolve="off", solver="simplex")
 
     def solve(self) -> Solution:
         while True:

@@ -11,7 +11,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, extremes, sums
 from teablend_dsl.solver.clock import Clock, gap_between
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE, lowest
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, cheapest, padded
 from teablend_dsl.solver.mip import lattice
@@ -30,7 +30,7 @@ _WIDER = 0.6
 _MADE_AFRESH = (1, 2, 3)
 
 
-def pays(matrix: Matrix) -> bool:
+def applies_to(matrix: Matrix) -> bool:
     return Shortcut.RECIPES.is_on and sum(bool(matrix.integer[block].any()) for block in matrix.blocks) > 1
 
 
@@ -49,9 +49,13 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) 
 
     def afresh(chosen: Ints, seed: int) -> Solution:
         is_held = matrix.integer & ~np.isin(whole.owner, (*chosen, -1))
-        part = _Blocks(matrix.fixed(is_held, np.round(best.values)), cost, clock.firm(), seed)
+        part = _Blocks(matrix.fixed(is_held, np.round(best.values)), cost, clock.as_hard_limit(), seed)
         is_open = part.guide.status == "optimal"
-        return part.make_whole(chosen, clock.firm(), is_thorough=True) if is_open else Solution("stopped")
+        return (
+            part.make_whole(chosen, clock.as_hard_limit(), is_thorough=True)
+            if is_open
+            else Solution("stopped")
+        )
 
     while best.exists and clock.left and failures < (count if clock.wants_proof else 1):
         value = float(cost @ best.values)
@@ -89,7 +93,7 @@ class _Blocks:
         relieved = matrix.rows[(matrix.values < 0) | (self.owner[matrix.columns] < 0)]
         self._is_cap = (np.bincount(relieved, minlength=matrix.height) == 0) & np.isinf(matrix.row_lower)
         self.steps = step_sizes(matrix)
-        self._relaxation = Run(matrix.relaxed(), cost, clock.whole())
+        self._relaxation = HighsModel(matrix.relaxed(), cost, clock.whole())
         self.guide = attempt(self._relaxation.solve)
         self._share = max(abs(self.guide.bound), 1.0) / len(matrix.blocks)
 
@@ -192,14 +196,14 @@ class _Blocks:
         return Solution("feasible", values)
 
     def _in_lattice(self, part: Matrix, cost: Floats, steps: Floats, clock: Clock, nodes: int) -> Solution:
-        if not (relaxed := Run(part.relaxed(), cost, clock.whole()).solve(retries=False)).exists:
+        if not (relaxed := HighsModel(part.relaxed(), cost, clock.whole()).solve(retries=False)).exists:
             return relaxed
         steps = np.where(part.integer, 1.0, steps)
         basis = lattice.short_basis(part, cost, relaxed, steps, _USUAL_LOSS * self._share)
         return self._branched(lattice.in_basis(part, basis, relaxed.values[part.integer]), cost, clock, nodes)
 
     def _branched(self, part: Matrix, cost: Floats, clock: Clock, nodes: int) -> Solution:
-        run = Run(
+        run = HighsModel(
             part,
             padded(cost, part.width),
             clock.with_gap(0.0),

@@ -6,7 +6,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix
 
 _ROUNDS = 60
@@ -17,7 +17,7 @@ _NUDGE = 1.0
 def dive(matrix: Matrix, cost: Floats, clock: Clock) -> Matrix | None:
     """The model with every yes/no column fixed, at values that leave its relaxation a solution."""
     binary = matrix.integer & (matrix.upper == 1)
-    run = Run(matrix.relaxed(), cost + _NUDGE * binary, clock, solver="ipx")
+    run = HighsModel(matrix.relaxed(), cost + _NUDGE * binary, clock, solver="ipx")
     for _ in range(_ROUNDS):
         if (found := run.solve(retries=False)).status != "optimal":
             return None
@@ -31,7 +31,7 @@ def dive(matrix: Matrix, cost: Floats, clock: Clock) -> Matrix | None:
     return None
 
 
-def round_switches(matrix: Matrix, values: Floats, solve: Callable[[Matrix], Floats | None]) -> Floats | None:
+def round_binaries(matrix: Matrix, values: Floats, solve: Callable[[Matrix], Floats | None]) -> Floats | None:
     """Values whose yes/no columns fit every row, reached from `values` by way of `solve`.
 
     `solve` gets the choices made so far, and need only return the amounts.
@@ -40,7 +40,7 @@ def round_switches(matrix: Matrix, values: Floats, solve: Callable[[Matrix], Flo
         return None
     for _ in range(_ROUNDS):
         undecided = matrix.integer & (matrix.lower < matrix.upper)
-        least = _least_switches(matrix, undecided, np.where(matrix.integer, matrix.lower, values))
+        least = _least_binaries(matrix, undecided, np.where(matrix.integer, matrix.lower, values))
         rounded = np.where(matrix.integer, least > 1e-7, least)
         to_no, to_yes = _choices(matrix, undecided, least, rounded)
         if not (to_no | to_yes).any():
@@ -52,7 +52,7 @@ def round_switches(matrix: Matrix, values: Floats, solve: Callable[[Matrix], Flo
     return None
 
 
-def _least_switches(matrix: Matrix, undecided: Mask, values: Floats) -> Floats:
+def _least_binaries(matrix: Matrix, undecided: Mask, values: Floats) -> Floats:
     """Each undecided column is raised as far as the amounts need it."""
     eases = undecided[matrix.columns] & (matrix.values < 0) & np.isfinite(matrix.row_upper)[matrix.rows]
     for _ in range(2):  # a choice may hang on another
@@ -67,13 +67,13 @@ def quick_dive(matrix: Matrix, cost: Floats, relaxed: Floats, allowed: Mask, clo
     kept = allowed & ~matrix.integer
     narrow = matrix.keeping(kept)
     # A choice at yes leaves its bound to the last solve, and a choice at no fixes its amounts at 0.
-    is_switch = np.zeros(matrix.height, bool)
-    is_switch[matrix.rows[matrix.integer[matrix.columns] & (matrix.values < 0)]] = True
-    rows = ~(is_switch & np.isfinite(matrix.row_upper)) & (
+    is_big_m = np.zeros(matrix.height, bool)
+    is_big_m[matrix.rows[matrix.integer[matrix.columns] & (matrix.values < 0)]] = True
+    rows = ~(is_big_m & np.isfinite(matrix.row_upper)) & (
         np.bincount(narrow.rows, minlength=matrix.height) > 0
     )
     narrow = narrow.keeping_rows(rows)
-    run = Run(narrow, cost[kept], clock, presolve="off", solver="simplex")
+    run = HighsModel(narrow, cost[kept], clock, presolve="off", solver="simplex")
     run.start_from(relaxed[kept], narrow.activity(relaxed[kept]))
     run.solve(retries=False)
 
@@ -87,7 +87,7 @@ def quick_dive(matrix: Matrix, cost: Floats, relaxed: Floats, allowed: Mask, clo
         values[kept] = found.values
         return values
 
-    return round_switches(matrix, relaxed, solve)
+    return round_binaries(matrix, relaxed, solve)
 
 
 def _choices(matrix: Matrix, undecided: Mask, values: Floats, rounded: Floats) -> tuple[Mask, Mask]:

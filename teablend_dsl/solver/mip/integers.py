@@ -17,7 +17,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask, extremes
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.continuous import solve_continuous
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
 from teablend_dsl.solver.mip import blocks, neighbourhoods
@@ -28,10 +28,10 @@ from teablend_dsl.solver.sizes import fitted_to_largest, fitted_to_misses, outgr
 _ROUNDING = 1e-3
 _DEEPEST = 60
 _NODES_WITHOUT_PROOF = 500
-_FEASIBILITY_JUMP_PAYS = 2_000
+_LEAST_FOR_FEASIBILITY_JUMP = 2_000
 # A verdict is confirmed if it took this many seconds at most.
 CHEAP_SECONDS = 5.0
-_MOST_OPINIONS = 4
+_MOST_ATTEMPTS = 4
 # Tighter than the default, so that a large cost that no choice moves cannot hide the choices.
 _CONFIRMING_GAP = 1e-10
 # A search is given no amount smaller than this part of the largest.
@@ -68,7 +68,7 @@ class _Search(NamedTuple):
     matrix: Matrix
     cost: Floats
     scaled: Scaled
-    opinion: int = 0
+    attempt_number: int = 0
     """Each has its own random seed, and every other one runs without presolve."""
 
     @staticmethod
@@ -86,7 +86,7 @@ class _Search(NamedTuple):
             [self._settled(clock, seed.values) for seed in seeds if not seed.is_relaxed], self.cost
         )
         bound, began = -np.inf, time.monotonic()
-        if neighbourhoods.pays(self.matrix) or blocks.pays(self.matrix):
+        if neighbourhoods.applies_to(self.matrix) or blocks.applies_to(self.matrix):
             start, bound = self._narrowed(clock, start, seeds)
             if start.status == "infeasible":
                 return start
@@ -109,7 +109,7 @@ class _Search(NamedTuple):
         scaled = self.scaled
         first = scaled.seed(start) if start.exists else start
         step = clock.share(0.98 if self.matrix.blocks else 0.9).scaled(scaled.columns)
-        if blocks.pays(self.matrix):
+        if blocks.applies_to(self.matrix):
             rough = blocks.block_by_block(scaled.matrix, scaled.cost, step, first)
         else:
             rough = neighbourhoods.search_neighbourhoods(
@@ -129,17 +129,19 @@ class _Search(NamedTuple):
         began = time.monotonic()
         found = self._branch(clock, start, depth=0)
         took = time.monotonic() - began
-        for opinion in range(1, _MOST_OPINIONS):
+        for attempt_number in range(1, _MOST_ATTEMPTS):
             best = cheapest([found, start], self.cost)
             is_refuted = start.exists and found.status == "infeasible"
             is_verdict = found.status in ("optimal", "infeasible", "unbounded")
             if is_refuted:
                 step = clock
             elif is_verdict and took <= CHEAP_SECONDS and clock.gap <= DEFAULT_GAP:
-                step = clock.share(0.5, 1 + 2 * took).firm().with_gap(min(clock.gap, _CONFIRMING_GAP))
+                step = (
+                    clock.share(0.5, 1 + 2 * took).as_hard_limit().with_gap(min(clock.gap, _CONFIRMING_GAP))
+                )
             else:
                 break
-            other = attempt(self._replace(opinion=opinion)._branch, step, best, depth=0)
+            other = attempt(self._replace(attempt_number=attempt_number)._branch, step, best, depth=0)
             if not other.exists and not is_refuted:
                 break
             if found.status == "unbounded" and other.status != "optimal":
@@ -147,7 +149,7 @@ class _Search(NamedTuple):
             if found.exists and self.cost @ (found.values - other.values) <= self._slack(found.values):
                 break
             if other.status == "feasible" and step is not clock:
-                other = self._replace(opinion=opinion)._branch(clock, other, depth=0)
+                other = self._replace(attempt_number=attempt_number)._branch(clock, other, depth=0)
             found = other
         return found
 
@@ -162,14 +164,16 @@ class _Search(NamedTuple):
         )
         # Presolve crashes on very unequal numbers (HiGHS issue 2866), and feasibility jump without it (3262).
         sizes = np.abs(inner.values)
-        presolve = self.opinion % 2 == 0 and bool(sizes.max(initial=0.0) < 1e9 * sizes.min(initial=np.inf))
-        run = Run(
+        presolve = self.attempt_number % 2 == 0 and bool(
+            sizes.max(initial=0.0) < 1e9 * sizes.min(initial=np.inf)
+        )
+        run = HighsModel(
             inner,
             scaled.cost,
             clock.share(0.95).scaled(scaled.columns),
             presolve="choose" if presolve else "off",
-            mip_heuristic_run_feasibility_jump=presolve and len(sizes) >= _FEASIBILITY_JUMP_PAYS,
-            random_seed=self.opinion,
+            mip_heuristic_run_feasibility_jump=presolve and len(sizes) >= _LEAST_FOR_FEASIBILITY_JUMP,
+            random_seed=self.attempt_number,
         )
         if not clock.wants_proof:
             run.set(mip_max_nodes=_NODES_WITHOUT_PROOF)

@@ -6,7 +6,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.linear import solve_linear
 from teablend_dsl.solver.lp.sifting import lowest
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, cheapest
@@ -21,7 +21,7 @@ _MOST_SWAPS, _FAILED_SWAPS = 200, 8
 _NODES = 200
 
 
-def pays(matrix: Matrix) -> bool:
+def applies_to(matrix: Matrix) -> bool:
     return Shortcut.DIVING.is_on and int(matrix.optional.sum()) >= LEAST_COLUMNS
 
 
@@ -108,8 +108,8 @@ def _within(matrix: Matrix, cost: Floats, allowed: Mask, clock: Clock, branch: b
     narrow = narrow.keeping_rows(~(empty & (narrow.row_lower <= 0) & (narrow.row_upper >= 0)))
     if not (chosen := narrow if branch else dive(narrow, cost[allowed], clock)):
         return Solution("stopped")
-    found = Run(
-        chosen, cost[allowed], clock if branch else clock.with_grace().firm(), mip_max_nodes=_NODES
+    found = HighsModel(
+        chosen, cost[allowed], clock if branch else clock.with_grace().as_hard_limit(), mip_max_nodes=_NODES
     ).solve(retries=False)
     if not found.exists:
         return Solution("stopped")

@@ -9,7 +9,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, extremes, sums
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt
 from teablend_dsl.solver.pooling.terms import Planes, Terms
 from teablend_dsl.solver.scaling import scale
@@ -65,7 +65,7 @@ class Descent:
         scaled = scale(
             self._with_parts_put_in(whole.keeping_rows(is_needed), planes).keeping(kept), cost[kept]
         )
-        run = Run(scaled.matrix, scaled.cost, self._clock, presolve="off", solver="simplex")
+        run = HighsModel(scaled.matrix, scaled.cost, self._clock, presolve="off", solver="simplex")
         if self._basis:
             run.highs.setBasis(self._basis)
         found = attempt(run.solve, retries=False)

@@ -12,9 +12,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, middle, sums
-from teablend_dsl.solver.chance.cuts import solve_convex
+from teablend_dsl.solver.chance.cuts import solve_without_pools
 from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
 from teablend_dsl.solver.mip import blocks
 from teablend_dsl.solver.pooling.descent import Descent
@@ -42,7 +42,7 @@ class _Search:
         self._matrix, self._cost, self._clock = matrix, cost, clock
         self._terms = terms = Terms(matrix)
         self._root = _with_bounded_draws(matrix, terms, clock)
-        self._is_lp = not (matrix.integer.any() or matrix.spreads)
+        self._is_lp = not (matrix.integer.any() or matrix.cones)
         self._lp = Replanned(matrix, cost, terms, terms.envelopes(self._root), clock)
         self._descent = Descent(matrix, cost, terms, clock)
         self._best, self._least, self._noise = Solution("stopped"), np.inf, 0.0
@@ -67,7 +67,7 @@ class _Search:
             for seed in seeds:
                 if not seed.is_relaxed:
                     self._offer(self._held(padded(seed.values, self._matrix.width), [seed]))
-            if not self._best.exists and blocks.pays(self._matrix):
+            if not self._best.exists and blocks.applies_to(self._matrix):
                 self._start_from_unrounded()
             if self._terms.are_many:
                 self._offer(self._held(np.zeros(self._matrix.width)))  # some plan, before the first long LP
@@ -91,7 +91,7 @@ class _Search:
     def _start_from_unrounded(self) -> None:
         """With steps, a node's own recipes are dear to find, and poor."""
         clock = self._clock.watching(None)
-        step = clock.share(0.15, _UNROUNDED_SECONDS).firm().with_gap(max(clock.gap, _UNROUNDED_GAP))
+        step = clock.share(0.15, _UNROUNDED_SECONDS).as_hard_limit().with_gap(max(clock.gap, _UNROUNDED_GAP))
         if (rough := solve_pools(self._matrix.relaxed(), self._cost, step)).exists:
             self._open[0] = (rough.bound, 0, self._root)
             self._offer(weighed_like(rough.values, self._matrix, self._cost, clock))
@@ -122,7 +122,7 @@ class _Search:
         if found.status == "infeasible" or (found.exists and (self._is_lp or self._is_beaten(found.bound))):
             return found
         matrix = self._terms.added(self._matrix._replace(lower=box.lower, upper=box.upper), planes)
-        return attempt(solve_convex, matrix, self._cost, self._clock.watching(None).share(0.3))
+        return attempt(solve_without_pools, matrix, self._cost, self._clock.watching(None).share(0.3))
 
     def _seek_plans(self, values: Floats) -> None:
         terms, descent = self._terms, self._descent
@@ -135,7 +135,7 @@ class _Search:
         is_wide = gap_between(self._least, self._bound) > _WIDE
         for_each_node = _SPARING if not is_wide else _VERY_EAGER if terms.are_many else _EAGER
         while descent.solves <= 20 + self._nodes * for_each_node and self._clock.left:
-            self._settle(descent.from_start(start, self._least), is_plan=not self._matrix.spreads)
+            self._settle(descent.from_start(start, self._least), is_plan=not self._matrix.cones)
             self._clock.show(self._least, self._bound, self._best.values)
             if not (terms.are_many and self._best.exists and self._nodes > 1):
                 break
@@ -155,8 +155,8 @@ class _Search:
                 self._offer(Solution("feasible", values))
 
     def _held(self, values: Floats, seeds: Sequence[Solution] = ()) -> Solution:
-        clock = self._clock.watching(None).share(0.2).with_grace().firm()
-        return attempt(solve_convex, with_recipes_held(self._matrix, values), self._cost, clock, seeds)
+        clock = self._clock.watching(None).share(0.2).with_grace().as_hard_limit()
+        return attempt(solve_without_pools, with_recipes_held(self._matrix, values), self._cost, clock, seeds)
 
     def _offer(self, plan: Solution) -> None:
         if plan.status == "unbounded":
@@ -198,7 +198,7 @@ class _Search:
 def _with_bounded_draws(matrix: Matrix, terms: Terms, clock: Clock) -> Box:
     """The most that each user can draw of each mix, by one LP each."""
     scaled, upper = scale(matrix.relaxed(), np.zeros(matrix.width)), matrix.upper.copy()
-    run = Run(scaled.matrix, scaled.cost, clock.share(0.2), presolve="off", simplex_strategy=4)
+    run = HighsModel(scaled.matrix, scaled.cost, clock.share(0.2), presolve="off", simplex_strategy=4)
     for column in np.unique(terms.draws).tolist():
         run.highs.changeColCost(column, -1.0)
         found = attempt(run.solve, retries=False)

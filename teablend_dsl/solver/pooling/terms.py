@@ -10,7 +10,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import Run
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.scaling import scale
 
@@ -113,7 +113,7 @@ class Replanned:
             row_lower=whole.row_lower * rows,
             row_upper=whole.row_upper * rows,
         )
-        self._run = Run(
+        self._run = HighsModel(
             inner, scaled.cost, clock, presolve="off", solver="ipx" if terms.are_many else "simplex"
         )
 

@@ -8,7 +8,7 @@ where that fails, as coarse steps may, does the mix come first.
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.solver.chance.cuts import solve_convex
+from teablend_dsl.solver.chance.cuts import solve_without_pools
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt
 from teablend_dsl.solver.pooling.terms import Terms, with_recipes_held
@@ -24,7 +24,7 @@ def weighed_like(unrounded: Floats, matrix: Matrix, cost: Floats, clock: Clock) 
     users = tuple(block for block in matrix.blocks if not np.isin(block, inputs).any())
 
     def solved(model: Matrix) -> Solution:
-        return attempt(solve_convex, model, cost, clock.share(0.3).firm().without_proof())
+        return attempt(solve_without_pools, model, cost, clock.share(0.3).as_hard_limit().without_proof())
 
     def with_whole_mixes(model: Matrix, near: Floats) -> Solution:
         near = terms.with_true_shares(near)

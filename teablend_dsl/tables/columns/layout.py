@@ -101,7 +101,7 @@ class Layout:
         span = assignment.field[0].span.to(assignment.field[-1].span)
         meanings, period = self.meanings.of(text, asked=True)
         if not meanings:
-            known = [*self.meanings.spelt, *self.meanings.asked]
+            known = [*self.meanings.by_header, *self.meanings.asked]
             close = nearest(text, known) or next((each for each in known if each.endswith(f" {text}")), None)
             hint = (
                 f"Did you mean `{close}`?"
@@ -149,7 +149,7 @@ class Layout:
         first = min(free, default=0)
         # A first column headed "Lot" holds lot codes, not lot sizes.
         holds_values = not free or any(each.key != "lot" for each in self.meanings.of(header.texts[first])[0])
-        is_library = "product" in self.meanings.spelt
+        is_library = "product" in self.meanings.by_header
         words = (
             ["source", "name"]
             if is_library

@@ -121,7 +121,7 @@ class Meanings:
         if is_library:
             fields["product"] = Meaning(Role.PRODUCT)
             self.asked |= {"quality": Meaning(Role.QUALITY), "value": Meaning(Role.VALUE)}
-        self.spelt = scores | fields
+        self.by_header = scores | fields
         self._loose: dict[str, set[Meaning]] = {}
         for text, meaning in scores.items():
             self._loose.setdefault(key(text), set()).add(meaning)
@@ -129,8 +129,8 @@ class Meanings:
 
     def of(self, text: str, asked: bool = False) -> tuple[set[Meaning], int | None]:
         """What a header can mean, and its period. `asked` says that it is the left side of a block's `=`."""
-        if text in self.spelt:
-            return {self.spelt[text]}, None
+        if text in self.by_header:
+            return {self.by_header[text]}, None
         if asked and (found := self.asked.get(text.replace(" ", "_"))):
             return {found}, None
         bare, _, _, end, _ = heading(text)

@@ -69,7 +69,7 @@ def _likely_field(text: str, layout: Layout, vocabulary: Vocabulary) -> str | No
         found.bare,
         [
             name
-            for name, each in meanings.spelt.items()
+            for name, each in meanings.by_header.items()
             if str(each) not in read and key(name)[:1] == rest[:1]
         ],
     ):

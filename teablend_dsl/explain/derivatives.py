@@ -5,28 +5,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from teablend_dsl.formulation.algebra.program import Drift, Program, Statement
+from teablend_dsl.formulation.algebra.program import Program, RowDerivative, Statement
 from teablend_dsl.solver.matrix import Matrix
 
 
-def by_statement(program: Program) -> dict[Statement, list[Drift]]:
-    found: dict[Statement, list[Drift]] = {}
-    for drift in program.drifts:
-        found.setdefault(drift.statement, []).append(drift)
-    for statement, drifts in list(found.items()):
+def by_statement(program: Program) -> dict[Statement, list[RowDerivative]]:
+    found: dict[Statement, list[RowDerivative]] = {}
+    for derivative in program.derivatives:
+        found.setdefault(derivative.statement, []).append(derivative)
+    for statement, derivatives in list(found.items()):
         # An exact number with a tolerance has a row for each side, and moves both.
         twin = replace(statement, sense="<=") if statement.sense == ">=" and statement.tolerance else None
         if twin and twin in found and found[twin][0].statement.values == statement.values:
-            found[statement], found[twin] = [*drifts, *found[twin]], [*found[twin], *drifts]
+            found[statement], found[twin] = [*derivatives, *found[twin]], [*found[twin], *derivatives]
     return found
 
 
-def moved(matrix: Matrix, drifts: Iterable[Drift], changes: Mapping[int | None, float]) -> Matrix:
+def moved(
+    matrix: Matrix, derivatives: Iterable[RowDerivative], changes: Mapping[int | None, float]
+) -> Matrix:
     """`changes` holds how far the number rises in each period."""
     parts = [
-        (drift.row, drift.change.times(_along_curve(drift, changes[drift.period])))
-        for drift in drifts
-        if changes.get(drift.period)
+        (derivative.row, derivative.change.times(_along_curve(derivative, changes[derivative.period])))
+        for derivative in derivatives
+        if changes.get(derivative.period)
     ]
     lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
     for row, change in parts:
@@ -42,6 +44,6 @@ def moved(matrix: Matrix, drifts: Iterable[Drift], changes: Mapping[int | None, 
     )
 
 
-def _along_curve(drift: Drift, change: float) -> float:
-    curve, old = drift.statement.curve, drift.statement.values[drift.period or 0]
+def _along_curve(derivative: RowDerivative, change: float) -> float:
+    curve, old = derivative.statement.curve, derivative.statement.values[derivative.period or 0]
     return curve.index(max(old + change, 1e-9 * old)) - curve.index(old) if curve else change
