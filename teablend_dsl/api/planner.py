@@ -16,6 +16,7 @@ from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
+from teablend_dsl.plant.passes import without_steps
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.explanation import Explanation, Repair
 from teablend_dsl.results.plan import Document, Plan
@@ -64,7 +65,7 @@ class Planner:
 
         if self.problem.matrix.blocks:
             # With its steps fixed, a recipe could not move at all, and nothing would have a slope.
-            problem = Problem(formulate(self.plant.without_steps()), "unrounded")
+            problem = Problem(formulate(without_steps(self.plant)), "unrounded")
             with suppress(UnsolvedError):
                 step = (
                     clock.share(0.3, _UNROUNDED_SECONDS).as_hard_limit()

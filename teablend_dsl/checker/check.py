@@ -33,6 +33,7 @@ from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.timeline import Timeline
 from teablend_dsl.syntax import nodes
 
 _NAMED = ("process", "source", "stream", "mix", "product", "spec", "scores", "rules")
@@ -106,9 +107,9 @@ def _check(
         len(_blocks(blocks, "source", "stream")), len(_blocks(blocks, "product", "mix")), whole, context
     )
     context.quality_units.infer([item for block in blocks for item in block.items], context.symbol)
-    plant = _network(
-        blocks, declarations, Plant(whole, settings, qualities, {}, {}, {}, {}), without, context
-    )
+    timeline = Timeline.chain(settings.periods, settings.discount)
+    plant = Plant(whole, settings, timeline, qualities, {}, {}, {}, {})
+    plant = _network(blocks, declarations, plant, without, context)
 
     stated = [declaration for declaration in declarations if isinstance(declaration, nodes.Objective)]
     plant = replace(plant, objectives=check_objectives(stated, context, plant))

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from teablend_dsl.diagnostics import ModelError
-from teablend_dsl.formulation.algebra.program import Label, Rule
+from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
+from teablend_dsl.formulation.algebra.program import Rule
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.results.plan import Plan
@@ -35,10 +36,11 @@ def _is_tied(problem: Problem, solution: Solution, clock: Clock) -> bool | None:
     if not face or len(face.values) > _MOST_FOR_TIES:
         return None
     # A source's flows in regular time and in overtime are one ingredient.
-    random, weights, chosen = np.random.default_rng(0), np.zeros(face.width), dict[Label, float]()
+    random, weights, chosen = np.random.default_rng(0), np.zeros(face.width), dict[Key, float]()
     for column in np.flatnonzero(face.optional & (face.lower < face.upper)).tolist():
-        if (label := columns.labels[column])[0] in ("blend", "blendot"):
-            weights[column] = chosen.setdefault(label[1:], 1 + random.random()) / columns.sizes[column]
+        if (key := columns.keys[column]).role in FLOWS:
+            weight = chosen.setdefault(key._replace(role=Role.FLOW), 1 + random.random())
+            weights[column] = weight / columns.sizes[column]
     for way in (1.0, -1.0):
         other = attempt(
             solve, face, way * weights, clock, [solution._replace(reduced=np.empty(0))], warm=True

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -14,7 +13,7 @@ from teablend_dsl.explain.sentences import Wording
 from teablend_dsl.explain.trials import Edited, Trials
 from teablend_dsl.formulation.algebra.program import Rule, Statement
 from teablend_dsl.methods.problem import Problem
-from teablend_dsl.plant.stated import Stated
+from teablend_dsl.plant.passes import with_free_surplus
 from teablend_dsl.results.explanation import Clash, Conflict, Repair
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, SolverError
@@ -91,7 +90,7 @@ def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
         Clash(
             each.kind,
             each.owner,
-            tuple(problem.plant.settings.periods[period] for period in periods[each]),
+            tuple(str(problem.plant.period_name(period)) for period in periods[each]),
             wording.sentence(each),
             repairs.get(each),
             each.span,
@@ -107,9 +106,7 @@ def _lots_do_not_add_up(trials: Trials) -> Conflict | None:
     exact = [each for each in plant.sources.values() if each.lot and not (each.surplus or each.storage)]
     if len(exact) <= _FEW_LOTS:
         return None
-    free = Stated((0.0,) * len(plant.periods), plant.span)
-    with_surplus = {each.name: replace(each, surplus=free) for each in exact}
-    if not trials.has_plan_for(replace(plant, materials={**plant.materials, **with_surplus})):
+    if not trials.has_plan_for(with_free_surplus(plant, (each.name for each in exact))):
         return None
     who = listing([each.name for each in exact], most=3)
     message = f"whole lots of {who} cannot add up to just what is needed, and nothing may be left over"

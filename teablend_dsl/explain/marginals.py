@@ -18,6 +18,7 @@ from teablend_dsl.explain.derivatives import by_statement, moved
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.sentences import subject
 from teablend_dsl.formulation.algebra.arrays import Floats, sums
+from teablend_dsl.formulation.algebra.keys import Role
 from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.formulation.algebra.program import RowDerivative, Rule, Statement
 from teablend_dsl.methods.problem import UnsolvedError
@@ -188,19 +189,19 @@ class Marginals:
         return math.inf if found.status == "unbounded" else max(move.reach, *found.values[-1:].tolist(), 0.0)
 
     def _is_curved(self, derivatives: Sequence[RowDerivative]) -> bool:
-        """A number that multiplies something which the plan decides has no straight stretch."""
-        labels, rows = self._problem.compiled.program.columns.labels, self._problem.compiled.program.rows
+        """The objective is piecewise linear in a number, unless that multiplies a column which can move."""
         if self._at.ratio is not None or self._at.convex.cones or derivatives[0].statement.curve:
             return True
-        known = {name for name, each in self._plant.products.items() if each.fixed and not each.within}
-        return any(
-            not self._problem.matrix.integer[column]
-            and not (labels[column][0] == "made" and labels[column][1] in known)
-            for derivative in derivatives
-            if len(derivative.change.columns)
-            and (self._targets_matter or rows[derivative.row].label[0] != "target")
-            for column in derivative.change.columns.tolist()
-        )
+        return any(self._can_move(column) for each in derivatives for column in each.change.columns.tolist())
+
+    def _can_move(self, column: int) -> bool:
+        key = self._problem.compiled.program.columns.keys[column]
+        if key.role is Role.MADE:
+            blend = self._plant.blends[str(key.blend)]
+            return not blend.fixed or blend.within is not None
+        if key.role in (Role.OVER, Role.UNDER):
+            return self._targets_matter
+        return not self._problem.matrix.integer[column]
 
     def _confirmed(
         self, move: Move, derivatives: Sequence[RowDerivative], way: float, size: float

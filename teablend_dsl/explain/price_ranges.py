@@ -116,7 +116,7 @@ def _range(optimum: Optimum, price: _Price, low: _End, high: _End) -> PriceRange
     plant, is_used = optimum.problem.plant, _is_used(price, optimum)
     now, weight = (
         price.source.price_in(price.product, price.period),
-        _cost_weight(optimum) * plant.discount(price.period),
+        _cost_weight(optimum) * plant.timeline.weight(price.period),
     )
     is_unrounded = Assumption.UNROUNDED in optimum.assumes
     assumes = optimum.assumes

@@ -107,7 +107,7 @@ class Wording:
         return [statement.values[period] for period in self._periods[statement] or [0]]
 
     def _when(self, periods: Sequence[int], each: bool) -> str:
-        names = [self._plant.settings.periods[period] for period in periods]
+        names = [str(self._plant.period_name(period)) for period in periods]
         lead = "in each of" if each and len(names) > 1 else "in"
         return f" {lead} {listing(names)}" if names else ""
 

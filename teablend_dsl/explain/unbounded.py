@@ -1,11 +1,11 @@
-"""Names what can grow without end."""
+"""Names what can grow without end, by finding an extreme ray along which an objective improves."""
 
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, Diagnostic
 from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.formulation.algebra.program import Label
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix
@@ -24,15 +24,16 @@ def why_unbounded(problem: Problem, clock: Clock) -> Diagnostic:
             gains += f", among plans that tie on {ticked(problem.names[:index])}"
         else:
             growing = _growing(problem, rays, cost, clock)
-        made, bought, taken = (
-            list(dict.fromkeys(label[1] for label in growing if label[0] == kind))
-            for kind in ("made", "buy", "take")
+        spare, bought, taken = (
+            [str(key.material) for key in growing if key.role is role]
+            for role in (Role.SURPLUS, Role.BUY, Role.TAKE)
         )
+        made = dict.fromkeys(str(key.blend) for key in growing if key.role is Role.MADE)
         if products := [each for each in made if each in plant.products]:
             message = f"{ticked(products)} can grow without end, and {gains}"
             hint = "Give the product a most, such as `demand ..5000`, or its sources a `supply`."
             return Diagnostic(Code.UNBOUNDED, message, hint, plant.products[products[0]].span)
-        if spare := [label[1] for label in growing if label[0] == "surplus"]:
+        if spare:
             message = f"the surplus of `{spare[0]}` can grow without end, and {gains}"
             hint = (
                 "Check the value of that `surplus`. Give its sources a `supply`, "
@@ -53,9 +54,9 @@ def why_unbounded(problem: Problem, clock: Clock) -> Diagnostic:
     )
 
 
-def _growing(problem: Problem, rays: Matrix, cost: Floats, clock: Clock) -> list[Label]:
+def _growing(problem: Problem, rays: Matrix, cost: Floats, clock: Clock) -> list[Key]:
     ray = solve(rays, cost, clock.with_grace())
     if not ray.exists or cost @ ray.values >= -1e-9 * (np.abs(cost) @ ray.values):
         return []
-    labels = problem.compiled.program.columns.labels
-    return [labels[column] for column in np.flatnonzero(ray.values > 1e-9 * rays.sizes).tolist()]
+    keys = problem.compiled.program.columns.keys
+    return [keys[column] for column in np.flatnonzero(ray.values > 1e-9 * rays.sizes).tolist()]

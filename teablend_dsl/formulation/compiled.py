@@ -1,17 +1,17 @@
-"""The crisp model: all rows of a plant, and one goal for each objective."""
+"""The compiled model, which the paper calls crisp: all rows of a plant, and one goal for each objective."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.algebra.keys import Key
 from teablend_dsl.formulation.algebra.linear import Linear, add
-from teablend_dsl.formulation.algebra.program import Goal, Label, Program
+from teablend_dsl.formulation.algebra.program import Goal, Program
 from teablend_dsl.formulation.goals.limits import add_limits
 from teablend_dsl.formulation.goals.measures import Measures
+from teablend_dsl.formulation.network.big_m import add_indicator_rows
 from teablend_dsl.formulation.network.flows import Flows
-from teablend_dsl.formulation.network.indicators import add_indicators
 from teablend_dsl.formulation.network.partial import PartialProgram, Purpose
 from teablend_dsl.plant.forms import Form
 from teablend_dsl.plant.plant import Plant
@@ -27,11 +27,11 @@ class CompiledModel(NamedTuple):
     measures: Measures
     big_m_rows: dict[int, int]
     """For each row that ties an amount to a yes/no column, that column."""
-    derived: dict[Label, Linear]
+    derived: dict[Key, Linear]
 
     def with_derived(self, values: Floats) -> Floats:
         """A solution of the plan's own program, in the columns of this one."""
-        is_derived = np.array([label in self.derived for label in self.program.columns.labels])
+        is_derived = np.array([key in self.derived for key in self.program.columns.keys])
         found = np.zeros(len(is_derived))
         found[~is_derived] = values[: len(found) - len(self.derived)]
         found[is_derived] = [amount.at(found) for amount in self.derived.values()]
@@ -51,12 +51,8 @@ def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> CompiledModel:
                 denominator = Goal(
                     f"{each.name} denominator", False, _expression(each.denominator, partial, measures)
                 )
-        add_indicators(partial)
+        big_m_rows = add_indicator_rows(partial)
         program = partial.builder.program()
-    first = len(program.rows) - len(partial.indicators)
-    big_m_rows = {
-        first + index: each.column for index, each in enumerate(partial.indicators) if math.isinf(each.most)
-    }
     return CompiledModel(
         plant, program, tuple(goals), denominator, partial.flows, measures, big_m_rows, partial.derived
     )

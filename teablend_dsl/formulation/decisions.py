@@ -38,7 +38,7 @@ class Decisions(NamedTuple):
 
 def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
     flows, measures = compiled.flows, compiled.measures
-    values = np.maximum(solved[: len(compiled.program.columns.labels)], 0.0)
+    values = np.maximum(solved[: len(compiled.program.columns.keys)], 0.0)
     late: dict[int, dict[str, float]] = {}
     for (process, _), shifts in measures.processing.shifts.items():
         for shift in shifts:
@@ -83,5 +83,5 @@ def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
         bought,
         surplus,
         sold,
-        {key: values[found].tolist() for key, found in balances.held_columns.items()},
+        {key: values[found].tolist() for key, found in balances.ageing.held_columns.items()},
     )

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from teablend_dsl.diagnostics.phrases import literal
 from teablend_dsl.formulation.algebra.builder import Builder
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
-from teablend_dsl.formulation.algebra.program import Goal, Kind, Label, Program
+from teablend_dsl.formulation.algebra.program import Goal, Kind, Program
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.plant.tradeoff import Bound, TradeOff
 
@@ -53,12 +54,13 @@ def fuzzy(
     return builder.program(), Goal("satisfaction", True, expression)
 
 
-def _fraction(builder: Builder, label: Label, lower: float = 0.0) -> Linear:
-    return term(builder.column(label, Kind.NUMBER, lower=lower, upper=1.0))
+def _fraction(builder: Builder, key: Key, lower: float = 0.0) -> Linear:
+    return term(builder.column(key, Kind.NUMBER, lower=lower, upper=1.0))
 
 
 def _membership(builder: Builder, goal: Goal, ideal: Ideal) -> Linear:
-    mu = _fraction(builder, ("mu", goal.name), lower=1.0 if ideal.held else 0.0 if ideal.caps else -math.inf)
+    lowest = 1.0 if ideal.held else 0.0 if ideal.caps else -math.inf
+    mu = _fraction(builder, Key(Role.MU, detail=(goal.name,)), lowest)
     if ideal.held and not ideal.caps:
         return mu
     if ideal.held:
@@ -79,8 +81,8 @@ def _method(builder: Builder, mus: dict[str, Linear], trade_off: TradeOff, lowes
 
     if method == "weighted":
         return weighted(mus)
-    least = _fraction(builder, ("lambda_0",), lowest)
-    extras = {name: _fraction(builder, ("lambda", name)) for name in mus} if method == "so" else {}
+    least = _fraction(builder, Key(Role.LAMBDA_0), lowest)
+    extras = {name: _fraction(builder, Key(Role.LAMBDA, detail=(name,))) for name in mus if method == "so"}
     for name, mu in mus.items():
         left = add([least, extras.get(name, Linear())]).minus(mu)
         builder.row(("least", name), left, "<=", note="lambda_0 is at most every satisfaction")
@@ -96,7 +98,7 @@ def _method(builder: Builder, mus: dict[str, Linear], trade_off: TradeOff, lowes
 
 def _priority(builder: Builder, mus: dict[str, Linear], floor: float, lowest: float) -> Linear:
     first, last = next(iter(mus)), next(reversed(mus))
-    lead = _fraction(builder, ("lambda_1",), lowest)
+    lead = _fraction(builder, Key(Role.LAMBDA_1), lowest)
     builder.row(("first", first), lead.minus(mus[first]), "<=", note="lambda_1 follows the first objective")
     if floor or not lowest:
         builder.row(("floor", last), mus[last], ">=", floor, "the floor under the last objective")

@@ -4,6 +4,7 @@ The editor's help and the manual's tables of fields both come from here.
 """
 
 from enum import Enum
+from functools import partial
 from typing import NamedTuple
 
 
@@ -23,24 +24,24 @@ class FieldRule(NamedTuple):
     suffixes: tuple[str, ...] = ()
     if_absent: str = ""
 
-    @property
-    def is_compound(self) -> bool:
-        """Whether it is more than a name and one value."""
-        return "{" in self.example or self.example.startswith(("target", "limit", "recovery"))
+    is_compound: bool = False
+    """Whether it is more than a name and one value."""
 
 
 _AMOUNT, _EACH, _TOLERANCE = Size.AMOUNT, Size.FOR_EACH_AMOUNT, ("tolerance",)
+# A field that has braces, or names a quality or a measure.
+_Compound = partial(FieldRule, is_compound=True)
 
 
 def _by_name(*rules: FieldRule) -> dict[str, FieldRule]:
     return {rule.example.split()[0]: rule for rule in rules}
 
 
-_STORAGE = FieldRule(
+_STORAGE = _Compound(
     "storage { capacity 500 }", "lets it be kept from one period to the next", if_absent="nothing is kept"
 )
 _MATERIAL = (
-    FieldRule("scores { color 8 }", "what it gives to each unit of finished product", takes_for=True),
+    _Compound("scores { color 8 }", "what it gives to each unit of finished product", takes_for=True),
     FieldRule("group highland", "its groups; naming one declares it"),
     FieldRule(
         "only oolong", "the products and mixes that it may go into directly, or `none`", if_absent="all"
@@ -75,8 +76,8 @@ _BLEND = (
     FieldRule("route withering -> rolling", "its processes, in order", if_absent="none"),
     FieldRule("only highland", "the sources, streams, groups or mixes that it may use", if_absent="all"),
     FieldRule("min_use 20", "each ingredient is left out, or at least this much of it is used", _AMOUNT),
-    FieldRule("limit color >= 4", "a rule that the plan must meet"),
-    FieldRule("recipe { copper 0.4 }", "the amount drawn of each ingredient, for each finished unit"),
+    _Compound("limit color >= 4", "a rule that the plan must meet"),
+    _Compound("recipe { copper 0.4 }", "the amount drawn of each ingredient, for each finished unit"),
     FieldRule(
         "cost 0.5",
         "paid for each finished unit; with `for`, for each unit of that ingredient drawn",
@@ -97,7 +98,7 @@ _PRODUCT = _by_name(
     ),
     FieldRule("price 120", "revenue for each unit sold", _EACH, if_absent="0"),
     *_BLEND,
-    FieldRule(
+    _Compound(
         "target color 4",
         "adds the miss of that average to `deviation`, times any `weight 2` after it. It needs an "
         "exact `demand`",
@@ -108,7 +109,7 @@ _PRODUCT = _by_name(
         _AMOUNT,
         if_absent="one batch",
     ),
-    FieldRule(
+    _Compound(
         "current { maize 60% }",
         "today's recipe: shares that add up to 100% within half a point, or amounts drawn",
     ),
@@ -120,7 +121,7 @@ _MIX = _by_name(
         "capacity 800", "the most that can be made", _AMOUNT, suffixes=_TOLERANCE, if_absent="unlimited"
     ),
 )
-_AGEING = FieldRule(
+_AGEING = _Compound(
     "ageing { aroma -0.3 }", "how each score moves for each period in store. `aging` is the same"
 )
 
@@ -198,8 +199,8 @@ FIELDS: dict[str, dict[str, FieldRule]] = {
             "only these sources or groups pass through, or are taken. The others skip this step",
             if_absent="all",
         ),
-        FieldRule("gives { dust 15% }", "the streams that each unit of input gives", takes_for=True),
-        FieldRule(
+        _Compound("gives { dust 15% }", "the streams that each unit of input gives", takes_for=True),
+        _Compound(
             "recovery Mn 85%",
             "Mn's scores are for each unit going in, and this part of their total survives the step",
             takes_for=True,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.program import Label
 
 _PART = 25
@@ -34,6 +35,17 @@ class Spellings(dict[str, str]):
     def names(self, labels: Sequence[Label]) -> list[str]:
         spell = self.__getitem__
         return unique(["_".join((label[0], *map(spell, label[1:]))) for label in labels])
+
+    def column_names(self, keys: Sequence[Key], periods: Sequence[str | None]) -> list[str]:
+        spell, found = self.__getitem__, []
+        when = {None: ""} | {node: f"_{spell(name)}" if name else "" for node, name in enumerate(periods)}
+        for key in keys:
+            role, period, material, blend, _, _, _, place = key
+            if role is Role.FLOW and material and blend and not place:  # nearly all, and so worth a short cut
+                found.append(f"blend_{spell(material)}_{spell(blend)}{when[period]}")
+            else:
+                found.append("_".join((role, *map(spell, key.owners))) + when[period])
+        return unique(found)
 
 
 def _legal(name: str) -> str:

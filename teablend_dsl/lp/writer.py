@@ -55,7 +55,8 @@ class LpFile:
             *plant.settings.periods,
         ]
         self._spellings.reserve(self._declared)
-        self.column_names = self._spellings.names(program.columns.labels)
+        periods = [node.name for node in plant.timeline.nodes]
+        self.column_names = self._spellings.column_names(program.columns.keys, periods)
         self.row_names = self._spellings.names([row.label for row in program.rows])
         self.scaling = scaling(
             program, amount_unit(compiled.flows.usual_amount, trade_off is not None), plant.span
@@ -87,7 +88,7 @@ class LpFile:
             goal_name=self._spellings.names([("objective", self.goal.name)])[0],
             goal_terms=next(self._terms(shown, self._costs[shown], [0, len(shown)])),
             renamed={self._spellings[name]: name for name in self._declared if self._spellings[name] != name},
-            kinds={label[0] for label in columns.labels},
+            kinds={key.role for key in columns.keys},
             rows=self._rows(),
             bounds=[
                 (self._names[i], number(columns.lower[i]), number(columns.upper[i]))

@@ -6,7 +6,6 @@ and running are planned anew at the least cost. Limits on recipes are left aside
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,9 +16,7 @@ from teablend_dsl.formulation.algebra.program import Rule
 from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.formulation.decisions import Draw, decisions
 from teablend_dsl.formulation.network.partial import Purpose
-from teablend_dsl.plant.aims import Objective
-from teablend_dsl.plant.blends import Blend
-from teablend_dsl.plant.forms import Form, Measure, MeasureKind
+from teablend_dsl.plant.passes import with_net_cost_as_objective, without_recipe_rules
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.current import Key, current_draws
@@ -28,9 +25,7 @@ from teablend_dsl.solver.matrix import Matrix, attempt
 from teablend_dsl.solver.solve import solve
 
 _SECONDS = 5.0
-_OF_BUYING = tuple(
-    map(MeasureKind, ("bought", "spend", "stock", "surplus", "given", "taken", "load", "overtime"))
-)
+
 # What is given up, in turn, where the current recipes do not fit this week's plant.
 _GIVEN_UP: tuple[set[Rule], ...] = (
     set(),
@@ -64,7 +59,8 @@ class Baseline:
 
     def _planned(self, plan: Ledger, current: Mapping[Key, list[Draw]], clock: Clock) -> Ledger | None:
         if not self._model:
-            compiled = formulate(_unconstrained(self._plant), Purpose.DIAGNOSIS)
+            plant = with_net_cost_as_objective(without_recipe_rules(self._plant))
+            compiled = formulate(plant, Purpose.DIAGNOSIS)
             self._model = compiled, *self._read(compiled, clock)
         compiled, matrix, cost = self._model
         rules = [row.statement and row.statement.kind for row in compiled.program.rows]
@@ -87,31 +83,6 @@ def _has_choices(plant: Plant) -> bool:
         or plant.streams
         or any(each.storage or each.surplus for each in plant.sources.values())
         or any(each.overtime for each in plant.processes.values())
-    )
-
-
-def _unconstrained(plant: Plant) -> Plant:
-    """With no rule on recipes, and the money as its one objective."""
-
-    def freed(blend: Blend) -> Blend:
-        barred = blend.current.gone.intersection(plant.sources) if blend.current else frozenset()
-        ingredients = tuple(
-            name
-            for name, each in plant.materials.items()
-            if name in blend.ingredients or (name in barred and plant.can_follow(each, blend))
-        )
-        return replace(blend, ingredients=ingredients, min_use=None, targets=())
-
-    ones, plant = (1.0,) * len(plant.periods), plant.without_steps()
-    money = Form({Measure(MeasureKind.COST): ones}, (0.0,) * len(ones))
-    money = money.minus(money._replace(terms={Measure(MeasureKind.REVENUE): ones}))
-    return replace(
-        plant,
-        blends={name: freed(blend) for name, blend in plant.blends.items()},
-        limits=tuple(
-            each for each in plant.limits if all(measure.kind in _OF_BUYING for measure in each.measures())
-        ),
-        objectives=(Objective("cost", False, money, None, None, plant.span),),
     )
 
 

@@ -13,8 +13,9 @@ from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import figure, listing, percent
 from teablend_dsl.files.writing import WriteError, write_text
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints
+from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
 from teablend_dsl.formulation.algebra.linear import add
-from teablend_dsl.formulation.algebra.program import Goal, Kind, Label, Program, Rule
+from teablend_dsl.formulation.algebra.program import Goal, Kind, Program, Rule
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
@@ -107,7 +108,7 @@ class Problem:
                 f"the temporary folder cannot take the LP file: {error.strerror}", hint
             ) from None
         pools, cones = tuple(file.program.pools), tuple(file.program.cones)
-        return matrix._replace(blocks=_weighed_recipes(columns.labels), pools=pools, cones=cones), cost
+        return matrix._replace(blocks=_weighed_recipes(columns.keys), pools=pools, cones=cones), cost
 
     def load(self, clock: Clock) -> None:
         """Writes and reads each objective's file, unless that is done. It comes before any solve."""
@@ -206,12 +207,12 @@ class Problem:
         return solution._replace(values=found.values) if found.exists else solution
 
 
-def _weighed_recipes(labels: Sequence[Label]) -> tuple[Ints, ...]:
+def _weighed_recipes(keys: Sequence[Key]) -> tuple[Ints, ...]:
     """The columns of each blend in each period, if anything is weighed in steps."""
-    found: dict[Label, list[int]] = {}
-    for column, label in enumerate(labels) if any(label[0] == "steps" for label in labels) else ():
-        if label[0] in ("blend", "blendot", "steps", "uses", "made"):
-            found.setdefault(label[1:] if label[0] == "made" else label[2:], []).append(column)
+    found: dict[tuple[str, int | None], list[int]] = {}
+    for column, key in enumerate(keys) if Role.STEPS in {key.role for key in keys} else ():
+        if key.blend and key.role in (*FLOWS, Role.STEPS, Role.USES, Role.MADE):
+            found.setdefault((key.blend, key.period), []).append(column)
     return tuple(np.array(columns) for columns in found.values())
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.qualities import Blending, Computation, computed_score
+from teablend_dsl.plant.timeline import Timeline
 from teablend_dsl.plant.tradeoff import TradeOff
 from teablend_dsl.plant.units import Notation, Unit
 
@@ -31,6 +32,7 @@ class Settings(NamedTuple):
 class Plant:
     span: Span
     settings: Settings
+    timeline: Timeline
     qualities: tuple[str, ...]
     processes: Mapping[str, Process]
     materials: Mapping[str, Material]
@@ -70,20 +72,17 @@ class Plant:
 
     @property
     def periods(self) -> range:
-        return range(len(self.settings.periods) or 1)
-
-    def without_steps(self) -> "Plant":
-        return replace(
-            self,
-            materials={name: replace(each, step=None) for name, each in self.materials.items()},
-            blends={name: replace(each, step=None) for name, each in self.blends.items()},
-        )
+        """The nodes of the timeline."""
+        return range(len(self.timeline.nodes))
 
     def period_name(self, period: int | None) -> str | None:
-        return self.settings.periods[period] if self.settings.periods and period is not None else None
+        return None if period is None else self.timeline.nodes[period].name
 
-    def discount(self, period: int) -> float:
-        return math.exp(-period * math.log1p(self.settings.discount))
+    def greatest_age(self, material: Material, period: int) -> int:
+        """The most periods that a material which ages can have been in store. 0 for any other."""
+        if not (material.storage and material.ageing):
+            return 0
+        return int(min(self.timeline.depth(period), material.storage.oldest))
 
     def members(self, subject: str | None) -> frozenset[str]:
         """The materials that a material, a group or nothing stands for."""
@@ -157,11 +156,9 @@ class Plant:
     ) -> float | None:
         if (stated := material.score(quality, way[0].name)) is None:
             return None
-        aged = (
-            sum(material.ageing[quality][period - age + 1 : period + 1])
-            if quality in material.ageing
-            else 0.0
-        )
+        aged = 0.0
+        if age and quality in material.ageing:
+            aged = sum(map(material.ageing[quality].__getitem__, self.timeline.latest(period, age)))
         return (stated[period] + aged) * self.recovered(quality, material, way, period)
 
     def recovered(self, quality: str, material: Material, way: Sequence[Blend], period: int) -> float:

@@ -18,11 +18,15 @@ from teablend_dsl.results.audit.ledger import Ledger
 def blend_costs(ledger: Ledger) -> dict[tuple[str, int], float]:
     """By blend or stream and by period, before discounting."""
     plant, costs = ledger.plant, dict[tuple[str, int], float]()
-    carried = {
-        name: (each.storage.opening_stock if each.storage else 0.0, 0.0)
-        for name, each in plant.materials.items()
+    # By period, then by material: the amount that is carried on, and its cost. None is before the first.
+    passed_on: dict[int | None, dict[str, tuple[float, float]]] = {
+        None: {
+            name: (each.storage.opening_stock if each.storage else 0.0, 0.0)
+            for name, each in plant.materials.items()
+        }
     }
     for period in plant.periods:
+        carried = passed_on[period] = dict(passed_on[plant.timeline.parent(period)])
         there, paid = {}, {}
         for name, (amount, money) in carried.items():
             account, material = ledger.accounts[name, period], plant.materials[name]
@@ -42,7 +46,7 @@ def blend_costs(ledger: Ledger) -> dict[tuple[str, int], float]:
                 stock = ledger.accounts[name, period].stock
                 carried[name] = (
                     stock * (1 - material.storage.loss),
-                    stock * unit[name] * (1 + plant.settings.discount),
+                    stock * unit[name] * (1 + plant.timeline.discount),
                 )
     return costs
 

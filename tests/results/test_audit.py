@@ -12,6 +12,7 @@ from teablend_dsl.methods import problem
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.timeline import Timeline
 
 # In each of these the construct is a rule, so the solver's plan breaks it if its rows are lost.
 RULES = {
@@ -97,7 +98,7 @@ SLIPS = {
     (Limit, "multiplied_out"): lambda form: form._replace(
         constant=tuple(0.9 * each for each in form.constant)
     ),
-    (Plant, "discount"): lambda factor: 0.9 * factor,
+    (Timeline, "weight"): lambda factor: 0.9 * factor,
     (Plant, "steps"): lambda steps: iter(()),
     (Plant, "recovered"): lambda factor: 1.1 * factor,
     (Plant, "score"): lambda score: 1.1 * score,

@@ -41,8 +41,7 @@ def at_each_origin(form: Form, blend: Blend, period: int, plant: Plant) -> Itera
     """The form's value for one finished unit, were it all from one material: fresh, or at its oldest."""
     deadline.check()
     for material, way in plant.ways(blend):
-        oldest = int(min(period, material.storage.oldest)) if material.storage and material.ageing else 0
-        for age in {0, oldest}:
+        for age in {0, plant.greatest_age(material, period)}:
             terms = (
                 weights[period] * _per_unit(m, material, way, period, age, plant)
                 for m, weights in form.terms.items()

@@ -1,7 +1,6 @@
 """Warnings of statements that are legal, and mean something other than a planner would think."""
 
 import re
-from itertools import pairwise
 
 from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code, Findings, Origin, Span
@@ -48,7 +47,9 @@ def _limit_on_stored_product(limit: Limit, plant: Plant, findings: Findings) -> 
     forms = [form for form in (limit.numerator, limit.denominator) if form]
     others = [values for form in forms for values in (form.constant, *form.terms.values())]
     confidence = limit.confidence.values if limit.confidence else None
-    for before, period in pairwise(plant.periods):
+    for period in plant.periods:
+        if (before := plant.timeline.parent(period)) is None:
+            continue
         rise = limit.bound.values[period] - limit.bound.values[before]
         is_tighter = (rise > 0 and limit.sense != "<=") or (rise < 0 and limit.sense != ">=")
         is_surer = confidence and confidence[period] > confidence[before]

@@ -76,7 +76,7 @@ def _check_value(
 ) -> None:
     for period in plant.periods:
         deadline.check()
-        oldest = int(min(period, material.storage.oldest)) if material.storage and material.ageing else 0
+        oldest = plant.greatest_age(material, period)
         for score in (plant.score(quality, material, way, period, age) or 0.0 for age in range(oldest + 1)):
             if not abs(score) <= ceilings.LARGEST_NUMBER:
                 message = (

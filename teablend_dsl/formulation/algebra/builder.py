@@ -7,6 +7,7 @@ import numpy as np
 
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings, deadline
 from teablend_dsl.formulation.algebra.arrays import Ints, sums
+from teablend_dsl.formulation.algebra.keys import Key
 from teablend_dsl.formulation.algebra.linear import Linear, number
 from teablend_dsl.formulation.algebra.program import (
     Columns,
@@ -29,7 +30,7 @@ class Builder:
 
     def __init__(self, span: Span, base: Program | None = None) -> None:
         self._span, self._base = span, base
-        self._labels = list(base.columns.labels) if base else []
+        self._keys = list(base.columns.keys) if base else []
         self._sizes: list[float] = base.columns.sizes.tolist() if base else []
         self._rows = list(base.rows) if base else []
         self._derivatives = list(base.derivatives) if base else []
@@ -40,17 +41,17 @@ class Builder:
         self._count = 0
 
     def columns(
-        self, labels: Sequence[Label], kind: Kind, size: float, lower: float = 0.0, upper: float = math.inf
+        self, keys: Sequence[Key], kind: Kind, size: float, lower: float = 0.0, upper: float = math.inf
     ) -> Ints:
-        self._labels += labels
-        self._sizes += [size] * len(labels)
-        self._blocks.append((len(labels), kind, lower, 1.0 if kind == Kind.BINARY else upper, size))
-        return np.arange(len(self._labels) - len(labels), len(self._labels), dtype=np.int64)
+        self._keys += keys
+        self._sizes += [size] * len(keys)
+        self._blocks.append((len(keys), kind, lower, 1.0 if kind == Kind.BINARY else upper, size))
+        return np.arange(len(self._keys) - len(keys), len(self._keys), dtype=np.int64)
 
     def column(
-        self, label: Label, kind: Kind, size: float = 1.0, lower: float = 0.0, upper: float = math.inf
+        self, key: Key, kind: Kind, size: float = 1.0, lower: float = 0.0, upper: float = math.inf
     ) -> int:
-        return int(self.columns([label], kind, size, lower, upper)[0])
+        return int(self.columns([key], kind, size, lower, upper)[0])
 
     def row(
         self,
@@ -96,7 +97,7 @@ class Builder:
             entries = Entries(
                 *(np.concatenate(pair) for pair in zip(self._base.entries, entries, strict=True))
             )
-        columns = Columns(tuple(self._labels), arrays[0].astype(np.int64), *arrays[1:])
+        columns = Columns(tuple(self._keys), arrays[0].astype(np.int64), *arrays[1:])
         self._base = Program(
             columns,
             tuple(self._rows),
@@ -109,7 +110,7 @@ class Builder:
         return self._base
 
     def _merged(self) -> Entries:
-        parts, width = [Linear(), *self._pending], len(self._labels)
+        parts, width = [Linear(), *self._pending], len(self._keys)
         first = len(self._rows) - len(parts)
         keys = np.concatenate([part.columns + (first + row) * width for row, part in enumerate(parts)])
         order = np.argsort(keys, kind="stable")

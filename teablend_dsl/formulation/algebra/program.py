@@ -9,11 +9,12 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints
+from teablend_dsl.formulation.algebra.keys import Key
 from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.stated import Series
 
-# What a row or column is, then whose it is: ("supply", "garden_1", "jan").
+# The parts of a row's name, for a reader of the LP file: ("supply", "garden_1", "jan"). No code reads them.
 Label: TypeAlias = tuple[str, ...]
 
 
@@ -76,7 +77,7 @@ class Statement:
     limit: Limit | None = field(default=None, compare=False)
     tolerance: Series | None = field(default=None, compare=False)
     curve: Curve | None = field(default=None, compare=False)
-    """If given, its drifts are for each unit of the curve's index."""
+    """If given, its derivatives are for each unit of the curve's index."""
 
 
 class Row(NamedTuple):
@@ -98,7 +99,7 @@ class RowDerivative(NamedTuple):
 
 
 class Columns(NamedTuple):
-    labels: Sequence[Label]
+    keys: Sequence[Key]
     kinds: Ints
     lower: Floats
     upper: Floats
@@ -130,7 +131,7 @@ class Pool(NamedTuple):
 
 
 class ConeConstraint(NamedTuple):
-    """A column that must be at least the root of the sum of some squares."""
+    """A second-order cone: `column` must be at least the Euclidean norm of some linear terms."""
 
     column: int
     terms: Ints

@@ -5,6 +5,7 @@ Old and new shares both add up to 1, so half the sum of their differences is the
 
 from collections.abc import Sequence
 
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind
 from teablend_dsl.formulation.network.partial import PartialProgram, Purpose
@@ -33,10 +34,10 @@ class Changes:
 
     def _as_column(self, change: Linear, whole: float, cases: Sequence[tuple[Blend, int]]) -> Linear:
         """The demands divide every term. With a column of its own, they multiply just one."""
-        partial, label = self._partial, ("change", str(len(self._partial.derived) + 1))
-        column = term(partial.builder.column(label, Kind.NUMBER))
-        partial.derived[label] = change
-        row = partial.builder.row(label, change.minus(column).times(whole), "==")
+        partial, key = self._partial, Key(Role.CHANGE, detail=(str(len(self._partial.derived) + 1),))
+        column = term(partial.builder.column(key, Kind.NUMBER))
+        partial.derived[key] = change
+        row = partial.builder.row(partial.label("change", key), change.minus(column).times(whole), "==")
         for product, period in cases:
             partial.builder.depends(row, partial.demands[product.name], period, column.times(-1.0))
         return column
@@ -50,15 +51,16 @@ class Changes:
                 if source in product.current.gone:
                     parts.append(made.times(shares[period]))
                     continue
-                suffix = (source, name, *partial.when(period))
-                parts.append(
-                    term(partial.builder.column(("less", *suffix), Kind.AMOUNT, product.nominal(period)))
-                )
+                key = Key(Role.LESS, period, source, name)
+                parts.append(term(partial.builder.column(key, Kind.AMOUNT, product.nominal(period))))
                 left = add([partial.flows.finished_from(source, name, period), parts[-1]]).minus(
                     made.times(shares[period])
                 )
                 partial.builder.row(
-                    ("current", *suffix), left, ">=", note=f"product {name}: how far each current share falls"
+                    partial.label("current", key),
+                    left,
+                    ">=",
+                    note=f"product {name}: how far each current share falls",
                 )
             self._swapped[name, period] = add(parts)
         return self._swapped[name, period]

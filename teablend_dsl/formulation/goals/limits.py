@@ -8,6 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from teablend_dsl.diagnostics.phrases import literal
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import ConeConstraint, Kind, Label, Rule, Statement
 from teablend_dsl.formulation.goals.measures import Measures
@@ -89,8 +90,9 @@ def _add(
             size = measures.nominal(averaged, periods) if averaged else 1.0
             left = partial.eased(left, limit.sense, slack * size)
             amounts = partial.eased(amounts, limit.sense, slack)
+    key = Key(Role.SD, period, detail=label[1:])
+    spread = _spread_column(partial, measures.composition, limit, key, periods)
     label += partial.when(period)
-    spread = _spread_column(partial, measures.composition, limit, label, periods)
     if spread and limit.confidence:
         z = NORMAL.index(limit.confidence.values[periods[0]])
         left = add([left, term(spread.column, -z if limit.sense == ">=" else z)])
@@ -124,15 +126,13 @@ def _note(partial: PartialProgram, limit: Limit, period: int | None) -> str:
 
 
 def _spread_column(
-    partial: PartialProgram, composition: Composition, limit: Limit, label: Label, periods: Sequence[int]
+    partial: PartialProgram, composition: Composition, limit: Limit, key: Key, periods: Sequence[int]
 ) -> ConeConstraint | None:
     """For a limit with a confidence: the standard deviation of its total. Its `row` is still to be set."""
     spreads = [each for _, each in spreads_of(limit, periods, composition)] if limit.confidence else []
     if not spreads:
         return None
-    column = partial.builder.column(
-        ("sd", *label[1:]), Kind.NUMBER, max(map(partial.builder.size_of, spreads))
-    )
+    column = partial.builder.column(key, Kind.NUMBER, max(map(partial.builder.size_of, spreads)))
     terms = np.repeat(np.arange(len(spreads)), [len(each.columns) for each in spreads])
     return ConeConstraint(column, terms, *add(spreads)[:2], row=-1)
 

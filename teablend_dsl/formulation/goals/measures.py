@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import assert_never
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, number, term
 from teablend_dsl.formulation.algebra.program import Kind
 from teablend_dsl.formulation.goals.changes import Changes
@@ -134,15 +135,17 @@ class Measures:
         builder, averaged = self._partial.builder, measure.product if measure.is_average else None
         sides = [self.whole(form, periods, averaged)[0] for form in measure.arguments.forms]
         self._extremes += 1
-        label, size = (str(measure.subject), str(self._extremes)), max(map(builder.size_of, sides)) or 1.0
-        value = term(builder.column(label, Kind.NUMBER, size))
-        if measure.subject != "abs":
+        key = Key(Role(str(measure.subject)), detail=(str(self._extremes),))
+        size = max(map(builder.size_of, sides)) or 1.0
+        value = term(builder.column(key, Kind.NUMBER, size))
+        if key.role is not Role.ABS:
             # Every column is at least 0, so a second one stands for what lies below.
-            value = value.minus(term(builder.column((*label, "below"), Kind.NUMBER, size)))
+            below = builder.column(key._replace(detail=(*key.detail, "below")), Kind.NUMBER, size)
+            value = value.minus(term(below))
         sense = "<=" if measure.kind is MeasureKind.LEAST else ">="
         for index, side in enumerate(sides, 1):
             builder.row(
-                (*label, str(index)),
+                (key.role, *key.detail, str(index)),
                 value.minus(side),
                 sense,
                 note=f"{measure.subject}(...), against each of its sides",

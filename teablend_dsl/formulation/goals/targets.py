@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Label
 from teablend_dsl.formulation.network.partial import PartialProgram
@@ -28,7 +29,8 @@ class Targets:
         total = self._composition.total(target.quality, product, period)
         size = max(abs(aim), float(np.abs(total.weights).mean())) or 1.0
         over, under = (
-            partial.builder.column((side, *suffix), Kind.NUMBER, size) for side in ("over", "under")
+            partial.builder.column(Key(role, period, blend=name, detail=(target.quality,)), Kind.NUMBER, size)
+            for role in (Role.OVER, Role.UNDER)
         )
         gap = term(under).minus(term(over))
         left = add([total, partial.flows.finished(name, period).times(-aim), gap.times(amount)])
@@ -45,7 +47,7 @@ class Targets:
     def worst_deviation(self) -> Linear:
         if self._worst is None:
             size = max((size for _, _, size in self._misses), default=0.0) or 1.0
-            self._worst = term(self._partial.builder.column(("worst_deviation",), Kind.NUMBER, size))
+            self._worst = term(self._partial.builder.column(Key(Role.WORST_DEVIATION), Kind.NUMBER, size))
             for suffix, miss, _ in self._misses:
                 note = "worst_deviation is at least each weighted miss"
                 self._partial.builder.row(("worst", *suffix), miss.minus(self._worst), "<=", note=note)

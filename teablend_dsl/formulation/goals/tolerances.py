@@ -7,6 +7,7 @@ whole tolerance. A limit on `stretch` gets a row of its own, so that it holds ex
 
 from collections.abc import Sequence
 
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, number, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule, Statement
 from teablend_dsl.formulation.network.partial import PartialProgram
@@ -34,9 +35,10 @@ class Tolerances:
     def _envelope(self, product: Blend, periods: Sequence[int]) -> Linear:
         partial, name, within = self._partial, product.name, product.within
         assert within
-        suffix, stretch = (name, *partial.when(periods[0] if len(periods) == 1 else None)), partial.stretch
+        key = Key(Role.STRETCHED, periods[0] if len(periods) == 1 else None, blend=name)
+        stretch = partial.stretch
         nominal = sum(map(product.nominal, periods))
-        column = term(partial.builder.column(("stretched", *suffix), Kind.AMOUNT, nominal))
+        column = term(partial.builder.column(key, Kind.AMOUNT, nominal))
         made = add(partial.flows.finished(name, period) for period in periods)
         note = f"product {name}: a tolerance is for each unit that is made"
         for sense, way, misses, factor, rest in (
@@ -44,7 +46,7 @@ class Tolerances:
             (">=", -1.0, within.under, stretch.minus(number(1.0)), made),
         ):
             end = nominal + way * sum(misses[period] for period in periods)
-            label = ("stretched_max" if way > 0 else "stretched_min", *suffix)
+            label = partial.label("stretched_max" if way > 0 else "stretched_min", key)
             row = partial.builder.row(label, column.minus(add([factor.times(end), rest])), "<=", note=note)
             allowance = Statement(Rule.WITHIN, name, sense, within.span, misses, partial.demands[name].listed)
             for period in periods:

@@ -9,6 +9,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, middle
 from teablend_dsl.formulation.algebra.builder import Builder
+from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Label
 from teablend_dsl.formulation.network.paths import Router
@@ -36,20 +37,20 @@ class Flows:
         """By material and period, then by process."""
         names = list(plant.materials)
         for period in plant.periods:
-            when = self.when(period)
             for name, paths in self.paths.items():
                 size = self.sizes.of_blend(name, period)
-                labels: list[Label] = [
-                    ("blendot" if late else "blend", names[source], name, *when)
+                keys = [
+                    Key(FLOWS[late], period, names[source], name)
                     for source, late in zip(paths.sources.tolist(), paths.in_overtime.tolist(), strict=True)
                 ]
-                self.columns[name, period] = builder.columns(labels, Kind.FLOW, size)
-                self.made[name, period] = builder.column(("made", name, *when), Kind.AMOUNT, size)
+                self.columns[name, period] = builder.columns(keys, Kind.FLOW, size)
+                self.made[name, period] = builder.column(
+                    Key(Role.MADE, period, blend=name), Kind.AMOUNT, size
+                )
             for process in plant.processes.values():
                 for name in process.gives:
-                    column = builder.column(
-                        ("take", name, process.name, *when), Kind.AMOUNT, self.usual_amount
-                    )
+                    key = Key(Role.TAKE, period, name, process=process.name)
+                    column = builder.column(key, Kind.AMOUNT, self.usual_amount)
                     self.takes.setdefault((name, period), {})[process.name] = column
 
     def when(self, period: int | None) -> Label:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.algebra.builder import RIGHT_SIDE, Builder
+from teablend_dsl.formulation.algebra.indicator import Indicator
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Label, Rule, Statement
 from teablend_dsl.formulation.network.flows import Flows
@@ -15,25 +17,20 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Range, Series, Stated
 
 
-class Indicator(NamedTuple):
-    """A yes/no column that must be 1 for `amount` to be above 0. Its row waits until bounds are known."""
+class Choice(NamedTuple):
+    """A yes/no column that an amount needs. Its indicator row waits until a big-M is known."""
 
-    column: int
-    label: Label
-    amount: Linear
-    period: int
+    key: Key
+    indicator: Indicator
     span: Span
-    source: str | None = None
-    product: str | None = None
-    process: str | None = None
-    most: float = math.inf
-    """A bound that is known without looking at the other rows."""
+    most: float
+    """A bound on the amount that is known without looking at the other rows, or else infinite."""
 
 
 class Purpose(Enum):
     PLAN = auto()
     SLOPES = auto()
-    """Each stated number can be moved: no coefficient rests on it but through a drift."""
+    """Each stated number can be moved: no coefficient rests on it but through a derivative."""
     DIAGNOSIS = auto()
     """Each statement can also be dropped, without a trace of it staying in other rows."""
 
@@ -44,28 +41,28 @@ class PartialProgram:
         self.builder = Builder(plant.span)
         self.flows = Flows(plant, self.builder, self.for_diagnosis)
         self.when = self.flows.when
-        self.indicators: list[Indicator] = []
+        self.choices: list[Choice] = []
         self.costs: list[Linear] = []
         self.revenues: list[Linear] = []
         self.demands: dict[str, Statement] = {}
-        self.derived: dict[Label, Linear] = {}
+        self.derived: dict[Key, Linear] = {}
         """The columns that a plan's own program does not have, as sums over those that it has."""
 
     def charge(self, amount: Linear, period: int, price: float = 1.0) -> None:
-        self.costs.append(amount.times(price * self.plant.discount(period)))
+        self.costs.append(amount.times(price * self.plant.timeline.weight(period)))
 
     def earn(self, amount: Linear, period: int, price: float) -> None:
-        self.revenues.append(amount.times(price * self.plant.discount(period)))
+        self.revenues.append(amount.times(price * self.plant.timeline.weight(period)))
 
     @cached_property
     def stretch(self) -> Linear:
         """The largest part of any tolerance that is used."""
-        return term(self.builder.column(("stretch",), Kind.NUMBER, upper=1.0))
+        return term(self.builder.column(Key(Role.STRETCH), Kind.NUMBER, upper=1.0))
 
     @cached_property
     def one(self) -> Linear:
         """LP readers refuse or drop a constant in the objective."""
-        return term(self.builder.column(("constant_one",), Kind.NUMBER, lower=1.0, upper=1.0))
+        return term(self.builder.column(Key(Role.ONE), Kind.NUMBER, lower=1.0, upper=1.0))
 
     def eased(self, left: Linear, sense: str, tolerance: float) -> Linear:
         return (
@@ -80,8 +77,43 @@ class PartialProgram:
 
     def oldest(self, material: Material, period: int) -> int:
         """The greatest age that has columns. In a diagnosis, `life` is a row that can be dropped."""
-        assert material.storage
-        return period if self.for_diagnosis else int(min(period, material.storage.oldest))
+        if self.for_diagnosis:
+            return self.plant.timeline.depth(period)
+        return self.plant.greatest_age(material, period)
+
+    def gains_from_more_of(self, material: str, row: int, period: int) -> None:
+        """Marks a row that one more unit of a stream would ease, so that the stream has a marginal value."""
+        if stream := self.plant.streams.get(material):
+            nothing = (0.0,) * len(self.plant.periods)
+            statement = Statement(Rule.STREAM, material, "==", stream.span, nothing, listed=True)
+            self.builder.depends(row, statement, period, RIGHT_SIDE)
+
+    def label(self, kind: str, key: Key) -> Label:
+        """For a row that belongs to one column."""
+        return (kind, *key.owners, *self.when(key.period))
+
+    def needs_yes(self, amount: Linear, key: Key, row: str, span: Span, most: float = math.inf) -> int:
+        """A new yes/no column, without which the amount is 0."""
+        column = self.builder.column(key, Kind.BINARY)
+        note = "an amount above 0 needs its yes/no column at 1"
+        indicator = Indicator(column, False, amount, "<=", 0.0, self.label(row, key), note)
+        self.choices.append(Choice(key, indicator, span, most))
+        return column
+
+    def at_least_if(
+        self,
+        column: int,
+        amount: Linear,
+        least: float,
+        label: Label,
+        note: str,
+        statement: Statement | None = None,
+        period: int | None = None,
+    ) -> None:
+        """A floor that holds if the column is at yes. An amount is never negative, so no big-M is needed."""
+        Indicator(column, True, amount, ">=", least, label, note, statement, period).add_row(
+            self.builder, 0.0
+        )
 
     def keep_within(
         self,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from teablend_dsl.diagnostics.phrases import literal
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, number, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule, Statement
 from teablend_dsl.formulation.network.partial import PartialProgram
@@ -39,7 +40,7 @@ class Blends:
         if blend.storage:
             size = self._flows.sizes.of_blend(name, period)
             self.sold_columns[name, period] = partial.builder.column(
-                ("sold", name, *partial.when(period)), Kind.AMOUNT, size
+                Key(Role.SOLD, period, blend=name), Kind.AMOUNT, size
             )
 
     def _demand(self, blend: Blend, period: int) -> None:
@@ -93,8 +94,8 @@ class Blends:
         partial, batches = self._partial, blend.batches(period)
         for material in map(partial.plant.materials.__getitem__, blend.ingredients):
             if (step := blend.step_of(material)) and step.values[period] and batches:
-                suffix = (material.name, blend.name, *partial.when(period))
-                steps = partial.builder.column(("steps", *suffix), Kind.INTEGER)
+                key = Key(Role.STEPS, period, material.name, blend.name)
+                steps = partial.builder.column(key, Kind.INTEGER)
                 left = self._flows.used(material.name, period, blend.name).minus(
                     term(steps, batches * step.values[period])
                 )
@@ -102,7 +103,7 @@ class Blends:
                 statement = Statement(Rule.STEP, owner, "==", step.span, step.values, step.listed, blend.name)
                 note = f"{blend.kind} {blend.name}: whole steps in each of {literal(batches)} batches"
                 partial.builder.row(
-                    ("step", *suffix), left, "==", 0.0, note, statement, period, derivative=None
+                    partial.label("step", key), left, "==", 0.0, note, statement, period, derivative=None
                 )
 
     def _money(self, blend: Blend, period: int) -> None:

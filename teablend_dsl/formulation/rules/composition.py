@@ -18,8 +18,9 @@ import numpy as np
 
 from teablend_dsl.diagnostics import deadline
 from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
-from teablend_dsl.formulation.algebra.program import Kind, Label, Pool, Rule, Statement
+from teablend_dsl.formulation.algebra.program import Kind, Pool, Rule, Statement
 from teablend_dsl.formulation.network.partial import PartialProgram
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.materials import Material, MaterialKind
@@ -33,13 +34,9 @@ class Origin(NamedTuple):
     age: int
     amount: Linear
 
-    @property
-    def label(self) -> Label:
-        return (
-            self.material.name,
-            *([str(self.age)] if self.age else []),
-            *(blend.name for blend in self.way),
-        )
+    def key(self, role: Role, period: int, user: str | None = None) -> Key:
+        via = (*([str(self.age)] if self.age else []), *(blend.name for blend in self.way))
+        return Key(role, period, self.material.name, user, via=via)
 
 
 class Composition:
@@ -66,10 +63,9 @@ class Composition:
             flow = self._flows.finished_from(material.name, blend.name, period)
             ages = range(1, partial.oldest(material, period) + 1)
             if len(flow.columns) and ages:
-                suffix = (blend.name, *partial.when(period))
-                columns = partial.builder.columns(
-                    [("aged", material.name, str(age), *suffix) for age in ages], Kind.FLOW, size
-                )
+                key = Key(Role.AGED_FLOW, period, material.name, blend.name)
+                keys = [key._replace(via=(str(age),)) for age in ages]
+                columns = partial.builder.columns(keys, Kind.FLOW, size)
                 parts = [
                     Origin(material, (blend,), age, term(each))
                     for age, each in zip(ages, columns.tolist(), strict=True)
@@ -79,7 +75,7 @@ class Composition:
                     Linear(columns, np.ones(len(ages))).minus(flow),
                     "what is drawn from store is part of its flow",
                 )
-                partial.builder.row(("ages", material.name, *suffix), left, "<=", note=note)
+                partial.builder.row(partial.label("ages", key), left, "<=", note=note)
 
     def origins(self, blend: Blend, period: int) -> list[Origin]:
         older, found = self.older.get((blend.name, period), []), []
@@ -139,7 +135,7 @@ class Composition:
         parts = np.array(
             [
                 builder.columns(
-                    [("part", *each.label, user.name, *when) for each in origins],
+                    [each.key(Role.PART, period, user.name) for each in origins],
                     Kind.AMOUNT,
                     sizes.of_blend(user.name, period),
                 )
@@ -154,18 +150,20 @@ class Composition:
         for origin, columns in zip(origins, parts, strict=True):
             note = f"mix {mix.name}: all of each origin goes on to its users"
             left = Linear(columns, np.array(drawn)).minus(origin.amount)
-            implied.append(builder.row(("onward", *origin.label, *when), left, "==", note=note))
+            label = self._partial.label("onward", origin.key(Role.PART, period))
+            implied.append(builder.row(label, left, "==", note=note))
         shares = builder.columns(
-            [("share", *each.label, *when) for each in origins], Kind.NUMBER, 1.0, upper=1.0
+            [each.key(Role.SHARE, period) for each in origins], Kind.NUMBER, 1.0, upper=1.0
         )
         statement = Statement(Rule.SHARING, mix.name, "==", mix.span, (), listed=False)
         label, note = ("shares", mix.name, *when), f"mix {mix.name}: its one recipe"
         row = builder.row(
             label, Linear(shares, np.ones(len(shares))), "==", 1.0, note, statement, period, derivative=None
         )
-        amounts = [self._one_column(each.amount, ("in_mix", *each.label, *when), size) for each in origins]
+        amounts = [self._one_column(each.amount, each.key(Role.IN_MIX, period), size) for each in origins]
         totals = [
-            self._one_column(draw, ("draw", mix.name, user.name, *when), size) for user, draw in draws.items()
+            self._one_column(draw, Key(Role.DRAW, period, mix.name, user.name), size)
+            for user, draw in draws.items()
         ]
         totals.append(self._flows.made[mix.name, period])
         builder.pools.append(
@@ -173,11 +171,11 @@ class Composition:
         )
         return [[term(column) for column in columns] for columns in parts.tolist()]
 
-    def _one_column(self, amount: Linear, label: Label, size: float) -> int:
+    def _one_column(self, amount: Linear, key: Key, size: float) -> int:
         if amount.weights.tolist() == [1.0]:
             return int(amount.columns[0])
-        column = self._partial.builder.column(label, Kind.AMOUNT, size)
-        self._partial.builder.row(label, term(column).minus(amount), "==")
+        column = self._partial.builder.column(key, Kind.AMOUNT, size)
+        self._partial.builder.row(self._partial.label(key.role, key), term(column).minus(amount), "==")
         return column
 
     def total(self, quality: str, blend: Blend, period: int) -> Linear:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule
-from teablend_dsl.formulation.network.partial import Indicator, PartialProgram
+from teablend_dsl.formulation.network.partial import PartialProgram
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.processes import Process
 
@@ -79,13 +80,17 @@ class Processing:
                 )
         shifts = self.shifts[name, period] = []
         for count, ((premium, owner), parts) in enumerate(classes.items(), 1):
-            suffix = (name, *([str(count)] if len(classes) > 1 else []), *partial.when(period))
-            column = partial.builder.column(("ot", *suffix), Kind.AMOUNT, flows.usual_amount)
+            overtime = Key(
+                Role.OVERTIME, period, process=name, detail=(str(count),) if len(classes) > 1 else ()
+            )
+            column = partial.builder.column(overtime, Kind.AMOUNT, flows.usual_amount)
             shifts.append(Shift(column, owner, add(parts)))
             partial.charge(term(column), period, premium)
             intake = add(parts) if len(classes) > 1 else flows.load(name, period)
             note = f"process {name}: overtime, at {premium:g} more a unit, is part of its input"
-            partial.builder.row(("ot_part", *suffix), term(column).minus(intake), "<=", note=note)
+            partial.builder.row(
+                partial.label("ot_part", overtime), term(column).minus(intake), "<=", note=note
+            )
 
     def _capacity(self, process: Process, period: int) -> None:
         partial, name = self._partial, process.name
@@ -105,10 +110,9 @@ class Processing:
     def _setup(self, process: Process, period: int) -> None:
         partial, cost = self._partial, process.setup_cost
         if cost and cost.values[period]:
-            suffix = (process.name, *partial.when(period))
-            runs = partial.builder.column(("setup", *suffix), Kind.BINARY)
-            load = partial.flows.load(process.name, period)
-            partial.indicators.append(
-                Indicator(runs, ("if_set_up", *suffix), load, period, cost.span, process=process.name)
+            key, load = (
+                Key(Role.SETUP, period, process=process.name),
+                partial.flows.load(process.name, period),
             )
+            runs = partial.needs_yes(load, key, "if_set_up", cost.span)
             partial.charge(term(runs), period, cost.values[period])

@@ -1,11 +1,13 @@
 """Buying: supply, prices and their steps, lots, and what is paid for ordering or for staying open."""
 
+from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule
-from teablend_dsl.formulation.network.partial import Indicator, PartialProgram, statement_of
+from teablend_dsl.formulation.network.partial import PartialProgram, statement_of
 from teablend_dsl.formulation.rules.balances import Balances
 from teablend_dsl.formulation.rules.price_steps import stepped_spend
 from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.stated import value_of
 
 
 class Purchases:
@@ -35,18 +37,14 @@ class Purchases:
     def _stay_open(self, source: Material, period: int) -> None:
         if not (cost := source.open_cost) or not any(cost.values):
             return
-        partial, name, when = self._partial, source.name, self._partial.when(period)
-        is_open = self._open[name, period] = partial.builder.column(("open", name, *when), Kind.BINARY)
-        partial.indicators.append(
-            Indicator(is_open, ("if_open", name, *when), self.bought(name, period), period, cost.span, name)
-        )
+        partial, name, key = self._partial, source.name, Key(Role.OPEN, period, source.name)
+        is_open = partial.needs_yes(self.bought(name, period), key, "if_open", cost.span)
+        self._open[name, period] = is_open
         partial.charge(term(is_open), period, cost.values[period])
-        if period:
-            left, note = (
-                term(is_open).minus(term(self._open[name, period - 1])),
-                f"source {name}: once closed, it stays closed",
-            )
-            partial.builder.row(("stays_closed", name, *when), left, "<=", note=note)
+        if (parent := partial.plant.timeline.parent(period)) is not None:
+            left = term(is_open).minus(term(self._open[name, parent]))
+            note = f"source {name}: once closed, it stays closed"
+            partial.builder.row(partial.label("stays_closed", key), left, "<=", note=note)
 
     def _supply(self, source: Material, period: int) -> None:
         partial, name = self._partial, source.name
@@ -86,27 +84,22 @@ class Purchases:
         if not source.lot:
             return
         partial, name, when = self._partial, source.name, self._partial.when(period)
-        lots = partial.builder.column(("lots", name, *when), Kind.INTEGER)
+        lots = partial.builder.column(Key(Role.LOTS, period, name), Kind.INTEGER)
         left = self.bought(name, period).minus(term(lots, source.lot.values[period]))
         statement, note = statement_of(Rule.LOT, name, "==", source.lot), f"source {name}: whole lots"
         partial.builder.row(("lot", name, *when), left, "==", 0.0, note, statement, period, term(lots, -1.0))
 
     def _order(self, source: Material, period: int) -> None:
-        least, fee = (
-            stated.values[period] if stated else 0.0 for stated in (source.min_order, source.order_cost)
-        )
+        least, fee = value_of(source.min_order, period), value_of(source.order_cost, period)
         cause = source.min_order if least else source.order_cost if fee else None
         if not cause:
             return
-        partial, name, when = self._partial, source.name, self._partial.when(period)
-        order, bought = partial.builder.column(("order", name, *when), Kind.BINARY), self.bought(name, period)
-        partial.indicators.append(
-            Indicator(order, ("if_ordered", name, *when), bought, period, cause.span, name)
-        )
+        partial, name, key = self._partial, source.name, Key(Role.ORDER, period, source.name)
+        bought = self.bought(name, period)
+        order = partial.needs_yes(bought, key, "if_ordered", cause.span)
         partial.charge(term(order), period, fee)
         if least:
             statement, note = statement_of(Rule.MIN_ORDER, name, ">=", cause), f"source {name}: minimum order"
-            left = bought.minus(term(order, least))
-            partial.builder.row(
-                ("min_order", name, *when), left, ">=", 0.0, note, statement, period, term(order, -1.0)
+            partial.at_least_if(
+                order, bought, least, partial.label("min_order", key), note, statement, period
             )

@@ -70,8 +70,9 @@ class Analysis:
         if (stated := portion.material.score(quality, portion.entered)) is None:
             return None
         score = stated[period]
-        for ago in range(portion.age if quality in portion.material.ageing else 0):
-            score += portion.material.ageing[quality][period - ago]
+        if quality in portion.material.ageing:
+            for each in self._plant.timeline.latest(period, portion.age):
+                score += portion.material.ageing[quality][each]
         return score * portion.recovered.get(quality, 1.0)
 
     def scored(self, quality: str, blend: str, period: int) -> list[tuple[Portion, float | None]]:

@@ -161,7 +161,7 @@ def _material(ledger: Ledger, material: Material, period: int) -> Iterator[Bound
 def _stock(ledger: Ledger, name: str, storage: Storage, period: int) -> Iterator[Bounded]:
     account = ledger.accounts[name, period]
     stock = Sum(account.stock, ledger.amount(account.stock).size + account.turnover)
-    least = value_of(storage.closing, period) if period == ledger.plant.periods[-1] else 0.0
+    least = value_of(storage.closing, period) if ledger.plant.timeline.is_last(period) else 0.0
     yield _up_to(f"storage of {name}", period, stock, storage.capacity)._replace(low=least)
 
 
@@ -180,27 +180,18 @@ def _process(ledger: Ledger, process: Process, period: int) -> Iterator[Bounded]
 
 
 def _ages(ledger: Ledger, material: Material, storage: Storage) -> Iterator[Bounded]:
-    name, before = material.name, list[float]()
-    for period, held in zip(ledger.plant.periods, ledger.stock_by_age(material), strict=True):
+    name, stocks = material.name, ledger.stock_by_age(material)
+    for period, held in enumerate(stocks):
         account = ledger.accounts[name, period]
         size = ledger.amount(account.turnover).size
         yield Bounded(
             f"the stock of {name}, over all ages,", period, Sum(sum(held), size), account.stock, account.stock
         )
-        too_old = (
-            each
-            for age, each in enumerate(held)
-            if age + (period != ledger.plant.periods[-1]) > storage.oldest
-        )
+        # Stock must be usable in the next period, if there is one.
+        oldest = storage.oldest if ledger.plant.timeline.is_last(period) else storage.oldest - 1
+        too_old = (each for age, each in enumerate(held) if age > oldest)
         yield Bounded(f"the stock of {name} past its life", period, Sum(sum(too_old), size), 0.0, 0.0)
-        there = dict(
-            enumerate(
-                [
-                    account.came + (0.0 if period else storage.opening_stock),
-                    *(each * (1 - storage.loss) for each in before),
-                ]
-            )
-        )
+        there = dict(enumerate(ledger.available_by_age(material, period, stocks)))
         gone = defaultdict(float, enumerate(held))
         for part in (
             found for blend in ledger.plant.blends if (found := ledger.recipes[blend, period].get(name))
@@ -210,4 +201,3 @@ def _ages(ledger: Ledger, material: Material, storage: Storage) -> Iterator[Boun
                 gone[age] += part.used * share
         for age, amount in gone.items() if storage.ageing else ():
             yield Bounded(f"{name} at age {age}", period, Sum(amount, size), 0.0, there.get(age, 0.0))
-        before = held

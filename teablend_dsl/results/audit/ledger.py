@@ -172,17 +172,19 @@ class Ledger:
                     account.overheads += self._charge(
                         "ordering", value_of(material.order_cost, period), period
                     )
-        last = (
-            max((period for period in periods if self.accounts[name, period].came), default=-1)
-            if material.open_cost
-            else -1
-        )
-        for period in range(last + 1):
-            self.accounts[name, period].overheads += self._charge(
-                "open", value_of(material.open_cost, period), period
-            )
+        for period in self._open_periods(material):
+            cost = self._charge("open", value_of(material.open_cost, period), period)
+            self.accounts[name, period].overheads += cost
         if material.storage:
             self._carry(name, material.storage)
+
+    def _open_periods(self, source: Material) -> list[int]:
+        """Those in which it is bought, or after which it may still be."""
+        found: set[int] = set()
+        for period in reversed(self.plant.periods) if source.open_cost else ():
+            if self.accounts[source.name, period].came or found & {*self.plant.timeline.children(period)}:
+                found.add(period)
+        return sorted(found)
 
     def _spend(self, source: Material, bought: float, period: int) -> float:
         price = source.price_in(None, period)
@@ -201,16 +203,16 @@ class Ledger:
         return money
 
     def _carry(self, name: str, storage: Storage) -> None:
-        carried = turnover = storage.opening_stock
         for period in self.plant.periods:
-            account = self.accounts[name, period]
+            account, carried = self.accounts[name, period], storage.opening_stock
+            account.turnover = carried + account.came
+            if (parent := self.plant.timeline.parent(period)) is not None:
+                before = self.accounts[name, parent]
+                carried, account.turnover = before.stock * (1 - storage.loss), before.turnover + account.came
             left = carried + account.came - account.used - account.surplus
             account.stock = left if abs(left) > 1e-10 * (carried + account.came) else 0.0
-            account.turnover = turnover = turnover + account.came
-            carried = account.stock * (1 - storage.loss)
-            account.overheads += self._charge(
-                "storage", account.stock * value_of(storage.cost, period), period
-            )
+            cost = account.stock * value_of(storage.cost, period)
+            account.overheads += self._charge("storage", cost, period)
 
     def made(self, blend: str, period: int) -> float:
         return sum(part.finished for part in self.recipes[blend, period].values())
@@ -230,19 +232,24 @@ class Ledger:
         assert storage
         if storage.ageing:
             return [self.decisions.held[material.name, period] for period in self.plant.periods]
-        there: list[float] = []
         for period in self.plant.periods:
-            account = self.accounts[material.name, period]
-            there = [
-                account.came + (0.0 if period else storage.opening_stock),
-                *(each * (1 - storage.loss) for each in there),
-            ]
-            left, kept = account.stock, []
-            while there and left > 1e-10 * account.turnover:
-                kept.append(min(there.pop(0), left))
+            account, kept = self.accounts[material.name, period], list[float]()
+            left = account.stock
+            for amount in self.available_by_age(material, period, found):
+                if left <= 1e-10 * account.turnover:
+                    break
+                kept.append(min(amount, left))
                 left -= kept[-1]
-            found.append(there := kept)
-        return [list(each) for each in found]
+            found.append(kept)
+        return found
+
+    def available_by_age(self, material: Material, period: int, held: list[list[float]]) -> list[float]:
+        """What is there to be drawn in a period. `held` has the closing stocks of the earlier ones."""
+        assert material.storage
+        came, parent = self.accounts[material.name, period].came, self.plant.timeline.parent(period)
+        if parent is None:
+            return [came + material.storage.opening_stock]
+        return [came, *(each * (1 - material.storage.loss) for each in held[parent])]
 
     def amount(self, value: float) -> Sum:
         """Even an amount near 0 carries the rounding of the plan that it is part of."""

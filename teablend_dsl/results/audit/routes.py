@@ -20,4 +20,5 @@ def passed(plant: Plant, material: Material, blend: Blend) -> list[Process]:
 
 
 def present_value(plant: Plant, money: float, period: int) -> float:
-    return money * (1 + plant.settings.discount) ** -period
+    timeline = plant.timeline
+    return money * timeline.nodes[period].probability * (1 + timeline.discount) ** -timeline.depth(period)

@@ -1,4 +1,8 @@
-"""Ties each yes/no column to its amount, with the tightest bound that the data give."""
+"""The big-M of each yes/no choice: the tightest bound on its amount that the data give.
+
+A loose big-M weakens the relaxation, and lets material through within the solver's integrality tolerance. So
+bounds are propagated through the rows (Savelsbergh, 1994), and then cut to what a best plan could need.
+"""
 
 import math
 
@@ -6,9 +10,10 @@ import numpy as np
 
 from teablend_dsl.diagnostics import Code, Findings
 from teablend_dsl.formulation.algebra.arrays import Floats, sums
-from teablend_dsl.formulation.algebra.linear import Linear, term
+from teablend_dsl.formulation.algebra.keys import Key, Role
+from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.formulation.algebra.program import Program
-from teablend_dsl.formulation.network.partial import Indicator, PartialProgram, Purpose
+from teablend_dsl.formulation.network.partial import Choice, PartialProgram, Purpose
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.plant import Plant
@@ -17,37 +22,45 @@ from teablend_dsl.plant.stated import most_of, value_of
 _TIGHTENING_PASSES = 12
 # In a diagnosis no bound may rest on a statement, which might be dropped. It is this far past the plant.
 _FAR_BEYOND = 1000
+_OF_BUYING = (Role.ORDER, Role.OPEN, Role.IN_TIER)
 
 
-def add_indicators(partial: PartialProgram) -> None:
-    """Each bound is the least of several, and each of those holds in some best plan."""
-    if not partial.indicators:
-        return
+def add_indicator_rows(partial: PartialProgram) -> dict[int, int]:
+    """Returns the column of each row whose big-M is our own estimate."""
+    if not partial.choices:
+        return {}
     upper = implied_upper_bounds(partial.builder.program(), with_statements=not partial.for_diagnosis)
-    wanted, findings = _wanted_for_itself(partial), Findings()
-    for indicator in partial.indicators:
-        is_own = partial.purpose is not Purpose.PLAN and math.isfinite(indicator.most)
-        most = indicator.most if is_own else min(indicator.most, _most(indicator.amount, upper))
-        if not partial.for_diagnosis and math.isinf(indicator.most):
-            most = min(most, _most_stated(partial.plant, indicator))
-        if indicator.process and not partial.plant.processes[indicator.process].gives:
-            most = min(most, _most_load(partial, indicator.process, indicator.period, upper))
-        elif indicator.source and not indicator.product and math.isinf(indicator.most):
-            source = partial.plant.sources[indicator.source]
-            # At another price, a source may be worth buying for its own sake.
-            is_priced = partial.purpose is not Purpose.SLOPES
-            if (source.storage or source.surplus) and source.name not in wanted and is_priced:
-                most = min(most, _most_worth_buying(partial, source, indicator.period, upper))
+    wanted, findings, estimated = _wanted_for_itself(partial), Findings(), {}
+    for choice in partial.choices:
+        most = _big_m(partial, choice, upper, wanted)
         if most == math.inf and partial.purpose is not Purpose.PLAN:
             most = _FAR_BEYOND * partial.flows.sizes.largest_drawn
         if most == math.inf:
-            _report(findings, indicator)
-        else:
-            note = "an amount above 0 needs its yes/no column at 1"
-            partial.builder.row(
-                indicator.label, indicator.amount.minus(term(indicator.column, most)), "<=", note=note
-            )
+            _report(findings, choice)
+            continue
+        row = choice.indicator.add_row(partial.builder, most)
+        if math.isinf(choice.most):
+            estimated[row] = choice.indicator.column
     findings.raise_errors()
+    return estimated
+
+
+def _big_m(partial: PartialProgram, choice: Choice, upper: Floats, wanted: set[str]) -> float:
+    """The least of several bounds, each of which holds in some best plan."""
+    key, plant, period = choice.key, partial.plant, choice.key.period or 0
+    implied = _most(choice.indicator.amount, upper)
+    if math.isfinite(choice.most):
+        return min(choice.most, implied) if partial.purpose is Purpose.PLAN else choice.most
+    bounds = [implied] if partial.for_diagnosis else [implied, _most_stated(plant, key, period)]
+    if key.process and not plant.processes[key.process].gives:
+        bounds.append(_most_load(partial, key.process, period, upper))
+    elif key.role in _OF_BUYING:
+        source = plant.sources[str(key.material)]
+        # At another price, a source may be worth buying for its own sake.
+        is_priced = partial.purpose is not Purpose.SLOPES
+        if (source.storage or source.surplus) and source.name not in wanted and is_priced:
+            bounds.append(_most_worth_buying(partial, source, period, upper))
+    return min(bounds)
 
 
 def implied_upper_bounds(program: Program, *, with_statements: bool) -> Floats:
@@ -81,13 +94,12 @@ def _most(amount: Linear, upper: Floats) -> float:
     return float(amount.weights[rising] @ upper[amount.columns[rising]])
 
 
-def _most_stated(plant: Plant, indicator: Indicator) -> float:
+def _most_stated(plant: Plant, key: Key, period: int) -> float:
     """A process's capacity with its overtime, or a source's supply."""
-    if indicator.process and (capacity := plant.processes[indicator.process].capacity):
-        overtime = plant.processes[indicator.process].overtime
-        return most_of(capacity, indicator.period) + most_of(overtime, indicator.period)
-    if indicator.source and not indicator.product and (supply := plant.sources[indicator.source].supply):
-        return supply.most(indicator.period)
+    if key.process and (capacity := plant.processes[key.process].capacity):
+        return most_of(capacity, period) + most_of(plant.processes[key.process].overtime, period)
+    if key.role in _OF_BUYING and (supply := plant.sources[str(key.material)].supply):
+        return supply.most(period)
     return math.inf
 
 
@@ -136,30 +148,29 @@ def _wants_revenue_at_any_cost(form: Form) -> bool:
 
 def _most_worth_buying(partial: PartialProgram, source: Material, period: int, upper: Floats) -> float:
     """Enough for all later use and the closing stock. A larger order can be cut at no loss."""
-    storage, last = source.storage, partial.plant.periods[-1]
-    kept, need = (1 - storage.loss, value_of(storage.closing, last)) if storage else (0.0, 0.0)
-    for later in range(last, period - 1, -1):
-        carried = need if later == last else need / kept if kept else 0.0
-        need = carried + _most(partial.flows.used(source.name, later), upper)
+    storage, timeline, needs = source.storage, partial.plant.timeline, dict[int, float]()
+    for later in reversed(timeline.onward(period)):
+        needs[later] = _most(partial.flows.used(source.name, later), upper)
+        if storage and timeline.is_last(later):
+            needs[later] += value_of(storage.closing, later)
+        elif storage and storage.loss < 1:
+            needs[later] += max(needs[each] for each in timeline.children(later)) / (1 - storage.loss)
     floors = [value_of(source.min_order, period), source.supply.low[period] if source.supply else 0.0]
     floors += (
         [threshold.values[period] for threshold, _ in source.price_steps.steps] if source.price_steps else []
     )
-    return max(need, *floors) + value_of(source.lot, period)
+    return max(needs[period], *floors) + value_of(source.lot, period)
 
 
-def _report(findings: Findings, indicator: Indicator) -> None:
-    if indicator.process:
-        what, hint = (
-            f"the input of `{indicator.process}`",
-            "Give it a `capacity`, or its products a `demand`.",
-        )
-    elif indicator.product:
-        what = f"the amount of `{indicator.product}`"
+def _report(findings: Findings, choice: Choice) -> None:
+    key = choice.key
+    if key.process:
+        what, hint = f"the input of `{key.process}`", "Give it a `capacity`, or its products a `demand`."
+    elif key.blend:
+        what = f"the amount of `{key.blend}`"
         hint = "Give the product a most, such as `demand ..5000`, or each of its sources a `supply`."
+    elif key.role is Role.USES:
+        what, hint = f"what the processes take of `{key.material}`", "Give them a `capacity`."
     else:
-        what, hint = (
-            f"what is bought of `{indicator.source}`",
-            "Give it a `supply`, or its products a `demand`.",
-        )
-    findings.error(Code.NO_BOUND, indicator.span, f"this yes/no choice needs an upper bound on {what}", hint)
+        what, hint = f"what is bought of `{key.material}`", "Give it a `supply`, or its products a `demand`."
+    findings.error(Code.NO_BOUND, choice.span, f"this yes/no choice needs an upper bound on {what}", hint)

@@ -1,0 +1,79 @@
+"""Stock that has a `life`, or whose scores change with age.
+
+Where no score changes, the oldest is used first. Stock is then in date if recent arrivals cover it, which
+needs no column. Otherwise the closing stock has a column for each age.
+"""
+
+from collections.abc import Sequence
+
+from teablend_dsl.formulation.algebra.keys import Key, Role
+from teablend_dsl.formulation.algebra.linear import Linear, add, number, term
+from teablend_dsl.formulation.algebra.program import Kind, Rule
+from teablend_dsl.formulation.network.partial import PartialProgram, statement_of
+from teablend_dsl.formulation.rules.composition import Composition
+from teablend_dsl.plant.materials import Material
+
+
+class Ageing:
+    def __init__(self, partial: PartialProgram, composition: Composition) -> None:
+        self._partial, self._composition = partial, composition
+        self.held_columns: dict[tuple[str, int], list[int]] = {}
+        """For a material that ages: its closing stock at each age."""
+
+    def add(self, material: Material, inflows: Sequence[Linear], stocks: Sequence[Linear]) -> None:
+        """Both lists have an entry for each period."""
+        partial, name, storage = self._partial, material.name, material.storage
+        assert storage
+        timeline = partial.plant.timeline
+        fresh = [add([inflows[0], number(storage.opening_stock)]), *inflows[1:]]
+        for period, stock in enumerate(stocks):
+            every_age = timeline.depth(period) + 1
+            # Stock must be usable in the next period, and closing stock in the last.
+            ages = int(min(every_age, storage.oldest + timeline.is_last(period)))
+            if storage.ageing:
+                self._by_age(
+                    material, period, fresh[period], stock, every_age if partial.for_diagnosis else ages
+                )
+                in_date = add(map(term, self.held_columns[name, period][:ages]))
+            else:
+                arrivals = enumerate(reversed(timeline.latest(period, ages)))
+                in_date = add(fresh[each].times((1 - storage.loss) ** age) for age, each in arrivals)
+            if storage.life and ages < every_age and (partial.for_diagnosis or not storage.ageing):
+                statement = statement_of(Rule.LIFE, name, "<=", storage.life)
+                label = ("life", name, *partial.when(period))
+                note = f"{material.kind} {name}: stock is within its life"
+                row = partial.builder.row(
+                    label, stock.minus(in_date), "<=", 0.0, note, statement, period, None
+                )
+                if ages and not storage.ageing:
+                    partial.gains_from_more_of(name, row, period)
+
+    def _by_age(self, material: Material, period: int, fresh: Linear, stock: Linear, ages: int) -> None:
+        """What a process takes, and any surplus, may be of any age: it is the slack of these rows."""
+        partial, name = self._partial, material.name
+        assert material.storage
+        when, note = partial.when(period), f"{material.kind} {name}: stock by age"
+        keys = [Key(Role.STOCK_OF_AGE, period, name, via=(str(age),)) for age in range(ages)]
+        held = partial.builder.columns(keys, Kind.AMOUNT, partial.flows.usual_amount).tolist()
+        self.held_columns[name, period] = held
+        parent = partial.plant.timeline.parent(period)
+        before = [] if parent is None else self.held_columns[name, parent]
+        there = [fresh, *(term(column, 1 - material.storage.loss) for column in before)]
+        for age, parts in enumerate(self._drawn_by_age(material, period, len(there))):
+            left = add([*parts, *map(term, held[age : age + 1])]).minus(there[age])
+            row = partial.builder.row(("age", name, str(age), *when), left, "<=", note=note)
+            if not age:
+                partial.gains_from_more_of(name, row, period)
+        partial.builder.row(("all_ages", name, *when), add(map(term, held)).minus(stock), "==", note=note)
+
+    def _drawn_by_age(self, material: Material, period: int, ages: int) -> list[list[Linear]]:
+        flows, name = self._partial.flows, material.name
+        drawn: list[list[Linear]] = [[] for _ in range(ages)]
+        drawn[0].append(flows.used(name, period).minus(flows.taken(name, period)))
+        for blend in self._partial.plant.blends:
+            for each in self._composition.older.get((blend, period), ()):
+                if each.material is material:
+                    amount = each.amount.times(float(flows.used(name, period, blend).weights[0]))
+                    drawn[each.age].append(amount)
+                    drawn[0].append(amount.times(-1.0))
+        return drawn
