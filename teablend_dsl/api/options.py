@@ -10,7 +10,9 @@ from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.phrases import listing, literal, quoted, suggest
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.tradeoff import METHODS, Bound, Request, TradeOff
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.gaps import DEFAULT_GAP
+from teablend_dsl.solver.progress import Progress
 
 BOUND = re.compile(r"\s*(.+?)\s*(<=|>=|≤|≥|==?|<|>)\s*(.*)")
 
@@ -43,7 +45,8 @@ def clock_for(effort: Effort) -> Clock:
         raise SettingError(f"the time limit must be above 0, not {time_limit:g}", "Give it in seconds.")
     if gap is not None and not 0 <= gap <= 1:
         raise SettingError(f"the gap must lie between 0 and 1, not {gap:g}", "Write 1% as 0.01.")
-    return Clock(time_limit, DEFAULT_GAP if gap is None else gap, effort.get("progress"), effort.get("log"))
+    progress = Progress(effort.get("progress"), effort.get("log"))
+    return Clock(time_limit, DEFAULT_GAP if gap is None else gap, progress)
 
 
 def objective_named(plant: Plant, name: str) -> str:

@@ -127,7 +127,7 @@ class Planner:
         """Turns a lack of any plan into its cause, in the planner's words."""
         try:
             try:
-                with self._doubting_faint_floors():
+                with self._doubting_tiny_floors():
                     yield
             except UnsolvedError as error:
                 failure = self._no_plan(error, clock)
@@ -140,12 +140,12 @@ class Planner:
             raise NoPlanError("error", [*self.plant.warnings, failed]) from None
 
     @contextmanager
-    def _doubting_faint_floors(self) -> Iterator[None]:
+    def _doubting_tiny_floors(self) -> Iterator[None]:
         """The solver overlooks a tiny demand that cannot be met, and its plan then fails the audit."""
         try:
             yield
         except SolverError:
-            if self._edited and self.problem.compiled.flows.sizes.has_faint_floor:
+            if self._edited and self.problem.compiled.flows.sizes.has_tiny_floor:
                 raise UnsolvedError("infeasible") from None
             raise
 

@@ -49,7 +49,7 @@ def sweep(job: Job, values: list[Setting], jobs: int, options: Options, notes: S
         return Sweep(status, job.names[0], tuple(rows), tuple(notes), *job.names[1:])
 
     try:
-        clock.say(f"Solving for {len(values)} values of {names}")
+        clock.progress.say(f"Solving for {len(values)} values of {names}")
         for row in _rows(
             job, values, min(jobs, len(values), multiprocessing.cpu_count() * 2), options, clock.left
         ):
@@ -57,7 +57,7 @@ def sweep(job: Job, values: list[Setting], jobs: int, options: Options, notes: S
                 done.plan for done in reversed(rows) if done.plan and done.second_value == row.second_value
             )
             rows.append(_marked(row, next(before, None)))
-            clock.say(f"Solved {len(rows)} of {len(values)} values of {names}")
+            clock.progress.say(f"Solved {len(rows)} of {len(values)} values of {names}")
     except KeyboardInterrupt:
         raise Interrupted(result("stopped") if rows else None) from None
     statuses = {row.status for row in rows}

@@ -18,9 +18,10 @@ from teablend_dsl.checker.goals.limits import check_limit
 from teablend_dsl.checker.goals.objectives import by_name, check_objectives, with_stretch
 from teablend_dsl.checker.goals.shares import share_limits
 from teablend_dsl.checker.inputs import declare
+from teablend_dsl.checker.inputs.features import note_features
 from teablend_dsl.checker.inputs.field_overrides import sources_named, with_fields_set
 from teablend_dsl.checker.inputs.gather import Gatherer
-from teablend_dsl.checker.inputs.lets import define_lets, note_features
+from teablend_dsl.checker.inputs.lets import define_lets
 from teablend_dsl.checker.inputs.overrides import Override, overridden
 from teablend_dsl.checker.inputs.tables import note_conversions, with_tables
 from teablend_dsl.checker.lints.advice import advise

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake
 from teablend_dsl.diagnostics.phrases import listing
+from teablend_dsl.language.calls import INGREDIENTS
 from teablend_dsl.syntax.nodes import Name, loose
 
-INGREDIENTS = ("source", "group", "stream", "mix")
 _HOW_TO_DECLARE = {
     "stream": "Declare it: `stream NAME`.",
     "spec": "Declare it: `spec NAME { limit fibre <= 5 }`.",

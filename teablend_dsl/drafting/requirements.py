@@ -88,13 +88,7 @@ class Requirements:
 
     def _by_columns(self, table: Statement, rows: list[int], needs_label: bool) -> bool:
         region, grid = table.region, table.region.grid
-        labels = {
-            (row, column): (end, text)
-            for row in rows
-            for column in region.columns
-            if (end := end_in(text := as_text(grid.at(row, column))))
-            and loose(text) not in self._ingredients.names
-        }
+        labels = self._labels(region, rows)
         known = [each for each in region.numbers if self._is_known(region.text(each))]
         if not known or (not labels and (needs_label or 2 * len(known) < len(region.numbers))):
             return False
@@ -104,20 +98,8 @@ class Requirements:
             for end, text in dict(labels.values()).items()
         ]
         diets = next((each for each in region.words if each not in {column for _, column in labels}), None)
-        if not labels and diets is not None:
-            choices = ticked(region.cells(diets), "or", most=5)
-            table.lines.append(
-                (
-                    f'where {header_of(region, diets)} == "{region.cells(diets)[0]}"',
-                    f"a guess: which of {choices}?",
-                )
-            )
-            table.lines.append(("bound min", "a guess: are these all minima?"))
-        elif diets is not None and not needs_label:
-            table.lines.append(
-                (f"product = {header_of(region, diets)}", "a guess: whose limits each row holds")
-            )
-            self.products += dict.fromkeys(filter(None, region.cells(diets)))
+        if diets is not None and not needs_label:
+            self._guess_diets(table, diets, has_labels=bool(labels))
         cells = [
             (region.text(each), as_text(grid.at(row, each)), end)
             for row, end in bounds.items()
@@ -126,6 +108,27 @@ class Requirements:
         limited = [name for name, cell, _ in cells if is_number(cell)]
         self._finish(table, limited, [(name, cell) for name, cell, end in cells if end == "min"])
         return True
+
+    def _labels(self, region: Region, rows: list[int]) -> dict[tuple[int, int], tuple[str, str]]:
+        """By row and column, each cell that says min or max: which of the two, and its text."""
+        return {
+            (row, column): (end, text)
+            for row in rows
+            for column in region.columns
+            if (end := end_in(text := as_text(region.grid.at(row, column))))
+            and loose(text) not in self._ingredients.names
+        }
+
+    def _guess_diets(self, table: Statement, column: int, has_labels: bool) -> None:
+        """Beside min and max, a column of words names products. Alone, it names diets to choose from."""
+        header, names = header_of(table.region, column), table.region.cells(column)
+        if has_labels:
+            table.lines.append((f"product = {header}", "a guess: whose limits each row holds"))
+            self.products += dict.fromkeys(filter(None, names))
+        else:
+            choices = ticked(names, "or", most=5)
+            table.lines.append((f'where {header} == "{names[0]}"', f"a guess: which of {choices}?"))
+            table.lines.append(("bound min", "a guess: are these all minima?"))
 
     def _finish(self, table: Statement, limited: list[str], minima: Iterable[tuple[str, str]]) -> None:
         if not any(rule.startswith("product") for rule, _ in table.lines):

@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.goals.calls import CALLS
 from teablend_dsl.checker.inputs.tables import headers_of, table_fields
-from teablend_dsl.checker.names import INGREDIENTS
 from teablend_dsl.editor.cursor import TABLES, Cursor
 from teablend_dsl.editor.symbols import Home
 from teablend_dsl.editor.workspace import mended
 from teablend_dsl.language import glossary
+from teablend_dsl.language.calls import CALLS, INGREDIENTS
 from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.plant.tradeoff import METHODS
 from teablend_dsl.plant.units import UNITS

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from teablend_dsl.checker.check import Checked
-from teablend_dsl.checker.goals.calls import CALLS
 from teablend_dsl.diagnostics import Origin, Span
 from teablend_dsl.diagnostics.phrases import exact, figure, listing, printable, quoted
 from teablend_dsl.editor.cursor import TABLES, Cursor
 from teablend_dsl.editor.symbols import Symbol
 from teablend_dsl.language import glossary
+from teablend_dsl.language.calls import CALLS
 from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.syntax import nodes
 

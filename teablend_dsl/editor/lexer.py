@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 from pygments.lexer import RegexLexer, default, include
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Whitespace
 
-from teablend_dsl.checker.goals.calls import CALLS
 from teablend_dsl.language import glossary
+from teablend_dsl.language.calls import CALLS
 from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.syntax.nodes import ARITHMETIC
 

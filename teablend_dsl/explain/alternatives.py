@@ -22,7 +22,7 @@ _MOST_FOR_TIES = 200_000
 
 def with_alternatives(problem: Problem, outcome: Outcome, clock: Clock) -> Plan:
     plan, solution = outcome
-    clock = clock.share(0.5, _SECONDS).as_hard_limit().watching(None)
+    clock = clock.share(0.5, _SECONDS).as_hard_limit().describing(None)
     return replace(
         plan,
         tied=_is_tied(problem, solution, clock) if plan.status == "optimal" else None,

@@ -5,6 +5,7 @@ is multiplied out, so its miss is also divided by its denominator. Where the pla
 from the plan before, for a few rounds.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -28,64 +29,66 @@ from teablend_dsl.results.limit_values import limit_value
 from teablend_dsl.results.plan import Closest, LimitValue, Miss
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lexicographic import solve_in_order
 from teablend_dsl.solver.matrix import Solution, SolverError, padded
-from teablend_dsl.solver.solve import solve_in_order
 
 _ROUNDS = 5
 
 
 def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
     """None if missing limits is not enough."""
-    clock.say("Looking for the closest plan")
+    clock.progress.say("Looking for the closest plan")
     problem = Problem(formulate(plant, Purpose.DIAGNOSIS), stem)
     problem.load(clock)
-    matrix, program = problem.matrix, problem.compiled.program
+    if not (found := _least_miss(problem, clock)).exists:
+        return None
+    evaluator = Evaluator(Ledger(plant, decisions(problem.compiled, found.values)))
+    if broken := [text for check in bounded_amounts(evaluator.ledger) if (text := fault(check, plant))]:
+        raise SolverError(f"its closest plan fails the audit: {listing(broken, most=3)}")
+    misses = tuple(_misses(evaluator))
+    plan = lay_out(evaluator, (), {}, False, np.inf, problem.baseline.beside(evaluator.ledger, clock))
+    met = {each.span for each in plant.limits if _is_on_stretch(each)} - {each.limit.span for each in misses}
+    plan = replace(plan, limits=tuple(each for each in plan.limits if each.span not in met), diagnostics=())
+    return Closest(plan, misses, sum(each.relative for each in misses))
+
+
+def _least_miss(problem: Problem, clock: Clock) -> Solution:
+    matrix = problem.matrix
     sides = [
         (derivative, way)
-        for derivative in program.derivatives
+        for derivative in problem.compiled.program.derivatives
         if derivative.statement.kind is Rule.LIMIT
         for way, sense in ((1.0, "<="), (-1.0, ">="))
         if derivative.statement.sense != sense
     ]
-    rows, ways = (
-        np.array([derivative.row for derivative, _ in sides], np.int64),
-        np.array([way for _, way in sides]),
-    )
+    rows, ways = np.array([each.row for each, _ in sides], np.int64), np.array([way for _, way in sides])
     units, found = _units(sides, matrix.sizes, np.ones(len(sides))), Solution("stopped")
     for _ in range(_ROUNDS):
         elastic = matrix.with_columns(units).with_entries(rows, matrix.width + np.arange(len(rows)), ways)
-        costs = [
-            np.append(np.zeros(matrix.width), 1 / units),
-            *(padded(each, elastic.width) for each in problem.costs),
-        ]
-        found = solve_in_order(elastic, costs[:1] if problem.compiled.denominator else costs, clock)
+        miss = np.append(np.zeros(matrix.width), 1 / units)
+        ties = [] if problem.compiled.denominator else [padded(each, elastic.width) for each in problem.costs]
+        found = solve_in_order(elastic, [miss, *ties], clock)
         if found.status == "unbounded":
-            found = solve_in_order(elastic, costs[:1], clock)
+            found = solve_in_order(elastic, [miss], clock)
         if not found.exists:
-            return None
+            break
         before, units = units, _units(sides, found.values, units)
         if np.allclose(units, before, rtol=1e-6):
             break
-    evaluator = Evaluator(Ledger(plant, decisions(problem.compiled, found.values)))
-    if broken := [text for check in bounded_amounts(evaluator.ledger) if (text := fault(check, plant))]:
-        raise SolverError(f"its closest plan fails the audit: {listing(broken, most=3)}")
+    return found
+
+
+def _misses(evaluator: Evaluator) -> Iterator[Miss]:
     # A limit that is missed has used up its tolerance too. That is one shortfall, and not two.
     within_tolerances = Evaluator(evaluator.ledger)
     within_tolerances.tolerances = [
         each for each in evaluator.tolerances if each.part.value <= 1 + 10 * TOLERANCE
     ]
-    misses = tuple(
-        _miss(limit_value(within_tolerances if _is_on_stretch(limit) else evaluator, reading))
-        for limit in plant.limits
-        for reading in (within_tolerances if _is_on_stretch(limit) else evaluator).readings(limit)
-        if fault(check_of(reading), plant)
-    )
-    plan = lay_out(evaluator, (), {}, False, np.inf, problem.baseline.beside(evaluator.ledger, clock))
-    met = {each.span for each in plant.limits if _is_on_stretch(each)} - {each.limit.span for each in misses}
-    limits = tuple(each for each in plan.limits if each.span not in met)
-    return Closest(
-        replace(plan, limits=limits, diagnostics=()), misses, sum(each.relative for each in misses)
-    )
+    for limit in evaluator.plant.limits:
+        judge = within_tolerances if _is_on_stretch(limit) else evaluator
+        for reading in judge.readings(limit):
+            if fault(check_of(reading), evaluator.plant):
+                yield _miss(limit_value(judge, reading))
 
 
 def _is_on_stretch(limit: Limit) -> bool:

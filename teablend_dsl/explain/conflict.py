@@ -1,4 +1,8 @@
-"""A smallest set of the planner's own statements that cannot all hold."""
+"""An irreducible infeasible set, in terms of the planner's statements and not of rows.
+
+An elastic LP narrows the suspects down, and a deletion filter then drops every statement that the conflict
+does not need (Chinneck and Dravnieks, 1991). The same filter finds the periods that matter.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
@@ -26,7 +30,7 @@ Item = TypeVar("Item", bound=Hashable)
 
 
 def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
-    clock.say("There is no plan. Looking for the cause")
+    clock.progress.say("There is no plan. Looking for the cause")
     whole = clock.share(1.0, SECONDS).as_hard_limit()
     trials = Trials(problem, edited, whole.share(0.6).as_hard_limit())
     rows = trials.compiled.program.rows
@@ -78,7 +82,7 @@ def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
     repairs: dict[Statement, Repair | None] = {}
     try:
         for each in statements:
-            clock.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
+            clock.progress.say(f"Looking for repairs: {len(repairs) + 1} of {len(statements)}")
             with suppress(UnknownRepairError):
                 found = repair(
                     trials, each, blames_steps=any(other.kind is Rule.STEP for other in statements)
@@ -121,10 +125,10 @@ def _lots_do_not_add_up(trials: Trials) -> Conflict | None:
 
 
 def _suspects(trials: Trials) -> tuple[Matrix, set[int]]:
-    """The plainest model that has no plan, and rows of it that already clash."""
+    """The simplest relaxation that is infeasible, and an infeasible subset of its rows."""
     matrix = trials.matrix
     plain = matrix.without_integer_rows()
-    # Let every statement give way at a price. Those with a dual are the ones that force it.
+    # Every statement is made elastic. Those with a nonzero dual form an infeasible set.
     rows = [np.flatnonzero(trials.stated & np.isfinite(end)) for end in (plain.row_lower, plain.row_upper)]
     ways = np.repeat([1.0, -1.0], [len(part) for part in rows])
     every = np.concatenate(rows)
@@ -142,7 +146,7 @@ def _suspects(trials: Trials) -> tuple[Matrix, set[int]]:
 
 
 def _shrink(items: list[Item], clash: Callable[[Sequence[Item]], bool]) -> None:
-    """Drops items, many at once where it can. `items` clashes at every moment, so this may be cut short."""
+    """The deletion filter, by halves. `items` stays infeasible throughout, so this may be cut short."""
     pending = [items[len(items) // 2 :], items[: len(items) // 2]]
     while pending:
         if not (part := pending.pop()):

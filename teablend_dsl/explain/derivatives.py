@@ -1,4 +1,4 @@
-"""The model as it would be if the planner had written another number."""
+"""The matrix as it would be if the planner had written another number, by each row's derivative in it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

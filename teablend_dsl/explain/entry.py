@@ -1,8 +1,8 @@
-"""The price at which a plan with whole numbers would buy more of a source, or less.
+"""The price at which a model with integer columns would buy more of a source, or less.
 
-With its lots or its order held at 0, a source could never enter, so duals say nothing here. The least cut in
+With its lots or its order fixed at 0, a source could never enter, so duals say nothing here. The least cut in
 its price is the least ratio of extra cost to extra amount, over all plans that buy more. Dinkelbach's method
-finds that ratio: cut the price by the best ratio so far, solve, and repeat while the plan gains.
+(1967) finds that ratio: cut the price by the best ratio so far, solve, and repeat while the plan gains.
 """
 
 import math

@@ -1,9 +1,9 @@
 """What each binding number is worth: the slope of the objective on each side, and how far that holds.
 
-A stated number may stand in several rows. Its drifts say what each row gains when it rises, and the slope is
-the least cost of following that change within the tangent cone of the optimum. Unlike a single dual, this is
-right at a degenerate optimum too, where the two sides differ. Where the number multiplies a column, the
-objective curves, and the range is cut to where solving again bears the slope out.
+A stated number may stand in several rows. Their derivatives say what each gains when it rises, and the slope
+is the least cost of following that change within the tangent cone of the optimum. Unlike a single dual, this
+is right at a degenerate optimum too. Where the number multiplies a column, the objective is not piecewise
+linear in it, and the range is cut to where solving again confirms the slope.
 """
 
 import math
@@ -31,7 +31,7 @@ from teablend_dsl.solver.lp.tangent_cone import Move, TangentCone
 from teablend_dsl.solver.matrix import attempt
 from teablend_dsl.solver.solve import solve
 
-# Where a slope drifts, its range is cut until the average slope over it is this close.
+# Where a slope is not constant, its range is cut until the average slope over it is this close.
 _CURVE = 0.005
 # Coefficients. In a larger model, no whole solve is spent on one figure.
 _SMALL = 10_000
@@ -62,7 +62,7 @@ class Marginals:
                 derivatives = [RowDerivative(statement, None, row, Linear(constant=-goal.sign))]
                 yield self._marginal(statement, f"bound on {goal.name}", derivatives)
         for statement, all_derivatives in by_statement(self._problem.compiled.program).items():
-            self._clock.say(f"Explaining the {subject(statement)}")
+            self._clock.progress.say(f"Explaining the {subject(statement)}")
             by_period: dict[int | None, list[RowDerivative]] = {}
             for derivative in all_derivatives if statement.kind is not Rule.LOT else ():
                 by_period.setdefault(derivative.period, []).append(derivative)
@@ -206,7 +206,7 @@ class Marginals:
     def _confirmed(
         self, move: Move, derivatives: Sequence[RowDerivative], way: float, size: float
     ) -> Move | None:
-        """Cuts the range to where solving again bears the slope out."""
+        """Cuts the range to where solving again confirms the slope."""
         at = self._at
         reach, base = min(move.reach, size / 2), float(at.cost @ at.values)
         rounding = (1e-7 if at.convex.cones else 1e-10) * float(np.abs(at.cost) @ at.values)

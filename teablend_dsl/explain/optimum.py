@@ -84,9 +84,9 @@ class Optimum:
         return ratio
 
     def _linearise_cones(self) -> Floats:
-        """Slopes are read from the cuts at the optimum. Their ranges are then borne out by solving again."""
+        """Slopes are read from the cuts at the optimum. Their ranges are then confirmed by solving again."""
         cuts = OuterApproximation(self.convex, self.cost)
-        found = cuts.solve(self.clock)
+        found = cuts.solve_relaxation(self.clock)
         if not found.exists:
             raise OutOfTimeError
         self.linear, self.cost, self.values = cuts.outer, cuts.cost, found.values

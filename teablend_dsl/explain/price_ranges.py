@@ -1,7 +1,7 @@
 """How far each price can move before the plan would buy more of its source, or less.
 
 In a linear model, that is the least cost of moving the amount bought by one unit within the tangent cone.
-With whole numbers or shared mixes this is only an outer end, and `entry` searches for the true one.
+With integer columns or shared mixes this is only an outer end, and `entry` searches for the true one.
 """
 
 import math
@@ -69,7 +69,7 @@ def price_ranges(optimum: Optimum) -> Iterator[PriceRange]:
     cone = TangentCone(optimum.linear, optimum.cost, optimum.corner, gauges, optimum.reduced, optimum.clock)
     is_searched, doubtful = optimum.problem.compiled.program.needs_search, []
     for gauge, price in enumerate(prices):
-        optimum.clock.say(f"Ranging the price of {price.source.name}")
+        optimum.clock.progress.say(f"Ranging the price of {price.source.name}")
         cut, rise = cone.pull(gauge, 1.0), cone.pull(gauge, -1.0) if _is_used(price, optimum) else math.inf
         if is_searched:
             doubtful.append((price, cut, rise))

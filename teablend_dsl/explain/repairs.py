@@ -33,36 +33,36 @@ class UnknownRepairError(Exception):
     """Some number might give a plan, but none of those tried does."""
 
 
-class Mend(NamedTuple):
+class ProposedRepair(NamedTuple):
     new: Series
     within: float | None = None
     """If the demand stays, and is given this `within`. `new` is then the amount that can be made."""
 
 
-def repair(trials: Trials, statement: Statement, blames_steps: bool) -> Mend | None:
+def repair(trials: Trials, statement: Statement, blames_steps: bool) -> ProposedRepair | None:
     """None if no change to this statement is enough."""
     if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
         return None
     if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.SHARING):
-        return Mend(())  # it has no number, so the repair is to give it up
-    mender = _Mender(trials, statement)
-    tries: Iterable[Series] = mender.proposals()
+        return ProposedRepair(())  # it has no number, so the repair is to give it up
+    search = _RepairSearch(trials, statement)
+    tries: Iterable[Series] = search.proposals()
     if statement.kind is Rule.LOT:
-        tries = mender.lots()
+        tries = search.lots()
     elif statement.kind is Rule.LIFE:
         tries = ((float(life),) for life in range(int(statement.values[0]) + 1, len(statement.values) + 1))
     elif statement.kind is Rule.STEP:
-        tries = [(0.0,) * len(mender.old)]
+        tries = [(0.0,) * len(search.old)]
     is_doubtful = statement.kind is Rule.LOT
     for new in tries:
         within = _within(trials.compiled.plant, statement, new, blames_steps)
-        if within and trials.has_plan_after(mender.edit((within,))._replace(is_within=True)):
-            return Mend(new, within)
-        if mender.works(new):
-            return Mend(new)
+        if within and trials.has_plan_after(search.edit((within,))._replace(is_within=True)):
+            return ProposedRepair(new, within)
+        if search.works(new):
+            return ProposedRepair(new)
         is_doubtful = statement.kind not in (Rule.LIFE, Rule.STEP)
-    if is_doubtful and statement.kind is not Rule.LOT and (found := mender.by_editing()):
-        return Mend(found)
+    if is_doubtful and statement.kind is not Rule.LOT and (found := search.by_editing()):
+        return ProposedRepair(found)
     if is_doubtful:
         raise UnknownRepairError
     return None
@@ -98,7 +98,7 @@ def _rounded(old: float, change: float, digits: int, outward: bool) -> float:
     return float(f"{way * math.ceil(way * new / step - (0.0 if outward else 0.5)) * step:.15g}")
 
 
-class _Mender:
+class _RepairSearch:
     def __init__(self, trials: Trials, statement: Statement) -> None:
         self._trials, self._statement, self._rows = trials, statement, trials.rows[statement]
         self._derivatives = trials.derivatives.get(statement, [])
@@ -190,7 +190,7 @@ class _Mender:
     def _divisors(self, bought: list[float]) -> Iterator[Series]:
         def near(amount: float, old: float, more: int) -> float:
             if math.isclose(amount, short := float(f"{amount:.5g}"), rel_tol=_PRECISION):
-                amount = short  # the search ends a hair beyond a round amount
+                amount = short  # the search ends just beyond a round amount
             return float(f"{amount / max(1, round(amount / old) + more):.13g}") if amount > 0 else old
 
         for more in range(-_LOTS_TRIED // 2, _LOTS_TRIED // 2):
@@ -228,7 +228,7 @@ class _Mender:
     def _searched(
         self, way: float, is_enough: Callable[[Changes, float], bool], precision: float
     ) -> Changes | None:
-        """Eases all the numbers until there is a plan, then takes each back as far as it will go."""
+        """Eases all the numbers until there is a plan, then bisects each back as far as it will go."""
         size = max(map(abs, self.old)) or 1e-3
 
         def eased(amounts: Changes) -> bool:

@@ -61,7 +61,7 @@ def explain_plan(
 
 
 def _with_movable_numbers(problem: Problem, solution: Solution, clock: Clock) -> tuple[Problem, Solution]:
-    """The same plan, in a program whose coefficients rest on a stated number only through its drifts."""
+    """The same plan, in a program in which every use of a stated number has a derivative."""
     plant = problem.plant
     has_change = any(measure.kind is MeasureKind.CHANGE for measure, *_ in plant.measures_in_use())
     has_own_bound = any(

@@ -1,4 +1,4 @@
-"""Asks whether a plan exists when only some of the planner's statements hold."""
+"""Feasibility tests: with only some of the planner's statements, or with one of their numbers edited."""
 
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
@@ -12,6 +12,7 @@ from teablend_dsl.formulation.algebra.arrays import Mask
 from teablend_dsl.formulation.algebra.program import Statement
 from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.formulation.network.partial import Purpose
+from teablend_dsl.methods.lp_files import read_first_goal
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
@@ -27,21 +28,21 @@ Edited: TypeAlias = Callable[[Edit], Plant]
 class Trials:
     def __init__(self, problem: Problem, edited: Edited, clock: Clock) -> None:
         self.compiled, self.matrix, self._edited = problem.compiled, problem.matrix, edited
-        self.problem, plant = problem, problem.plant
+        plant = problem.plant
         stores = [each.storage for each in plant.materials.values() if each.storage]
         stores += [each.storage for each in plant.products.values() if each.storage]
         has_derived_numbers = self.compiled.program.has_integers or any(
             each.current for each in plant.products.values()
         )
-        has_faint_floor = self.compiled.flows.sizes.has_faint_floor
+        has_tiny_floor = self.compiled.flows.sizes.has_tiny_floor
         if (
             has_derived_numbers
-            or has_faint_floor
+            or has_tiny_floor
             or plant.streams
             or any(each.opening or each.life for each in stores)
         ):
             self.compiled = formulate(plant, Purpose.DIAGNOSIS)
-            self.matrix, _ = problem.read_first(self.compiled, clock.whole())
+            self.matrix, _ = read_first_goal(self.compiled, clock.whole())
         self.rows: dict[Statement, list[int]] = {}
         for index, row in enumerate(self.compiled.program.rows):
             if row.statement:
@@ -72,7 +73,7 @@ class Trials:
             return False
 
     def has_plan_for(self, plant: Plant) -> bool:
-        matrix, _ = self.problem.read_first(formulate(plant), self.clock)
+        matrix, _ = read_first_goal(formulate(plant), self.clock)
         return self._is_feasible(solve(matrix, np.zeros(matrix.width), self.clock))
 
     def has_plan(self, matrix: Matrix) -> bool:

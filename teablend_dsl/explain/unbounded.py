@@ -14,7 +14,7 @@ from teablend_dsl.solver.solve import solve
 
 def why_unbounded(problem: Problem, clock: Clock) -> Diagnostic:
     matrix, plant = problem.matrix, problem.plant
-    rays = matrix.directions().capped(1 / matrix.sizes, 1.0)
+    rays = matrix.recession_cone().capped(1 / matrix.sizes, 1.0)
     for index, (name, cost) in enumerate(zip(problem.names, problem.costs, strict=True)):
         tied = rays
         for earlier in problem.costs[:index]:

@@ -44,7 +44,7 @@ class LpFile:
         self, compiled: CompiledModel, program: Program, goal: Goal, trade_off: str | None = None
     ) -> None:
         self.program, self.goal = program, goal
-        self._plant, self._trade_off = compiled.plant, trade_off
+        self.plant, self._trade_off = compiled.plant, trade_off
         plant = compiled.plant
         self._spellings = Spellings()
         self._declared = [
@@ -78,7 +78,7 @@ class LpFile:
         bounded = (columns.kinds == Kind.NUMBER) & np.isfinite(columns.upper)
         template = _templates().get_template("fuzzy.lp.j2" if self._trade_off else "crisp.lp.j2")
         parts: Iterator[str] = template.generate(
-            settings=self._plant.settings,
+            settings=self.plant.settings,
             unit=number(self.scaling.unit),
             trade_off=self._trade_off,
             goal=self.goal,
@@ -108,7 +108,7 @@ class LpFile:
             "each user of a shared mix draws its one recipe": self.program.pools and not exact,
             "each sd_ column is the standard deviation of its limit": self.program.cones and not exact,
             "the objective is a ratio, of which this is one side": any(
-                each.denominator for each in self._plant.objectives
+                each.denominator for each in self.plant.objectives
             ),
         }
         return [text for text, applies in left_out.items() if applies]

@@ -4,7 +4,7 @@ Where nothing is left to decide, that is arithmetic. With stock, surplus, overti
 and running are planned anew at the least cost. Limits on recipes are left aside: today's may break them.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -16,6 +16,7 @@ from teablend_dsl.formulation.algebra.program import Rule
 from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.formulation.decisions import Draw, decisions
 from teablend_dsl.formulation.network.partial import Purpose
+from teablend_dsl.methods.lp_files import read_first_goal
 from teablend_dsl.plant.passes import with_net_cost_as_objective, without_recipe_rules
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.audit.ledger import Ledger
@@ -37,10 +38,8 @@ _GIVEN_UP: tuple[set[Rule], ...] = (
 
 
 class Baseline:
-    """`read` gives the rows and the cost of a program, by way of its LP file."""
-
-    def __init__(self, plant: Plant, read: Callable[[CompiledModel, Clock], tuple[Matrix, Floats]]) -> None:
-        self._plant, self._read = plant, read
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
         self._model: tuple[CompiledModel, Matrix, Floats] | None = None
 
     def beside(self, plan: Ledger, clock: Clock) -> Ledger | None:
@@ -50,7 +49,7 @@ class Baseline:
         if _has_choices(self._plant):
             with suppress(OutOfTimeError):
                 return self._planned(
-                    plan, current, clock.with_grace().share(1.0, _SECONDS).as_hard_limit().watching(None)
+                    plan, current, clock.with_grace().share(1.0, _SECONDS).as_hard_limit().describing(None)
                 )
             return None
         kept = [each for each in plan.decisions.draws if (each.product, each.period) not in current]
@@ -61,7 +60,7 @@ class Baseline:
         if not self._model:
             plant = with_net_cost_as_objective(without_recipe_rules(self._plant))
             compiled = formulate(plant, Purpose.DIAGNOSIS)
-            self._model = compiled, *self._read(compiled, clock)
+            self._model = compiled, *read_first_goal(compiled, clock)
         compiled, matrix, cost = self._model
         rules = [row.statement and row.statement.kind for row in compiled.program.rows]
         matrix = _with_equations(matrix.linear_part(), _as_today(compiled, plan, current))

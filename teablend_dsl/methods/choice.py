@@ -13,15 +13,18 @@ from teablend_dsl.diagnostics.phrases import listing, percent
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
 from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.methods.doubts import for_a_proof
 from teablend_dsl.methods.payoff import Payoff, in_common_units
-from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError, for_a_proof
+from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.methods.reach import out_of_reach
 from teablend_dsl.methods.whole_lots import cannot_add_up
 from teablend_dsl.plant.tradeoff import Request, TradeOff
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.gaps import DEFAULT_GAP
+from teablend_dsl.solver.lexicographic import solve_in_order
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.shortcuts import Shortcut
-from teablend_dsl.solver.solve import solve, solve_in_order
+from teablend_dsl.solver.solve import solve
 
 MANY_WHOLE_NUMBERS = 50
 # A first plan with a wider gap shows that the whole numbers matter too much for the estimate to be kept.
@@ -43,7 +46,7 @@ class TradeOffSolver:
         self._first: _FirstPlan | None = None
 
     def choose(self, request: Request, clock: Clock) -> Outcome:
-        self._first, clock = None, clock.watching(self.problem.described)
+        self._first, clock = None, clock.describing(self.problem.described)
         try:
             if request.lead is not None or len(self.problem.names) == 1:
                 return self._led(request, clock)
@@ -87,7 +90,7 @@ class TradeOffSolver:
         self._first = _FirstPlan(found, ideals)
         self._recent.append(found._replace(face=None))
         kept = problem.described(found.values)
-        beside, took = clock.watching(lambda _: kept), time.monotonic() - began
+        beside, took = clock.describing(lambda _: kept), time.monotonic() - began
         if found.gap > _ROUGH_ESTIMATE:
             if clock.left > took:
                 return self.traded(request, beside)
@@ -97,7 +100,7 @@ class TradeOffSolver:
                 if self.payoff.proved:
                     return self.traded(request, beside)
         if clock.left > took / 3 and found.gap > clock.gap:
-            clock.say(f"Trading off: {request.trade_off}")
+            clock.progress.say(f"Trading off: {request.trade_off}")
             better = attempt(solve, matrix, costs[0], clock.share(0.9).as_hard_limit(), [found])
             found = better if better.exists and costs[0] @ better.values <= costs[0] @ found.values else found
         return self._on_estimate(_FirstPlan(found, ideals), request, clock)
@@ -211,7 +214,7 @@ class TradeOffSolver:
             return Solution("stopped")
         matrix, costs = self._fuzzy_model(request, ideals, clock)
         return solve_in_order(
-            matrix, costs, problem.step_clock(clock, 0.85).watching(problem.described), self._seeds()
+            matrix, costs, problem.step_clock(clock, 0.85).describing(problem.described), self._seeds()
         )
 
     def _fuzzy_model(
@@ -219,7 +222,7 @@ class TradeOffSolver:
     ) -> tuple[Matrix, list[Floats]]:
         """The model, its goal, and the costs that break its ties."""
         problem = self.problem
-        clock.say(f"Trading off: {request.trade_off}")
+        clock.progress.say(f"Trading off: {request.trade_off}")
         program, aim = fuzzy(problem.compiled, ideals, request.trade_off, request.bounds)
         matrix, goal = problem.read_variant("fuzzy", program, aim, clock, str(request.trade_off))
         # No method's goal falls when an objective improves, so the best plan among its ties is efficient.

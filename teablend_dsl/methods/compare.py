@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import combinations, pairwise, product
+from typing import Any
 
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, warning
 from teablend_dsl.methods.choice import TradeOffSolver
-from teablend_dsl.methods.problem import UnsolvedError, some_not_proved
+from teablend_dsl.methods.doubts import some_not_proved
+from teablend_dsl.methods.problem import UnsolvedError
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Comparison, Reached
@@ -29,56 +31,70 @@ def grid(method: str, objectives: int) -> Iterator[TradeOff]:
         yield TradeOff(method)._replace(**dict(zip(METHODS[method], values, strict=True)))  # type: ignore[arg-type]
 
 
+class _Survey:
+    """The distinct plans found so far. Each is known by its place in `plans`."""
+
+    def __init__(self, trade_offs: TradeOffSolver, clock: Clock) -> None:
+        self._trade_offs, payoff = trade_offs, trade_offs.payoff
+        self._same = np.array([1e-6 * abs(each.worst - each.best) + 1e-12 for each in payoff.ideals(clock)])
+        self._same += 2 * payoff.noises if payoff.rows else 0.0
+        self.plans: list[Plan] = []
+        self.levels = np.empty((0, len(self._same)))
+
+    def reach(self, setting: TradeOff, clock: Clock) -> int | None:
+        """None if no plan meets the setting's floor."""
+        try:
+            plan, solution = self._trade_offs.traded(Request(setting), clock)
+        except UnsolvedError as error:
+            if error.status != "infeasible" or not error.diagnostic or setting.method != "priority":
+                raise
+            return None
+        levels = self._trade_offs.problem.levels(solution)
+        if len(match := np.flatnonzero((np.abs(self.levels - levels) <= self._same).all(axis=1))):
+            return int(match[0])
+        self.plans.append(plan)
+        self.levels = np.vstack([self.levels, levels])
+        return len(self.plans) - 1
+
+    def of_method(
+        self, method: str, reached: list[tuple[TradeOff, int | None]], balanced: int | None
+    ) -> tuple[Reached, ...]:
+        settings: dict[int, list[dict[str, Any]]] = {}
+        for setting, index in reached:
+            if setting.method == method and index is not None:
+                settings.setdefault(index, []).append(Request(setting).settings(len(self._same)))
+        return tuple(
+            Reached(self.plans[index].objectives, index == balanced, tuple(settings[index]))
+            for index in sorted(settings, key=lambda index: tuple(self.levels[index]))
+        )
+
+
 def compare(trade_offs: TradeOffSolver, methods: list[str], clock: Clock) -> Comparison:
-    problem, count = trade_offs.problem, len(trade_offs.problem.names)
-    ideals = trade_offs.payoff.ideals(clock)
-    same = np.array([1e-6 * abs(ideal.worst - ideal.best) + 1e-12 for ideal in ideals])
-    same += 2 * trade_offs.payoff.noises if trade_offs.payoff.rows else 0.0
-    todo = [TradeOff(), *(setting for method in methods for setting in grid(method, count))]
-    plans: list[Plan] = []
-    levels = np.empty((0, count))
-    reached: dict[tuple[str, int], list[TradeOff]] = {}
-    balanced, unreachable, done = None, 0, 0
+    problem, survey = trade_offs.problem, _Survey(trade_offs, clock)
+    todo = [TradeOff(), *(setting for method in methods for setting in grid(method, len(problem.names)))]
+    done: list[tuple[TradeOff, int | None]] = []
     try:
         for setting in todo:
-            step = problem.step_clock(clock, min(1.0, 4 / (len(todo) - done)))
-            try:
-                plan, solution = trade_offs.traded(Request(setting), step)
-                match = np.flatnonzero((np.abs(levels - problem.levels(solution)) <= same).all(axis=1))
-                if not len(match):
-                    plans.append(plan)
-                    levels = np.vstack([levels, problem.levels(solution)])
-                index = int(match[0]) if len(match) else len(plans) - 1
-                if done:
-                    reached.setdefault((setting.method, index), []).append(setting)
-                else:
-                    balanced = index
-            except UnsolvedError as error:
-                if error.status != "infeasible" or not error.diagnostic or setting.method != "priority":
-                    raise
-                unreachable += 1 if done else 0
-            done += 1
+            step = problem.step_clock(clock, min(1.0, 4 / (len(todo) - len(done))))
+            done.append((setting, survey.reach(setting, step)))
     except KeyboardInterrupt:
         clock.interrupted.set()
     except UnsolvedError as error:
         if error.status != "stopped":
             raise
-    if not plans:
+    if not (done and survey.plans):
         raise UnsolvedError("stopped")
-    by_method: dict[str, list[Reached]] = {method: [] for method in methods}
-    for (method, index), settings in sorted(reached.items(), key=lambda entry: tuple(levels[entry[0][1]])):
-        shown = tuple(Request(setting).settings(count) for setting in settings)
-        by_method[method].append(Reached(plans[index].objectives, index == balanced, shown))
-    notes = [*problem.plant.warnings]
-    if done < len(todo):
-        message = f"the work stopped after {done:,} of {len(todo):,} settings, so plans may be missing"
-        notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or choose one `--method`."))
-    elif any(plan.status != "optimal" for plan in plans):
-        notes.append(some_not_proved(plans, clock))
+    (_, balanced), *reached = done
+    doubts = []
+    if len(done) < len(todo):
+        message = f"the work stopped after {len(done):,} of {len(todo):,} settings, so plans may be missing"
+        doubts.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or choose one `--method`."))
+    elif any(plan.status != "optimal" for plan in survey.plans):
+        doubts.append(some_not_proved(survey.plans, clock))
     return Comparison(
-        "optimal" if len(notes) == len(problem.plant.warnings) else "feasible",
-        {method: tuple(found) for method, found in by_method.items()},
-        None if balanced is None else plans[balanced].objectives,
-        unreachable,
-        tuple(notes),
+        "feasible" if doubts else "optimal",
+        {method: survey.of_method(method, reached, balanced) for method in methods},
+        None if balanced is None else survey.plans[balanced].objectives,
+        sum(index is None for _, index in reached),
+        (*problem.plant.warnings, *doubts),
     )

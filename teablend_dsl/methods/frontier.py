@@ -1,22 +1,27 @@
-"""The efficient plans: every corner for two objectives without integers, else a sample."""
+"""The efficient plans: every corner for two objectives without integers, else a sample.
+
+The corners are found by the NISE method (Cohon, Church and Sheer, 1979): optimise the weighted sum that is
+normal to the chord between two known corners, and split the chord wherever that finds a new one.
+"""
 
 import heapq
 import math
 from dataclasses import replace
 from itertools import count, pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, warning
 from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.methods.doubts import some_not_proved
 from teablend_dsl.methods.payoff import Payoff
-from teablend_dsl.methods.problem import some_not_proved
 from teablend_dsl.methods.sampling import sample
 from teablend_dsl.results.surveys import Frontier
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lexicographic import break_tie
 from teablend_dsl.solver.matrix import Solution, SolverError
-from teablend_dsl.solver.solve import break_tie, solve
+from teablend_dsl.solver.solve import solve
 
 SAMPLE_OF_TWO, SAMPLE_OF_MORE = 21, 49
 
@@ -30,9 +35,35 @@ class Point(NamedTuple):
 
 def trace(payoff: Payoff, most: int | None, clock: Clock) -> Frontier:
     problem = payoff.problem
-    is_exact = problem.has_exact_frontier
-    most = most or (None if is_exact else SAMPLE_OF_TWO if len(problem.names) == 2 else SAMPLE_OF_MORE)
+    if not (most or problem.has_exact_frontier):
+        most = SAMPLE_OF_TWO if len(problem.names) == 2 else SAMPLE_OF_MORE
     payoff.complete(reserve=(most or 0) / 2 if len(problem.names) > 1 else 0, clock=clock)
+    points, error = _points(payoff, most, clock)
+    doubts = []
+    if not clock.left:
+        message = "the work stopped before the frontier was complete"
+        doubts.append(
+            warning(Code.NOT_PROVED, None, message, "Allow more time, or ask for fewer `--points`.")
+        )
+    ideals = payoff.ideals(clock) if len(problem.names) > 1 else ()
+    plans = tuple(
+        replace(problem.outcome(point.solution._replace(face=None), ideals, {}, clock).plan, diagnostics=())
+        for point in points
+    )
+    if any(plan.status != "optimal" for plan in plans):
+        doubts.append(some_not_proved(plans, clock))
+    steps = tuple(
+        float((b.levels - a.levels)[0] / (a.levels - b.levels)[1])
+        for a, b in pairwise(points)
+        if len(a.levels) == 2
+    )
+    notes = (*problem.plant.warnings, *doubts)
+    return Frontier("feasible" if doubts else "optimal", plans, steps, error is None, error, notes)
+
+
+def _points(payoff: Payoff, most: int | None, clock: Clock) -> tuple[list[Point], float | None]:
+    """Best first objective first; and how far the true curve can be from them, if that is known."""
+    problem, is_exact = payoff.problem, payoff.problem.has_exact_frontier
     points = [
         Point(problem.levels(row), problem.without_idle_overtime(row, clock))
         for _, row in sorted(payoff.rows.items())
@@ -49,27 +80,7 @@ def trace(payoff: Payoff, most: int | None, clock: Clock) -> Frontier:
         payoff.repair(point.solution, clock)
     kept = _efficient(points, payoff.roundings if is_exact else payoff.noises)
     kept = _spread_out(kept, most, ends) if most and len(kept) > most else kept
-    kept.sort(key=lambda point: tuple(point.levels))
-    notes = [*problem.plant.warnings]
-    if not clock.left:
-        message = "the work stopped before the frontier was complete"
-        notes.append(warning(Code.NOT_PROVED, None, message, "Allow more time, or ask for fewer `--points`."))
-    ideals = payoff.ideals(clock) if len(problem.names) > 1 else ()
-    plans = [
-        replace(problem.outcome(point.solution._replace(face=None), ideals, {}, clock).plan, diagnostics=())
-        for point in kept
-    ]
-    if any(plan.status != "optimal" for plan in plans):
-        notes.append(some_not_proved(plans, clock))
-    steps = [
-        float((b.levels - a.levels)[0] / (a.levels - b.levels)[1])
-        for a, b in pairwise(kept)
-        if len(a.levels) == 2
-    ]
-    status: Literal["optimal", "feasible"] = (
-        "optimal" if len(notes) == len(problem.plant.warnings) else "feasible"
-    )
-    return Frontier(status, tuple(plans), tuple(steps), error is None, error, tuple(notes))
+    return sorted(kept, key=lambda point: tuple(point.levels)), error
 
 
 def _efficient(points: list[Point], same: Floats) -> list[Point]:
@@ -92,7 +103,7 @@ def _corners(payoff: Payoff, points: list[Point], most: int | None, clock: Clock
     stretches = [(-_hidden(left, right), next(order), left, right)]
     try:
         while stretches and len(points) < (most or math.inf):
-            clock.say(f"Tracing the frontier: {len(points)} corners so far")
+            clock.progress.say(f"Tracing the frontier: {len(points)} corners so far")
             left, right = stretches[0][2:]
             weights = np.abs(left.levels - right.levels)[::-1]
             weights /= weights @ ranges

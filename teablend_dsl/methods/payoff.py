@@ -14,10 +14,10 @@ from teablend_dsl.methods.ratio import best_ratio
 from teablend_dsl.methods.whole_lots import cannot_add_up
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lexicographic import beats, solve_in_order
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
 from teablend_dsl.solver.parallel import lanes, side_by_side
 from teablend_dsl.solver.scaling import noise
-from teablend_dsl.solver.solve import beats, solve_in_order
 
 # Best and worst are the same if they differ by less than this many times the solver's rounding.
 _SAME = 100
@@ -46,7 +46,7 @@ class Payoff:
         problem, matrix, group = self.problem, self.problem.matrix, clock.for_a_group()
         if not self.rows and cannot_add_up(problem.compiled):
             raise UnsolvedError("infeasible")
-        clock.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
+        clock.progress.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
         # A start helps a search among whole numbers. An LP with another aim is quicker without.
         seeds = [*self.rows.values(), *seeds] if problem.compiled.program.needs_search else []
         found = side_by_side(
@@ -154,7 +154,7 @@ class Payoff:
         """The ideals and the rows of the plant without its whole numbers. No plan beats such a best."""
         rough, matrix = Payoff(self.problem), self.problem.matrix.without_choices().linear_part()
         firsts, width = range(len(self.problem.names)), lanes(matrix, clock)
-        clock.say("Estimating the best of each objective")
+        clock.progress.say("Estimating the best of each objective")
         for start in firsts[::width]:
             turn, group = firsts[start : start + width], clock.for_a_group()
             solves = [partial(attempt, self.led_by, first, matrix, group, []) for first in turn]

@@ -14,8 +14,8 @@ import numpy as np
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lexicographic import solve_in_order
 from teablend_dsl.solver.matrix import Solution, attempt, padded
-from teablend_dsl.solver.solve import solve_in_order
 
 Answer: TypeAlias = Literal["first", "second", "either"]
 _GUESSES, _SOLVES = 3_000, 5
@@ -98,7 +98,7 @@ class Interview:
         return chances / float(chances.sum())
 
     def _widen(self, clock: Clock) -> None:
-        clock.say("Finding plans to compare")
+        clock.progress.say("Finding plans to compare")
         for guess in set(self._random.choice(_GUESSES, _SOLVES, p=self._chances(self._utilities())).tolist()):
             self._solve_for(self._weights[guess], bool(self._is_sum[guess]), clock)
 

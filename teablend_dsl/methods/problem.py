@@ -1,6 +1,5 @@
 """One plant on its way through the solver: its LP files as HiGHS read them, and its audited plans."""
 
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,30 +7,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teablend_dsl.diagnostics import Code, Diagnostic, deadline, warning
+from teablend_dsl.diagnostics import Diagnostic, deadline
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.diagnostics.phrases import figure, listing, percent
-from teablend_dsl.files.writing import WriteError, write_text
-from teablend_dsl.formulation.algebra.arrays import Floats, Ints
-from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
+from teablend_dsl.diagnostics.phrases import figure, listing
+from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.algebra.linear import add
-from teablend_dsl.formulation.algebra.program import Goal, Kind, Program, Rule
+from teablend_dsl.formulation.algebra.program import Goal, Program, Rule
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
+from teablend_dsl.methods.doubts import not_proved
+from teablend_dsl.methods.lp_files import round_trip, stacked
 from teablend_dsl.results.audit.faults import faults
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock
-from teablend_dsl.solver.highs.reading import Hints, read_lp
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lexicographic import break_tie
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, padded
 from teablend_dsl.solver.shortcuts import Shortcut
-from teablend_dsl.solver.solve import break_tie
 
 _MANY_COEFFICIENTS = 20_000
 
@@ -56,59 +54,17 @@ class Problem:
         self._stem, self._keep = stem, keep
         self._rows: Matrix | None = None
         self._costs: list[Floats] = []
-        self.baseline = Baseline(self.plant, self.read_first)
-
-    def read_first(self, compiled: CompiledModel, clock: Clock) -> tuple[Matrix, Floats]:
-        """Another formulation, with its first goal. No copy of its file is kept."""
-        return self.read(None, LpFile(compiled, compiled.program, compiled.goals[0]), clock)
+        self.baseline = Baseline(self.plant)
 
     def read_variant(
         self, part: str, program: Program, goal: Goal, clock: Clock, trade_off: str | None = None
     ) -> tuple[Matrix, Floats]:
-        """A program that begins with the crisp rows. Where those are many, its file holds only the others."""
-        known = self._rows
-        if not known or self._keep or len(known.values) < _MANY_COEFFICIENTS or not Shortcut.FILES.is_on:
-            return self.read(part, LpFile(self.compiled, program, goal, trade_off), clock)
-        more, cost = self.read(
-            None, LpFile(self.compiled, program.from_row(known.height), goal, trade_off), clock
-        )
-        both = more._replace(
-            rows=known.rows,
-            columns=known.columns,
-            values=known.values,
-            row_lower=known.row_lower,
-            row_upper=known.row_upper,
-            pools=known.pools,
-            cones=known.cones,
-        )
-        return both.with_rows(more.row_lower, more.row_upper).with_entries(
-            known.height + more.rows, more.columns, more.values
-        ), cost
-
-    def read(self, part: str | None, file: LpFile, clock: Clock) -> tuple[Matrix, Floats]:
-        """The model and the cost that HiGHS reads from this file. `part` names a kept copy."""
-        columns = file.program.columns
-        names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
-        amounts = columns.kinds <= Kind.AMOUNT
-        is_exact = all(each.fixed for each in self.plant.blends.values()) and not self.plant.streams
-        hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
-        try:
-            with tempfile.TemporaryDirectory(prefix="teablend-") as folder:
-                # HiGHS reads from a plain path of our own, whatever the user's names hold.
-                path = Path(folder, "model.lp")
-                with path.open("w", encoding="utf-8", newline="") as text:
-                    text.writelines(file.parts())
-                if self._keep and part:
-                    with path.open(encoding="utf-8", newline="") as text:
-                        write_text(self._keep / f"{self._stem}.{part}.lp", text, self.plant.inputs)
-                matrix, cost = read_lp(path, clock, names, factors, hints)
-        except OSError as error:
-            hint = "Free some space, or set TMPDIR to a folder that can be written."
-            raise WriteError(
-                f"the temporary folder cannot take the LP file: {error.strerror}", hint
-            ) from None
-        pools, cones = tuple(file.program.pools), tuple(file.program.cones)
-        return matrix._replace(blocks=_weighed_recipes(columns.keys), pools=pools, cones=cones), cost
+        """A program that begins with the model's rows. Where those are many, its file has only the others."""
+        known, copy = self._rows, self._keep and self._keep / f"{self._stem}.{part}.lp"
+        if not known or copy or len(known.values) < _MANY_COEFFICIENTS or not Shortcut.FILES.is_on:
+            return round_trip(LpFile(self.compiled, program, goal, trade_off), clock, copy)
+        more, cost = round_trip(LpFile(self.compiled, program.from_row(known.height), goal, trade_off), clock)
+        return stacked(known, more), cost
 
     def load(self, clock: Clock) -> None:
         """Writes and reads each objective's file, unless that is done. It comes before any solve."""
@@ -117,7 +73,7 @@ class Problem:
         ]:
             if not clock.left:
                 raise UnsolvedError("stopped")
-            clock.say(f"Compiling the model for {goal.name}")
+            clock.progress.say(f"Compiling the model for {goal.name}")
             try:
                 with deadline.within(clock.left_in_all):
                     matrix, cost = self.read_variant(part, self.compiled.program, goal, clock)
@@ -205,38 +161,3 @@ class Problem:
         kept = [padded(cost, face.width) for cost in self.costs]
         found = break_tie(face, kept, add(overtime.values()).dense(face.width), clock.with_grace(), solution)
         return solution._replace(values=found.values) if found.exists else solution
-
-
-def _weighed_recipes(keys: Sequence[Key]) -> tuple[Ints, ...]:
-    """The columns of each blend in each period, if anything is weighed in steps."""
-    found: dict[tuple[str, int | None], list[int]] = {}
-    for column, key in enumerate(keys) if Role.STEPS in {key.role for key in keys} else ():
-        if key.blend and key.role in (*FLOWS, Role.STEPS, Role.USES, Role.MADE):
-            found.setdefault((key.blend, key.period), []).append(column)
-    return tuple(np.array(columns) for columns in found.values())
-
-
-def for_a_proof(clock: Clock, gap: float) -> str:
-    """The remedy for what did end the search."""
-    remedy = "allow more `--time-limit`, and avoid extreme numbers such as a price of 1e10"
-    if DEFAULT_GAP < gap <= clock.gap:
-        remedy = "leave out `--gap`, at which the search stopped"
-    elif DEFAULT_GAP < gap < np.inf:
-        remedy = "allow more `--time-limit`. To stop sooner, accept such a gap with `--gap`"
-    return f"Every rule of the model is met. For a proof, {remedy}."
-
-
-def not_proved(gap: float, clock: Clock) -> Diagnostic:
-    how_far = f": its gap is {percent(gap)}" if gap < np.inf else ""
-    if gap <= DEFAULT_GAP:
-        how_far = ": it is best for its first aim, and another plan may tie there and do better on the rest"
-    return warning(
-        Code.NOT_PROVED, None, f"this plan is not proved optimal{how_far}", for_a_proof(clock, gap)
-    )
-
-
-def some_not_proved(plans: Sequence[Plan], clock: Clock) -> Diagnostic:
-    gap = max(np.inf if plan.gap is None else plan.gap for plan in plans)
-    return warning(
-        Code.NOT_PROVED, None, "some of these plans are not proved optimal", for_a_proof(clock, gap)
-    )

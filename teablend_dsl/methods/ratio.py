@@ -11,7 +11,8 @@ from teablend_dsl.diagnostics import Code, Diagnostic, Mistake
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.aims import Objective
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.gaps import DEFAULT_GAP, gap_between
 from teablend_dsl.solver.matrix import Matrix, Solution, padded
 from teablend_dsl.solver.scaling import noise
 from teablend_dsl.solver.solve import solve
@@ -21,7 +22,7 @@ _ROUNDS = 50
 
 def best_ratio(problem: Problem, matrix: Matrix, clock: Clock) -> Solution:
     assert problem.compiled.denominator
-    goal, clock = problem.plant.objectives[0], clock.watching(None)
+    goal, clock = problem.plant.objectives[0], clock.describing(None)
     above = padded(problem.costs[0], matrix.width)
     below = problem.compiled.denominator.expression.dense(matrix.width)
     best = solve(matrix, below, clock.share(0.3))
@@ -54,7 +55,7 @@ def best_ratio(problem: Problem, matrix: Matrix, clock: Clock) -> Solution:
 def _near_asymptote(goal: Objective, matrix: Matrix, above: Floats, below: Floats, clock: Clock) -> Solution:
     """A plan that is at least as good as the ratio which ever larger plans come near to."""
     size = float(np.abs(below) @ matrix.sizes)
-    ray = solve(matrix.directions().capped(below, size).capped(-below, -size), above, clock)
+    ray = solve(matrix.recession_cone().capped(below, size).capped(-below, -size), above, clock)
     if ray.exists:
         cost = above - float(above @ ray.values) / size * (1 - 1e-9 * np.sign(above @ ray.values)) * below
         found = solve(matrix, cost, clock)

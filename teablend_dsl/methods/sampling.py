@@ -14,8 +14,8 @@ from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.methods.payoff import Payoff, in_common_units
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lexicographic import solve_in_order
 from teablend_dsl.solver.matrix import Solution
-from teablend_dsl.solver.solve import solve_in_order
 
 
 def sample(payoff: Payoff, most: int, clock: Clock) -> Iterator[Solution]:
@@ -62,7 +62,7 @@ class _Grid:
                 continue
             if not clock.left:
                 return
-            clock.say(f"Sampling the frontier: {done + 1} of {len(cells)}")
+            clock.progress.say(f"Sampling the frontier: {done + 1} of {len(cells)}")
             matrix = problem.matrix
             for cost, cap in zip(problem.costs[1:], caps + same / 1e4, strict=True):
                 matrix = matrix.capped(cost, cap) if cap < np.inf else matrix

@@ -2,9 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import TypeVar
 
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.explanation import Explanation
+from teablend_dsl.results.plan import Load, Plan, Production, Purchase
+
+Entry = TypeVar("Entry", Production, Purchase, Load)
 
 
 def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
@@ -19,27 +23,25 @@ def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
     }
     processes = {name for blend in blends for name in plant.blends[blend].route}
     processes.update(load.name for load in plan.processes if not used.isdisjoint(load.outputs))
-    explanation = plan.explanation and replace(
-        plan.explanation,
-        marginals=tuple(
-            each
-            for each in plan.explanation.marginals
-            if (each.product or each.name) in {*blends, *used, *processes}
-        ),
-        prices=tuple(
-            each
-            for each in plan.explanation.prices
-            if each.source in usable and each.product in (None, *blends)
-        ),
-    )
+    explanation = plan.explanation and _explanation(plan.explanation, blends, {*used, *processes}, usable)
     return replace(
         plan,
-        products=tuple(each for each in plan.products if each.name in blends),
-        mixes=tuple(each for each in plan.mixes if each.name in blends),
-        sources=tuple(each for each in plan.sources if each.name in used),
-        streams=tuple(each for each in plan.streams if each.name in used),
-        processes=tuple(each for each in plan.processes if each.name in processes),
+        products=_named(plan.products, blends),
+        mixes=_named(plan.mixes, blends),
+        sources=_named(plan.sources, used),
+        streams=_named(plan.streams, used),
+        processes=_named(plan.processes, processes),
         limits=tuple(each for each in plan.limits if each.product in blends),
         explanation=explanation,
         shown=tuple(products),
     )
+
+
+def _named(entries: tuple[Entry, ...], names: set[str]) -> tuple[Entry, ...]:
+    return tuple(each for each in entries if each.name in names)
+
+
+def _explanation(whole: Explanation, blends: set[str], involved: set[str], usable: set[str]) -> Explanation:
+    marginals = (each for each in whole.marginals if (each.product or each.name) in blends | involved)
+    prices = (each for each in whole.prices if each.source in usable and each.product in (None, *blends))
+    return replace(whole, marginals=tuple(marginals), prices=tuple(prices))

@@ -35,7 +35,7 @@ class Matrix(NamedTuple):
     amounts: Mask
     """Columns that are amounts of material."""
     guessed: Mask
-    """Amounts whose size may be far off."""
+    """Amounts whose size is only a guess."""
     blocks: tuple[Ints, ...] = ()
     """Where recipes are weighed in steps: the columns of each recipe."""
     pools: tuple[Pool, ...] = ()
@@ -47,7 +47,7 @@ class Matrix(NamedTuple):
 
     @property
     def is_plain(self) -> bool:
-        """Whether one LP solves it."""
+        """Whether it is an LP."""
         return not (self.integer.any() or self.pools or self.cones)
 
     @property
@@ -110,7 +110,7 @@ class Matrix(NamedTuple):
         return self._replace(row_lower=lower, row_upper=upper)
 
     def without_integer_rows(self) -> Matrix:
-        """A relaxation that is as small as the model would be with no whole numbers."""
+        """A relaxation that is as small as the model would be with no integer columns."""
         return self.without_rows(self.rows[self.integer[self.columns]]).relaxed().linear_part()
 
     def with_whole_numbers(self, values: Floats) -> Matrix:
@@ -119,7 +119,7 @@ class Matrix(NamedTuple):
         return self.fixed(self.integer, whole).relaxed().with_forced_zeros().without_idle_rows()
 
     def without_choices(self) -> Matrix:
-        """A tighter relaxation of the same size: each whole number is at its least, where that is best."""
+        """A tighter relaxation of the same size: each integer column is at its least, where that is best."""
         ends = np.where(self.values < 0, self.row_upper[self.rows], self.row_lower[self.rows])
         eased = self.rows[self.integer[self.columns] & np.isfinite(ends)]
         return self.without_rows(eased).fixed(self.integer, self.lower).relaxed().without_idle_rows()
@@ -144,8 +144,8 @@ class Matrix(NamedTuple):
             self.rows, np.maximum(low, high), self.height
         )
 
-    def directions(self) -> Matrix:
-        """Without its constants, a model holds just the directions in which a plan can go on for ever."""
+    def recession_cone(self) -> Matrix:
+        """The directions in which the model is unbounded: the same rows, without their constants."""
         lower, upper, row_lower, row_upper = (
             np.where(np.isfinite(ends), 0.0, ends)
             for ends in (self.lower, self.upper, self.row_lower, self.row_upper)
@@ -213,10 +213,10 @@ class Solution(NamedTuple):
     reduced: Floats = np.empty(0)
     """What one more of each column would add to the cost."""
     face: Matrix | None = None
-    """The model narrowed to all solutions as good as this one, with the whole numbers fixed."""
+    """The optimal face: the model restricted to its optima, with the integer columns fixed."""
     gap: float = 0.0
     is_relaxed: bool = False
-    """It ignores the whole numbers, and so can only guide a search."""
+    """It ignores the integer columns, and so can only guide a search."""
 
     @property
     def exists(self) -> bool:

@@ -20,7 +20,7 @@ def lanes(matrix: Matrix, clock: Clock) -> int:
 
 
 def cores(clock: Clock) -> int:
-    return 1 if clock.log or not Shortcut.CORES.is_on else min(os.cpu_count() or 1, _MOST_LANES)
+    return 1 if clock.progress.log or not Shortcut.CORES.is_on else min(os.cpu_count() or 1, _MOST_LANES)
 
 
 def side_by_side(solves: Sequence[Callable[[], Solution]], clock: Clock) -> list[Solution]:

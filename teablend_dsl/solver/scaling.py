@@ -59,7 +59,7 @@ def scale(matrix: Matrix, cost: Floats, paid: Mask | None = None) -> Scaled:
     """`paid` marks the columns whose costs matter, where that is known."""
     columns = _column_factors(matrix)
     values = matrix.values * columns[matrix.columns]
-    # Whole-number columns keep their unit, so their terms are judged by what a usual value would give.
+    # Integer columns keep their unit, so their terms are judged by what a usual value would give.
     sizes = np.abs(values) * np.where(matrix.integer, 1 / USUAL_VALUE, 1.0)[matrix.columns]
     least, most = extremes(matrix.rows, sizes, matrix.height)
     rows = 1 / np.sqrt(np.maximum(least, 1e-12 * most) * most)
@@ -100,14 +100,14 @@ def in_use(matrix: Matrix, values: Floats) -> Mask:
     return (np.abs(values) > 1e-7 * sizes_at(matrix, values)) & (matrix.lower < matrix.upper)
 
 
-def faintly_paid(matrix: Matrix, cost: Floats, values: Floats) -> Mask | None:
-    """The columns in use, if prohibitive prices set the scale and theirs are too faint to be told apart."""
+def with_tiny_costs(matrix: Matrix, cost: Floats, values: Floats) -> Mask | None:
+    """The columns in use, if prohibitive prices set the scale and theirs are too small to be told apart."""
     paid, weighed = in_use(matrix, values), _weighed(matrix, cost)
     return paid if 0 < np.abs(weighed[paid]).max(initial=0.0) < _usual_cost(weighed) / 1000 else None
 
 
-def is_lopsided(scaled: Matrix) -> bool:
-    """Whether a row's coefficients differ so much that a search among whole numbers can miss its optimum."""
+def is_badly_scaled(scaled: Matrix) -> bool:
+    """Whether a row's coefficients differ so much that branch and bound can miss its optimum."""
     free = ~scaled.integer[scaled.columns]
     least, most = extremes(scaled.rows[free], np.abs(scaled.values[free]), scaled.height)
     return bool((most > 1e8 * least).any())

@@ -59,28 +59,37 @@ def explain(origin: Origin, error: UnexpectedInput) -> Mistake:
     expected = set(error.accepts) if isinstance(error, UnexpectedToken) else set()
 
     opened = _still_open(text, start)
-    if opened:
+    if opened and _is_never_closed(text, opened[-1], line_start, before, found, at_end):
         inner = opened[-1]
-        strayed = inner < line_start and (text[inner] != "{" or _NEW_DECLARATION.match(before + found))
-        if at_end or (strayed and not _balanced(text)) or (found == "}" and text[inner] != "{"):
-            hint = f"Add `{_CLOSER[text[inner]]}` where it should end."
-            return Mistake(
-                Code.UNCLOSED, origin.span(inner, inner + 1), f"this `{text[inner]}` is never closed", hint
-            )
+        message, hint = (
+            f"this `{text[inner]}` is never closed",
+            f"Add `{_CLOSER[text[inner]]}` where it should end.",
+        )
+        return Mistake(Code.UNCLOSED, origin.span(inner, inner + 1), message, hint)
     if found and found in '"“”„«':
         return Mistake(Code.UNCLOSED, span, "this quote is never closed", 'Add a `"` on the same line.')
-    window = max(line_start, start - 60)
-    for number in _SPLIT_NUMBER.finditer(text, window, start + 60):
-        if number.start() < start < number.end():
-            hint = f"Write {listing(list(_respellings(number[0])), 'or')}. Only `_` may group digits."
-            return Mistake(
-                Code.NUMBER_SPELLING, origin.span(*number.span()), f"`{number[0]}` is not a number", hint
-            )
+    if mistake := _split_number(origin, line_start, start):
+        return mistake
     if not opened and not before.strip() and token is not None and token.type == "NAME":
         hint = suggest(found, _DECLARATIONS, f"A declaration starts with {listing(_DECLARATIONS, 'or', 20)}.")
         return Mistake(Code.SYNTAX, span, f"`{found}` does not start a declaration", hint)
     message = f"`{found}` does not belong here" if found else "this line ends too soon"
     return Mistake(Code.SYNTAX, span, message, _remedy(before, found, expected))
+
+
+def _is_never_closed(text: str, bracket: int, line_start: int, before: str, found: str, at_end: bool) -> bool:
+    strayed = bracket < line_start and (text[bracket] != "{" or _NEW_DECLARATION.match(before + found))
+    return at_end or bool(strayed and not _balanced(text)) or (found == "}" and text[bracket] != "{")
+
+
+def _split_number(origin: Origin, line_start: int, stop: int) -> Mistake | None:
+    """Where the parser stopped inside a number such as 1,250."""
+    for number in _SPLIT_NUMBER.finditer(origin.text, max(line_start, stop - 60), stop + 60):
+        if number.start() < stop < number.end():
+            hint = f"Write {listing(list(_respellings(number[0])), 'or')}. Only `_` may group digits."
+            span = origin.span(*number.span())
+            return Mistake(Code.NUMBER_SPELLING, span, f"`{number[0]}` is not a number", hint)
+    return None
 
 
 def _remedy(before: str, found: str, expected: set[str]) -> str:

@@ -26,57 +26,84 @@ def expand_tables(
     arithmetic: Arithmetic,
     findings: Findings,
 ) -> Expansion:
-    tables = [each for each in declarations if isinstance(each, nodes.Table)]
-    blocks = [each for each in declarations if isinstance(each, nodes.Block)]
-    opener, declared = Opener(findings), {block.name.text.casefold() for block in blocks}
-    specifications: list[Specification] = []
-    listings: list[Listing] = []
-    for table in (each for each in tables if each.kind == "limits"):
-        with findings:
-            specifications.append(Specification(table, opener, arithmetic, vocabulary.currency))
+    tables = _Tables(declarations, arithmetic, findings)
+    specifications = tables.specifications(vocabulary)
     candidates = undeclared(specifications, vocabulary.qualities)
     widened = vocabulary._replace(qualities=[*vocabulary.qualities, *candidates])
-    for table in (each for each in tables if each.kind not in ("limits", "recipes")):
-        with findings:
-            listings.append(Listing(table, opener, widened, arithmetic, declared))
-            continue
-        findings.muted.append(partial(_follows_from_unread, table.kind))
-    if any(table.kind == "limits" for table in tables) and not specifications:
-        findings.muted.append(
-            lambda found: found.code in (Code.UNKNOWN_COLUMN, Code.UNREAD_RULE) and found.severity != "error"
-        )
-
-    expander = Expander(listings, blocks, widened, findings)
+    listings = tables.listings(widened)
+    expander = Expander(listings, tables.blocks, widened, findings)
     expansion = expander.expansion
-    stated = Lookup(name.text for block in blocks for name in scored_in(block.items))
-    scored = set[str]().union(*(listing.qualities() for listing in listings))
-    expansion.qualities = [name for text, name in candidates.items() if text in scored or stated.find(text)]
+    expansion.qualities = _scored(candidates, listings, tables.blocks)
+    for each in declarations:
+        expansion.declarations += expander.blocks.get(each, []) if isinstance(each, nodes.Table) else [each]
     qualities = Lookup([*vocabulary.qualities, *(name.text for name in expansion.qualities)])
-    unread = [
-        each.layout.header.texts[column]
-        for each in listings
-        if each.kind == "source"
-        for column in each.layout.unread
-    ]
-    for declaration in declarations:
-        if isinstance(declaration, nodes.Table):
-            expansion.declarations += expander.blocks.get(declaration, [])
-        else:
-            expansion.declarations.append(declaration)
-    materials = Lookup(_materials(expansion.declarations))
+    materials, unread = Lookup(_materials(expansion.declarations)), _unread_headers(listings)
     for specification in specifications:
         expansion.declarations += rules_of(specification, qualities, materials, unread, findings)
         expansion.readings.append(understood.of_specification(specification))
-    made = [each for each in expansion.declarations if isinstance(each, nodes.Block)]
-    products, mixes = (
-        Lookup(each.name.text for each in made if each.kind == kind) for kind in ("product", "mix")
-    )
-    for table in (each for each in tables if each.kind == "recipes"):
-        with findings:
-            recipes = Recipes(table, opener, vocabulary, arithmetic, products)
-            expansion.declarations += recipes.blocks(mixes)
-            expansion.readings.append(understood.of_recipes(recipes))
+    tables.add_recipes(expansion, vocabulary)
     return expansion
+
+
+class _Tables:
+    """Opens a model's tables by kind. One that cannot be read is reported, and what follows is not."""
+
+    def __init__(
+        self, declarations: Sequence[nodes.Declaration], arithmetic: Arithmetic, findings: Findings
+    ) -> None:
+        self._tables = [each for each in declarations if isinstance(each, nodes.Table)]
+        self.blocks = [each for each in declarations if isinstance(each, nodes.Block)]
+        self._opener, self._arithmetic, self._findings = Opener(findings), arithmetic, findings
+
+    def _of_kind(self, *kinds: str) -> list[nodes.Table]:
+        return [each for each in self._tables if each.kind in kinds]
+
+    def specifications(self, vocabulary: Vocabulary) -> list[Specification]:
+        found = []
+        for table in self._of_kind("limits"):
+            with self._findings:
+                found.append(Specification(table, self._opener, self._arithmetic, vocabulary.currency))
+        if self._of_kind("limits") and not found:
+            self._findings.muted.append(_is_of_unread_column)
+        return found
+
+    def listings(self, vocabulary: Vocabulary) -> list[Listing]:
+        found, declared = [], {block.name.text.casefold() for block in self.blocks}
+        for table in self._of_kind("sources", "products", "scores"):
+            with self._findings:
+                found.append(Listing(table, self._opener, vocabulary, self._arithmetic, declared))
+                continue
+            self._findings.muted.append(partial(_follows_from_unread, table.kind))
+        return found
+
+    def add_recipes(self, expansion: Expansion, vocabulary: Vocabulary) -> None:
+        blocks = [each for each in expansion.declarations if isinstance(each, nodes.Block)]
+        products, mixes = (
+            Lookup(each.name.text for each in blocks if each.kind == kind) for kind in ("product", "mix")
+        )
+        for table in self._of_kind("recipes"):
+            with self._findings:
+                recipes = Recipes(table, self._opener, vocabulary, self._arithmetic, products)
+                expansion.declarations += recipes.blocks(mixes)
+                expansion.readings.append(understood.of_recipes(recipes))
+
+
+def _scored(
+    candidates: dict[str, nodes.Name], listings: Sequence[Listing], blocks: Sequence[nodes.Block]
+) -> list[nodes.Name]:
+    """Those of the candidates that some source has a score for."""
+    stated = Lookup(name.text for block in blocks for name in scored_in(block.items))
+    scored = set[str]().union(*(listing.qualities() for listing in listings))
+    return [name for text, name in candidates.items() if text in scored or stated.find(text)]
+
+
+def _unread_headers(listings: Sequence[Listing]) -> list[str]:
+    layouts = (each.layout for each in listings if each.kind == "source")
+    return [layout.header.texts[column] for layout in layouts for column in layout.unread]
+
+
+def _is_of_unread_column(found: Diagnostic) -> bool:
+    return found.code in (Code.UNKNOWN_COLUMN, Code.UNREAD_RULE) and found.severity != "error"
 
 
 def _materials(declarations: Sequence[nodes.Declaration]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from constructs import CONSTRUCTS
 from helpers import codes, errors, highs_optimum, near, optimum, other_optima
 
 from teablend_dsl import loads
-from teablend_dsl.checker.goals.calls import CALLS
+from teablend_dsl.language.calls import CALLS
 from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.plant.forms import MeasureKind
 

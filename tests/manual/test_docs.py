@@ -6,9 +6,9 @@ from doc_examples import blocks, run_console, save
 from helpers import ROOT
 
 import teablend_dsl
-from teablend_dsl.checker.goals.calls import CALLS
 from teablend_dsl.diagnostics import Code, ceilings
 from teablend_dsl.language import glossary
+from teablend_dsl.language.calls import CALLS
 from teablend_dsl.language.schema import FIELDS
 
 

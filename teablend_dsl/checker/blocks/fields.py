@@ -5,9 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeVar
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.names import INGREDIENTS, Names
+from teablend_dsl.checker.names import Names
 from teablend_dsl.diagnostics import Code, Mistake, Span, deadline
 from teablend_dsl.diagnostics.phrases import exact, listing, literal, ticked
+from teablend_dsl.language.calls import INGREDIENTS
 from teablend_dsl.language.schema import FIELDS, Size
 from teablend_dsl.plant.stated import Range, Stated, Tolerance
 from teablend_dsl.syntax import nodes

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 from teablend_dsl.checker.blocks.fields import Fields, stated_twice, suffixes_of
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.names import INGREDIENTS
 from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.language.calls import INGREDIENTS
 from teablend_dsl.language.schema import Size
 from teablend_dsl.plant.stated import ScopedValue, Stated
 from teablend_dsl.syntax import nodes

@@ -3,9 +3,9 @@
 from teablend_dsl.checker.blocks.fields import Fields, stated_twice
 from teablend_dsl.checker.blocks.pairs import group_of_each, narrowed, narrowed_field, read_pairs
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.names import INGREDIENTS
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import exact, literal, ticked
+from teablend_dsl.language.calls import INGREDIENTS
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.stated import ScopedValue, Series, Stated
 from teablend_dsl.syntax import nodes

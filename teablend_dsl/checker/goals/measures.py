@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.goals.calls import CALLS, measure_of
+from teablend_dsl.checker.goals.calls import measure_of
 from teablend_dsl.checker.goals.comparands import number_beside
 from teablend_dsl.checker.goals.ratios import Ratio, add_ratios, divide, multiply, negated, scaled
 from teablend_dsl.checker.inputs.lets import SUMS
 from teablend_dsl.checker.values.quantities import Quantity, as_factor, check_arguments, finite
 from teablend_dsl.checker.values.scales import Hold, Scale, of_product
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
+from teablend_dsl.language.calls import CALLS
 from teablend_dsl.plant.forms import DEVIATIONS, OF_QUALITIES, Arguments, Form, Measure, MeasureKind
 from teablend_dsl.plant.qualities import as_weighed
 from teablend_dsl.plant.units import Unit

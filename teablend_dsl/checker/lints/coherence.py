@@ -146,19 +146,25 @@ def _check_direction(
     if up and kind in COUNTS:
         _check_count(measure, span, plant, context)
     if up and kind in (MeasureKind.COST, MeasureKind.SPEND):
-        steps = (plant.materials[name].price_steps for name in plant.counted(measure))
-        doubtful: list[Stated | None] = [each.steps[0][0] for each in steps if each and each.is_for_all_units]
-        if kind is MeasureKind.COST:
-            doubtful += [process.setup_cost for process in plant.processes.values()]
-            doubtful += [each.open_cost for each in plant.sources.values()]
-            doubtful += [
-                s.order_cost for s in plant.sources.values() if not (s.min_order and min(s.min_order.values))
-            ]
-        if stated := next((cost for cost in doubtful if cost and any(cost.values)), None):
-            message = f"`{kind}` is pushed up here, and a fixed cost could be paid with nothing bought or run"
-            raise Mistake(
-                Code.PUSHED_UP, span, message, "Put the floor on an amount, such as `bought(x)`.", stated.span
-            )
+        _check_fixed_costs(measure, span, plant)
+
+
+def _check_fixed_costs(measure: Measure, span: Span, plant: Plant) -> None:
+    steps = (plant.materials[name].price_steps for name in plant.counted(measure))
+    doubtful: list[Stated | None] = [each.steps[0][0] for each in steps if each and each.is_for_all_units]
+    if measure.kind is MeasureKind.COST:
+        sources = plant.sources.values()
+        doubtful += [process.setup_cost for process in plant.processes.values()]
+        doubtful += [each.open_cost for each in sources]
+        doubtful += [
+            each.order_cost for each in sources if not (each.min_order and min(each.min_order.values))
+        ]
+    if stated := next((cost for cost in doubtful if cost and any(cost.values)), None):
+        message = (
+            f"`{measure.kind}` is pushed up here, and a fixed cost could be paid with nothing bought or run"
+        )
+        hint = "Put the floor on an amount, such as `bought(x)`."
+        raise Mistake(Code.PUSHED_UP, span, message, hint, stated.span)
 
 
 def _check_count(measure: Measure, span: Span, plant: Plant, context: Context) -> None:

@@ -24,6 +24,15 @@ def warn_of_misreadings(plant: Plant, context: Context) -> None:
         _counts_of_groups(limit, plant, context.findings)
         _limit_on_stored_product(limit, plant, context.findings)
     _dry_matter_headers(plant, context)
+    _percent_and_bare(context)
+
+
+def _percent_and_bare(context: Context) -> None:
+    for quality, span in context.in_percent.items():
+        if bare := context.above_one.get(quality):
+            message = f"`{quality}` is a bare number above 1 here, and a percentage elsewhere"
+            hint = "12% is 0.12, and 12 is twelve. Write it one way throughout."
+            context.findings.warn(Code.MIXED_PERCENT, bare, message, hint, span)
 
 
 def _counts_of_groups(limit: Limit, plant: Plant, findings: Findings) -> None:
@@ -69,25 +78,8 @@ def _limit_on_stored_product(limit: Limit, plant: Plant, findings: Findings) -> 
 
 def _dry_matter_headers(plant: Plant, context: Context) -> None:
     tables = [each for each in context.readings if each.kind in ("sources", "scores")]
-    dry = [
-        column
-        for table in tables
-        for column in table.columns
-        if _DRY_MATTER.match(column.header) and not _OF_DRY_MATTER.search(column.header.lstrip("% "))
-    ]
-    names = [name for name in plant.qualities if _DRY_MATTER.fullmatch(name)]
-    in_formulas = {name for formula in plant.computed.values() for name in formula.qualities} - {
-        *plant.bases.values()
-    }
-    if (
-        not (dry or names)
-        or any(_is_in_a_formula(each, in_formulas) for each in dry)
-        or in_formulas & {*names}
-    ):
+    if not (basis := _unused_dry_matter(plant, [column for table in tables for column in table.columns])):
         return
-    basis = str(
-        next((each.read_as for each in dry if each.read_as in plant.qualities), names[0] if names else "dm")
-    )
     for table in tables:
         plain = {
             each.read_as: each
@@ -104,6 +96,25 @@ def _dry_matter_headers(plant: Plant, context: Context) -> None:
             hint = f"Give each its basis, as in `quality {quoted(name)}{unit} of {quoted(basis)}`."
             span = Span(Origin(table.file, sheet=table.sheet))
             context.findings.warn(Code.UNCLEAR_BASIS, span, message, hint)
+
+
+def _unused_dry_matter(plant: Plant, columns: list[ColumnReading]) -> str | None:
+    """What the model calls its dry matter, if it has that and no formula converts anything by it."""
+    dry = [
+        each
+        for each in columns
+        if _DRY_MATTER.match(each.header) and not _OF_DRY_MATTER.search(each.header.lstrip("% "))
+    ]
+    names = [name for name in plant.qualities if _DRY_MATTER.fullmatch(name)]
+    in_formulas = {name for formula in plant.computed.values() for name in formula.qualities}
+    in_formulas -= {*plant.bases.values()}
+    if (
+        not (dry or names)
+        or in_formulas & {*names}
+        or any(_is_in_a_formula(each, in_formulas) for each in dry)
+    ):
+        return None
+    return [*(str(each.read_as) for each in dry if each.read_as in plant.qualities), *names, "dm"][0]
 
 
 def _is_in_a_formula(column: ColumnReading, in_formulas: set[str]) -> bool:

@@ -43,11 +43,10 @@ class QualityUnits:
         """`items` are the fields of all blocks and rows."""
         self._items, self._resolve = items, resolve
         written: dict[str, list[nodes.Number]] = {}
-        for item in items:
-            for score in item.scores if isinstance(item, nodes.Scores) and item.key.text == "scores" else ():
-                for leaf in score.value.items if isinstance(score.value, nodes.Listed) else (score.value,):
-                    if isinstance(leaf, nodes.Number) and (leaf.unit or leaf.percent):
-                        written.setdefault(resolve(score.quality), []).append(leaf)
+        for score in _scores_in(items):
+            for leaf in score.value.items if isinstance(score.value, nodes.Listed) else (score.value,):
+                if isinstance(leaf, nodes.Number) and (leaf.unit or leaf.percent):
+                    written.setdefault(resolve(score.quality), []).append(leaf)
         headed = [number for numbers in written.values() for number in numbers if number.implied]
         surely_in_percent = {
             number.span.origin for number in headed if number.unit == "%" and number.value > 1
@@ -117,11 +116,10 @@ class QualityUnits:
     def above_one(self) -> dict[str, Span]:
         """For each quality, a bare score that is too large to be a fraction."""
         found: dict[str, Span] = {}
-        for item in self._items:
-            for score in item.scores if isinstance(item, nodes.Scores) and item.key.text == "scores" else ():
-                for leaf in nodes.leaves(score.value):
-                    if isinstance(leaf, nodes.Number) and leaf.value > 1 and not leaf.percent:
-                        found.setdefault(self._resolve(score.quality), leaf.span)
+        for score in _scores_in(self._items):
+            for leaf in nodes.leaves(score.value):
+                if isinstance(leaf, nodes.Number) and leaf.value > 1 and not leaf.percent:
+                    found.setdefault(self._resolve(score.quality), leaf.span)
         return found
 
     def check_are_fractions(self, scale: Scale, span: Span) -> None:
@@ -202,6 +200,12 @@ class QualityUnits:
                 Code.MIXED_PERCENT, span, message, "Write a factor without `%`, or give both a unit."
             )
         return Quantity(values, found.listed, unit == FRACTION and found.percent)
+
+
+def _scores_in(items: Sequence[nodes.Item]) -> Iterator[nodes.Score]:
+    for item in items:
+        if isinstance(item, nodes.Scores) and item.key.text == "scores":
+            yield from item.scores
 
 
 def _compared_with(quality: str, items: Sequence[nodes.Item], resolve: Resolve) -> Iterator[nodes.Number]:

@@ -16,8 +16,8 @@ from teablend_dsl.formulation.rules.composition import Composition
 from teablend_dsl.formulation.rules.counts import Counts
 from teablend_dsl.formulation.rules.processing import Processing
 from teablend_dsl.formulation.rules.purchases import Purchases
-from teablend_dsl.plant.forms import NOT_SUMMED, Form, Measure, MeasureKind
-from teablend_dsl.plant.materials import Material
+from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, Form, Measure, MeasureKind
 
 
 class Measures:
@@ -68,17 +68,16 @@ class Measures:
         plant, flows, period = self._plant, self._flows, periods[0]
         kind, subject, product, _ = measure
         match kind:
-            case MeasureKind.AVERAGE | MeasureKind.TOTAL:
-                return add(
-                    self.composition.total(str(subject), each, period) for each in plant.covered(measure)
-                )
-            case MeasureKind.SHARE | MeasureKind.MADE:
-                members = None if subject is None else plant.members(subject)
-                return add(flows.finished(each.name, period, members) for each in plant.covered(measure))
+            case (
+                MeasureKind.AVERAGE
+                | MeasureKind.TOTAL
+                | MeasureKind.SHARE
+                | MeasureKind.MADE
+                | MeasureKind.SOLD
+            ):
+                return add(self._of_blend(measure, each, period) for each in plant.covered(measure))
             case MeasureKind.CONTENT:
                 return self.composition.content(plant.members(subject), plant.blends[str(product)], period)
-            case MeasureKind.SOLD:
-                return add(self.blends.sold(each.name, period) for each in plant.covered(measure))
             case MeasureKind.USED:
                 return flows.used_of(plant.counted(measure), period, product)
             case MeasureKind.TAKEN:
@@ -89,15 +88,15 @@ class Measures:
                 return self._counts.count(measure, period, span)
             case MeasureKind.ANY:
                 return self._counts.any(measure, periods, span)
-            case MeasureKind.BOUGHT:
-                return add(self.balances.bought(each.name, period) for each in self._sources(measure))
-            case MeasureKind.SPEND:
-                return add(self.purchases.spend(each, period, product) for each in self._sources(measure))
-            case MeasureKind.STOCK | MeasureKind.GIVEN | MeasureKind.SURPLUS:
-                sums = {MeasureKind.STOCK: self.balances.stock, MeasureKind.GIVEN: flows.given}
+            case (
+                MeasureKind.BOUGHT
+                | MeasureKind.SPEND
+                | MeasureKind.STOCK
+                | MeasureKind.GIVEN
+                | MeasureKind.SURPLUS
+            ):
                 return add(
-                    sums.get(kind, self.balances.surplus)(name, period)
-                    for name in sorted(plant.counted(measure))
+                    self._of_material(measure, name, period) for name in sorted(plant.counted(measure))
                 )
             case MeasureKind.LOAD:
                 return flows.load(str(subject), period, product)
@@ -119,12 +118,26 @@ class Measures:
                 return self._partial.stretch
         assert_never(kind)
 
-    def _sources(self, measure: Measure) -> list[Material]:
-        return [
-            self._plant.sources[name]
-            for name in sorted(self._plant.counted(measure))
-            if name in self._plant.sources
-        ]
+    def _of_blend(self, measure: Measure, blend: Blend, period: int) -> Linear:
+        if measure.kind in OF_QUALITIES:
+            return self.composition.total(str(measure.subject), blend, period)
+        if measure.kind is MeasureKind.SOLD:
+            return self.blends.sold(blend.name, period)
+        members = None if measure.subject is None else self._plant.members(measure.subject)
+        return self._flows.finished(blend.name, period, members)
+
+    def _of_material(self, measure: Measure, name: str, period: int) -> Linear:
+        if measure.kind is MeasureKind.STOCK:
+            return self.balances.stock(name, period)
+        if measure.kind is MeasureKind.SURPLUS:
+            return self.balances.surplus(name, period)
+        if measure.kind is MeasureKind.GIVEN:
+            return self._flows.given(name, period)
+        if not (source := self._plant.sources.get(name)):
+            return Linear()
+        if measure.kind is MeasureKind.BOUGHT:
+            return self.balances.bought(name, period)
+        return self.purchases.spend(source, period, measure.product)
 
     def _extreme(self, measure: Measure, periods: Sequence[int]) -> Linear:
         """A column on the right side of every argument.

@@ -17,7 +17,7 @@ _TRIAL = 1e-3
 
 
 # A floor this far below what could be made is lost in the solver's tolerance.
-_FAINT = 1e-7
+_TINY = 1e-7
 
 
 class Sizes:
@@ -43,12 +43,12 @@ class Sizes:
         self.usual = middle(every[every >= _TRIAL * every.max()])
         drawn = max(float(each.drawn.max(initial=1.0)) for each in paths.values())
         self.largest_drawn = drawn * max(float(every.max()), otherwise)
-        self.has_faint_floor = False
+        self.has_tiny_floor = False
         for name, product in plant.products.items():
             floors = np.array(product.demand.low if product.demand else [0.0])
-            is_faint = (floors > 0) & (floors < _FAINT * self._made[name])
-            self.has_faint_floor |= bool(is_faint.any())
-            self._made[name] = np.where(is_faint & by_floors, floors, self._made[name])
+            is_tiny = (floors > 0) & (floors < _TINY * self._made[name])
+            self.has_tiny_floor |= bool(is_tiny.any())
+            self._made[name] = np.where(is_tiny & by_floors, floors, self._made[name])
 
     def of_blend(self, name: str, period: int) -> float:
         if mix := self._plant.mixes.get(name):

@@ -78,84 +78,86 @@ class Evaluator:
         return Sum(above.value / below.value, above.size / abs(below.value)) if below else above
 
     def measure(self, measure: Measure, periods: Sequence[int]) -> Sum:
-        plant, ledger, period = self.plant, self.ledger, periods[0]
-        kind, subject, product, _ = measure
-        blends = [] if kind is MeasureKind.TAKEN else [each.name for each in plant.covered(measure)]
+        ledger, kind, period = self.ledger, measure.kind, periods[0]
         match kind:
             case MeasureKind.AVERAGE | MeasureKind.TOTAL:
-                return self.analysis.total(str(subject), blends, period)
-            case MeasureKind.SHARE | MeasureKind.MADE:
-                return ledger.amount(sum(part.finished for _, part in self._parts(measure, period)))
-            case MeasureKind.CONTENT:
-                members, portions = plant.members(subject), self.analysis.portions(str(product), period)
-                return ledger.amount(
-                    sum(each.amount for each in portions if not members.isdisjoint(each.names))
-                )
-            case MeasureKind.SOLD:
-                return ledger.amount(sum(ledger.accounts[name, period].used for name in blends))
-            case MeasureKind.USED | MeasureKind.COUNT:
-                amounts = self._drawn(measure, period)
-                return (
-                    Sum(len(amounts), len(amounts))
-                    if kind is MeasureKind.COUNT
-                    else ledger.amount(sum(amounts.values()))
-                )
+                blends = [each.name for each in self.plant.covered(measure)]
+                return self.analysis.total(str(measure.subject), blends, period)
+            case MeasureKind.SHARE | MeasureKind.MADE | MeasureKind.CONTENT | MeasureKind.SOLD:
+                return ledger.amount(sum(self._finished(measure, period)))
+            case MeasureKind.USED | MeasureKind.TAKEN:
+                return ledger.amount(sum(self._drawn(measure, period).values()))
+            case MeasureKind.COUNT:
+                count = len(self._drawn(measure, period))
+                return Sum(count, count)
             case MeasureKind.ANY:
                 return Sum(float(any(self._drawn(measure, each) for each in periods)), 1.0)
-            case MeasureKind.TAKEN:
-                takes = ledger.takes[str(product), period]
-                return ledger.amount(
-                    sum(amount for name, amount in takes.items() if name in plant.members(subject))
-                )
             case MeasureKind.SPEND:
                 return self._spend(measure, period)
             case MeasureKind.BOUGHT | MeasureKind.GIVEN | MeasureKind.STOCK | MeasureKind.SURPLUS:
-                among = {MeasureKind.BOUGHT: plant.sources, MeasureKind.GIVEN: plant.streams}.get(kind)
-                accounts = [
-                    ledger.accounts[name, period]
-                    for name in sorted(plant.counted(measure))
-                    if among is None or name in among
-                ]
-                return ledger.amount(
-                    sum(each.came if among is not None else getattr(each, kind) for each in accounts)
-                )
+                return ledger.amount(sum(self._in_accounts(measure, period)))
             case MeasureKind.LOAD | MeasureKind.OVERTIME:
-                works = [
-                    work
-                    for name, work in ledger.work[str(subject), period].items()
-                    if product in (None, name)
-                ]
-                return ledger.amount(
-                    sum(each.overtime + (each.regular if kind is MeasureKind.LOAD else 0.0) for each in works)
-                )
+                return ledger.amount(sum(self._work(measure, period)))
             case MeasureKind.CHANGE:
-                cases = [(each, when) for each in plant.covered(measure) if each.current for when in periods]
-                whole = sum(each.nominal(when) for each, when in cases) or 1.0
-                return Sum(sum(self.swapped(each, when) for each, when in cases) / whole, 1.0)
+                return self._change(measure, periods)
             case MeasureKind.LEAST | MeasureKind.MOST:
-                assert measure.arguments
-                averaged = product if measure.is_average else None
-                sides = [
-                    self.evaluate(form, periods, averaged) or Sum(0.0, 0.0)
-                    for form in measure.arguments.forms
-                ]
-                return Sum(
-                    (min if kind is MeasureKind.LEAST else max)(sides).value, max(side.size for side in sides)
-                )
+                return self._extreme(measure, periods)
             case MeasureKind.COST:
                 return Sum(sum(ledger.costs.values()), ledger.money_moved)
             case MeasureKind.REVENUE:
                 return ledger.revenue
             case MeasureKind.DEVIATION | MeasureKind.WORST_DEVIATION:
-                misses = [miss.value for miss in self._misses]
-                value = sum(misses) if kind is MeasureKind.DEVIATION else max(misses, default=0.0)
-                return Sum(value, sum(miss.size for miss in self._misses))
+                return self._deviation(is_worst=kind is MeasureKind.WORST_DEVIATION)
             case MeasureKind.STRETCH:
-                parts = (
-                    each.part._replace(value=each.counted or each.part.value) for each in self.tolerances
-                )
-                return max(parts, default=Sum(0.0, 1.0))
+                return self._stretch()
         assert_never(kind)
+
+    def _finished(self, measure: Measure, period: int) -> Iterator[float]:
+        if measure.kind is MeasureKind.SOLD:
+            return (self.ledger.accounts[each.name, period].used for each in self.plant.covered(measure))
+        if measure.kind is MeasureKind.CONTENT:
+            members = self.plant.members(measure.subject)
+            portions = self.analysis.portions(str(measure.product), period)
+            return (each.amount for each in portions if not members.isdisjoint(each.names))
+        return (part.finished for _, part in self._parts(measure, period))
+
+    def _in_accounts(self, measure: Measure, period: int) -> Iterator[float]:
+        plant, kind = self.plant, measure.kind
+        arriving = plant.sources if kind is MeasureKind.BOUGHT else plant.streams
+        for name in sorted(plant.counted(measure)):
+            account = self.ledger.accounts[name, period]
+            if kind is MeasureKind.STOCK:
+                yield account.stock
+            elif kind is MeasureKind.SURPLUS:
+                yield account.surplus
+            elif name in arriving:
+                yield account.came
+
+    def _work(self, measure: Measure, period: int) -> Iterator[float]:
+        for name, work in self.ledger.work[str(measure.subject), period].items():
+            if measure.product in (None, name):
+                yield work.overtime + (work.regular if measure.kind is MeasureKind.LOAD else 0.0)
+
+    def _change(self, measure: Measure, periods: Sequence[int]) -> Sum:
+        cases = [(each, when) for each in self.plant.covered(measure) if each.current for when in periods]
+        whole = sum(each.nominal(when) for each, when in cases) or 1.0
+        return Sum(sum(self.swapped(each, when) for each, when in cases) / whole, 1.0)
+
+    def _extreme(self, measure: Measure, periods: Sequence[int]) -> Sum:
+        assert measure.arguments
+        averaged = measure.product if measure.is_average else None
+        sides = [self.evaluate(form, periods, averaged) or Sum(0.0, 0.0) for form in measure.arguments.forms]
+        chosen = min(sides) if measure.kind is MeasureKind.LEAST else max(sides)
+        return Sum(chosen.value, max(side.size for side in sides))
+
+    def _deviation(self, is_worst: bool) -> Sum:
+        misses = [miss.value for miss in self._misses]
+        value = max(misses, default=0.0) if is_worst else sum(misses)
+        return Sum(value, sum(miss.size for miss in self._misses))
+
+    def _stretch(self) -> Sum:
+        parts = (each.part._replace(value=each.counted or each.part.value) for each in self.tolerances)
+        return max(parts, default=Sum(0.0, 1.0))
 
     def _parts(self, measure: Measure, period: int) -> list[tuple[str, Part]]:
         members = None if measure.subject is None else self.plant.members(measure.subject)
@@ -168,6 +170,12 @@ class Evaluator:
         ]
 
     def _drawn(self, measure: Measure, period: int) -> dict[str, float]:
+        if measure.kind is MeasureKind.TAKEN:
+            members, takes = (
+                self.plant.members(measure.subject),
+                self.ledger.takes[str(measure.product), period],
+            )
+            return {name: amount for name, amount in takes.items() if name in members}
         if measure.product:
             return {name: part.used for name, part in self._parts(measure, period)}
         return {

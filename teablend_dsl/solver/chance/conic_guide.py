@@ -1,8 +1,8 @@
-"""Says where to cut the chance limits of a large model.
+"""Says where to cut the cones of a large model.
 
-Spreads reward a recipe for using many sources, so its optimum is smooth in hundreds of directions, and
-tangents placed by trial close in far too slowly. Clarabel, an interior point solver for cones, finds the
-place at once. It is only a guide: the plan and its bound both come from HiGHS, on the cuts.
+Cones reward a recipe for using many sources, so the optimum is curved in hundreds of directions, and cutting
+planes converge far too slowly. Clarabel, an interior point solver (Goulart and Chen, 2024), finds the place
+at once. It is only a guide: the solution and its bound both come from HiGHS, on the cuts.
 """
 
 import signal
@@ -25,14 +25,14 @@ from teablend_dsl.solver.shortcuts import Shortcut
 LEAST_TERMS = 400
 _TOLERANCE = 1e-9
 _MOST_STEPS = 60
-_BALLAST = 60
+_PADDING = 60
 
 
 class Guide(NamedTuple):
     values: Floats
     """Empty if there seems to be no solution."""
     slopes: Floats
-    """For each term of each spread: its weight in the tangent that bounds the cost best."""
+    """For each term of each cone: its weight in the tangent that bounds the cost best."""
     is_unused: Mask
 
 
@@ -43,16 +43,16 @@ def applies_to(matrix: Matrix) -> bool:
 
 
 def guide(matrix: Matrix, cost: Floats, clock: Clock) -> Guide | None:
-    """Whole numbers are relaxed."""
+    """Integer columns are relaxed."""
     import clarabel
     from scipy import sparse
 
     scaled = scale(matrix.relaxed(), cost)
     # Clarabel wants values near 1.
     inner, units = scaled.matrix, scaled.columns * USUAL_VALUE
-    width = inner.width + _BALLAST
+    width = inner.width + _PADDING
     sides = sparse.vstack(
-        [_with_ballast(sparse, inner, matrix.cones), sparse.eye(inner.width, width)], format="csr"
+        [_with_padding(sparse, inner, matrix.cones), sparse.eye(inner.width, width)], format="csr"
     )
     lower = np.append(inner.row_lower, inner.lower) / USUAL_VALUE
     upper = np.append(inner.row_upper, inner.upper) / USUAL_VALUE
@@ -118,7 +118,7 @@ def _interrupt_deferred() -> Iterator[threading.Event]:
         raise KeyboardInterrupt
 
 
-def _with_ballast(sparse: Any, matrix: Matrix, cones: Sequence[ConeConstraint]) -> Any:
+def _with_padding(sparse: Any, matrix: Matrix, cones: Sequence[ConeConstraint]) -> Any:
     """The rows, with zeros in some idle columns for each row that several recipes share.
 
     Clarabel eliminates short rows first. A supply is short, and would tie all recipes into one dense block.
@@ -128,10 +128,10 @@ def _with_ballast(sparse: Any, matrix: Matrix, cones: Sequence[ConeConstraint]) 
         recipe[cone.columns] = number
     first, last = extremes(matrix.rows, recipe[matrix.columns], matrix.height)
     shared = np.flatnonzero(first != last)
-    rows = np.append(matrix.rows, np.repeat(shared, _BALLAST))
-    columns = np.append(matrix.columns, matrix.width + np.tile(np.arange(_BALLAST), len(shared)))
+    rows = np.append(matrix.rows, np.repeat(shared, _PADDING))
+    columns = np.append(matrix.columns, matrix.width + np.tile(np.arange(_PADDING), len(shared)))
     return sparse.coo_array(
-        (padded(matrix.values, len(rows)), (rows, columns)), (matrix.height, matrix.width + _BALLAST)
+        (padded(matrix.values, len(rows)), (rows, columns)), (matrix.height, matrix.width + _PADDING)
     )
 
 
@@ -139,4 +139,4 @@ def _cone(sparse: Any, cone: ConeConstraint, units: Floats) -> Any:
     """The root and then its terms, as rows that Clarabel subtracts from 0."""
     weights = np.append(1.0, cone.weights * units[cone.columns] / units[cone.column])
     places = np.append(0, cone.terms + 1), np.append(cone.column, cone.columns)
-    return sparse.coo_array((-weights, places), (cone.terms.max() + 2, len(units) + _BALLAST))
+    return sparse.coo_array((-weights, places), (cone.terms.max() + 2, len(units) + _PADDING))

@@ -1,8 +1,8 @@
-"""The tangents that stand in for the roots of chance limits.
+"""The tangent planes that stand in for second-order cones.
 
-Such a limit holds a column t at or above the root of the sum of the squares of some y. That is the same as
+A cone holds a column t, here called its root, at or above the norm of some terms y. That is the same as
 giving each y a column w with y * y <= w * t, and holding the sum of the w to t (Vielma, Dunning, Huchette and
-Lubin, 2017). Tangents of those curves close in far faster than tangents of the whole root do.
+Lubin, 2017). Tangents of this extended form converge far faster than tangents of the whole norm.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from teablend_dsl.solver.matrix import Matrix
 
 # A limit may be missed by this part of its terms. The audit allows a hundred times as much.
 _MISSED = 1e-8
-_FAINT = 1e-6
+_TINY = 1e-6
 _TURNS = (0.05, 0.15, 0.3)
 
 
@@ -51,7 +51,7 @@ class Tangents:
 
     def of_norms(self, slopes: Floats) -> Entries:
         """One for each whole root."""
-        entries, each = np.abs(slopes[self._terms]) > _FAINT, np.arange(len(self.roots))
+        entries, each = np.abs(slopes[self._terms]) > _TINY, np.arange(len(self.roots))
         return self._merged(
             np.append(self._cone_of[self._terms[entries]], each),
             np.append(self.columns[entries], self.roots),
@@ -59,7 +59,7 @@ class Tangents:
         )
 
     def cuts(self, values: Floats, *, everywhere: bool = False) -> Entries | None:
-        """Tangents for each limit that these values miss, once its spread is taken as it truly is."""
+        """Tangents for each limit that these values miss, once its norm is worked out exactly."""
         matrix, (parts, roots, slopes) = self._matrix, self.slopes(values)
         true = values[: matrix.width].copy()
         true[self.roots] = roots
@@ -70,9 +70,7 @@ class Tangents:
         is_missed |= everywhere
         # Where the solution already lies on a curve, its tangent would add nothing.
         depth = 2 * slopes * parts - slopes**2 * values[self.roots][self._cone_of] - values[self._squares]
-        is_cut = (
-            is_missed[self._cone_of] & (slopes > _FAINT) & (depth > 0.01 * _MISSED * roots[self._cone_of])
-        )
+        is_cut = is_missed[self._cone_of] & (slopes > _TINY) & (depth > 0.01 * _MISSED * roots[self._cone_of])
         return self._planes(is_cut, slopes) if is_cut.any() else None
 
     def fan(self, values: Floats) -> list[Entries]:

@@ -76,7 +76,7 @@ def _needs_child(path: Path, clock: Clock) -> bool:
     """HiGHS opens a path in the system's code page, and reads numbers as the process's locale spells them."""
     if not str(path).isascii() or locale.localeconv()["decimal_point"] != ".":
         return True
-    return path.stat().st_size >= _LARGE_BYTES and not clock.log
+    return path.stat().st_size >= _LARGE_BYTES and not clock.progress.log
 
 
 def _read(path: Path, clock: Clock) -> _AsRead:

@@ -1,4 +1,4 @@
-"""One run of HiGHS: within the time left, open to Ctrl-C, and with its status read with care."""
+"""A model in HiGHS: solved within the time left, open to Ctrl-C, and with its status read with care."""
 
 import atexit
 import threading
@@ -26,18 +26,18 @@ _ENDS: dict[Any, Status] = {
 # An LP this small ends well within a second, so it needs no thread to stay interruptible.
 _QUICK = 10_000
 _GRACE, _GRACE_AT_EXIT = 0.3, 5.0
-# Interior point can circle for ever on a degenerate model. Simplex then takes over.
+# Interior point can stall on a degenerate model. Simplex then takes over.
 _STALLED = 200
-# With whole numbers, this rule of presolve can crash the process.
+# With integer columns, this rule of presolve can crash the process.
 _PARALLEL_ROWS = 1 << 13
 _THREAD_NAME = "teablend-solver"
 
 
 def new_highs(clock: Clock) -> Any:
     highs: Any = highspy.Highs()
-    highs.setOptionValue("output_flag", clock.log is not None)
+    highs.setOptionValue("output_flag", clock.progress.log is not None)
     highs.setOptionValue("log_to_console", False)
-    if log := clock.log:
+    if log := clock.progress.log:
         highs.cbLogging.subscribe(lambda event: log(event.message))
     return highs
 
@@ -49,7 +49,7 @@ class HighsModel:
         self.highs, self._clock = new_highs(clock), clock
         self._is_mip, self._size = bool(matrix.integer.any()), len(matrix.values)
         self._incumbent = Solution("stopped")
-        self._patient, self._is_whole_model = self._is_mip, False
+        self._awaits_incumbent, self._is_whole_model = self._is_mip, False
         # "ipm" and "choose" would mean another interior point code wherever highspy-extras is installed.
         self.set(mip_ipm_solver="ipx", ipm_iteration_limit=_STALLED)
         self.set(presolve_rule_off=_PARALLEL_ROWS if self._is_mip else 0)
@@ -76,8 +76,8 @@ class HighsModel:
 
     @property
     def _left(self) -> float:
-        """A search runs past its share of the time while it has no solution at all."""
-        return self._clock.left_in_all if self._patient else self._clock.left
+        """A MILP runs past its share of the time while it has no incumbent."""
+        return self._clock.left_in_all if self._awaits_incumbent else self._clock.left
 
     def show_progress(self) -> None:
         self._is_whole_model = True
@@ -86,7 +86,7 @@ class HighsModel:
         start = highspy.HighsSolution()
         start.col_value, start.row_value, start.value_valid = values, activity, True
         self.highs.setSolution(start)
-        self._patient = False
+        self._awaits_incumbent = False
         if self._is_whole_model:
             self._incumbent = Solution("feasible", values)
 
@@ -128,7 +128,7 @@ class HighsModel:
             if not retries or not self._left:
                 return self._incumbent
         if self._incumbent.exists:
-            return self._incumbent  # HiGHS disowns an optimum that misses a row by a hair
+            return self._incumbent  # HiGHS disowns an optimum that violates a row very slightly
         raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(self.highs.getModelStatus())}")
 
     def _solution(self, status: Status) -> Solution:
@@ -187,13 +187,13 @@ class HighsModel:
                 event.interrupt()
 
         def keep(event: Any) -> None:
-            found, run._patient = event.data_out, False
+            found, run._awaits_incumbent = event.data_out, False
             run._incumbent = Solution("feasible", np.array(found.mip_solution), found.mip_dual_bound)
 
         def show(event: Any) -> None:
             if run._is_whole_model:
                 found = event.data_out
-                run._clock.show(found.mip_primal_bound, found.mip_dual_bound, run._incumbent.values)
+                run._clock.progress.show(found.mip_primal_bound, found.mip_dual_bound, run._incumbent.values)
             stop_if_due(event)
 
         self.highs.cbMipInterrupt.subscribe(show)

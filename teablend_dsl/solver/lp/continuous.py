@@ -1,4 +1,4 @@
-"""Solves an LP in the model's own units: scaled, and then checked for whether the scale suited the answer."""
+"""Solves an LP in the model's own units. It is scaled, and solved again if the scale proves a poor one."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.linear import solve_linear
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt
-from teablend_dsl.solver.scaling import Scaled, faintly_paid, scale
+from teablend_dsl.solver.scaling import Scaled, scale, with_tiny_costs
 from teablend_dsl.solver.sizes import fitted_to_largest, fitted_to_misses, without_noise
 
 _REFITS = 4
@@ -39,7 +39,7 @@ def solve_continuous(
         if again.status == "stopped":
             return found._replace(status="feasible", gap=np.inf)
         matrix, found = fitted, again
-    if found.status == "optimal" and (paid := faintly_paid(matrix, cost, found.values)) is not None:
+    if found.status == "optimal" and (paid := with_tiny_costs(matrix, cost, found.values)) is not None:
         again = _solve_once(matrix, cost, clock, [found], paid=paid)
         return again if again.exists else found._replace(status="feasible", gap=np.inf)
     return found

@@ -1,4 +1,4 @@
-"""Asks again and again whether an LP has any solution, as only the ends of its rows change."""
+"""A series of feasibility LPs that differ only in their row bounds, each warm-started from the last."""
 
 import numpy as np
 

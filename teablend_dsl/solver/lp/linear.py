@@ -35,7 +35,7 @@ def solve_linear(
         solver = "ipx" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
         found = HighsModel(narrow, cost[live], clock, solver=solver).solve()
         if found.status == "infeasible" and len(narrow.values) < _INTERIOR_POINT:
-            # Presolve can call a model infeasible that is only unbounded, or feasible by a hair.
+            # Presolve can call a model infeasible that is only unbounded, or barely feasible.
             found = HighsModel(narrow, cost[live], clock, presolve="off").solve()
     if not found.exists:
         return found
@@ -49,7 +49,7 @@ def solve_linear(
 
 
 def _few_pivots(matrix: Matrix, cost: Floats, clock: Clock, start: Floats) -> Solution | None:
-    """Most ties are no ties at all. A face has no interior, so interior point is slow to find that out."""
+    """An optimal face is most often one vertex, which simplex shows at once and interior point does not."""
     run = HighsModel(matrix, cost, clock, presolve="off", simplex_strategy=4, simplex_iteration_limit=_PIVOTS)
     run.start_from(start, matrix.activity(start))
     found = run.solve(retries=False)

@@ -1,4 +1,8 @@
-"""Solves a wide LP on a small working set of columns, and prices the others in until none would help."""
+"""Sifting (Bixby et al., 1992), for an LP with many more columns than rows.
+
+It is solved on a small working set of columns. Those with a negative reduced cost are added until none is
+left.
+"""
 
 from collections.abc import Sequence
 
@@ -10,7 +14,7 @@ from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
 
-# Sifting pays from this many optional columns, and this many for each row.
+# Sifting is used from this many optional columns, and this many for each row.
 LEAST_COLUMNS = 4_000
 LEAST_PER_ROW = 8
 DUAL_TOLERANCE = 1e-7

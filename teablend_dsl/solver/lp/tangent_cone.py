@@ -1,4 +1,9 @@
-"""The directions in which an optimum can move. Unlike duals, these give the right slope on each side."""
+"""Directional derivatives of an LP's optimal value, each found by an LP over the tangent cone at the optimum.
+
+At a degenerate optimum the duals are not unique, and any one of them is wrong on one side or both (Jansen, de
+Jong, Roos and Terlaky, 1997). The cone keeps only the constraints that are active, and gives each side's
+slope.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -35,7 +40,7 @@ class TangentCone:
     ) -> None:
         """`values` is an optimum of the LP. `gauges` are sums of columns that `pull` can ask about.
 
-        With its `reduced` costs, the dearest columns are left out until they are needed.
+        With its `reduced` costs, the least promising columns are left out until they are needed.
         """
         self._height = matrix.height
         if gauges:

@@ -28,7 +28,7 @@ class WarmStart:
             return run, run.solve()
 
         self.reduced: Floats | None = None
-        """The optimum's reduced costs, if the model is wide enough for them to pay."""
+        """The optimum's reduced costs, if the model is wide enough for sifting."""
         self._working = np.ones(matrix.width, bool)
         run, found = started(self._working)
         if found.status == "optimal" and sifting.applies_to(matrix):

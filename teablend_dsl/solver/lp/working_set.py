@@ -1,4 +1,4 @@
-"""An LP that is solved many times over, each time from where it stood, on few of its columns."""
+"""Column generation over a known matrix, for an LP that is solved many times with small changes."""
 
 import numpy as np
 

@@ -1,8 +1,9 @@
-"""A good solution where many recipes are weighed in steps, found one recipe at a time.
+"""A fix-and-optimise heuristic for a MILP in which many recipes are weighed in steps.
 
-Recipes meet only in a few rows, such as supplies. A search over all of them at once multiplies their trees.
-So each is made whole in turn. It pays for what is scarce at the relaxation's dual prices, and the relaxation
-is then solved again for those that still wait. After that, a few recipes at a time are made afresh.
+Recipes are blocks that meet only in a few linking rows, such as supplies. Branching on all of them at once
+multiplies their trees. So each block is made integral in turn, with the linking rows priced at the
+relaxation's duals, and the relaxation is solved again for the rest. After that, a few blocks at a time are
+freed and solved afresh (Helber and Sahling, 2010).
 """
 
 from functools import partial
@@ -10,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, extremes, sums
-from teablend_dsl.solver.clock import Clock, gap_between
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.gaps import gap_between
 from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE, lowest
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, cheapest, padded
@@ -21,7 +23,7 @@ from teablend_dsl.solver.shortcuts import Shortcut
 # The search of one recipe ends this near its bound, as a part of the recipe's share of the cost.
 _NEAR_ENOUGH_AT_FIRST, _NEAR_ENOUGH = 1e-3, 3e-4
 _NODES_AT_FIRST, _NODES, _NODES_AT_LAST = 100, 500, 1000
-# What a first solution for one recipe is expected to lose, as such a part.
+# What a first incumbent for one recipe is expected to lose, as such a part.
 _USUAL_LOSS = 8e-3
 # Dual prices hold only nearby, so the use of what is scarce stays within this many steps of the relaxation's.
 _TRUSTED_STEPS = 3
@@ -35,7 +37,7 @@ def applies_to(matrix: Matrix) -> bool:
 
 
 def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) -> Solution:
-    """Its bound holds for the whole model. Its whole numbers are not yet rounded."""
+    """Its bound holds for the whole model. Its integer columns are not yet rounded."""
     matrix = _with_helpers_in_blocks(matrix)
     whole = _Blocks(matrix, cost, clock)
     if (root := whole.guide).status != "optimal":
@@ -59,7 +61,7 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) 
 
     while best.exists and clock.left and failures < (count if clock.wants_proof else 1):
         value = float(cost @ best.values)
-        clock.show(value, root.bound, best.values)
+        clock.progress.show(value, root.bound, best.values)
         if gap_between(value, root.bound) <= clock.gap:
             break
         # Those that lose most against the relaxation are the likeliest to be chosen.
@@ -80,7 +82,7 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) 
 
 
 class _Blocks:
-    """`guide` is the relaxation's optimum, with the recipes that are whole by now."""
+    """`guide` is the relaxation's optimum, with the recipes fixed that are integral by now."""
 
     def __init__(self, matrix: Matrix, cost: Floats, clock: Clock, seed: int = 0) -> None:
         self._matrix, self._cost, self._seed, self._is_thorough = matrix, cost, seed, False
@@ -98,7 +100,7 @@ class _Blocks:
         self._share = max(abs(self.guide.bound), 1.0) / len(matrix.blocks)
 
     def make_whole(self, order: Ints, clock: Clock, *, is_thorough: bool) -> Solution:
-        # Whole numbers outside the recipes, such as lots, have no dual prices.
+        # Integer columns outside the recipes, such as lots, have no dual prices.
         is_priced = not self._matrix.integer[self.owner < 0].any()
         held, self._is_thorough = self._matrix, is_thorough
         for done, index in enumerate(order.tolist()):
@@ -125,9 +127,9 @@ class _Blocks:
             lower=np.maximum(held.lower, values - reach), upper=np.minimum(held.upper, values + reach)
         )
         unused = own & held.optional & (values <= DUAL_TOLERANCE)
-        dearness = np.where(unused, self._dearness(), np.inf)
+        step_cost = np.where(unused, self._cost_of_one_step(), np.inf)
         wanted = int(_WIDER * (own & held.optional & ~unused).sum())
-        near = near.fixed(unused & ~lowest(dearness, wanted), held.lower)
+        near = near.fixed(unused & ~lowest(step_cost, wanted), held.lower)
         is_open_row = (
             np.bincount(
                 near.rows[(near.lower < near.upper)[near.columns] & ~near.integer[near.columns]],
@@ -147,7 +149,7 @@ class _Blocks:
             clock,
         )
 
-    def _dearness(self) -> Floats:
+    def _cost_of_one_step(self) -> Floats:
         """What one step of each unused flow would add to the relaxation's cost."""
         matrix = self._matrix
         of_steps = np.zeros(matrix.height, bool)
@@ -229,7 +231,7 @@ def _owners(matrix: Matrix) -> Ints:
 
 
 def _with_helpers_in_blocks(matrix: Matrix) -> Matrix:
-    """A column such as a target's miss or a spread joins the recipe that most of its rows are about."""
+    """A column such as a target's miss or a norm joins the recipe that most of its rows are about."""
     owner, count = _owners(matrix), len(matrix.blocks)
     for _ in range(2):  # a helper may have helpers
         numbers = np.where(owner < 0, 0, owner + 2).astype(

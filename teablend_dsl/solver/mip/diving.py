@@ -1,4 +1,7 @@
-"""Settles yes/no columns a batch at a time, by solving the relaxation again. It only gives a start."""
+"""Diving heuristics: fix a batch of binary columns, solve the relaxation again, and repeat (Berthold, 2006).
+
+They give an incumbent, and never a bound.
+"""
 
 from collections.abc import Callable
 
@@ -10,12 +13,12 @@ from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix
 
 _ROUNDS = 60
-# A slight cost keeps each yes/no column as low as its amount lets it be.
+# A slight cost keeps each binary column as low as its amount lets it be.
 _NUDGE = 1.0
 
 
 def dive(matrix: Matrix, cost: Floats, clock: Clock) -> Matrix | None:
-    """The model with every yes/no column fixed, at values that leave its relaxation a solution."""
+    """The model with every binary column fixed, at values that leave its relaxation a solution."""
     binary = matrix.integer & (matrix.upper == 1)
     run = HighsModel(matrix.relaxed(), cost + _NUDGE * binary, clock, solver="ipx")
     for _ in range(_ROUNDS):
@@ -32,7 +35,7 @@ def dive(matrix: Matrix, cost: Floats, clock: Clock) -> Matrix | None:
 
 
 def round_binaries(matrix: Matrix, values: Floats, solve: Callable[[Matrix], Floats | None]) -> Floats | None:
-    """Values whose yes/no columns fit every row, reached from `values` by way of `solve`.
+    """Values whose binary columns fit every row, reached from `values` by way of `solve`.
 
     `solve` gets the choices made so far, and need only return the amounts.
     """
@@ -63,7 +66,7 @@ def _least_binaries(matrix: Matrix, undecided: Mask, values: Floats) -> Floats:
 
 
 def quick_dive(matrix: Matrix, cost: Floats, relaxed: Floats, allowed: Mask, clock: Clock) -> Floats | None:
-    """From the relaxation's own basis, on an LP with no row for any switch. It is blind to fixed charges."""
+    """From the relaxation's own basis, on an LP with no row for any big-M. It is blind to fixed charges."""
     kept = allowed & ~matrix.integer
     narrow = matrix.keeping(kept)
     # A choice at yes leaves its bound to the last solve, and a choice at no fixes its amounts at 0.
@@ -91,7 +94,7 @@ def quick_dive(matrix: Matrix, cost: Floats, relaxed: Floats, allowed: Mask, clo
 
 
 def _choices(matrix: Matrix, undecided: Mask, values: Floats, rounded: Floats) -> tuple[Mask, Mask]:
-    """For each row that yes to all would break: drop its faintest choices, or insist on one nearly met."""
+    """For each row that yes to all would break: drop its smallest binaries, or insist on one nearly met."""
     activity = matrix.activity(rounded)
     over, under = activity - matrix.row_upper, matrix.row_lower - activity
     excess = np.maximum(over, under)

@@ -1,11 +1,11 @@
-"""Solves a MILP, and trusts neither its whole numbers nor its proof at first sight.
+"""Solves a MILP with HiGHS, and checks both its integrality and its proof.
 
-HiGHS takes 0.000001 for a whole number, which lets material through unpaid. So the whole numbers of each
-solution are rounded and fixed, and the rest is solved again. If that costs more, the leaking choice is
-decided both ways.
+HiGHS takes 1e-6 for an integer, which lets material through a big-M row unpaid. So the integer columns of
+each solution are rounded and fixed, and the LP is solved again. If that costs more, we branch on the column
+that leaks most.
 
 HiGHS also loses a few optima: in presolve (its issues 3073 and 3094), and without presolve through an invalid
-cut on a yes/no column's bound (issue 3170). The two faults seldom strike the same model, so a quick verdict
+cut on a binary column's bound (issue 3170). The two faults seldom strike the same model, so a quick verdict
 stands only once a search of the other kind, with another random seed, has failed to beat it.
 """
 
@@ -16,12 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask, extremes
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.gaps import DEFAULT_GAP, gap_between
 from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.continuous import solve_continuous
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
 from teablend_dsl.solver.mip import blocks, neighbourhoods
-from teablend_dsl.solver.scaling import Scaled, faintly_paid, is_lopsided, scale
+from teablend_dsl.solver.scaling import Scaled, is_badly_scaled, scale, with_tiny_costs
 from teablend_dsl.solver.sizes import fitted_to_largest, fitted_to_misses, outgrows, without_noise
 
 # In scaled units, where a usual cost is about 65,000.
@@ -47,19 +48,19 @@ def solve_integers(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[S
     search = _Search.of(matrix, cost)
     found = search.best(clock, seeds)
     if found.status == "optimal" and outgrows(matrix, found.values):
-        # The guide left out lots and least amounts. A search at far too small a scale loses optima.
+        # The sizes came from an LP with no lots. A search at far too small a scale loses optima.
         matrix = fitted_to_largest(matrix, found.values) or matrix
         search = _Search.of(matrix, cost)
         found = search.best(clock, [found])
-    if found.status == "optimal" and (paid := faintly_paid(matrix, cost, found.values)) is not None:
+    if found.status == "optimal" and (paid := with_tiny_costs(matrix, cost, found.values)) is not None:
         found = _Search.of(matrix, cost, paid).best(clock, [found])
-    if found.status == "optimal" and is_lopsided(search.scaled.matrix):
+    if found.status == "optimal" and is_badly_scaled(search.scaled.matrix):
         return found._replace(status="feasible", gap=np.inf)
     return found
 
 
 def settled(matrix: Matrix, cost: Floats, clock: Clock, values: Floats) -> Solution:
-    """The best solution that has these whole numbers, rounded."""
+    """The best solution that has these integer columns, rounded."""
     seeds = [Solution("feasible", padded(values, matrix.width))]
     return solve_continuous(matrix.with_whole_numbers(values), cost, clock.with_grace(), seeds, warm=True)
 
@@ -87,7 +88,7 @@ class _Search(NamedTuple):
         )
         bound, began = -np.inf, time.monotonic()
         if neighbourhoods.applies_to(self.matrix) or blocks.applies_to(self.matrix):
-            start, bound = self._narrowed(clock, start, seeds)
+            start, bound = self._by_heuristics(clock, start, seeds)
             if start.status == "infeasible":
                 return start
             if start.exists and self.cost @ start.values - bound <= self._rounding + clock.gap * abs(bound):
@@ -104,8 +105,10 @@ class _Search(NamedTuple):
     def _settled(self, clock: Clock, values: Floats) -> Solution:
         return attempt(settled, self.matrix, self.cost, clock, values)
 
-    def _narrowed(self, clock: Clock, start: Solution, seeds: Sequence[Solution]) -> tuple[Solution, float]:
-        """A better start, and a bound for the whole model."""
+    def _by_heuristics(
+        self, clock: Clock, start: Solution, seeds: Sequence[Solution]
+    ) -> tuple[Solution, float]:
+        """A better incumbent, and a bound for the whole model."""
         scaled = self.scaled
         first = scaled.seed(start) if start.exists else start
         step = clock.share(0.98 if self.matrix.blocks else 0.9).scaled(scaled.columns)
@@ -201,18 +204,18 @@ class _Search(NamedTuple):
             if clock.left and not exact.exists:
                 raise SolverError("its solution does not hold once the whole numbers are rounded")
             return exact._replace(status="feasible" if exact.exists else "stopped", bound=rough.bound)
-        if (leaking := self._leaking(rough.values)) is not None:
-            return self._both_ways(clock, leaking, rough, exact, depth)
+        if (leaking := self._most_leaking(rough.values)) is not None:
+            return self._branch_on(clock, leaking, rough, exact, depth)
         whole = np.where(matrix.integer, np.round(rough.values), rough.values)
         if finer := fitted_to_misses(matrix._replace(sizes=self.scaled.matrix.sizes), whole):
             # The search overlooked a small amount, such as a tiny floor on a demand.
             return self._replace(scaled=scale(finer, cost))._branch(clock, exact, depth + 1)
-        # The search and the LP differ by a hair in what they tolerate.
+        # The search and the LP have slightly different tolerances.
         return (exact if exact.exists else Solution("feasible", without_noise(matrix, whole)))._replace(
             status=rough.status, bound=rough.bound
         )
 
-    def _leaking(self, values: Floats) -> int | None:
+    def _most_leaking(self, values: Floats) -> int | None:
         """The column that lets the most through by being not quite whole."""
         matrix, inner = self.matrix, self.scaled.matrix
         _, reach = extremes(inner.columns, np.abs(inner.values), inner.width)
@@ -220,7 +223,7 @@ class _Search(NamedTuple):
         leaks = np.where(is_free, np.abs(values - np.round(values)) * reach, 0.0)
         return int(leaks.argmax()) if leaks.max() > 1e-7 else None
 
-    def _both_ways(self, clock: Clock, column: int, rough: Solution, exact: Solution, depth: int) -> Solution:
+    def _branch_on(self, clock: Clock, column: int, rough: Solution, exact: Solution, depth: int) -> Solution:
         matrix, chosen = self.matrix, np.arange(self.matrix.width) == column
         sides = [
             matrix._replace(lower=np.where(chosen, np.ceil(rough.values), matrix.lower)),

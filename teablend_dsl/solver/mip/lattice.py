@@ -1,7 +1,7 @@
-"""Restates a small MILP so that branching on its whole numbers gets somewhere.
+"""Restates a small MILP so that branching on its integer columns gets somewhere.
 
 The good recipes lie in a thin sliver beside the relaxation's optimum, slanted to every axis, so a branch on
-one ingredient hardly moves the bound. The sliver is taken as an ellipsoid, and the lattice of whole numbers
+one ingredient hardly moves the bound. The sliver is taken as an ellipsoid, and the lattice of integer columns
 is given a basis that is short in its measure (Lenstra, Lenstra and Lovász, 1982). HiGHS then branches on
 the coordinates in that basis (Krishnamoorthy and Pataki, 2009). It only gives a start.
 """
@@ -21,7 +21,7 @@ _FURTHEST = 2.0
 
 
 def short_basis(matrix: Matrix, cost: Floats, optimum: Solution, steps: Floats, loss: float) -> Floats:
-    """Its columns are whole, and span the whole-number columns that are free.
+    """Its columns are whole, and span the integer columns that are free.
 
     `optimum` is the relaxation's, and `loss` what a good solution may cost above it. `steps` holds how far
     each column moves in a step.
@@ -36,7 +36,7 @@ def short_basis(matrix: Matrix, cost: Floats, optimum: Solution, steps: Floats, 
     room = np.minimum(at - lower, upper - at) + _THICKEST * step
     width = np.minimum(np.minimum(room, upper - lower), loss / np.maximum(np.abs(prices), 1e-30))
     weighed = sides / np.maximum(width, _THINNEST * step)[:, None]
-    # With the other columns first, the last corner of R measures whole numbers once those have adapted.
+    # With the other columns first, the last corner of R measures integer columns once those have adapted.
     is_whole = matrix.integer
     corner = np.asarray(np.linalg.qr(np.hstack([weighed[:, ~is_whole], weighed[:, is_whole]]), mode="r"))
     return _reduced(corner[-is_whole.sum() :, -is_whole.sum() :])
@@ -64,7 +64,7 @@ def _reduced(triangle: Floats) -> Floats:
 
 
 def in_basis(matrix: Matrix, basis: Floats, origin: Floats) -> Matrix:
-    """The whole numbers lie a few multiples of the basis from `origin`. The multiples are new columns."""
+    """The integer columns lie a few multiples of the basis from `origin`. The multiples are new columns."""
     whole, (rows, columns) = np.flatnonzero(matrix.integer), np.nonzero(basis)
     origin = basis @ np.round(np.linalg.solve(basis, origin))
     wider = matrix.with_rows(origin, origin).with_columns(np.ones(len(whole)))

@@ -1,4 +1,8 @@
-"""Good solutions of a large MILP, sought among the few flows that its relaxation favours."""
+"""Large neighbourhood search for a wide MILP, in the manner of kernel search (Angelelli et al., 2010).
+
+A plan uses few of its flows. Each neighbourhood holds those that the relaxation or the incumbent uses, and a
+random sample of those with a low reduced cost. It is solved by diving, or by a short branch and bound.
+"""
 
 from collections.abc import Sequence
 
@@ -28,7 +32,7 @@ def applies_to(matrix: Matrix) -> bool:
 def search_neighbourhoods(
     matrix: Matrix, cost: Floats, clock: Clock, start: Solution, seeds: Sequence[Solution]
 ) -> Solution:
-    """Its bound holds for the whole model. Its whole numbers are not yet rounded."""
+    """Its bound holds for the whole model. Its integer columns are not yet rounded."""
     # The relaxation and the first dive are worth more than any later step, so they may run past their share.
     plain = matrix.without_choices()
     if (cost < 0)[matrix.integer].any():
@@ -40,7 +44,7 @@ def search_neighbourhoods(
 
     def around(guide: Solution, wider: float) -> Mask:
         used = matrix.optional & (guide.values != 0)
-        # Chance spreads the pick over all products, and makes each try a new one.
+        # Randomness spreads the pick over all products, and makes each try a new one.
         promise = guide.reduced * random.random(matrix.width) ** 2 + 1e-5 * random.random(matrix.width)
         allowed: Mask = (
             ~matrix.optional
@@ -67,7 +71,7 @@ def search_neighbourhoods(
     near_enough = relaxed.bound + clock.gap * abs(relaxed.bound)
     for wider in _WIDER:
         if best.exists:
-            clock.show(float(cost @ best.values), relaxed.bound, best.values)
+            clock.progress.show(float(cost @ best.values), relaxed.bound, best.values)
             if cost @ best.values <= near_enough or not clock.left:
                 break
         allowed = around(relaxed, wider)
@@ -84,7 +88,7 @@ def search_neighbourhoods(
             or cost @ best.values <= near_enough
         ):
             break
-        clock.show(float(cost @ best.values), relaxed.bound, best.values)
+        clock.progress.show(float(cost @ best.values), relaxed.bound, best.values)
         guide = attempt(
             solve_linear, plain.fixed(matrix.optional & (best.values == 0), matrix.lower), cost, clock
         )
@@ -119,7 +123,7 @@ def _within(matrix: Matrix, cost: Floats, allowed: Mask, clock: Clock, branch: b
 
 
 def _of_use(matrix: Matrix, cost: Floats, allowed: Mask) -> Mask:
-    """False for a whole-number column that only served flows which are now left out."""
+    """False for an integer column that only served flows which are now left out."""
     continuous = ~matrix.integer[matrix.columns]
     had, has = (
         np.bincount(matrix.rows[chosen], minlength=matrix.height)

@@ -1,1 +1,1 @@
-"""The search for a global optimum where a mix has one recipe and several users."""
+"""The pooling problem (Haverly, 1978): a mix with one recipe and several users, which is bilinear."""

@@ -1,6 +1,7 @@
-"""Finds a local optimum by successive LPs, each with the terms replaced by their tangents at the last one.
+"""Local search by successive linear programming (Baker and Lasdon, 1985).
 
-Most columns are parts of a mix that go to one user. Each is put in as its tangent, which leaves a small LP.
+Each bilinear term is replaced by its tangent plane at the last solution, within a shrinking trust region.
+Most terms define a column that stands in no other term. Those are substituted out, which leaves a small LP.
 """
 
 from typing import Any
@@ -27,12 +28,12 @@ class Descent:
         self.solves = 0
         # A part that goes on into another mix stands in two terms, and has to stay.
         is_single = np.bincount(np.append(terms.parts, terms.draws), minlength=matrix.width) == 1
-        self._is_put_in = is_single[terms.parts] & ~matrix.optional[terms.parts]
+        self._is_substituted = is_single[terms.parts] & ~matrix.optional[terms.parts]
         self._term_of = np.full(matrix.width, -1)
-        self._term_of[terms.parts[self._is_put_in]] = np.flatnonzero(self._is_put_in)
+        self._term_of[terms.parts[self._is_substituted]] = np.flatnonzero(self._is_substituted)
 
     def from_start(self, values: Floats, to_beat: float) -> Solution:
-        """Its whole numbers stay as they are at the start. Spreads are left out of account."""
+        """Its integer columns stay as they are at the start. Cones are ignored."""
         terms, last = self._terms, np.inf
         matrix = self._matrix.fixed(self._matrix.integer, np.round(values)).relaxed()
         for done in range(_ROUNDS):
@@ -42,7 +43,7 @@ class Descent:
             if terms.hold(found.values):
                 return found
             if done >= _FREE_ROUNDS // 2 and found.bound > to_beat:
-                return Solution("stopped")  # the tangents flatter a plan, and even so it is no better
+                return Solution("stopped")  # the linearisation is optimistic, and even so it is no better
             values = terms.with_true_shares(found.values)
             if abs(found.bound - last) <= 1e-9 * abs(found.bound):
                 break
@@ -56,14 +57,14 @@ class Descent:
         planes = terms.tangents(np.where(values > 1e-9 * matrix.sizes, values, 0.0))
         whole = terms.added(matrix._replace(lower=lower, upper=upper), planes)
         cost = self._cost.copy()
-        paid = np.where(self._is_put_in, cost[terms.parts], 0.0)
+        paid = np.where(self._is_substituted, cost[terms.parts], 0.0)
         cost += sums(terms.draws, paid * planes.share_at, len(cost)) + sums(
             terms.shares, paid * planes.draw_at, len(cost)
         )
-        is_needed = np.append(np.ones(matrix.height, bool), ~self._is_put_in)
+        is_needed = np.append(np.ones(matrix.height, bool), ~self._is_substituted)
         is_needed[np.concatenate([pool.implied for pool in terms.pools])] = False
         scaled = scale(
-            self._with_parts_put_in(whole.keeping_rows(is_needed), planes).keeping(kept), cost[kept]
+            self._with_parts_substituted(whole.keeping_rows(is_needed), planes).keeping(kept), cost[kept]
         )
         run = HighsModel(scaled.matrix, scaled.cost, self._clock, presolve="off", solver="simplex")
         if self._basis:
@@ -75,10 +76,10 @@ class Descent:
         self._basis, result = run.highs.getBasis(), np.zeros(matrix.width)
         result[kept] = np.clip(found.values * scaled.columns, lower[kept], upper[kept])
         parts = planes.share_at * result[terms.draws] + planes.draw_at * result[terms.shares] + planes.lower
-        result[terms.parts[self._is_put_in]] = parts[self._is_put_in]
+        result[terms.parts[self._is_substituted]] = parts[self._is_substituted]
         return Solution("feasible", result, float(self._cost @ result))
 
-    def _with_parts_put_in(self, matrix: Matrix, planes: Planes) -> Matrix:
+    def _with_parts_substituted(self, matrix: Matrix, planes: Planes) -> Matrix:
         entries = self._term_of[matrix.columns] >= 0
         rows, term, weights = (
             matrix.rows[entries],
@@ -102,7 +103,7 @@ class Descent:
             rows=merged.rows[real], columns=merged.columns[real], values=merged.values[real]
         )
 
-    def shaken(self, values: Floats) -> Floats:
+    def perturbed(self, values: Floats) -> Floats:
         """A start near this solution: a few mixes get a recipe by chance, and no draws."""
         values, pools = values.copy(), self._terms.pools
         for index in self._random.integers(len(pools), size=self._random.integers(1, 4)):

@@ -1,8 +1,8 @@
-"""Spatial branch and bound.
+"""Spatial branch and bound on the pq formulation (Tawarmalani and Sahinidis, 2002).
 
-Each node is a box of shares and draws. Its envelopes give a bound for every plan in it, and its solution
-gives recipes to descend from. The node with the lowest bound is split next, at the column whose terms are
-furthest off. A plan always comes from solving the model with the recipes held, and never from a relaxation.
+Each node is a box of shares and draws. Its McCormick envelopes give a bound, and its solution is the start of
+a local search. The node with the lowest bound is split next, at the column whose terms are most violated. An
+incumbent comes from solving the model with the recipes fixed, and never from a relaxation.
 """
 
 import heapq
@@ -12,13 +12,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, middle, sums
-from teablend_dsl.solver.chance.cuts import solve_without_pools
-from teablend_dsl.solver.clock import DEFAULT_GAP, Clock, gap_between
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.dispatch import solve_without_pools
+from teablend_dsl.solver.gaps import DEFAULT_GAP, gap_between
 from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
 from teablend_dsl.solver.mip import blocks
 from teablend_dsl.solver.pooling.descent import Descent
-from teablend_dsl.solver.pooling.terms import Box, Replanned, Terms, with_recipes_held
+from teablend_dsl.solver.pooling.terms import Box, EnvelopeLp, Terms, with_recipes_held
 from teablend_dsl.solver.pooling.weighing import weighed_like
 from teablend_dsl.solver.scaling import noise, scale
 from teablend_dsl.solver.sizes import fitted_to_misses, without_noise
@@ -43,9 +44,9 @@ class _Search:
         self._terms = terms = Terms(matrix)
         self._root = _with_bounded_draws(matrix, terms, clock)
         self._is_lp = not (matrix.integer.any() or matrix.cones)
-        self._lp = Replanned(matrix, cost, terms, terms.envelopes(self._root), clock)
+        self._lp = EnvelopeLp(matrix, cost, terms, terms.envelopes(self._root), clock)
         self._descent = Descent(matrix, cost, terms, clock)
-        self._best, self._least, self._noise = Solution("stopped"), np.inf, 0.0
+        self._incumbent, self._incumbent_cost, self._noise = Solution("stopped"), np.inf, 0.0
         self._open: list[tuple[float, int, Box]] = []
         self._closed = np.inf
         """The least bound of the nodes that were given up."""
@@ -53,12 +54,13 @@ class _Search:
 
     @property
     def _bound(self) -> float:
-        return min(self._open[0][0] if self._open else np.inf, self._closed, self._least)
+        return min(self._open[0][0] if self._open else np.inf, self._closed, self._incumbent_cost)
 
     def _is_beaten(self, bound: float) -> bool:
         return (
-            self._best.exists
-            and bound >= self._least - 0.9 * self._clock.gap * abs(self._least) - self._noise
+            self._incumbent.exists
+            and bound
+            >= self._incumbent_cost - 0.9 * self._clock.gap * abs(self._incumbent_cost) - self._noise
         )
 
     def run(self, seeds: Sequence[Solution]) -> Solution:
@@ -67,30 +69,36 @@ class _Search:
             for seed in seeds:
                 if not seed.is_relaxed:
                     self._offer(self._held(padded(seed.values, self._matrix.width), [seed]))
-            if not self._best.exists and blocks.applies_to(self._matrix):
+            if not self._incumbent.exists and blocks.applies_to(self._matrix):
                 self._start_from_unrounded()
             if self._terms.are_many:
-                self._offer(self._held(np.zeros(self._matrix.width)))  # some plan, before the first long LP
+                self._offer(
+                    self._held(np.zeros(self._matrix.width))
+                )  # some plan, before the first long relaxation
             while self._open and self._clock.left and len(self._open) < _MOST_NODES:
-                if self._best.status == "unbounded" or self._is_beaten(self._open[0][0]):
+                if self._incumbent.status == "unbounded" or self._is_beaten(self._open[0][0]):
                     break
-                if self._best.exists and self._bound > -np.inf and not self._clock.wants_proof:
+                if self._incumbent.exists and self._bound > -np.inf and not self._clock.wants_proof:
                     break
                 self._visit(*self._open[0][::2])
-                self._clock.show(self._least, self._bound, self._best.values)
+                self._clock.progress.show(self._incumbent_cost, self._bound, self._incumbent.values)
         except KeyboardInterrupt:
             self._clock.interrupted.set()
-        if self._best.status == "unbounded":
-            return self._best
-        if not self._best.exists:
+        if self._incumbent.status == "unbounded":
+            return self._incumbent
+        if not self._incumbent.exists:
             return Solution("infeasible" if self._bound == np.inf else "stopped")
-        gap = gap_between(self._least, self._bound) if self._least - self._bound > self._noise else 0.0
+        gap = (
+            gap_between(self._incumbent_cost, self._bound)
+            if self._incumbent_cost - self._bound > self._noise
+            else 0.0
+        )
         status: Status = "optimal" if gap <= 1.1 * DEFAULT_GAP else "feasible"
-        return Solution(status, self._best.values, self._bound, face=self._best.face, gap=gap)
+        return Solution(status, self._incumbent.values, self._bound, face=self._incumbent.face, gap=gap)
 
     def _start_from_unrounded(self) -> None:
-        """With steps, a node's own recipes are dear to find, and poor."""
-        clock = self._clock.watching(None)
+        """With steps, a node's own recipes are slow to find, and poor."""
+        clock = self._clock.describing(None)
         step = clock.share(0.15, _UNROUNDED_SECONDS).as_hard_limit().with_gap(max(clock.gap, _UNROUNDED_GAP))
         if (rough := solve_pools(self._matrix.relaxed(), self._cost, step)).exists:
             self._open[0] = (rough.bound, 0, self._root)
@@ -122,7 +130,7 @@ class _Search:
         if found.status == "infeasible" or (found.exists and (self._is_lp or self._is_beaten(found.bound))):
             return found
         matrix = self._terms.added(self._matrix._replace(lower=box.lower, upper=box.upper), planes)
-        return attempt(solve_without_pools, matrix, self._cost, self._clock.watching(None).share(0.3))
+        return attempt(solve_without_pools, matrix, self._cost, self._clock.describing(None).share(0.3))
 
     def _seek_plans(self, values: Floats) -> None:
         terms, descent = self._terms, self._descent
@@ -132,20 +140,20 @@ class _Search:
         start = terms.with_true_shares(values)
         if not self._is_lp:
             self._offer(self._held(start))
-        is_wide = gap_between(self._least, self._bound) > _WIDE
+        is_wide = gap_between(self._incumbent_cost, self._bound) > _WIDE
         for_each_node = _SPARING if not is_wide else _VERY_EAGER if terms.are_many else _EAGER
         while descent.solves <= 20 + self._nodes * for_each_node and self._clock.left:
-            self._settle(descent.from_start(start, self._least), is_plan=not self._matrix.cones)
-            self._clock.show(self._least, self._bound, self._best.values)
-            if not (terms.are_many and self._best.exists and self._nodes > 1):
+            self._settle(descent.from_start(start, self._incumbent_cost), is_plan=not self._matrix.cones)
+            self._clock.progress.show(self._incumbent_cost, self._bound, self._incumbent.values)
+            if not (terms.are_many and self._incumbent.exists and self._nodes > 1):
                 break
-            start = descent.shaken(self._best.values)
+            start = descent.perturbed(self._incumbent.values)
 
     def _settle(self, rough: Solution, is_plan: bool) -> None:
-        if not rough.exists or self._cost @ rough.values >= self._least - self._noise:
+        if not rough.exists or self._cost @ rough.values >= self._incumbent_cost - self._noise:
             return
         self._offer(self._held(rough.values))
-        # Where a recipe sits right on a limit, holding it can lose the plan by a hair.
+        # Where a recipe sits right on a limit, holding it can make the LP just infeasible.
         is_lost = not self._is_beaten(float(self._cost @ rough.values))
         if is_lost and is_plan and self._terms.hold(rough.values):
             values = without_noise(
@@ -155,18 +163,18 @@ class _Search:
                 self._offer(Solution("feasible", values))
 
     def _held(self, values: Floats, seeds: Sequence[Solution] = ()) -> Solution:
-        clock = self._clock.watching(None).share(0.2).with_grace().as_hard_limit()
+        clock = self._clock.describing(None).share(0.2).with_grace().as_hard_limit()
         return attempt(solve_without_pools, with_recipes_held(self._matrix, values), self._cost, clock, seeds)
 
     def _offer(self, plan: Solution) -> None:
         if plan.status == "unbounded":
-            self._best = plan
-        elif plan.exists and (cost := float(self._cost @ plan.values)) < self._least:
-            self._best, self._least = plan, cost
+            self._incumbent = plan
+        elif plan.exists and (cost := float(self._cost @ plan.values)) < self._incumbent_cost:
+            self._incumbent, self._incumbent_cost = plan, cost
             # Beside an optimum of 0, no relative gap would ever close.
-            faintest = 1e-9 * middle(self._cost * self._matrix.sizes)
-            self._noise = max(10 * noise(self._matrix, self._cost, plan.values), faintest)
-            self._clock.show(cost, self._bound, plan.values)
+            smallest = 1e-9 * middle(self._cost * self._matrix.sizes)
+            self._noise = max(10 * noise(self._matrix, self._cost, plan.values), smallest)
+            self._clock.progress.show(cost, self._bound, plan.values)
 
     def _halves(self, box: Box, found: Solution) -> list[Box]:
         terms, width = self._terms, self._matrix.width
@@ -205,7 +213,7 @@ def _with_bounded_draws(matrix: Matrix, terms: Terms, clock: Clock) -> Box:
         run.highs.changeColCost(column, 0.0)
         if found.status == "optimal":
             # No margin: where a demand fixes the draw, its envelope would be a sliver, which HiGHS takes for
-            # empty once there are whole numbers.
+            # empty once there are integer columns.
             most = max(found.values[column], _LEAST_BOUND) if found.values[column] > _NO_DRAW else 0.0
             upper[column] = min(upper[column], most * scaled.columns[column])
         elif found.status != "unbounded":

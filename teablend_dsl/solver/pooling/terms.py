@@ -1,7 +1,7 @@
 """The bilinear terms of the shared mixes, and the linear rows that stand in for them.
 
-Each term says part = share * draw. A plane touches that surface at one point. McCormick's envelope is the
-four planes at the corners of a box of shares and draws, and closes on the surface as the box shrinks.
+Each term says part = share * draw. A plane touches that surface at one point. The envelope of McCormick
+(1976) is the four planes at the corners of a box of shares and draws, and converges as the box shrinks.
 """
 
 from typing import NamedTuple
@@ -99,7 +99,7 @@ def with_recipes_held(matrix: Matrix, values: Floats) -> Matrix:
     return terms.added(matrix.fixed(terms.is_share, values), planes)
 
 
-class Replanned:
+class EnvelopeLp:
     """One run of HiGHS on the model's LP, whose planes and box change from one solve to the next."""
 
     def __init__(self, matrix: Matrix, cost: Floats, terms: Terms, planes: Planes, clock: Clock) -> None:

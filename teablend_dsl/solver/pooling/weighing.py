@@ -1,15 +1,15 @@
-"""A first solution where mixes are shared and recipes are weighed in steps.
+"""A first incumbent where mixes are shared and recipes are weighed in steps.
 
-A mix's recipe cannot be held while it is made whole, and once it is whole its amount is settled, which its
-users' steps must then meet exactly. So the users are made whole first, and the mix is fitted to them. Only
-where that fails, as coarse steps may, does the mix come first.
+A mix's shares cannot stay fixed while its steps are made integral. Once they are, its amount is settled too,
+and its users' steps must meet that exactly. So the users are made integral first, and the mix is fitted to
+them. Only where that fails, as it may with coarse steps, does the mix come first.
 """
 
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.solver.chance.cuts import solve_without_pools
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.dispatch import solve_without_pools
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt
 from teablend_dsl.solver.pooling.terms import Terms, with_recipes_held
 

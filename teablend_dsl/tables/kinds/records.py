@@ -57,19 +57,18 @@ class Expander:
             self._read(listing, used[listing], items)
         libraries = [listing for listing in listings if listing.is_library]
         for record, found in items.items():
-            if record.home:
-                self.blocks.setdefault(record.home.table, []).append(
-                    nodes.Block(record.home.kind, record.name, tuple(found))
-                )
-            elif record.rows:
-                self.blocks.setdefault(record.rows[0][0].table, []).append(
-                    nodes.Block("scores", record.name, tuple(found))
-                )
-            own = self._own_items.get(nodes.loose(record.name.text))
-            is_source = record.home.kind == "source" if record.home else own is not None
-            in_library = any(listing.is_library for listing, _ in record.rows)
-            if libraries and is_source and not in_library and not any(scored_in([*found, *(own or ())])):
-                warn_unscored(record.name, libraries, findings)
+            self._add_block(record, found, libraries)
+
+    def _add_block(self, record: Record, items: list[nodes.Item], libraries: list[Listing]) -> None:
+        if record.home or record.rows:
+            table = (record.home or record.rows[0][0]).table
+            block = nodes.Block(record.home.kind if record.home else "scores", record.name, tuple(items))
+            self.blocks.setdefault(table, []).append(block)
+        own = self._own_items.get(nodes.loose(record.name.text))
+        is_source = record.home.kind == "source" if record.home else own is not None
+        in_library = any(listing.is_library for listing, _ in record.rows)
+        if libraries and is_source and not in_library and not any(scored_in([*items, *(own or ())])):
+            warn_unscored(record.name, libraries, self._findings)
 
     def _guess_price(self, listing: Listing, records: Sequence[Record]) -> None:
         layout = listing.layout

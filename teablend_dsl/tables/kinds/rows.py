@@ -109,54 +109,18 @@ class RowReader:
     def _items(self, values: Values) -> Iterator[nodes.Item]:
         scores, ageing, storage = list[nodes.Score](), list[nodes.Score](), list[nodes.Item]()
         [product] = values.pop(Meaning(Role.PRODUCT), (None,))
-
-        def beside(meaning: Meaning, role: Role) -> nodes.Expr | None:
-            return values.get(meaning._replace(role=role), (None,))[0]
-
-        def suffixes(meaning: Meaning, *roles: Role) -> tuple[nodes.Suffix, ...]:
-            found = ((role.name.lower(), beside(meaning, role)) for role in roles)
-            return tuple(nodes.Suffix(nodes.Name(word, value.span), value) for word, value in found if value)
-
         for meaning, found in values.items():
-            role, value, span = meaning.role, found[0], found[0].span
-            key = nodes.Name(meaning.key, span)
-            scope = (
-                nodes.Scope(nodes.Name(meaning.scope, self._header_of(meaning))) if meaning.scope else None
-            )
-            if role is Role.SCORE:
-                scores.append(nodes.Score(key, value, suffixes(meaning, Role.SD)))
-            elif role is Role.AGEING:
-                ageing.append(nodes.Score(key, value))
-            elif role in (Role.FROM, Role.BEYOND):
-                threshold = nodes.Number(float(meaning.threshold), False, self._header_of(meaning))
-                yield nodes.Field(
-                    key, found, None, span, (nodes.Suffix(nodes.Name(role.name.lower(), span), threshold),)
-                )
-            elif role in (Role.SD, Role.TOLERANCE, Role.WITHIN):
-                owners = (Role.SCORE,) if role is Role.SD else (Role.FIELD, Role.LEAST, Role.MOST)
-                if not any(beside(meaning, owner) for owner in owners) and value[:1] != (0,):
-                    message, hint = f"`{meaning}` has no `{meaning.key}` beside it", "Give both in one table."
-                    self._reader.findings.error(Code.TABLE_SHAPE, span, message, hint)
-            elif role is Role.STORAGE:
-                storage.append(nodes.Field(key, found, None, span))
-            elif role is Role.FIELD:
-                yield nodes.Field(key, found, scope, span, suffixes(meaning, Role.TOLERANCE, Role.WITHIN))
-            elif role is Role.TARGET:
-                yield nodes.Target(
-                    key._replace(text="target"), key, value, beside(meaning, Role.WEIGHT), span
-                )
-            elif role in _LIMITS:
-                sense = ">=" if role is Role.MINIMUM else "<="
-                sure = beside(meaning, Role.CONFIDENCE)
-                more = (nodes.Suffix(nodes.Name("with", sure.span), sure),) if sure else ()
-                yield nodes.Limit(key._replace(text="limit"), None, False, (key, value), (sense,), span, more)
-            elif role is Role.CONFIDENCE:
-                if all(meaning._replace(role=end) not in self._layout.formulas for end in _LIMITS):
-                    message = f"`{meaning}` has no minimum or maximum beside it"
-                    self._reader.findings.error(Code.TABLE_SHAPE, span, message, "Give both in one table.")
-            elif role is Role.MOST or (role is Role.LEAST and not beside(meaning, Role.MOST)):
-                ends = nodes.Between(beside(meaning, Role.LEAST), beside(meaning, Role.MOST), span)
-                yield nodes.Field(key, (ends,), scope, span, suffixes(meaning, Role.TOLERANCE, Role.WITHIN))
+            key = nodes.Name(meaning.key, found[0].span)
+            if meaning.role is Role.SCORE:
+                scores.append(nodes.Score(key, found[0], _suffixes(values, meaning, Role.SD)))
+            elif meaning.role is Role.AGEING:
+                ageing.append(nodes.Score(key, found[0]))
+            elif meaning.role is Role.STORAGE:
+                storage.append(nodes.Field(key, found, None, key.span))
+            elif meaning.role in (Role.SD, Role.TOLERANCE, Role.WITHIN, Role.CONFIDENCE):
+                self._check_has_owner(values, meaning)
+            elif item := self._item(values, meaning, key):
+                yield item
         if scores and not isinstance(product, nodes.Invalid):
             scope = nodes.Scope(product) if isinstance(product, nodes.Name) else None
             yield nodes.Scores(scores[0].quality._replace(text="scores"), scope, tuple(scores))
@@ -164,3 +128,51 @@ class RowReader:
             storage.append(nodes.Scores(ageing[0].quality._replace(text="ageing"), None, tuple(ageing)))
         if storage:
             yield nodes.Storage(storage[0].key._replace(text="storage"), tuple(storage))
+
+    def _item(self, values: Values, meaning: Meaning, key: nodes.Name) -> nodes.Item | None:
+        """The field, target or limit that a cell stands for, with what the cells beside it add."""
+        role, found, span = meaning.role, values[meaning], key.span
+        if role in (Role.FROM, Role.BEYOND):
+            threshold = nodes.Number(float(meaning.threshold), False, self._header_of(meaning))
+            step = nodes.Suffix(nodes.Name(role.name.lower(), span), threshold)
+            return nodes.Field(key, found, None, span, (step,))
+        if role is Role.TARGET:
+            weight = _beside(values, meaning, Role.WEIGHT)
+            return nodes.Target(key._replace(text="target"), key, found[0], weight, span)
+        if role in _LIMITS:
+            senses, sure = (
+                (">=" if role is Role.MINIMUM else "<=",),
+                _beside(values, meaning, Role.CONFIDENCE),
+            )
+            more = (nodes.Suffix(nodes.Name("with", sure.span), sure),) if sure else ()
+            return nodes.Limit(key._replace(text="limit"), None, False, (key, found[0]), senses, span, more)
+        if role is Role.MOST or (role is Role.LEAST and not _beside(values, meaning, Role.MOST)):
+            least, most = _beside(values, meaning, Role.LEAST), _beside(values, meaning, Role.MOST)
+            found = (nodes.Between(least, most, span),)
+        elif role is not Role.FIELD:
+            return None
+        scope = nodes.Scope(nodes.Name(meaning.scope, self._header_of(meaning))) if meaning.scope else None
+        return nodes.Field(key, found, scope, span, _suffixes(values, meaning, Role.TOLERANCE, Role.WITHIN))
+
+    def _check_has_owner(self, values: Values, meaning: Meaning) -> None:
+        """An `sd`, a tolerance or a confidence means nothing on its own."""
+        value = values[meaning][0]
+        if meaning.role is Role.CONFIDENCE:
+            is_alone = all(meaning._replace(role=end) not in self._layout.formulas for end in _LIMITS)
+            owner = "minimum or maximum"
+        else:
+            owners = (Role.SCORE,) if meaning.role is Role.SD else (Role.FIELD, Role.LEAST, Role.MOST)
+            is_alone = not any(_beside(values, meaning, each) for each in owners) and value[:1] != (0,)
+            owner = f"`{meaning.key}`"
+        if is_alone:
+            message = f"`{meaning}` has no {owner} beside it"
+            self._reader.findings.error(Code.TABLE_SHAPE, value.span, message, "Give both in one table.")
+
+
+def _beside(values: Values, meaning: Meaning, role: Role) -> nodes.Expr | None:
+    return values.get(meaning._replace(role=role), (None,))[0]
+
+
+def _suffixes(values: Values, meaning: Meaning, *roles: Role) -> tuple[nodes.Suffix, ...]:
+    found = ((role.name.lower(), _beside(values, meaning, role)) for role in roles)
+    return tuple(nodes.Suffix(nodes.Name(word, value.span), value) for word, value in found if value)

@@ -61,19 +61,7 @@ class Specification:
         header = HeaderRow(grid, self._header_above(grid, labelled) if row is None else row)
         self.reader = reader = Reader(header, self.rules, arithmetic, currency, opener.findings)
         self._ignored = {column for name in self.rules.ignoring for column in header.matches(name.text)}
-        filled = [
-            each
-            for each in range(header.first_row, len(grid.rows))
-            if any(cell != "" for cell in grid.rows[each])
-        ]
-        lengths = {len(grid.rows[each]) for each in filled}
-        rows = [
-            each
-            for each in filled
-            if reader.keeps(each) and not is_too_long(grid, header.row, each, lengths, self._findings)
-        ]
-        if filled and not rows:
-            raise reader.keeps_nothing(filled) if self.rules.filters else Mistake()
+        filled, rows = self._rows_to_read()
         reader.spell_by(rows, list(header.texts))
         self._product_column = self._column("product")
         if self._product_column is None and not self.rules.products:
@@ -87,18 +75,29 @@ class Specification:
         self.requirements = self._chosen(
             list(self._by_columns(rows, labelled) if row is None else self._by_rows(rows))
         )
-        self.rows = sorted(
-            {
-                each.value.span.column if grid.transposed else each.value.span.line
-                for each in self.requirements
-            }
-        )
+        spans = (each.value.span for each in self.requirements)
+        self.rows = sorted({span.column if grid.transposed else span.line for span in spans})
         self.skipped = {
             "by `where`": len(filled) - len(rows),
             "with no limit": max(0, len(rows) - len(self.rows)),
         }
         if not self.requirements:
             raise Mistake(Code.TABLE_SHAPE, table.path.span, "no limit was found in this table", _SHAPES)
+
+    def _rows_to_read(self) -> tuple[list[int], list[int]]:
+        """The rows that are not empty, and those of them that are kept."""
+        reader, grid, header = self.reader, self.reader.grid, self.reader.header
+        below = range(header.first_row, len(grid.rows))
+        filled = [each for each in below if any(cell != "" for cell in grid.rows[each])]
+        lengths = {len(grid.rows[each]) for each in filled}
+        rows = [
+            each
+            for each in filled
+            if reader.keeps(each) and not is_too_long(grid, header.row, each, lengths, self._findings)
+        ]
+        if filled and not rows:
+            raise reader.keeps_nothing(filled) if self.rules.filters else Mistake()
+        return filled, rows
 
     def _names_of(self, field: str) -> list[nodes.Name]:
         return nodes.names_in(self._assigned[field]) if field in self._assigned else []

@@ -22,59 +22,78 @@ _PART_TOTAL = re.compile(rf"(?:{_WORD})\b.*|.*\b(?:{_WORD})\W*", re.IGNORECASE)
 
 def data_rows(layout: Layout, rows_kept: Sequence[int], declared: Collection[str]) -> list[int]:
     """`declared` holds the names that the model has blocks for, which are never taken for totals."""
-    grid, findings, header = layout.header.grid, layout.reader.findings, layout.header.row
-    [names] = layout.columns(ID if layout.name_is_guessed else NAME)
-    numeric = [
-        each for meaning in layout.formulas if not meaning.holds_words for each in layout.columns(meaning)
-    ]
-    read_columns = [names, *(column for column in layout.columns() if column != names)]
-    rows: list[int] = []
-    everything, section = _Sums(numeric), _Sums(numeric)
-    lengths = {len(row) for row in grid.rows[header + 1 :] if any(row)}
-    headers = [grid.at(header, column) for column in read_columns]
-    for row in rows_kept:
-        cells = [grid.at(row, column) for column in read_columns]
-        if all(cell == "" for cell in cells) or cells == headers:
-            continue
-        name, span = as_text(cells[0]), grid.span(row, names)
-        numbers = {column: found for column in numeric if (found := _candidates(grid.at(row, column)))}
-        sums, count = max(
-            (each.matches(numbers) for each in (everything, section)), key=lambda found: len(found[0])
-        )
-        adds_up = bool(sums) and (
-            len(sums) == len(numbers) or not name or bool(_PART_TOTAL.fullmatch(name[:200]))
-        )
-        if name.casefold() in declared:
-            is_total = False
-        elif _TOTAL.fullmatch(name[:200]) or not name or _PART_TOTAL.fullmatch(name[:200]):
-            is_total = adds_up or bool(_TOTAL.fullmatch(name[:200]))
-        else:
-            is_total = adds_up and len(sums) > 1 and count > 2
-        is_note = not numbers and (
-            (name.startswith("#") and not name[1:2].isalnum())
-            or MERGED in cells[1:]
-            or (not name and row == layout.header.first_row)
-        )
-        if is_total or is_note:
-            section = _Sums(numeric)
-            if not (adds_up and _TOTAL.fullmatch(name[:200])):
+    sorter = _Sorter(layout, declared)
+    return [row for row in rows_kept if sorter.is_data(row)]
+
+
+class _Sorter:
+    """Takes the rows in order, since a total is known by the rows above it."""
+
+    def __init__(self, layout: Layout, declared: Collection[str]) -> None:
+        self._header, self._grid, self._findings = layout.header, layout.header.grid, layout.reader.findings
+        self._declared = declared
+        [self._names] = layout.columns(ID if layout.name_is_guessed else NAME)
+        self._numeric = [
+            each for meaning in layout.formulas if not meaning.holds_words for each in layout.columns(meaning)
+        ]
+        self._columns = [self._names, *(column for column in layout.columns() if column != self._names)]
+        self._everything, self._section = _Sums(self._numeric), _Sums(self._numeric)
+        self._lengths = {len(row) for row in self._grid.rows[self._header.row + 1 :] if any(row)}
+        self._headers = self._cells(self._header.row)
+
+    def _cells(self, row: int) -> list[Cell]:
+        return [self._grid.at(row, column) for column in self._columns]
+
+    def is_data(self, row: int) -> bool:
+        cells = self._cells(row)
+        if all(cell == "" for cell in cells) or cells == self._headers:
+            return False
+        name = as_text(cells[0])
+        numbers = {each: found for each in self._numeric if (found := _candidates(self._grid.at(row, each)))}
+        is_total, is_sure = self._is_total(name, numbers)
+        if is_total or (not numbers and self._is_note(row, name, cells)):
+            self._section = _Sums(self._numeric)
+            if not is_sure:
                 message = f"this row looks like {'a total' if is_total else 'a note'}, so it was not read"
                 hint = "If it is data, give it another name, or add a block with its name to the model."
-                findings.warn(Code.SKIPPED_ROW, span, message, hint)
-            continue
-        if isinstance(cells[0], Broken):
-            findings.add(broken(cells[0], span).diagnostics[0])
-        elif not name:
-            which = quoted(layout.header.texts[names] or "name")
+                self._findings.warn(Code.SKIPPED_ROW, self._grid.span(row, self._names), message, hint)
+            return False
+        if not self._is_well_formed(row, cells[0], name):
+            return False
+        self._everything.add(numbers)
+        self._section.add(numbers)
+        return True
+
+    def _is_total(self, name: str, numbers: dict[int, dict[str, float]]) -> tuple[bool, bool]:
+        """Whether it is, and whether both its name and its numbers say so."""
+        if name.casefold() in self._declared:
+            return False, False
+        found = (each.matches(numbers) for each in (self._everything, self._section))
+        sums, rows_above = max(found, key=lambda each: len(each[0]))
+        may_be_named_so = not name or bool(_PART_TOTAL.fullmatch(name[:200]))
+        adds_up = bool(sums) and (len(sums) == len(numbers) or may_be_named_so)
+        if _TOTAL.fullmatch(name[:200]):
+            return True, adds_up
+        return adds_up and (may_be_named_so or (len(sums) > 1 and rows_above > 2)), False
+
+    def _is_note(self, row: int, name: str, cells: list[Cell]) -> bool:
+        is_comment = name.startswith("#") and not name[1:2].isalnum()
+        return is_comment or MERGED in cells[1:] or (not name and row == self._header.first_row)
+
+    def _is_well_formed(self, row: int, cell: Cell, name: str) -> bool:
+        """Reports the row if it is not."""
+        if isinstance(cell, Broken):
+            self._findings.add(broken(cell, self._grid.span(row, self._names)).diagnostics[0])
+            return False
+        if not name:
+            which = quoted(self._header.texts[self._names] or "name")
             hint = (
                 f"Name it, or leave such rows out: add `{{ where {which} != empty }}` after the table's line."
             )
-            findings.error(Code.TABLE_SHAPE, span, "this row has no name", hint)
-        elif not is_too_long(grid, header, row, lengths, findings):
-            rows.append(row)
-            everything.add(numbers)
-            section.add(numbers)
-    return rows
+            span = self._grid.span(row, self._names)
+            self._findings.error(Code.TABLE_SHAPE, span, "this row has no name", hint)
+            return False
+        return not is_too_long(self._grid, self._header.row, row, self._lengths, self._findings)
 
 
 def is_too_long(grid: Grid, header: int, row: int, lengths: set[int], findings: Findings) -> bool:

@@ -1,0 +1,73 @@
+"""The round trip from a program to a `Matrix`: its LP file is written, and HiGHS reads it back.
+
+Pools and cones do not make that trip, since HiGHS reads no quadratic rows. They are taken from the program.
+"""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from teablend_dsl.files.writing import WriteError, write_text
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints
+from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
+from teablend_dsl.formulation.algebra.program import Kind
+from teablend_dsl.formulation.compiled import CompiledModel
+from teablend_dsl.lp.writer import LpFile
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.highs.reading import Hints, read_lp
+from teablend_dsl.solver.matrix import Matrix
+
+
+def read_first_goal(compiled: CompiledModel, clock: Clock) -> tuple[Matrix, Floats]:
+    return round_trip(LpFile(compiled, compiled.program, compiled.goals[0]), clock)
+
+
+def round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Matrix, Floats]:
+    """The model, and its cost to minimise. The file is kept only if `copy` says where."""
+    columns, plant = file.program.columns, file.plant
+    names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
+    amounts = columns.kinds <= Kind.AMOUNT
+    is_exact = all(each.fixed for each in plant.blends.values()) and not plant.streams
+    hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
+    try:
+        with tempfile.TemporaryDirectory(prefix="teablend-") as folder:
+            # HiGHS reads from a plain path of our own, whatever the user's names hold.
+            path = Path(folder, "model.lp")
+            with path.open("w", encoding="utf-8", newline="") as text:
+                text.writelines(file.parts())
+            if copy:
+                with path.open(encoding="utf-8", newline="") as text:
+                    write_text(copy, text, plant.inputs)
+            matrix, cost = read_lp(path, clock, names, factors, hints)
+    except OSError as error:
+        hint = "Free some space, or set TMPDIR to a folder that can be written."
+        raise WriteError(f"the temporary folder cannot take the LP file: {error.strerror}", hint) from None
+    pools, cones = tuple(file.program.pools), tuple(file.program.cones)
+    return matrix._replace(blocks=_weighed_recipes(columns.keys), pools=pools, cones=cones), cost
+
+
+def stacked(known: Matrix, more: Matrix) -> Matrix:
+    """The rows of `known`, and then those of `more`, which may have further columns."""
+    both = more._replace(
+        rows=known.rows,
+        columns=known.columns,
+        values=known.values,
+        row_lower=known.row_lower,
+        row_upper=known.row_upper,
+        pools=known.pools,
+        cones=known.cones,
+    )
+    return both.with_rows(more.row_lower, more.row_upper).with_entries(
+        known.height + more.rows, more.columns, more.values
+    )
+
+
+def _weighed_recipes(keys: Sequence[Key]) -> tuple[Ints, ...]:
+    """The columns of each blend in each period, if anything is weighed in steps."""
+    found: dict[tuple[str, int | None], list[int]] = {}
+    for column, key in enumerate(keys) if Role.STEPS in {key.role for key in keys} else ():
+        if key.blend and key.role in (*FLOWS, Role.STEPS, Role.USES, Role.MADE):
+            found.setdefault((key.blend, key.period), []).append(column)
+    return tuple(np.array(columns) for columns in found.values())

@@ -1,0 +1,21 @@
+"""Hands a model with no bilinear terms to the solver for its class: cones, MILP or LP."""
+
+from collections.abc import Sequence
+
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.solver.chance.with_integers import solve_cones
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lp.continuous import solve_continuous
+from teablend_dsl.solver.matrix import Matrix, Solution
+from teablend_dsl.solver.mip.integers import solve_integers
+
+
+def solve_without_pools(
+    matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), *, warm: bool = False
+) -> Solution:
+    """The status "unbounded" may also mean infeasible."""
+    if matrix.cones:
+        return solve_cones(matrix, cost, clock, seeds)
+    if matrix.integer.any():
+        return solve_integers(matrix, cost, clock, seeds)
+    return solve_continuous(matrix, cost, clock, seeds, warm=warm)
