@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from teablend_dsl.api.errors import Interrupted, NoPlanError
     from teablend_dsl.api.model import Model, load, loads
+    from teablend_dsl.api.run import Run
+    from teablend_dsl.api.session import Session
     from teablend_dsl.diagnostics import Diagnostic, ModelError, SettingError
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
@@ -19,6 +21,8 @@ __all__ = [
     "ModelError",
     "NoPlanError",
     "Plan",
+    "Run",
+    "Session",
     "SettingError",
     "Sweep",
     "load",
@@ -26,13 +30,20 @@ __all__ = [
 ]
 
 
+_HOMES = (
+    "diagnostics",
+    "api.errors",
+    "api.model",
+    "results.plan",
+    "results.surveys",
+    "api.session",
+    "api.run",
+)
+
+
 def __getattr__(name: str) -> object:
     # Imported on first use, so that `teablend --help` does not wait for numpy.
-    for home in (
-        ("diagnostics", "api.errors", "api.model", "results.plan", "results.surveys")
-        if name in __all__
-        else ()
-    ):
+    for home in _HOMES if name in __all__ else ():
         if hasattr(module := import_module(f"{__name__}.{home}"), name):
             return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

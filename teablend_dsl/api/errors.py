@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from teablend_dsl.diagnostics import Diagnostic
+from teablend_dsl.results.documents import Document, plain
 from teablend_dsl.results.explanation import Conflict
-from teablend_dsl.results.plan import Closest, Document, plain
+from teablend_dsl.results.plan import Closest
 
 
 class NoPlanError(Exception):

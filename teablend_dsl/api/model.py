@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import gc
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from teablend_dsl.api.errors import NoPlanError
+from teablend_dsl.api.inputs import Inputs
 from teablend_dsl.api.options import Effort, Options, clock_for, objective_named, read_request, refuse_unknown
 from teablend_dsl.api.records import Tables, read_records
-from teablend_dsl.checker.check import check_files
 from teablend_dsl.checker.inputs.overrides import Override
-from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
 from teablend_dsl.files.writing import write_text
-from teablend_dsl.formulation.compiled import formulate
+from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
-from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
 
 if TYPE_CHECKING:
@@ -27,6 +24,7 @@ if TYPE_CHECKING:
     from teablend_dsl.plant.readings import TableReading
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
+    from teablend_dsl.solver.clock import Clock
 
 
 def load(
@@ -52,18 +50,6 @@ def loads(
     return Model(Path(path), text, lets or {}, without, tables=tables)
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Loading makes many small objects and no garbage cycles, so looking for those is time lost."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 class Model:
     """Made by `load` or `loads`."""
 
@@ -76,20 +62,30 @@ class Model:
         readings: list[TableReading] | None = None,
         tables: Tables | None = None,
     ) -> None:
-        self._path, self._texts, self._lets = path, {} if text is None else {path: text}, dict(lets)
-        self._tables = {} if tables is None else read_records(tables)
-        self._without = (without,) if isinstance(without, str) else tuple(without)
-        with _collector_paused():
-            checked = check_files(path, self._texts, lets, self._without, self._tables)
-            if readings is not None:
-                readings += checked.context.readings
-            if not checked.plant:
-                raise ModelError(checked.diagnostics)
-            self._plant = checked.plant
-            try:
-                self._compiled = formulate(self._plant)
-            except ModelError as error:
-                raise ModelError([*self._plant.warnings, *error.diagnostics]) from None
+        texts, names = (
+            {} if text is None else {path: text},
+            (without,) if isinstance(without, str) else without,
+        )
+        self._inputs = Inputs(
+            path, texts, dict(lets), tuple(names), {} if tables is None else read_records(tables)
+        )
+        self._outline = self._inputs.outline()
+        self._compilation: CompiledModel | None = None
+        if readings is not None:
+            readings += self._outline.tables
+        self._on_load()
+
+    def _on_load(self) -> None:
+        self._compilation = self._outline.compiled()
+
+    @property
+    def _compiled(self) -> CompiledModel:
+        self._compilation = self._compilation or self._outline.compiled()
+        return self._compilation
+
+    @property
+    def _plant(self) -> Plant:
+        return self._compiled.plant
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -134,25 +130,25 @@ class Model:
         refuse_unknown(options, Options)
         written = []
         for part, file in self._files(options):
-            written.append(Path(folder, f"{self._path.stem}.{part}.lp"))
+            written.append(Path(folder, f"{self._inputs.path.stem}.{part}.lp"))
             write_text(written[-1], file.parts(), self._plant.inputs)
             if file.has_quadratic_rows:
-                written.append(Path(folder, f"{self._path.stem}.{part}.exact.lp"))
+                written.append(Path(folder, f"{self._inputs.path.stem}.{part}.exact.lp"))
                 write_text(written[-1], file.parts(exact=True), self._plant.inputs)
         return written
 
     def solve(self, *, explain: bool = False, closest: bool = False, **options: Unpack[Options]) -> Plan:
-        """An audited plan. Raises NoPlanError, with the cause, if there is none; and on request the
-        `closest`.
-        """
+        """An audited plan. With none, raises NoPlanError, which has the cause and perhaps the `closest`."""
         refuse_unknown(options, Options)
-        request, notes = read_request(self._plant, options)
-        planner, clock = self._planner(options), clock_for(options)
+        return self._solve(options, clock_for(options), explain, closest)
+
+    def _solve(self, options: Options, clock: Clock, explain: bool, closest: bool) -> Plan:
+        (request, notes), planner = read_request(self._plant, options), self._planner(options)
         try:
             return planner.solve(request, clock, explain, notes)
         except NoPlanError as failure:
             if closest and failure.status == "infeasible":
-                planner.add_closest(failure, self._path.stem, clock)
+                planner.add_closest(failure, self._inputs.path.stem, clock)
             raise
 
     def frontier(self, *, points: int | None = None, **effort: Unpack[Effort]) -> Frontier:
@@ -185,7 +181,7 @@ class Model:
             raise SettingError(f"`{name}` is varied twice", "Name two different numbers.")
         names, firsts = (name, against[0]) if against else (name,), list(values)
         return sweep(
-            Job(self._path, self._texts, self._tables, self._lets, self._without, names),
+            Job(self._inputs, names),
             [(first, second) for second in against[1] for first in firsts]
             if against
             else [(first,) for first in firsts],
@@ -197,13 +193,7 @@ class Model:
     def _planner(self, effort: Effort) -> Planner:
         from teablend_dsl.api.planner import Planner
 
-        return Planner(self._compiled, self._path.stem, effort, self._edited)
-
-    def _edited(self, edit: Edit) -> Plant:
-        checked = check_files(self._path, self._texts, self._lets, self._without, self._tables, edit)
-        if not checked.plant:
-            raise ModelError(checked.diagnostics)
-        return checked.plant
+        return Planner(self._compiled, self._inputs.path.stem, effort, self._inputs.edited)
 
     def _crisp_file(self, objective: str) -> LpFile:
         goal = self._compiled.goals[self.objectives.index(objective_named(self._plant, objective))]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TypedDict
 
-from teablend_dsl.checker.inputs.overrides import read_number
+from teablend_dsl.checker.inputs.overrides import read_number as read_number  # for flags and prompts too
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.phrases import listing, literal, quoted, suggest
 from teablend_dsl.plant.plant import Plant

@@ -1,12 +1,13 @@
-"""A run of solves on one model, which share its LP files and its payoff table."""
+"""The solves of one compiled model, which share its LP files and its payoff table."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
+from teablend_dsl.api.failures import Failures
 from teablend_dsl.api.options import Effort
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
@@ -18,8 +19,9 @@ from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.plant.passes import without_steps
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
-from teablend_dsl.results.explanation import Explanation, Repair
-from teablend_dsl.results.plan import Document, Plan
+from teablend_dsl.results.documents import Document
+from teablend_dsl.results.explanation import Explanation
+from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Comparison, Frontier
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
@@ -35,6 +37,7 @@ class Planner:
         keep = effort.get("keep_lp")
         self.problem = Problem(compiled, stem, None if keep is None else Path(keep))
         self.plant, self.trade_offs, self._edited = compiled.plant, TradeOffSolver(self.problem), edited
+        self.failures = Failures(self.problem, edited)
 
     def solve(
         self, request: Request, clock: Clock, explain: bool = False, notes: Sequence[Diagnostic] = ()
@@ -103,7 +106,7 @@ class Planner:
         return self._guarded(lambda: compare(self.trade_offs, methods, clock), clock)
 
     def fuzzy_file(self, request: Request, clock: Clock) -> LpFile:
-        with self.explaining_failure(clock):
+        with self.failures.explained(clock):
             ideals = self.trade_offs.payoff.ideals(clock)
             # A file would carry no word that its best and worst values are only the best found in time.
             if not self.trade_offs.payoff.proved and not clock.left:
@@ -116,69 +119,8 @@ class Planner:
             raise SettingError(message, "Use `solve`, or add a second objective.")
 
     def _guarded(self, work: Callable[[], Result], clock: Clock) -> Result:
-        with self.explaining_failure(clock):
+        with self.failures.explained(clock):
             result = work()
         if clock.interrupted.is_set():
             raise Interrupted(result)
         return result
-
-    @contextmanager
-    def explaining_failure(self, clock: Clock) -> Iterator[None]:
-        """Turns a lack of any plan into its cause, in the planner's words."""
-        try:
-            try:
-                with self._doubting_tiny_floors():
-                    yield
-            except UnsolvedError as error:
-                failure = self._no_plan(error, clock)
-                if clock.interrupted.is_set():
-                    raise Interrupted(None) from None
-                raise failure from None
-        except SolverError as error:
-            hint = "A plan could be wrong, so none is given. Look for numbers of very different sizes."
-            failed = Diagnostic(Code.SOLVER_FAILED, f"the solver failed: {error}", hint)
-            raise NoPlanError("error", [*self.plant.warnings, failed]) from None
-
-    @contextmanager
-    def _doubting_tiny_floors(self) -> Iterator[None]:
-        """The solver overlooks a tiny demand that cannot be met, and its plan then fails the audit."""
-        try:
-            yield
-        except SolverError:
-            if self._edited and self.problem.compiled.flows.sizes.has_tiny_floor:
-                raise UnsolvedError("infeasible") from None
-            raise
-
-    def _no_plan(self, error: UnsolvedError, clock: Clock) -> NoPlanError:
-        cause, conflict = error.diagnostic, None
-        if error.status == "stopped":
-            cause = Diagnostic(
-                Code.STOPPED, "the time ran out before a plan was found", "Allow more `--time-limit`."
-            )
-        elif error.status == "unbounded" and not cause:
-            from teablend_dsl.explain.unbounded import why_unbounded
-
-            cause = why_unbounded(self.problem, clock)
-        elif not cause and not self._edited:
-            cause = Diagnostic(
-                Code.INFEASIBLE, "no plan meets the model", "Run `solve` with this value to see why."
-            )
-        elif not cause and self._edited:
-            from teablend_dsl.explain.conflict import find_conflict
-
-            conflict = find_conflict(self.problem, self._edited, clock)
-            hint = "No single change among these is enough. Ease two or more, or look for a second conflict."
-            if not conflict.repairs_complete:
-                hint = "Ease one of these statements."
-            if repairs := [each.repair for each in conflict.statements if each.repair]:
-                hint = f"For example, {min(repairs, key=_relative_change).message}."
-            cause = Diagnostic(
-                Code.INFEASIBLE, f"there is no plan: {conflict.summary}", hint, conflict.statements[0].span
-            )
-        assert cause
-        return NoPlanError(error.status, [*self.plant.warnings, cause], conflict)
-
-
-def _relative_change(repair: Repair) -> float:
-    pairs = zip(repair.old, repair.new, strict=True)
-    return max((abs(new - old) / max(abs(new), abs(old)) for old, new in pairs if new != old), default=0.0)

@@ -5,30 +5,22 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
+from teablend_dsl.api.inputs import Inputs
 from teablend_dsl.api.options import Options, clock_for, read_request
 from teablend_dsl.api.planner import Planner
 from teablend_dsl.api.workers import in_processes
-from teablend_dsl.checker.check import check_files
-from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
 from teablend_dsl.diagnostics.deadline import OutOfTimeError, within
 from teablend_dsl.diagnostics.phrases import listing
-from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Sweep, SweepRow
-from teablend_dsl.syntax.nodes import Records
 
 
 class Job(NamedTuple):
-    path: Path
-    texts: Mapping[Path, str]
-    tables: Mapping[str, Records]
-    lets: Mapping[str, Override]
-    without: Sequence[str]
+    inputs: Inputs
     names: tuple[str, ...]
 
 
@@ -93,13 +85,10 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, flo
         return _row(value, "stopped", None, (stopped,))
     effort: Options = {**options, "time_limit": left}
     try:
-        lets = {**job.lets, **dict(zip(job.names, value, strict=True))}
+        lets = {**job.inputs.lets, **dict(zip(job.names, value, strict=True))}
         with within(left):
-            checked = check_files(job.path, job.texts, lets, job.without, job.tables)
-            if not checked.plant:
-                raise ModelError(checked.diagnostics)
-            compiled = formulate(checked.plant)
-        planner = Planner(compiled, job.path.stem, effort, None)
+            compiled = job.inputs._replace(lets=lets).outline().compiled()
+        planner = Planner(compiled, job.inputs.path.stem, effort, None)
         clock = planner.problem.step_clock(clock_for(effort), part)
         plan = planner.solve(read_request(compiled.plant, options)[0], clock)
     except OutOfTimeError:
@@ -132,7 +121,5 @@ def _marked(row: SweepRow, before: Plan | None) -> SweepRow:
 
 def _shares(plan: Plan) -> dict[tuple[str, str, str | None], float]:
     return {
-        (part.source, batch.name, batch.period): part.share
-        for batch in plan.products
-        for part in batch.recipe
+        (part.source, made.name, made.period): part.share for made in plan.products for part in made.recipe
     }

@@ -91,6 +91,7 @@ def _check(
     overrides: Mapping[str, Override],
     without: Sequence[str],
 ) -> Plant:
+    context.declarations = declarations
     context.numbers.amounts = Amounts(context.findings, *labels(_blocks(declarations, "model")))
     lets = declare.declare_symbols(declarations, context)
     overrides = {unicodedata.normalize("NFC", name): value for name, value in overrides.items()}

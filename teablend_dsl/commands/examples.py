@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from teablend_dsl.diagnostics import Findings, SettingError
+from teablend_dsl.diagnostics import SettingError
 from teablend_dsl.diagnostics.phrases import listing, nearest
 from teablend_dsl.files.writing import WriteError, write_together
 
@@ -26,11 +26,9 @@ def example_named(given: str) -> str:
 
 def write_example(name: str, path: Path) -> list[Path]:
     """The model goes to `path`, and its tables beside it. Returns the files."""
-    from teablend_dsl.checker.inputs.gather import Gatherer
+    from teablend_dsl.api.inputs import files_of
 
-    gatherer = Gatherer(Findings(), {}, {})
-    gatherer.file(_folder() / f"{name}.tea")
-    model, *tables = gatherer.inputs
+    model, *tables = files_of(_folder() / f"{name}.tea")
     sources = {path: model} | {path.parent / table.relative_to(_folder()): table for table in tables}
     contents = {target: source.read_bytes() for target, source in sources.items()}
     for target, content in contents.items():

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from teablend_dsl.commands.console.exits import INTERRUPTED, run_guarded
+from teablend_dsl.commands.delivery import show_changes
 from teablend_dsl.commands.job import Job
-from teablend_dsl.diagnostics import Findings
 from teablend_dsl.diagnostics.phrases import plural
 from teablend_dsl.files.reading import stamps
 
@@ -22,6 +22,8 @@ _LOOK_EVERY_MS = 1000
 def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> int:
     if not flags["watch"]:
         return work(Job(path, flags))
+    from teablend_dsl.api.inputs import files_of
+
     last: Job | None = None
 
     def once() -> int:
@@ -30,7 +32,7 @@ def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> in
         code = work(job)
         if job.plan:
             if last and last.plan and not flags["as_json"]:
-                job.show_changes_since(last.plan)
+                show_changes(job.plant, last.plan, job.plan)
             last = job
         return code
 
@@ -38,7 +40,7 @@ def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> in
         while True:
             # Stamped before the run, so that a save during it is not lost.
             before = stamps([path])
-            inputs = _inputs(path)
+            inputs = files_of(path)
             seen = [*before, *stamps(inputs[1:])]
             if run_guarded(once, flags["as_json"]) == INTERRUPTED:
                 return INTERRUPTED
@@ -48,16 +50,6 @@ def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> in
             print(f"\nSaved at {time.strftime('%H:%M:%S')}.\n", file=sys.stderr)
     except KeyboardInterrupt:
         return INTERRUPTED
-
-
-def _inputs(path: Path) -> list[Path]:
-    """Also those of a model with errors, and those that are still missing."""
-    from teablend_dsl.checker.inputs.gather import Gatherer
-
-    gatherer = Gatherer(findings := Findings(), {}, {})
-    with findings:
-        gatherer.file(path)
-    return list(dict.fromkeys(gatherer.inputs))
 
 
 def _wait_for_a_save(inputs: Sequence[Path], seen: Sequence[object]) -> None:

@@ -1,12 +1,13 @@
 """The time limit of a command, for the stages that come before the solver has a clock."""
 
 import math
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_end: ContextVar[float] = ContextVar("end", default=math.inf)
+_end: ContextVar[tuple[float, threading.Event | None]] = ContextVar("end", default=(math.inf, None))
 
 
 class OutOfTimeError(Exception):
@@ -14,9 +15,9 @@ class OutOfTimeError(Exception):
 
 
 @contextmanager
-def within(seconds: float) -> Iterator[None]:
-    """Inside this block, `check` fails once the seconds are up."""
-    reset = _end.set(time.monotonic() + seconds)
+def within(seconds: float, stop: threading.Event | None = None) -> Iterator[None]:
+    """Inside this block, `check` fails once the seconds are up, or `stop` is set."""
+    reset = _end.set((time.monotonic() + seconds, stop))
     try:
         yield
     finally:
@@ -24,5 +25,6 @@ def within(seconds: float) -> Iterator[None]:
 
 
 def check() -> None:
-    if time.monotonic() > _end.get():
+    end, stop = _end.get()
+    if time.monotonic() > end or (stop and stop.is_set()):
         raise OutOfTimeError

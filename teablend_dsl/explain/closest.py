@@ -25,8 +25,9 @@ from teablend_dsl.results.audit.bounds import bounded_amounts
 from teablend_dsl.results.audit.faults import TOLERANCE, check_of, fault
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
+from teablend_dsl.results.contents import LimitValue
 from teablend_dsl.results.limit_values import limit_value
-from teablend_dsl.results.plan import Closest, LimitValue, Miss
+from teablend_dsl.results.plan import Closest, Miss
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lexicographic import solve_in_order

@@ -1,11 +1,8 @@
-"""A sheet for the floor, for each product and period: what to weigh for one batch, and what to expect of
-it.
-"""
+"""A sheet for the floor, for each product and period: what to weigh for a batch, and what to expect."""
 
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,10 +10,13 @@ from teablend_dsl.diagnostics.phrases import figure, percent, printable, with_un
 from teablend_dsl.files.templating import environment
 from teablend_dsl.files.writing import replacing, write_text
 from teablend_dsl.output.views import words
-from teablend_dsl.output.views.batch_tables import TextTable, analysis_table, limits_by_batch
+from teablend_dsl.output.views.printed import ANALYSIS
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import value_of
-from teablend_dsl.results.plan import Ingredient, Plan
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.tables.blends import BLENDS, QUALITIES, RECIPES, USE_BY_AGE
+from teablend_dsl.results.tables.table import Row, grouped
+from teablend_dsl.results.tables.text import TextTable, Units, in_brackets, text_table
 
 _PAGE = Path(__file__).with_name("html") / "page"
 
@@ -39,49 +39,45 @@ class BatchSheet(NamedTuple):
 
 
 def batch_sheets(plant: Plant, plan: Plan) -> Iterator[BatchSheet]:
-    """Mixes come first, since they are made first."""
-    limits, unit = limits_by_batch(plan), plant.settings.unit
-    batches = [batch for batch in (*plan.mixes, *plan.products) if batch.recipe]
-    for batch in sorted(
-        batches, key=lambda each: plant.settings.periods.index(each.period) if each.period else 0
-    ):
-        period = plant.settings.periods.index(batch.period) if batch.period else 0
-        count, weighings, total = batch.batches or 1.0, [], 0.0
+    """In each period, mixes come first, since they are made first."""
+    recipes, qualities = (grouped(each.rows(plan), "product", "period") for each in (RECIPES, QUALITIES))
+    ages = grouped(USE_BY_AGE.rows(plan), "product", "period", "material")
+    periods = {plant.period_name(each): each for each in plant.periods}
+    columns = [each for each in ANALYSIS if each.name != "binds"]
+    for made in sorted(BLENDS.rows(plan), key=lambda row: (periods[row["period"]], not row["is_mix"])):
+        key, count, weighings, total = (made["product"], made["period"]), made["batches"] or 1.0, [], 0.0
         # The heaviest goes on the scale first.
-        for part in sorted(batch.recipe, key=lambda each: -each.used):
-            total += part.used / count
-            weighings.append(
-                Weighing(part.source, _note(plant, part, count, period), part.used / count, total)
-            )
-        summary = (
-            f"{figure(count, 6)} {'batch' if count == 1 else 'batches'} of "
-            f"{with_unit(figure(batch.amount / count, 6), unit)}"
-        )
-        if count != 1:
-            summary += f", for {with_unit(figure(batch.amount, 7), unit)} in all"
-        if abs(count - round(count)) > 1e-9:
-            summary += f". The last is {percent(count % 1)} of a full batch"
-        analysis = analysis_table(
-            plant, batch, [replace(each, binding=False) for each in limits[batch.name, batch.period]]
-        )
-        title = f"{batch.name}, {batch.period}" if batch.period else batch.name
-        yield BatchSheet(title, summary + ".", weighings, _decimals(weighings), analysis)
+        for row in sorted((row for row in recipes.get(key, ()) if row["used"]), key=lambda row: -row["used"]):
+            material, weight = plant.materials[row["source"]], row["used"] / count
+            packs = _packs(weight, value_of(material.step, periods[made["period"]]))
+            notes = [packs, material.note, *_ages(ages.get((*key, material.name), []), count)]
+            total += weight
+            weighings.append(Weighing(material.name, "; ".join(filter(None, notes)), weight, total))
+        if weighings:
+            analysis = text_table(columns, qualities.get(key, []), Units(), lower=True).without_empty()
+            summary = _summary(made["amount"], count, plant.settings.unit)
+            yield BatchSheet(words.with_period(*key), summary, weighings, _decimals(weighings), analysis)
 
 
-def _packs(plant: Plant, part: Ingredient, count: float, period: int) -> str:
+def _summary(amount: float, count: float, unit: str) -> str:
+    each = with_unit(figure(amount / count, 6), unit)
+    text = f"{figure(count, 6)} {'batch' if count == 1 else 'batches'} of {each}"
+    if count != 1:
+        text += f", for {with_unit(figure(amount, 7), unit)} in all"
+    if abs(count - round(count)) > 1e-9:
+        text += f". The last is {percent(count % 1)} of a full batch"
+    return text + "."
+
+
+def _packs(weight: float, step: float) -> str:
     """A scale's steps are 1, 2 or 5 of something. Any other step, or a large one, is a chest or a bag."""
-    if not (step := value_of(plant.materials[part.source].step, period)):
-        return ""
     is_of_scale = f"{step:e}"[:8] in ("1.000000", "2.000000", "5.000000") and step < _LEAST_PACK
-    return "" if is_of_scale else f"{round(part.used / count / step):,} × {figure(step, 9)}"
+    return "" if is_of_scale or not step else f"{round(weight / step):,} × {figure(step, 9)}"
 
 
-def _note(plant: Plant, part: Ingredient, count: float, period: int) -> str:
-    packs = _packs(plant, part, count, period)
-    ages = [f"{figure(amount / count)} of age {age}" for age, amount in part.ages.items()]
-    return "; ".join(
-        filter(None, [packs, plant.materials[part.source].note, *(ages if set(part.ages) != {"0"} else ())])
-    )
+def _ages(rows: list[Row], count: float) -> list[str]:
+    is_all_fresh = not any(row["age"] for row in rows)
+    return [] if is_all_fresh else [f"{figure(row['drawn'] / count)} of age {row['age']}" for row in rows]
 
 
 def _decimals(weighings: list[Weighing]) -> int:
@@ -113,8 +109,8 @@ def _header(plant: Plant) -> list[str]:
     return [
         "Ingredient",
         "Note",
-        words.in_brackets("Weigh", unit),
-        words.in_brackets("Running total", unit),
+        in_brackets("Weigh", unit),
+        in_brackets("Running total", unit),
         "Done",
     ]
 

@@ -1,20 +1,12 @@
 """A chosen trade-off as lines of a model."""
 
-from teablend_dsl.diagnostics.phrases import figure, literal, printable, quoted
+from teablend_dsl.diagnostics.phrases import figure, printable, quoted
 from teablend_dsl.output.views import words
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.plant.tradeoff import Request, TradeOff
+from teablend_dsl.plant.tradeoff import Request, TradeOff, loosened
 from teablend_dsl.results.plan import Plan
 
 SIGNATURE = "# Saved by teablend explore"
-
-
-def loosened(value: float, maximize: bool) -> str:
-    """A bound that a plan with this value meets, though its last digits are lost in print."""
-    text = f"{value:.11g}"
-    if abs(float(text) - value) <= 1e-13 * abs(value):
-        return text
-    return literal(value + (-1e-11 if maximize else 1e-11) * abs(value))
 
 
 def saved_choice(plant: Plant, request: Request, plan: Plan) -> str:

@@ -93,3 +93,11 @@ class Request(NamedTuple):
             values = self.trade_off._asdict() | {"weights": self.trade_off.shares(objectives)}
             found = {name: values[name] for name in ("method", *METHODS[self.trade_off.method])}
         return found | ({"bounds": [str(bound) for bound in self.bounds]} if self.bounds else {})
+
+
+def loosened(value: float, maximize: bool) -> str:
+    """A bound that a plan with this value meets, though its last digits are lost in print."""
+    text = f"{value:.11g}"
+    if abs(float(text) - value) <= 1e-13 * abs(value):
+        return text
+    return literal(value + (-1e-11 if maximize else 1e-11) * abs(value))

@@ -14,9 +14,9 @@ from teablend_dsl.results.audit.faults import check_of, fault
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.audit.routes import present_value
+from teablend_dsl.results.contents import CurrentRecipe, Ingredient, LimitValue
 from teablend_dsl.results.costing import blend_costs
 from teablend_dsl.results.limit_values import limit_value
-from teablend_dsl.results.plan import CurrentRecipe, Ingredient, LimitValue
 
 # A product, and a period.
 Key: TypeAlias = tuple[str, int]

@@ -5,7 +5,7 @@ from statistics import NormalDist
 from teablend_dsl.plant.units import rescaled
 from teablend_dsl.results.audit.faults import TOLERANCE
 from teablend_dsl.results.audit.measuring import Evaluator, Reading
-from teablend_dsl.results.plan import LimitValue
+from teablend_dsl.results.contents import LimitValue
 
 
 def limit_value(evaluator: Evaluator, reading: Reading) -> LimitValue:

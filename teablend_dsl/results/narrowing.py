@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.contents import Load, Production, Purchase
 from teablend_dsl.results.explanation import Explanation
-from teablend_dsl.results.plan import Load, Plan, Production, Purchase
+from teablend_dsl.results.plan import Plan
 
 Entry = TypeVar("Entry", Production, Purchase, Load)
 
@@ -16,10 +17,7 @@ def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
     blends = {*products, *(blend.name for _, way in ways for blend in way)}
     usable = {material.name for material, _ in ways}
     used = {
-        part.source
-        for batch in (*plan.products, *plan.mixes)
-        if batch.name in blends
-        for part in batch.recipe
+        part.source for made in (*plan.products, *plan.mixes) if made.name in blends for part in made.recipe
     }
     processes = {name for blend in blends for name in plant.blends[blend].route}
     processes.update(load.name for load in plan.processes if not used.isdisjoint(load.outputs))

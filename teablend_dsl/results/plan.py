@@ -1,183 +1,21 @@
-"""A plan: what to buy, what to run, and each recipe. Field names are the JSON keys."""
+"""A plan: what to buy, what to run, and each recipe."""
 
-from __future__ import annotations
+from dataclasses import dataclass
+from typing import Any
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, Literal
-
-from teablend_dsl.diagnostics import Diagnostic, Span
-from teablend_dsl.results.explanation import Explanation
+from teablend_dsl.results.contents import Contents, LimitValue
+from teablend_dsl.results.documents import Document, plain
+from teablend_dsl.results.notebook import as_html
 from teablend_dsl.results.records import Record, records
 
 
 @dataclass(frozen=True)
-class ObjectiveValue:
-    value: float
-    sense: Literal["minimize", "maximize"]
-    best: float | None = None
-    worst: float | None = None
-    satisfaction: float | None = None
-
-
-@dataclass(frozen=True)
-class Ingredient:
-    source: str
-    used: float
-    """Amount drawn, before any loss."""
-    share: float
-    """Part of the finished product."""
-    gives: Mapping[str, float] = field(default_factory=dict)
-    """What it adds to each average that blends in a straight line."""
-    ages: Mapping[str, float] = field(default_factory=dict)
-    """If it ages: the amount drawn at each age."""
-
-
-@dataclass(frozen=True)
-class CurrentRecipe:
-    """`cost` and `saving` are None if one of its sources is no longer there, or if the time ran out."""
-
-    cost: float | None
-    saving: float | None
-    change: float
-    broken: tuple[LimitValue, ...]
-    recipe: tuple[Ingredient, ...]
-
-
-@dataclass(frozen=True)
-class Production:
-    """One product or mix in one period. `amount` is what is made."""
-
-    name: str
-    period: str | None
-    amount: float
-    quality: Mapping[str, float]
-    targets: Mapping[str, float]
-    recipe: tuple[Ingredient, ...]
-    sold: float = 0.0
-    stock: float = 0.0
-    cost: float = 0.0
-    unit_cost: float | None = None
-    batches: float | None = None
-    current: CurrentRecipe | None = None
-    denominators: Mapping[str, float] = field(default_factory=dict)
-    """For each quality that is a ratio, the average by which it is divided."""
-
-
-@dataclass(frozen=True)
-class Purchase:
-    """One source or stream in one period. A source is `bought`, and a stream is `given`."""
-
-    name: str
-    period: str | None
-    bought: float
-    used: float
-    stock: float
-    spend: float
-    supply: float | None
-    given: float = 0.0
-    surplus: float = 0.0
-    stock_by_age: tuple[float, ...] = ()
-    """From age 0, if it ages or has a life."""
-
-
-@dataclass(frozen=True)
-class Load:
-    """One process in one period. `loss` is its input less its output."""
-
-    name: str
-    period: str | None
-    regular: float
-    overtime: float
-    capacity: float | None
-    overtime_capacity: float | None
-    loss: float
-    cost: float
-    inputs: Mapping[str, float] = field(default_factory=dict)
-    outputs: Mapping[str, float] = field(default_factory=dict)
-    """The streams that it gives, or what leaves it for each product."""
-
-
-@dataclass(frozen=True)
-class LimitValue:
-    """One side of a limit in one period. `value` is None where nothing is made, or a ratio is 0 over 0."""
-
-    label: str | None
-    product: str | None
-    period: str | None
-    subject: str
-    sense: str
-    bound: float
-    value: float | None
-    binding: bool
-    percent: bool
-    span: Span
-    unit: str | None = None
-    probability: float | None = None
-    """For a quality that varies: the chance that the limit holds."""
-    confidence: float | None = None
-    sd: float | None = None
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    """How much of one tolerance the plan uses."""
-
-    subject: str
-    period: str | None
-    tolerance: float
-    used: float
-    part: float
-    percent: bool
-    span: Span
-    unit: str | None = None
-
-
-class Document:
-    def to_dict(self) -> dict[str, Any]:
-        """What the command prints with `--json`."""
-        document: dict[str, Any] = plain(self)
-        return document
-
-
-@dataclass(frozen=True)
-class Plan(Document):
-    status: Literal["optimal", "feasible"]
-    gap: float | None
-    """How far from the optimum the plan can be, as a part of its value. None if that is not known."""
-    settings: Mapping[str, Any]
-    objectives: Mapping[str, ObjectiveValue]
-    costs: Mapping[str, float]
-    revenue: float
-    products: tuple[Production, ...]
-    sources: tuple[Purchase, ...]
-    processes: tuple[Load, ...]
-    limits: tuple[LimitValue, ...]
-    diagnostics: tuple[Diagnostic, ...] = ()
-    explanation: Explanation | None = None
-    streams: tuple[Purchase, ...] = ()
-    mixes: tuple[Production, ...] = ()
-    unallocated_cost: float = 0.0
-    tolerances: tuple[Tolerance, ...] = ()
-    tied: bool | None = None
-    """Whether other recipes are just as good. None if that was not looked into."""
-    cost_of_steps: float | None = None
-    """What weighing in whole steps loses, in the first objective that counts money."""
-    cost_of_sharing: float | None = None
-    """The same, for sharing mixes where each product could have had a recipe of its own."""
-    shown: tuple[str, ...] = ()
-    """If not empty, the lists hold only what concerns these products."""
-    quality_units: Mapping[str, str] = field(default_factory=dict)
-    """Of each quality that has one. "fraction" is for one with no unit that is written in per cent."""
-
+class Plan(Contents, Document):
     def tables(self) -> dict[str, list[Record]]:
         """Each table as a list of flat dicts, which pandas and polars take as they are."""
         return records(self)
 
     def _repr_html_(self) -> str:
-        from teablend_dsl.results.notebook import as_html
-
         return as_html(self)
 
 
@@ -199,20 +37,3 @@ class Closest:
     def to_dict(self) -> dict[str, Any]:
         misses = [plain(each.limit) | {"miss": each.by, "relative": each.relative} for each in self.misses]
         return self.plan.to_dict() | {"status": "closest", "misses": misses, "total_miss": self.total_miss}
-
-
-def plain(value: Any) -> Any:
-    """Results as JSON holds them: no infinity, and a span as its file, line and column."""
-    if isinstance(value, float):
-        return float(value) + 0.0 if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, Diagnostic):
-        return value.to_dict()
-    if is_dataclass(value):
-        found = {each.name: getattr(value, each.name) for each in fields(value)}
-        span = found.pop("span", None)
-        return plain(found) | (span.to_dict() if span else {})
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value]

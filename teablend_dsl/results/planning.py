@@ -18,19 +18,19 @@ from teablend_dsl.results.audit.bounds import Leeway
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.audit.routes import present_value
-from teablend_dsl.results.costing import blend_costs
-from teablend_dsl.results.current import current_recipes
-from teablend_dsl.results.limit_values import limit_value
-from teablend_dsl.results.plan import (
+from teablend_dsl.results.contents import (
     CurrentRecipe,
     Ingredient,
     Load,
     ObjectiveValue,
-    Plan,
     Production,
     Purchase,
     Tolerance,
 )
+from teablend_dsl.results.costing import blend_costs
+from teablend_dsl.results.current import current_recipes
+from teablend_dsl.results.limit_values import limit_value
+from teablend_dsl.results.plan import Plan
 
 
 def lay_out(
@@ -58,7 +58,7 @@ def lay_out(
         ledger.costs,
         float(ledger.revenue.value),
         tuple(
-            _batch(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
+            _production(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
             for each in plant.products.values()
             for period in plant.periods
         ),
@@ -70,7 +70,7 @@ def lay_out(
         (*plant.warnings, *dict.fromkeys(_orders_short_of_a_rise(ledger))),
         streams=tuple(_accounts(ledger, plant.streams.values())),
         mixes=tuple(
-            _batch(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
+            _production(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
             for each in plant.mixes.values()
             for period in plant.periods
         ),
@@ -81,6 +81,7 @@ def lay_out(
             for quality in plant.qualities
             if (notation := plant.notation_of(quality)) != Notation()
         },
+        quality_powers={quality: blending.power for quality, blending in plant.blending.items()},
     )
 
 
@@ -114,7 +115,7 @@ def _objectives(evaluator: Evaluator, ideals: Sequence[Ideal]) -> Iterator[tuple
         yield objective.name, ObjectiveValue(value, "maximize" if objective.maximize else "minimize", *ends)
 
 
-def _batch(
+def _production(
     evaluator: Evaluator, blend: Blend, period: int, cost: float, current: CurrentRecipe | None
 ) -> Production:
     plant, name = evaluator.plant, blend.name

@@ -1,93 +1,69 @@
-"""A plan as plain records, for pandas, polars and notebooks."""
-
-from __future__ import annotations
+"""A plan's tables as plain records, for pandas and polars."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeAlias
 
-if TYPE_CHECKING:
-    from teablend_dsl.results.plan import LimitValue, Plan, Production
+from teablend_dsl.results.contents import Contents
+from teablend_dsl.results.tables.blends import BLENDS, QUALITIES, RECIPES
+from teablend_dsl.results.tables.explanations import MARGINALS, PRICES
+from teablend_dsl.results.tables.limits import LIMITS, TOLERANCES
+from teablend_dsl.results.tables.materials import PROCESSES, SOURCES, STREAMS
+from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
+from teablend_dsl.results.tables.table import Column, Row, Table
 
 Record: TypeAlias = dict[str, str | float | bool | None]
 # polars takes a column's type from this many rows, and fails if they are all None and a later one is not.
 _ROWS_SAMPLED = 100
 
 
-def records(plan: Plan) -> dict[str, list[Record]]:
-    blends, explanation = (*plan.products, *plan.mixes), plan.explanation
-    found: dict[str, Iterable[dict[str, Any]]] = {
-        "objectives": (
-            {"objective": name} | _fields(each, "sense value best worst satisfaction")
-            for name, each in plan.objectives.items()
-        ),
-        "costs": ({"part": part, "cost": cost} for part, cost in plan.costs.items() if cost),
-        "sources": _named("source", plan.sources, "bought used stock surplus spend supply"),
-        "streams": _named("stream", plan.streams, "given used stock surplus"),
-        "products": (
-            {"product": each.name}
-            | _fields(each, "period amount sold stock batches cost unit_cost")
-            | {name: getattr(each.current, name, None) for name in ("saving", "change")}
-            for each in plan.products
-        ),
-        "mixes": _named("mix", plan.mixes, "amount cost unit_cost"),
-        "recipes": (
-            {"product": batch.name, "period": batch.period} | _fields(part, "source used share")
-            for batch in blends
-            for part in batch.recipe
-        ),
-        "qualities": _qualities(blends, plan),
-        "processes": _named("process", plan.processes, "regular overtime capacity loss cost"),
-        "limits": (
-            _fields(each, "label product period subject sense bound value unit binding probability")
-            for each in plan.limits
-        ),
-        "tolerances": (_fields(each, "subject period tolerance used part unit") for each in plan.tolerances),
-        "marginals": (
-            _fields(each, "subject period value step")
-            | {
-                f"{side}_{name}": getattr(getattr(each, side), name, None)
-                for side in ("up", "down")
-                for name in ("change", "until")
-            }
-            | _fields(each, "unit up_known down_known")
-            | {"assumes": ", ".join(each.assumes) or None}
-            for each in (explanation.marginals if explanation else ())
-        ),
-        "prices": (
-            _fields(each, "source product period price used low high known")
-            | {"assumes": ", ".join(each.assumes) or None}
-            for each in (explanation.prices if explanation else ())
-        ),
-    }
-    return {name: _typed(rows) for name, rows in found.items()}
+class _Selection(NamedTuple):
+    table: Table
+    columns: str
+    where: Callable[[Row], object] = lambda _: True
+    first: str | None = None
+    """Another name for the first column."""
 
 
-def _fields(result: object, names: str) -> dict[str, Any]:
-    return {name: getattr(result, name) for name in names.split()}
+_SELECTIONS = {
+    "objectives": _Selection(OBJECTIVES, "objective sense value best worst satisfaction"),
+    "costs": _Selection(MONEY, "part cost", lambda row: row["is_part"] and row["applies"]),
+    "sources": _Selection(SOURCES, "source period bought used stock surplus spend supply"),
+    "streams": _Selection(STREAMS, "stream period given used stock surplus"),
+    "products": _Selection(
+        BLENDS,
+        "product period amount sold stock batches cost unit_cost saving change",
+        lambda row: not row["is_mix"],
+    ),
+    "mixes": _Selection(BLENDS, "product period amount cost unit_cost", lambda row: row["is_mix"], "mix"),
+    "recipes": _Selection(RECIPES, "product period source used share", lambda row: row["used"]),
+    "qualities": _Selection(QUALITIES, "product period quality value target min max unit"),
+    "processes": _Selection(PROCESSES, "process period regular overtime capacity loss cost"),
+    "limits": _Selection(LIMITS, "label product period subject sense bound value unit binding probability"),
+    "tolerances": _Selection(TOLERANCES, "subject period tolerance used part unit"),
+    "marginals": _Selection(
+        MARGINALS,
+        "subject period value step up_change up_until down_change down_until "
+        "unit up_known down_known assumes",
+    ),
+    "prices": _Selection(PRICES, "source product period price used low high known assumes"),
+}
 
 
-def _named(noun: str, results: Iterable[Any], names: str) -> Iterator[dict[str, Any]]:
-    return ({noun: each.name, "period": each.period} | _fields(each, names) for each in results)
+def selected(plan: Contents) -> Iterator[tuple[str, list[Column], list[Row]]]:
+    """Each table's name, its columns headed by their keys in a record, and its rows."""
+    for name, (table, names, where, first) in _SELECTIONS.items():
+        columns = [each._replace(heading=each.name) for each in table.pick(names)]
+        columns[0] = columns[0]._replace(heading=first or columns[0].name)
+        yield name, columns, list(filter(where, table.rows(plan)))
 
 
-def _qualities(blends: Iterable[Production], plan: Plan) -> Iterator[dict[str, Any]]:
-    ends = quality_limits(plan.limits)
-    for batch in blends:
-        for quality, value in batch.quality.items():
-            least, most = ends.get((batch.name, batch.period, quality), (None, None))
-            which = {"product": batch.name, "period": batch.period, "quality": quality}
-            yield which | {
-                "value": value,
-                "target": batch.targets.get(quality),
-                "min": least,
-                "max": most,
-                "unit": plan.quality_units.get(quality),
-            }
+def records(plan: Contents) -> dict[str, list[Record]]:
+    return {name: _typed(columns, rows) for name, columns, rows in selected(plan)}
 
 
-def _typed(rows: Iterable[dict[str, Any]]) -> list[Record]:
-    table = [{name: _plain(value) for name, value in row.items()} for row in rows]
+def _typed(columns: list[Column], rows: list[Row]) -> list[Record]:
+    table = [{each.heading: _plain(row[each.name]) for each in columns} for row in rows]
     for name in table[0] if len(table) > _ROWS_SAMPLED else ():
         first = next((index for index, row in enumerate(table) if row[name] is not None), 0)
         if first >= _ROWS_SAMPLED:
@@ -99,18 +75,3 @@ def _plain(value: Any) -> str | float | bool | None:
     if value is None or isinstance(value, str | bool):
         return value
     return float(value) + 0.0 if math.isfinite(value) else None
-
-
-def quality_limits(
-    limits: Sequence[LimitValue],
-) -> dict[tuple[str | None, str | None, str], tuple[float | None, float | None]]:
-    """For each product, period and subject of a limit: the tightest minimum and maximum."""
-    ends: dict[tuple[str | None, str | None, str], tuple[float | None, float | None]] = {}
-    for each in limits:
-        low, high = ends.get(key := (each.product, each.period, each.subject), (None, None))
-        if each.sense != "<=":
-            low = each.bound if low is None else max(low, each.bound)
-        if each.sense != ">=":
-            high = each.bound if high is None else min(high, each.bound)
-        ends[key] = low, high
-    return ends

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from teablend_dsl.diagnostics import Diagnostic
-from teablend_dsl.results.plan import Document, ObjectiveValue, Plan
+from teablend_dsl.results.contents import ObjectiveValue
+from teablend_dsl.results.documents import Document
+from teablend_dsl.results.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,15 @@ class Frontier(Document):
     error: float | None
     """The most by which the true curve beats the drawn one in the first objective. 0 with every corner."""
     diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class Overview:
+    """What a report shows. With one objective, there is only the chosen plan."""
+
+    chosen: Plan
+    balanced: Plan | None = None
+    frontier: Frontier | None = None
 
 
 @dataclass(frozen=True)

@@ -82,4 +82,4 @@ def test_a_notebook_shows_tables_warnings_and_names_as_text():
     html = loads(FEED, tables={"prices": prices}).solve()._repr_html_()
     assert "<b>" not in html and "warning: " in html
     text = " ".join(re.sub("<[^>]*>", " ", html).split())
-    assert "feed &lt;b&gt;barley&lt;/b&gt; 800 80%" in text and "feed protein 17 17" in text
+    assert "feed &lt;b&gt;barley&lt;/b&gt; 800 80%" in text and "feed protein 17% 17%" in text

@@ -32,7 +32,7 @@ def test_a_second_search_overturns_a_false_proof(monkeypatch):
     honest = integers._Search._run
 
     def lying(search, clock, start):
-        if search.opinion:
+        if search.attempt_number:
             return honest(search, clock, start)
         closed = search.matrix.fixed(search.matrix.integer, np.zeros(search.matrix.width))
         return honest(search._replace(matrix=closed), clock, start)

@@ -5,52 +5,12 @@ import shlex
 
 import pytest
 from helpers import ROOT, TEA
+from pages import rows, slide
 from plants import plant_data, tea_text
-from playwright.sync_api import sync_playwright
 
 from teablend_dsl.diagnostics.phrases import figure, shares
 
 EVIL = "</script><b>x"
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=program("chromium"), args=flags)
-
-
-@pytest.fixture
-def report(browser, cli, folder):
-    """Writes a report and opens it. The test fails on any console error or request."""
-    page, trouble = browser.new_page(), []
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on("pageerror", trouble.append)
-    page.on("request", lambda request: request.url.startswith("file:") or trouble.append(request.url))
-
-    def opened(model, *flags, code=0):
-        if isinstance(model, str):
-            (folder / "m.tea").write_text(model, encoding="utf-8")
-            model = "m.tea"
-        elif model.is_relative_to(ROOT):
-            model = model.relative_to(ROOT)  # its copy in the working folder
-        assert cli("report", model, "-o", "plan.html", *flags).code == code
-        page.goto((folder / "plan.html").as_uri())
-        return page
-
-    yield opened
-    page.close()
-    assert trouble == []
-
-
-def slide(page, value):
-    page.evaluate("value => { slider.value = value; slider.dispatchEvent(new Event('input')); }", value)
-
-
-def rows(page, selector):
-    return page.eval_on_selector_all(
-        f"{selector} tbody tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    )
 
 
 def assert_shows_what_its_command_gives(page, cli, recipes=True):
@@ -190,3 +150,31 @@ def test_the_questions_lead_to_the_preferred_plan(report, cli):
     assert assert_shows_what_its_command_gives(page, cli, recipes=False)["objectives"]["cost"][
         "value"
     ] == pytest.approx(5e6, rel=0.003)
+
+
+def analysis(page):
+    header = page.locator(".card > .scroll:nth-of-type(2) thead th").all_text_contents()
+    return {
+        row[0]: dict(zip(header, row, strict=True)) for row in rows(page, ".card > .scroll:nth-of-type(2)")
+    }
+
+
+def test_a_limit_binds_between_two_plans_only_if_it_does_in_both(report):
+    page = report(
+        "quality q, r\nsource a { price 1, scores { q 0, r 5 } }\n"
+        "source b { price 2, scores { q 10, r 5 } }\n"
+        "product p { demand 10, limit 2 <= q <= 8, limit r >= 5 }\nminimize cost\nmaximize rich = total(q)"
+    )
+    for level, value, binds in ((0, "2", "min"), (0.25, "3.5", ""), (1, "8", "max")):
+        slide(page, level)
+        found = analysis(page)
+        assert (found["q"]["Achieved"], found["q"]["Binds"], found["r"]["Binds"]) == (value, binds, "min")
+
+
+def test_a_limit_with_a_confidence_binds_though_its_mean_is_above_it(report):
+    page = report(
+        "quality q\nsource a { price 1, scores { q 0 } }\nsource b { price 2, scores { q 10 sd 1 } }\n"
+        "product p { demand 10, limit q >= 5 with 90% }"
+    )
+    found = analysis(page)["q"]
+    assert (found["Achieved"], found["Binds"], found["Holds in"]) == ("5.735", "min", "90%")

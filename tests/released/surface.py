@@ -43,12 +43,16 @@ def answer(command):
     return [f"exit {code}", f"status {document['status']}", *sorted(set(paths(document)))]
 
 
+def own_and_inherited(kind):
+    return {name for base in kind.__mro__ if base.__module__ != "builtins" for name in vars(base)}
+
+
 def members(thing):
     if dataclasses.is_dataclass(thing):
         yield from (f"{index} {field.name}" for index, field in enumerate(dataclasses.fields(thing)))
     if inspect.isclass(thing):
         yield from (f"is {base.__name__}" for base in thing.__mro__ if base.__module__ == "builtins")
-        for name in (name for name in vars(thing) if not name.startswith("_")):
+        for name in (name for name in own_and_inherited(thing) if not name.startswith("_")):
             yield name
             yield from (f"{name} {each}" for each in members(getattr(thing, name)))
     elif inspect.isfunction(thing):

@@ -8,7 +8,7 @@ from constructs import CONSTRUCTS
 
 from teablend_dsl import NoPlanError, loads
 from teablend_dsl.formulation.network.paths import Router
-from teablend_dsl.methods import problem
+from teablend_dsl.methods import lp_files
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.plant import Plant
@@ -54,9 +54,9 @@ RULES = {
 
 
 def tamper(monkeypatch, change):
-    honest = problem.read_lp
+    honest = lp_files.read_lp
     monkeypatch.setattr(
-        problem,
+        lp_files,
         "read_lp",
         lambda path, clock, names, *rest: change(names[0], *honest(path, clock, names, *rest)),
     )

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from teablend_dsl.api.errors import NoPlanError
-from teablend_dsl.api.options import BOUND, clock_for, read_bound, read_request
-from teablend_dsl.checker.inputs.overrides import read_number
+from teablend_dsl.api.options import BOUND, read_bound, read_number, read_request
 from teablend_dsl.commands.console.exits import tell
 from teablend_dsl.commands.dialogue.questions import Questions
 from teablend_dsl.commands.job import Job, read_list
@@ -23,7 +22,6 @@ from teablend_dsl.output.terminal.plan_text import show_plan
 from teablend_dsl.output.terminal.screen import Screen
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.solver.clock import Clock
 
 _HELP = [
     ["floor 0.6", "the least satisfaction of the last objective"],
@@ -45,8 +43,7 @@ class Explorer:
     def __init__(self, job: Job, begin_with_questions: bool = False) -> None:
         self._questions: Questions | None = None
         self._job, self._plant, self._screen = job, job.plant, Screen(sys.stdout)
-        self._planner = job.model._planner(job.effort(whole_command=False))
-        self._planner.require_trade_off("explore")
+        self._exploration = job.session.explore(**job.effort(whole_command=False))
         self._steps: list[tuple[Request, Plan]] = []
         self._verbs: dict[str, Callable[[str], None]] = {
             "floor": lambda text: self._set(floor=read_number(text, "`floor`")),
@@ -65,7 +62,7 @@ class Explorer:
             "save": self._save,
             "help": lambda _: self._screen.table(["type", "for"], _HELP, words=2),
         }
-        self.words = [*self._verbs, "quit", *job.model.objectives]
+        self.words = [*self._verbs, "quit", *job.session.objectives]
         asked, notes = read_request(self._plant, job.options())
         self._begin(show_balance=not begin_with_questions)
         if begin_with_questions:
@@ -76,18 +73,10 @@ class Explorer:
             self._attempt(lambda: self._step(asked))
         self._screen.line("Type `help` for what you can do here.", "dim")
 
-    def _new_clock(self) -> Clock:
-        return clock_for(self._job.effort(whole_command=False))
-
     def _begin(self, show_balance: bool) -> None:
-        problem, payoff = self._planner.problem, self._planner.trade_offs.payoff
-        clock = self._new_clock()
-        with self._job.progress, self._planner.explaining_failure(clock):
-            payoff.ideals(clock)
-        if clock.interrupted.is_set():
-            raise KeyboardInterrupt
+        with self._job.progress:
+            rows = self._exploration.payoff_table()
         tell(self._plant.warnings)
-        rows = {problem.names[first]: problem.values(row) for first, row in sorted(payoff.rows.items())}
         explore_text.show_payoff(self._screen, self._plant, rows)
         if not show_balance:
             return
@@ -136,12 +125,12 @@ class Explorer:
             self._save(save_to)
 
     def _choose(self) -> None:
-        self._questions = Questions(self._job, self._planner, self._screen, self._new_clock)
+        self._questions = Questions(self._job, self._exploration, self._screen)
         self._end_if_settled()
 
     def _end_if_settled(self) -> None:
-        if self._questions and not self._questions.open:
-            request, self._questions = self._questions.request(), None
+        if self._questions and not self._questions.is_open:
+            request, self._questions = self._questions.questionnaire.request(), None
             self._step(request, "your choice")
             self._screen.line("Type `show` for the whole plan, or `save FILE` to keep it.", "dim")
 
@@ -152,12 +141,14 @@ class Explorer:
             return
         verb, rest = [*re.split(r"[\s=]+", line, maxsplit=1), ""][:2]
         bound = BOUND.fullmatch(line)
-        if verb.lower() in self._verbs and not (bound and bound[1].strip('"') in self._job.model.objectives):
+        if verb.lower() in self._verbs and not (
+            bound and bound[1].strip('"') in self._job.session.objectives
+        ):
             self._verbs[verb.lower()](rest)
         elif bound:
             self._bound(line)
         else:
-            is_goal = verb in self._job.model.objectives
+            is_goal = verb in self._job.session.objectives
             hint = (
                 f"Bound it, as in `{verb} <= 5000`."
                 if is_goal
@@ -188,10 +179,7 @@ class Explorer:
             last = self._plant.objectives[-1].name
             with self._job.progress:
                 highest = (
-                    self._planner.solve(request._replace(lead=last), self._new_clock())
-                    .objectives[last]
-                    .satisfaction
-                    or 0.0
+                    self._exploration.solve(request._replace(lead=last)).objectives[last].satisfaction or 0.0
                 )
             self._step(request._replace(trade_off=trade_off._replace(floor=math.floor(highest * 1e7) / 1e7)))
             self._screen.line(
@@ -201,7 +189,7 @@ class Explorer:
 
     def _step(self, request: Request, name: str = "") -> None:
         with self._job.progress:
-            plan = self._planner.solve(request, self._new_clock())
+            plan = self._exploration.solve(request)
         self._steps.append((request, plan))
         explore_text.show_step(self._screen, self._plant, len(self._steps), name, plan)
         tell([each for each in plan.diagnostics if each not in self._plant.warnings])

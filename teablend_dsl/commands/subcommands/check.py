@@ -6,7 +6,7 @@ import click
 from teablend_dsl.commands.console import flags
 from teablend_dsl.commands.console.exits import DONE, MODEL_ERRORS, print_json, tell
 from teablend_dsl.commands.job import assignments
-from teablend_dsl.diagnostics import Diagnostic, ModelError
+from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.diagnostics.phrases import plural, printable
 
 if TYPE_CHECKING:
@@ -22,17 +22,14 @@ def command(
     paths: list[Path], lets: tuple[str, ...], without: tuple[str, ...], tables: bool, as_json: bool
 ) -> int:
     """Report every error and warning. Solves nothing."""
-    from teablend_dsl.api.model import Model
-    from teablend_dsl.results.plan import plain
+    from teablend_dsl.api.session import Session
+    from teablend_dsl.results.documents import plain
 
     everything: list[Diagnostic] = []
     all_readings: list[TableReading] = []
     for path in paths:
-        readings: list[TableReading] = []
-        try:
-            found = Model(path, None, assignments(lets, "--set"), without, readings).warnings
-        except ModelError as error:
-            found = error.diagnostics
+        session = Session(path, assignments(lets, "--set"), without=without)
+        found, readings = session.diagnostics, session.tables
         everything += found
         all_readings += readings
         if tables and not as_json:

@@ -6,6 +6,7 @@ import click
 from teablend_dsl.commands.console import flags
 from teablend_dsl.commands.console.exits import DONE
 from teablend_dsl.commands.console.prompt import typed_lines
+from teablend_dsl.commands.delivery import no_plan
 from teablend_dsl.commands.job import Job
 
 
@@ -29,7 +30,7 @@ def command(path: Path, **given: Any) -> int:
                 explorer.obey("stop")
         explorer.finish(given["save"])
     except NoPlanError as failure:
-        return job.no_plan(failure)
+        return no_plan(job, failure)
     for line in () if given["save"] else lines:
         if not explorer.obey(line):
             break

@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from teablend_dsl.commands.console import flags
+from teablend_dsl.commands.delivery import deliver
 from teablend_dsl.commands.job import Job
 
 
@@ -17,4 +18,4 @@ def command(path: Path, **given: Any) -> int:
     job = Job(path, given)
     from teablend_dsl.output.terminal.survey_text import show_comparison
 
-    return job.deliver(lambda: job.model.compare(method=given["method"], **job.effort()), show_comparison)
+    return deliver(job, lambda: job.session.compare(method=given["method"], **job.effort()), show_comparison)

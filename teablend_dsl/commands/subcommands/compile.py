@@ -5,6 +5,7 @@ import click
 
 from teablend_dsl.commands.console import flags
 from teablend_dsl.commands.console.exits import DONE, print_json, tell
+from teablend_dsl.commands.delivery import no_plan
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics.phrases import printable
 
@@ -26,10 +27,10 @@ def command(path: Path, **given: Any) -> int:
     try:
         with job.progress, job.time_limit():
             job.progress.say("Writing the LP files")
-            written = job.model.compile(given["output"], **job.options())
+            written = job.session.compile(given["output"], **job.options())
     except NoPlanError as failure:
-        return job.no_plan(failure)
-    notes = (*job.model.warnings, *job.model.relaxations)
+        return no_plan(job, failure)
+    notes = (*job.session.warnings, *job.session.relaxations)
     tell(notes)
     if given["as_json"]:
         print_json(

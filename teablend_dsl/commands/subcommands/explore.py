@@ -6,6 +6,7 @@ import click
 from teablend_dsl.commands.console import flags
 from teablend_dsl.commands.console.exits import DONE
 from teablend_dsl.commands.console.prompt import typed_lines
+from teablend_dsl.commands.delivery import no_plan
 from teablend_dsl.commands.job import Job
 
 
@@ -23,7 +24,7 @@ def command(path: Path, **given: Any) -> int:
     try:
         explorer = Explorer(job)
     except NoPlanError as failure:
-        return job.no_plan(failure)
+        return no_plan(job, failure)
     for line in typed_lines(explorer.words):
         if not explorer.obey(line):
             break

@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from teablend_dsl.commands.console import flags
+from teablend_dsl.commands.delivery import deliver
 from teablend_dsl.commands.job import Job
 
 
@@ -18,4 +19,4 @@ def command(path: Path, **given: Any) -> int:
     job = Job(path, given)
     from teablend_dsl.output.terminal.survey_text import show_frontier
 
-    return job.deliver(lambda: job.model.frontier(points=given["points"], **job.effort()), show_frontier)
+    return deliver(job, lambda: job.session.frontier(points=given["points"], **job.effort()), show_frontier)

@@ -1,21 +1,13 @@
-from __future__ import annotations
-
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from teablend_dsl.commands.console import flags
+from teablend_dsl.commands.delivery import no_plan, written
 from teablend_dsl.commands.job import Job
 from teablend_dsl.commands.watching import run_job
 from teablend_dsl.files.writing import write_text
-
-if TYPE_CHECKING:
-    from teablend_dsl.output.html.report import Reported
-
-# A page with every corner of a large plant would be slow to make and too large to mail.
-_MOST_CORNERS = 80
 
 
 @click.command("report")
@@ -41,40 +33,13 @@ def _report(job: Job) -> int:
 
     try:
         with job.progress:
-            found = _solve(job, given["points"])
+            found = job.session.explore(**job.effort()).overview(job.options(), given["points"])
     except NoPlanError as failure:
         write_text(
             given["output"], no_plan_page(job.plant, failure.diagnostics, failure.conflict), job.plant.inputs
         )
-        return job.no_plan(failure)
+        return no_plan(job, failure)
     write_text(
         given["output"], plan_page(job.plant, found, given["lets"], given["without"]), job.plant.inputs
     )
-    return job.written(given["output"], found.chosen)
-
-
-def _solve(job: Job, points: int | None) -> Reported:
-    from teablend_dsl.api.errors import NoPlanError
-    from teablend_dsl.api.options import clock_for, read_request
-    from teablend_dsl.output.html.report import Reported
-    from teablend_dsl.plant.tradeoff import Request
-
-    options = job.options()
-    (request, notes), planner = read_request(job.plant, options), job.model._planner(options)
-    problem, balanced, frontier = planner.problem, None, None
-    clock, trades = clock_for(options), len(problem.names) > 1
-    chosen = planner.solve(
-        request, problem.step_clock(clock, 0.5 if trades else 1.0), explain=True, notes=notes
-    )
-    if trades:
-        # The chosen plan is worth a page even where these two cannot be had.
-        with suppress(NoPlanError):
-            balanced = (
-                chosen if request == Request() else planner.solve(Request(), problem.step_clock(clock, 0.2))
-            )
-        with suppress(NoPlanError):
-            frontier = planner.frontier(
-                _MOST_CORNERS if points is None and problem.has_exact_frontier else points, clock
-            )
-    is_balanced = balanced and balanced.settings.get("method")
-    return Reported(chosen, balanced if is_balanced else None, frontier)
+    return written(job, given["output"], found.chosen)

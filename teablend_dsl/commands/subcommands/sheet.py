@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from teablend_dsl.commands.console import flags
+from teablend_dsl.commands.delivery import no_plan, written
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import Code, SettingError, warning
 
@@ -29,7 +30,7 @@ def command(path: Path, **given: Any) -> int:
 
     try:
         with job.progress:
-            plan = job.narrowed(job.model.solve(**job.options()))
+            plan = job.narrowed(job.session.solve(**job.options()))
     except NoPlanError as failure:
         if output.exists():
             note = warning(
@@ -39,6 +40,6 @@ def command(path: Path, **given: Any) -> int:
                 "Do not weigh from it.",
             )
             failure.diagnostics = (note, *failure.diagnostics)
-        return job.no_plan(failure)
+        return no_plan(job, failure)
     write_batch_sheets(output, job.plant, plan)
-    return job.written(output, plan)
+    return written(job, output, plan)

@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from teablend_dsl.commands.console import flags
+from teablend_dsl.commands.delivery import deliver
 from teablend_dsl.commands.job import Job
 from teablend_dsl.commands.watching import run_job
 
@@ -32,7 +33,8 @@ def _solve(job: Job) -> int:
 
     given = job.flags
     explain, closest = given["explain"] or given["explain_all"], given["closest"]
-    return job.deliver(
-        lambda: job.narrowed(job.model.solve(explain=explain, closest=closest, **job.options())),
+    return deliver(
+        job,
+        lambda: job.narrowed(job.session.solve(explain=explain, closest=closest, **job.options())),
         lambda screen, plant, plan: show_plan(screen, plant, plan, given["explain_all"]),
     )

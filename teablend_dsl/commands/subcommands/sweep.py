@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from teablend_dsl.commands.console import flags
+from teablend_dsl.commands.delivery import deliver
 from teablend_dsl.commands.job import Job, assignments, read_list
 from teablend_dsl.diagnostics import SettingError, ceilings
 from teablend_dsl.files.writing import write_text
@@ -50,16 +51,18 @@ def command(path: Path, **given: Any) -> int:
     from teablend_dsl.output.terminal.survey_text import show_sweep
 
     def work() -> Sweep:
-        found = job.model.sweep(*first, against=next(iter(others), None), jobs=given["jobs"], **job.options())
+        found = job.session.sweep(
+            *first, against=next(iter(others), None), jobs=given["jobs"], **job.options()
+        )
         if given["output"]:
             write_text(given["output"], sweep_page(job.plant, found), job.plant.inputs)
         return found
 
-    return job.deliver(work, show_sweep)
+    return deliver(job, work, show_sweep)
 
 
 def _values(text: str, steps: int | None) -> list[float]:
-    from teablend_dsl.checker.inputs.overrides import read_number
+    from teablend_dsl.api.options import read_number
 
     if ".." not in text:
         return read_list(text, "--vary")

@@ -4,7 +4,8 @@ from collections import defaultdict
 
 from teablend_dsl.plant.materials import MaterialKind
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import Load, Plan, Production
+from teablend_dsl.results.contents import Load, Production
+from teablend_dsl.results.plan import Plan
 
 # A node's kind, then its name.
 Node = tuple[str, str]
@@ -34,8 +35,8 @@ class Network:
         self._plant = plant
         self.flows: dict[tuple[str | None, Node, Node], float] = defaultdict(float)
         """By period, then from where to where."""
-        for batch in (*plan.mixes, *plan.products):
-            self._blend(batch)
+        for made in (*plan.mixes, *plan.products):
+            self._blend(made)
         for load in plan.processes:
             if plant.processes[load.name].gives:
                 self._conversion(load)
@@ -57,23 +58,23 @@ class Network:
         self._add(period, node, _CLOSING, amount)
         self._add(period, _CARRIED, node, -amount)
 
-    def _blend(self, batch: Production) -> None:
-        plant, blend = self._plant, self._plant.blends[batch.name]
-        end = _material(plant, batch.name) if blend.is_mix else ("product", batch.name)
-        for part in batch.recipe:
+    def _blend(self, made: Production) -> None:
+        plant, blend = self._plant, self._plant.blends[made.name]
+        end = _material(plant, made.name) if blend.is_mix else ("product", made.name)
+        for part in made.recipe:
             material, amount = plant.materials[part.source], part.used
             steps = [(_material(plant, part.source), 1.0 if blend.recipe else material.own_yield)]
             steps += [
-                (("process", step.name), step.yield_of(part.source, batch.name))
+                (("process", step.name), step.yield_of(part.source, made.name))
                 for step in plant.steps(material, blend)
             ]
             for (node, kept), after in zip(steps, [*(node for node, _ in steps[1:]), end], strict=True):
-                self._lose(batch.period, node, amount * (1 - kept))
+                self._lose(made.period, node, amount * (1 - kept))
                 amount *= kept
-                self._add(batch.period, node, after, amount)
+                self._add(made.period, node, after, amount)
         if blend.storage:
-            self._store(batch.period, end, batch.amount - batch.sold)
-            self._add(batch.period, end, ("product", "sold"), batch.sold)
+            self._store(made.period, end, made.amount - made.sold)
+            self._add(made.period, end, ("product", "sold"), made.sold)
 
     def _conversion(self, load: Load) -> None:
         plant, process = self._plant, ("process", load.name)

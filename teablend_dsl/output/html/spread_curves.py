@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
-from teablend_dsl.diagnostics.phrases import SENSES, percent
+from teablend_dsl.diagnostics.phrases import percent
 from teablend_dsl.output.views import words
-from teablend_dsl.results.plan import LimitValue, Plan
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.tables.limits import LIMITS
+from teablend_dsl.results.tables.table import Row, grouped
 
 _WIDTH, _HEIGHT, _POINTS = 320, 70, 80
 
@@ -18,17 +20,16 @@ class SpreadCurve(NamedTuple):
 
 
 def spread_curves(plan: Plan) -> list[SpreadCurve]:
-    found: dict[tuple[str | None, str | None, str], list[LimitValue]] = {}
-    for each in plan.limits:
-        if each.sd and each.value is not None and each.probability is not None:
-            found.setdefault((each.product, each.period, each.subject), []).append(each)
-    return [_curve(limits) for limits in found.values()]
+    varying = [
+        row for row in LIMITS.rows(plan) if row["sd"] and None not in (row["value"], row["probability"])
+    ]
+    return [_curve(limits) for limits in grouped(varying, "product", "period", "subject").values()]
 
 
-def _curve(limits: list[LimitValue]) -> SpreadCurve:
+def _curve(limits: list[Row]) -> SpreadCurve:
     first = limits[0]
-    mean, sd = first.value or 0.0, first.sd or 1.0
-    ends = [mean - 3.5 * sd, mean + 3.5 * sd, *(each.bound for each in limits)]
+    mean, sd, show = first["value"], first["sd"], first["notation"].text
+    ends = [mean - 3.5 * sd, mean + 3.5 * sd, *(each["bound"] for each in limits)]
     low, span = min(ends) - 0.5 * sd, max(ends) - min(ends) + sd
     distances = [7 * step / _POINTS - 3.5 for step in range(_POINTS + 1)]
     outline = " ".join(
@@ -37,16 +38,10 @@ def _curve(limits: list[LimitValue]) -> SpreadCurve:
     )
     marks = [
         (
-            _WIDTH * (each.bound - low) / span,
-            f"{SENSES[each.sense]} {words.limit_number(each, each.bound)} in "
-            f"{percent(each.probability or 0.0)} of batches",
+            _WIDTH * (each["bound"] - low) / span,
+            f"{each['must_be']} {show(each['bound'])} in {percent(each['probability'])} of batches",
         )
         for each in limits
     ]
-    when = f", {first.period}" if first.period else ""
-    return SpreadCurve(
-        f"{words.limit_name(first)}{when}: "
-        f"{words.limit_number(first, mean)} ± {words.limit_number(first, sd)}",
-        outline,
-        marks,
-    )
+    name = words.with_period(first["full_name"], first["period"])
+    return SpreadCurve(f"{name}: {show(mean)} ± {show(sd)}", outline, marks)

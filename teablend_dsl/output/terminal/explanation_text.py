@@ -1,58 +1,52 @@
 """A plan's explanation, or a conflict, on the terminal."""
 
-from teablend_dsl.diagnostics.phrases import figure
+from collections.abc import Callable
+
 from teablend_dsl.formulation.algebra.program import Rule
 from teablend_dsl.output.terminal.screen import Screen
-from teablend_dsl.output.views import words
-from teablend_dsl.output.views.batch_tables import TextTable
+from teablend_dsl.output.views import printed, words
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.explanation import Conflict, Explanation
+from teablend_dsl.results.explanation import Conflict
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.tables.explanations import CONFLICT, MARGINALS, PRICES, SPREAD_COSTS
+from teablend_dsl.results.tables.table import Row
+from teablend_dsl.results.tables.text import Units, text_table
 
 _LEADING = 10
 
 
-def show_explanation(screen: Screen, plant: Plant, explanation: Explanation, whole: bool = False) -> None:
-    goal = words.objective_label(plant, explanation.objective)
+def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> None:
+    if not plan.explanation:
+        return
+    goal = words.objective_label(plant, plan.explanation.objective)
     screen.heading(f"What holds {goal} where it is")
-    for note in explanation.notes:
+    for note in plan.explanation.notes:
         screen.line(note, indent=2)
-    most = len(explanation.marginals) + len(explanation.prices) if whole else _LEADING
-    streams = [each for each in explanation.marginals if each.kind == Rule.STREAM]
-    marginals = words.largest_effects(
-        [each for each in explanation.marginals if each.kind != Rule.STREAM], most
-    )
-    used, unused = (
-        words.nearest_to_change([each for each in explanation.prices if each.used is way], most)
+    binding, ranged = MARGINALS.rows(plan), PRICES.rows(plan)
+    count = len(binding) + len(ranged)
+    most = max(count, _LEADING) if whole else _LEADING
+    streams = [row for row in binding if row["kind"] == Rule.STREAM]
+    marginals = _leading([row for row in binding if row["kind"] != Rule.STREAM], _smallness, most)
+    prices = [
+        row
         for way in (True, False)
-    )
+        for row in _leading([each for each in ranged if each["used"] is way], _room, most)
+    ]
     if marginals:
-        _table(screen, ["binding", "now", "one more", "holds from"], words.marginal_rows(marginals))
-        for note in words.marginal_notes(marginals):
+        screen.table(*printed.marginals(marginals))
+        for note in printed.marginal_notes(marginals):
             screen.line(note, "dim", indent=2)
     if streams:
         screen.heading("What one more unit of each stream would do")
-        _table(screen, ["stream", goal, "for up to"], words.stream_rows(streams))
-    if explanation.spreads:
+        screen.table(*printed.streams(streams, goal))
+    if spreads := SPREAD_COSTS.rows(plan)[:most]:
         screen.heading("What the spread of each source costs")
-        screen.table(
-            ["source", "quality", goal],
-            [
-                [each.source, each.quality, figure(each.cost)]
-                for each in explanation.spreads[: max(most, _LEADING)]
-            ],
-            words=2,
-        )
-    if used:
-        screen.heading("Prices at which this plan stands")
-        _table(screen, ["source", "price", "from", "to"], words.used_price_rows(used))
-    if unused:
-        screen.heading("Sources left out")
-        _table(screen, ["source", "price", "enters below"], words.unused_price_rows(unused))
-    if (
-        hidden := len(explanation.marginals)
-        + len(explanation.prices)
-        - len([*streams, *marginals, *used, *unused])
-    ):
+        cells = text_table(SPREAD_COSTS.pick("source quality cost"), spreads, Units()).rows
+        screen.table(["source", "quality", goal], cells, words=2)
+    for heading, table in printed.prices(prices):
+        screen.heading(heading)
+        screen.table(*table)
+    if hidden := count - len([*streams, *marginals, *prices]):
         screen.line()
         screen.line(
             "These are the largest effects, and the prices nearest to changing the plan. "
@@ -61,21 +55,32 @@ def show_explanation(screen: Screen, plant: Plant, explanation: Explanation, who
         )
 
 
-def _table(screen: Screen, header: list[str], rows: list[list[str]]) -> None:
-    screen.table(*TextTable([*header, "only with"], rows).without_empty())
+def _leading(rows: list[Row], rank: Callable[[Row], float], most: int) -> list[Row]:
+    return rows if len(rows) <= most else sorted(rows, key=rank)[:most]
+
+
+def _smallness(marginal: Row) -> float:
+    """Numbers of different units are ranked by what a like part of each would change."""
+    slope = max(abs(marginal[side] or 0.0) for side in ("up_change", "down_change"))
+    return float(-slope * (abs(marginal["value"]) / marginal["step"] or 1.0))
+
+
+def _room(price: Row) -> float:
+    now = price["price"]
+    return float(min(now - price["low"], price["high"] - now) / (abs(now) or 1.0))
 
 
 def show_conflict(screen: Screen, conflict: Conflict) -> None:
     screen.line("No plan meets all of these at once:", "bold")
-    for clash in conflict.statements:
-        screen.line(clash.message, indent=2, hanging=2)
-        screen.line(clash.span.place, "dim", indent=6)
+    for row in (rows := CONFLICT.rows(conflict)):
+        screen.line(row["message"], indent=2, hanging=2)
+        screen.line(row["place"], "dim", indent=6)
     if not conflict.minimal:
         screen.line("The search ran out of time, so this set may not be minimal.", "yellow")
-    if repairs := [clash.repair for clash in conflict.statements if clash.repair]:
+    if repairs := [row["repair"] for row in rows if row["repair"]]:
         screen.heading("Any one of these changes gives a plan")
         for repair in repairs:
-            screen.line(repair.message, indent=2, hanging=2)
+            screen.line(repair, indent=2, hanging=2)
     if not conflict.repairs_complete:
         screen.line("For some statements, it is not known whether a repair exists.", "yellow")
     screen.line()

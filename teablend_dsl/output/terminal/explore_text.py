@@ -1,15 +1,20 @@
 """What `explore` prints: the payoff table, each step, the history and the difference of two plans."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 
 from teablend_dsl.diagnostics.phrases import figure, percent
 from teablend_dsl.output.terminal.plan_text import show_objectives
 from teablend_dsl.output.terminal.screen import Screen
-from teablend_dsl.output.terminal.survey_text import objective_columns
 from teablend_dsl.output.views import words
+from teablend_dsl.output.views.surveys import levels_text
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import ObjectiveValue, Plan
+from teablend_dsl.results.contents import ObjectiveValue, standing
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.tables.blends import QUALITIES, RECIPES
+from teablend_dsl.results.tables.materials import SOURCES
+from teablend_dsl.results.tables.money import OBJECTIVES
+from teablend_dsl.results.tables.table import Row, grouped
+from teablend_dsl.results.tables.text import in_brackets, signed
 
 _MOST_QUALITIES = 6
 
@@ -21,7 +26,7 @@ def show_payoff(screen: Screen, plant: Plant, table: Mapping[str, Sequence[float
         {name: ObjectiveValue(value, "minimize") for name, value in zip(names, row, strict=True)}
         for row in table.values()
     ]
-    header, rows = objective_columns(plant, plans)
+    header, rows = levels_text(plant, plans)
     screen.heading("Payoff table")
     screen.table(["", *header], [[f"best {name}", *row] for name, row in zip(table, rows, strict=True)])
 
@@ -30,25 +35,29 @@ def show_step(screen: Screen, plant: Plant, number: int, name: str, plan: Plan) 
     step = f"Step {number}, {name}" if name else f"Step {number}"
     screen.heading(f"{step}: {words.settings_text(plan.settings)}")
     if plan.status != "optimal":
-        screen.line(words.standing(plan), "bold yellow", indent=2)
+        screen.line(standing(plan), "bold yellow", indent=2)
     show_objectives(screen, plant, plan)
     screen.line()
 
 
 def show_question(screen: Screen, plant: Plant, number: int, plans: Sequence[Plan]) -> None:
     """Two plans side by side: their objectives, and the few qualities that differ most."""
-    header, columns = objective_columns(plant, [plan.objectives for plan in plans])
+    header, columns = levels_text(plant, [plan.objectives for plan in plans])
     rows = [list(row) for row in zip(header, *columns, strict=True)]
-    differences = [
-        (abs(value - other) / max(abs(value), abs(other)), one, quality, (value, other))
-        for one, two in zip(*(plan.products for plan in plans), strict=True)
-        for quality, value in one.quality.items()
-        if abs(value - (other := two.quality.get(quality, value))) > 1e-4 * abs(value)
+    others = grouped(QUALITIES.rows(plans[1]), *QUALITIES.keys)
+    pairs = [
+        (one, two)
+        for key, [one] in grouped(QUALITIES.rows(plans[0]), *QUALITIES.keys).items()
+        for two in others.get(key, ())
+        if one["product"] in plant.products and _difference(one, two) > 1e-4
     ]
-    for _, batch, quality, values in sorted(differences, key=lambda each: -each[0])[:_MOST_QUALITIES]:
-        show, aim = partial(words.quality_figure, plant, quality), batch.targets.get(quality)
-        name = ", ".join(filter(None, (f"{quality} of {batch.name}", batch.period)))
-        rows.append([name if aim is None else f"{name} (target {show(aim)})", *map(show, values)])
+    for one, two in sorted(pairs, key=lambda pair: -_difference(*pair))[:_MOST_QUALITIES]:
+        name, show = (
+            words.with_period(f"{one['quality']} of {one['product']}", one["period"]),
+            one["notation"].text,
+        )
+        aim = "" if one["target"] is None else f" (target {show(one['target'])})"
+        rows.append([name + aim, show(one["value"]), show(two["value"])])
     screen.heading(f"Question {number}")
     screen.table(
         [
@@ -62,6 +71,10 @@ def show_question(screen: Screen, plant: Plant, number: int, plans: Sequence[Pla
     )
 
 
+def _difference(one: Row, two: Row) -> float:
+    return float(abs(one["value"] - two["value"]) / (max(abs(one["value"]), abs(two["value"])) or 1.0))
+
+
 def show_floor_range(screen: Screen, balanced: Plan) -> None:
     first, *_, last = balanced.objectives
     level = balanced.objectives[last].satisfaction or 0.0
@@ -73,7 +86,7 @@ def show_floor_range(screen: Screen, balanced: Plan) -> None:
 
 
 def show_history(screen: Screen, plant: Plant, plans: Sequence[Plan]) -> None:
-    header, rows = objective_columns(plant, [plan.objectives for plan in plans])
+    header, rows = levels_text(plant, [plan.objectives for plan in plans])
     table = [
         [
             f"{number}. {words.settings_text(plan.settings)}",
@@ -88,38 +101,27 @@ def show_history(screen: Screen, plant: Plant, plans: Sequence[Plan]) -> None:
 
 
 def show_diff(screen: Screen, plant: Plant, labels: tuple[str, str], old: Plan, new: Plan) -> None:
-    def section(
-        heading: str, read: Callable[[Plan], dict[str, float]], show: Callable[[float], str] = figure
-    ) -> None:
-        olds, news, rows = read(old), read(new), []
+    def objective(row: Row) -> str:
+        name: str = row["objective"]
+        return words.objective_label(plant, name) if name in new.objectives else name
+
+    def purchase(row: Row) -> str:
+        return words.with_period(row["source"], row["period"])
+
+    def ingredient(row: Row) -> str:
+        return f"{words.with_period(row['product'], row['period'])}: {row['source']}"
+
+    for heading, table, label, column, show in (
+        ("Objectives", OBJECTIVES, objective, "value", figure),
+        (in_brackets("Purchases", plant.settings.unit), SOURCES, purchase, "bought", figure),
+        ("Recipes (share)", RECIPES, ingredient, "share", percent),
+    ):
+        olds, news = ({label(row): row[column] for row in table.rows(plan)} for plan in (old, new))
+        rows = []
         for name in olds | news:
-            a, b = olds.get(name, 0.0), news.get(name, 0.0)
-            if abs(a - b) > 1e-7 * max(abs(a), abs(b)):
-                rows.append([name, show(a), show(b), words.signed(b - a, show)])
+            before, after = olds.get(name, 0.0), news.get(name, 0.0)
+            if abs(after - before) > 1e-7 * max(abs(before), abs(after)):
+                rows.append([name, show(before), show(after), signed(after - before, show)])
         screen.heading(heading)
         screen.table(["", *labels, "change"], rows, if_empty="no change")
-
-    def when(period: str | None) -> str:
-        return f", {period}" if period else ""
-
-    section(
-        "Objectives",
-        lambda plan: {
-            words.objective_label(plant, name) if name in new.objectives else name: goal.value
-            for name, goal in plan.objectives.items()
-        },
-    )
-    section(
-        words.in_brackets("Purchases", plant.settings.unit),
-        lambda plan: {each.name + when(each.period): each.bought for each in plan.sources},
-    )
-    section(
-        "Recipes (share)",
-        lambda plan: {
-            f"{batch.name}{when(batch.period)}: {part.source}": part.share
-            for batch in (*plan.products, *plan.mixes)
-            for part in batch.recipe
-        },
-        percent,
-    )
     screen.line()

@@ -1,113 +1,113 @@
-"""Each product and mix on the terminal. With periods, its table has a column for each."""
+"""Each product and mix on the terminal."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
-from teablend_dsl.diagnostics.phrases import figure, percent, with_unit
+from teablend_dsl.diagnostics.phrases import figure, with_unit
+from teablend_dsl.output.terminal.layout import ByPeriod, show_rows
 from teablend_dsl.output.terminal.screen import Screen
 from teablend_dsl.output.views import words
-from teablend_dsl.output.views.batch_tables import (
-    TextTable,
-    analysis_table,
-    cell,
-    drawn,
-    limits_by_batch,
-    optional,
-    recipe_table,
-    shares_of,
-)
-from teablend_dsl.output.views.words import in_brackets
+from teablend_dsl.output.views.printed import ANALYSIS
+from teablend_dsl.output.views.remarks import against_current
+from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.plan import LimitValue, Plan, Production
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.tables.blends import BLENDS, QUALITIES, RECIPES, USE_BY_AGE
+from teablend_dsl.results.tables.limits import LIMITS
+from teablend_dsl.results.tables.table import Column, Row, Table, grouped
+from teablend_dsl.results.tables.text import column_texts, in_brackets
+
+
+def limit_columns(name: str) -> list[Column]:
+    return LIMITS.pick(f"{name} allowed value binding probability")
 
 
 def show_blends(screen: Screen, plant: Plant, plan: Plan) -> None:
-    limits, batches = limits_by_batch(plan), (*plan.mixes, *plan.products)
-    if plant.settings.periods:
-        for name in dict.fromkeys(batch.name for batch in batches):
-            _over_periods(screen, plant, [batch for batch in batches if batch.name == name])
-    else:
-        for batch in batches:
-            _batch(screen, plant, batch, limits[batch.name, batch.period])
+    tables = {
+        table: grouped(table.rows(plan), "product") for table in (RECIPES, QUALITIES, USE_BY_AGE, LIMITS)
+    }
+    mixes_first = sorted(BLENDS.rows(plan), key=lambda row: not row["is_mix"])
+    for key, made in grouped(mixes_first, "product").items():
+        rows = {table: by_product.get(key, []) for table, by_product in tables.items()}
+        text = _BlendText(screen, plant, plant.blends[key[0]], rows)
+        if plant.settings.periods:
+            text.show_by_period(made)
+        else:
+            text.show(made[0])
 
 
-def _verb(plant: Plant, name: str) -> str:
-    return "Mix" if name in plant.mixes else "Make"
-
-
-def _batch(screen: Screen, plant: Plant, batch: Production, limits: Sequence[LimitValue]) -> None:
-    unit = plant.settings.unit
-    amount = with_unit(figure(batch.amount), unit) if batch.amount else "none"
-    batches = (
-        f" in {figure(batch.batches)} {'batch' if batch.batches == 1 else 'batches'}" if batch.batches else ""
-    )
-    screen.heading(f"{_verb(plant, batch.name)} {batch.name}: {amount}{batches}")
-    if batch.unit_cost is not None:
-        screen.line(f"It costs {words.unit_price(plant, batch.unit_cost)}.", indent=2)
-    if plant.blends[batch.name].storage:
-        screen.line(
-            f"{with_unit(figure(batch.sold), unit)} is sold, and {figure(batch.stock)} stays in stock.",
-            indent=2,
-        )
-    if batch.recipe:
-        screen.table(*recipe_table(plant, batch))
-    if batch.quality:
-        screen.line()
-        screen.table(*analysis_table(plant, batch, limits))
-    if own := [each for each in limits if not words.is_on_quality(plant, each)]:
-        screen.line()
-        screen.table(*limits_table(own, lambda each: each.label or each.subject))
-    if batch.current:
-        screen.line()
-        screen.line(" ".join(words.against_current(plant, batch.current)), indent=2)
-
-
-def limits_table(limits: Sequence[LimitValue], name: Callable[[LimitValue], str]) -> TextTable:
-    rows = [
-        [
-            name(each),
-            f"{each.sense} {words.limit_number(each, each.bound)}",
-            "-" if each.value is None else words.limit_number(each, each.value),
-            words.yes_if(each.binding),
-            optional(each.probability, percent),
+class _BlendText:
+    def __init__(self, screen: Screen, plant: Plant, blend: Blend, rows: dict[Table, list[Row]]) -> None:
+        self._screen, self._plant, self._blend, self._rows = screen, plant, blend, rows
+        self._title = f"{'Mix' if blend.is_mix else 'Make'} {blend.name}"
+        # A weighed amount shows all its digits.
+        self._recipe = [
+            row | {"used": figure(row["used"], 9)} if row["used"] and self._is_weighed(row["source"]) else row
+            for row in rows[RECIPES]
         ]
-        for each in limits
-    ]
-    return TextTable(["limit", "allowed", "in plan", "binds", "holds in"], rows).without_empty()
 
+    def _is_weighed(self, source: str) -> bool:
+        return self._blend.step_of(self._plant.materials[source]) is not None
 
-def _over_periods(screen: Screen, plant: Plant, batches: Sequence[Production]) -> None:
-    blend, money = plant.blends[batches[0].name], plant.settings.currency
-    screen.heading(in_brackets(f"{_verb(plant, blend.name)} {blend.name}", plant.settings.unit))
-    recipes = [{part.source: drawn(plant, batch, part) for part in batch.recipe} for batch in batches]
-    sources = [source for source in blend.ingredients if any(source in recipe for recipe in recipes)]
-    rows = [["made", *(cell(batch.amount) for batch in batches)]]
-    if blend.storage:
-        rows.append(["sold", *(cell(batch.sold) for batch in batches)])
-        rows.append(["closing stock", *(cell(batch.stock) for batch in batches)])
-    if blend.batch:
-        rows.append(["batches", *(cell(batch.batches) for batch in batches)])
-    rows.append([in_brackets("unit cost", money), *(cell(batch.unit_cost) for batch in batches)])
-    for source in sources:
-        rows.append([f"use {source}", *(recipe.get(source, "-") for recipe in recipes)])
-        ages = [next((part.ages for part in batch.recipe if part.source == source), {}) for batch in batches]
-        for age in sorted({age for each in ages for age in each} - {"0"}, key=int):
-            rows.append([f"  of age {age}", *(cell(each.get(age)) for each in ages)])
-    shown = [shares_of(batch.recipe) for batch in batches]
-    rows += [[f"share {source}", *(each.get(source, "-") for each in shown)] for source in sources]
-    for quality in plant.qualities:
-        show = partial(words.quality_figure, plant, quality)
-        for label, found in (
-            (quality, [each.quality for each in batches]),
-            ("  target", [each.targets for each in batches]),
-        ):
-            if any(quality in values for values in found):
-                rows.append([label, *(optional(values.get(quality), show) or "-" for values in found)])
-    screen.table(["", *plant.settings.periods], rows)
-    for batch in batches:
-        if batch.current:
-            screen.line(
-                f"{batch.period}: {' '.join(words.against_current(plant, batch.current))}",
-                indent=2,
-                hanging=2,
-            )
+    def show(self, made: Row) -> None:
+        screen, settings, count = self._screen, self._plant.settings, made["batches"]
+        amount = with_unit(figure(made["amount"]), settings.unit) if made["amount"] else "none"
+        batches = f" in {figure(count)} {'batch' if count == 1 else 'batches'}" if count else ""
+        screen.heading(f"{self._title}: {amount}{batches}")
+        if made["unit_cost"] is not None:
+            cost = with_unit(figure(made["unit_cost"]), settings.currency)
+            screen.line(f"It costs {cost} for each {settings.unit or 'unit'}.", indent=2)
+        if self._blend.storage:
+            sold = with_unit(figure(made["sold"]), settings.unit)
+            screen.line(f"{sold} is sold, and {figure(made['stock'])} stays in stock.", indent=2)
+        if self._recipe:
+            columns = RECIPES.pick("source used share each_batch current")
+            show_rows(screen, columns, self._recipe, words.units(self._plant))
+        limits = [row for row in self._rows[LIMITS] if not self._is_in_analysis(row)]
+        for columns, rows in ((ANALYSIS, self._rows[QUALITIES]), (limit_columns("name"), limits)):
+            if rows:
+                screen.line()
+                show_rows(screen, columns, rows)
+        if made["change"] is not None:
+            screen.line()
+            screen.line(against_current(self._plant, made), indent=2)
+
+    def _is_in_analysis(self, limit: Row) -> bool:
+        return limit["subject"] in self._plant.qualities and not limit["label"] and limit["value"] is not None
+
+    def show_by_period(self, made: Sequence[Row]) -> None:
+        plant, lines = self._plant, ByPeriod(self._plant)
+        names = [
+            "amount",
+            *(["sold", "stock"] if self._blend.storage else []),
+            *(["batches"] if self._blend.batch else []),
+        ]
+        for column in BLENDS.pick(" ".join(names)):
+            lines.add(column.heading.lower(), column, made)
+        lines.add(in_brackets("unit cost", plant.settings.currency), BLENDS.columns["unit_cost"], made)
+        self._add_recipes(lines)
+        qualities = grouped(self._rows[QUALITIES], "quality")
+        for quality in plant.qualities:
+            if rows := qualities.get((quality,)):
+                lines.add(quality, QUALITIES.columns["value"], rows)
+                if any(row["target"] is not None for row in rows):
+                    lines.add("  target", QUALITIES.columns["target"], rows)
+        lines.show(self._screen, in_brackets(self._title, plant.settings.unit), "")
+        for row in made:
+            if row["change"] is not None:
+                self._screen.line(f"{row['period']}: {against_current(plant, row)}", indent=2, hanging=2)
+
+    def _add_recipes(self, lines: ByPeriod) -> None:
+        recipe = [row for row in self._recipe if row["used"]]
+        by_source, ages = grouped(recipe, "source"), grouped(self._rows[USE_BY_AGE], "material")
+        sources = [source for source in self._blend.ingredients if (source,) in by_source]
+        for source in sources:
+            lines.add(f"use {source}", RECIPES.columns["used"], by_source[source,])
+            for (age,), rows in sorted(grouped(ages.get((source,), ()), "age").items()):
+                if age:
+                    lines.add(f"  of age {age}", USE_BY_AGE.columns["drawn"], rows)
+        shares: dict[str, dict[str, str]] = {source: {} for source in sources}
+        for rows in grouped(recipe, "period").values():
+            for row, text in zip(rows, column_texts(RECIPES.columns["share"], rows), strict=True):
+                shares[row["source"]][row["period"]] = text
+        for source, texts in shares.items():
+            lines.add_texts(f"share {source}", texts)

@@ -42,8 +42,7 @@ def _decimals(values: Sequence[Cell]) -> int:
 
 
 def _fill(page: Any, sheet: Sheet, style: Any) -> None:
-    # In these sheets each row has a unit of its own.
-    mixed = sheet.name in ("Summary", "Binding", "Limits")
+
     lines: dict[int, int] = {}
     for column, name in enumerate(sheet.header):
         values = [row[column] for row in sheet.rows]
@@ -70,7 +69,7 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
                 if cell_len(value) > _WIDEST:
                     lines[row] = max(lines.get(row, 1), 1 + cell_len(value) // (_WIDEST - 8))
             elif value is not None:
-                places = _decimals([value]) if mixed else shared
+                places = _decimals([value]) if sheet.has_mixed_units else shared
                 sign = "%" if isinstance(value, Percent) else ""
                 pattern = ("#,##0." + "0" * places).rstrip(".") + sign
                 page.write_number(row, column, value, style(num_format=pattern + "_W_W"))

@@ -51,17 +51,17 @@ function drawFrontier(plan, upward) {
   draw("frontier", traces, { xaxis, yaxis, hovermode: "closest" });
 }
 
-function drawFlow(plan, period) {
+function drawFlow(plan, view) {
   const nodes = data.nodes.map(([kind, name]) => [name, NODE_COLOURS[kind]]);
   const isSource = (node) => ["source", "semi-product"].includes(data.nodes[node][0]);
-  const flows = rowsOf(plan.tables.flow, period).filter(([, [amount]]) => amount > 1e-9);
+  const flows = view.flows.map(([from, to, id]) => [from, to, valueOf(id, plan)]).filter(([, , amount]) => amount > 1e-9);
   const drawn = new Map();
-  for (const [[from], [amount]] of flows) if (isSource(from)) drawn.set(from, amount + (drawn.get(from) ?? 0));
+  for (const [from, , amount] of flows) if (isSource(from)) drawn.set(from, amount + (drawn.get(from) ?? 0));
   const ranked = [...drawn.keys()].sort((a, b) => drawn.get(b) - drawn.get(a));
   const folded = new Set(ranked.length > MOST_FLOW_SOURCES ? ranked.slice(MOST_FLOW_SOURCES - 1) : []);
   const others = nodes.push([`${folded.size} other sources`, GREEN]) - 1;
   const links = new Map();
-  for (const [[from, to], [amount]] of flows) {
+  for (const [from, to, amount] of flows) {
     const start = folded.has(from) ? others : from;
     links.set(`${start},${to}`, [start, to, amount + (links.get(`${start},${to}`)?.[2] ?? 0)]);
   }
@@ -80,34 +80,33 @@ function drawFlow(plan, period) {
       color: list.map(([from, to]) => `${nodes[to][1] === GREY ? GREY : nodes[from][1]}55`),
     },
   };
-  const rows = Math.max(Math.min(data.sources.length, MOST_FLOW_SOURCES), data.products.length + 1, shown.length / 2);
+  const rows = Math.max(Math.min(ranked.length, MOST_FLOW_SOURCES), view.cards.length + 1, shown.length / 2);
   byId("flow").hidden = !list.length;
   draw("flow", [trace], { height: Math.max(340, 60 + 30 * rows), margin: { l: 5, r: 5, t: 10, b: 10 } });
 }
 
-function drawLoad(plan, period) {
-  const rows = rowsOf(plan.tables.load, period);
+function drawLoad(plan, view) {
+  const rows = view.bars;
   const y = [...rows.keys()];
   const hovertemplate = "%{x:,.5~r}";
-  const bars = (field, name, marker) => ({ type: "bar", orientation: "h", y, x: rows.map(([, amounts]) => amounts[field]), name, marker, hovertemplate, width: 0.55 });
+  const bars = (field, name, marker) => ({ type: "bar", orientation: "h", y, x: rows.map((row) => valueOf(row[field], plan)), name, marker, hovertemplate, width: 0.55 });
   const ticks = (x, name, marker) => ({ x, y, name, marker, mode: "markers", hovertemplate });
-  const [regular, overtime] = [0, 1].map((field) => y.map((process) => ceiling(data.capacity, process, period, field)));
   const traces = [
-    bars(0, "Regular", { color: BLUE }),
-    bars(1, "Overtime", { color: ORANGE, pattern: { shape: "/", fillmode: "overlay", solidity: 0.2 } }),
-    ticks(regular, "Capacity", { symbol: "line-ns-open", size: 24, color: BLACK, line: { width: 3 } }),
-    ticks(overtime.map((more, process) => (more ? more + regular[process] : null)), "With overtime", { symbol: "diamond-open", size: 11, color: BLACK, line: { width: 2 } }),
+    bars("regular", "Regular", { color: BLUE }),
+    bars("overtime", "Overtime", { color: ORANGE, pattern: { shape: "/", fillmode: "overlay", solidity: 0.2 } }),
+    ticks(rows.map((row) => row.capacity), "Capacity", { symbol: "line-ns-open", size: 24, color: BLACK, line: { width: 3 } }),
+    ticks(rows.map((row) => (row.overtime_capacity ? row.capacity + row.overtime_capacity : null)), "With overtime", { symbol: "diamond-open", size: 11, color: BLACK, line: { width: 2 } }),
   ];
-  const yaxis = axis("", { ...namedTicks(data.processes), range: [rows.length - 0.5, -0.5] });
+  const yaxis = axis("", { ...namedTicks(rows.map((row) => row.process)), range: [rows.length - 0.5, -0.5] });
   draw("load", traces, { barmode: "stack", height: 130 + 36 * rows.length, xaxis: axis(inBrackets("Going in", data.unit), { rangemode: "tozero", nticks: 6 }), yaxis });
 }
 
 // The largest sources get a series each, and the rest share one.
-function drawOverPeriods(id, plan, field, title) {
-  const all = overPeriods(plan, field);
+function drawOverPeriods(id, plan, title) {
+  const all = data[id].map(([name, ids], place) => [name, ids.map((each) => valueOf(each, plan)), place]).filter(([, amounts]) => amounts.some(Boolean));
   const largest = [...all].sort(([, a], [, b]) => sum(b) - sum(a)).slice(0, SERIES.length);
   const rest = all.filter((each) => !largest.includes(each));
-  const series = all.filter((each) => largest.includes(each)).map(([source, amounts], rank) => [data.sources[source], amounts, data.sources.length <= SERIES.length ? source : rank]);
+  const series = all.filter((each) => largest.includes(each)).map(([name, amounts, place], rank) => [name, amounts, data[id].length <= SERIES.length ? place : rank]);
   if (rest.length) series.push([`${rest.length} others`, data.periods.map((_, when) => sum(rest.map(([, amounts]) => amounts[when]))), SERIES.length]);
   const traces = series.map(([name, y, style]) => ({
     type: "bar", y, name: label(name), hovertemplate: "%{y:,.5~r}", showlegend: true,

@@ -24,7 +24,26 @@ function shares(parts) {
   return steps.map((each) => `${(each / 10 ** places).toLocaleString("en-US", { maximumFractionDigits: places })}%`);
 }
 
-const cell = (value) => (Math.abs(value) > 1e-9 ? figure(value) : "–");
+function inUnit(value, unit) {
+  if (unit === "fraction") return percent(value, 4);
+  return unit === "%" ? `${figure(value)}%` : withUnit(figure(value), unit);
+}
+
+// A blending index as its quality. A power of 0 stands for the logarithm.
+function natural(index, power) {
+  if (power === null) return index;
+  return power ? Math.abs(index) ** (1 / power) : Math.exp(index);
+}
+
+const STYLES = {
+  number: (value) => figure(value),
+  amount: (value) => (value ? figure(value) : "–"),
+  share: (value) => (value ? percent(value) : "–"),
+  own: (value, { unit, power }) => (Number.isFinite(value) ? inUnit(natural(value, power), unit) : "–"),
+  miss: (value, { unit }) => (value ? `${value > 0 ? "+" : ""}${inUnit(value, unit)}` : ""),
+};
+
+const clamped = (part) => Math.min(1, Math.max(0, part));
 const inBrackets = (label, unit) => (unit ? `${label} (${unit})` : label);
 const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
 const sum = (values) => values.reduce((a, b) => a + b, 0);

@@ -1,33 +1,22 @@
 // The controls, and the plan that they have in view.
 
-const view = { plan: points[data.chosen], period: null, upward: 1 };
+const view = { plan: points[data.chosen], period: 0, upward: 1 };
+const PERIODS = ["all periods", ...data.periods];
 const slider = byId("slider");
-
-function describe(plan) {
-  const index = points.indexOf(plan);
-  const roles = [index === data.chosen && "chosen", index === data.balanced && "balanced"].filter(Boolean);
-  if (points.length === 1) return `${plan.standing}.`;
-  return `${plan.standing}: ${roles.length ? `the ${roles.join(" and ")} trade-off` : "another trade-off than the chosen one"}.`;
-}
 
 function render() {
   const { plan, period, upward } = view;
-  Object.assign(byId("standing"), { textContent: describe(plan), className: plan.proved ? "" : "warning" });
+  Object.assign(byId("standing"), { textContent: plan.standing, className: plan.proved ? "" : "warning" });
   byId("command").textContent = plan.command;
   if (byId("elsewhere")) byId("elsewhere").hidden = plan === points[data.chosen];
-  const when = data.periods.length ? `, ${period === null ? "all periods" : data.periods[period]}` : "";
+  const when = data.periods.length ? `, ${PERIODS[period]}` : "";
   for (const heading of document.querySelectorAll(".when")) heading.textContent = when;
-  showObjectives(plan);
-  showCosts(plan);
-  showRecipes(plan, period);
-  showLoads(plan, period);
-  showPurchases(plan, period);
-  drawFlow(plan, period);
-  drawLoad(plan, period);
+  showTables(plan, data.views[period]);
+  drawFlow(plan, data.views[period]);
+  drawLoad(plan, data.views[period]);
   if (data.periods.length) {
-    showStocks(plan);
-    drawOverPeriods("bought", plan, 0, "Bought");
-    drawOverPeriods("stock", plan, 2, "Closing stock");
+    drawOverPeriods("bought", plan, "Bought");
+    drawOverPeriods("stock", plan, "Closing stock");
   }
   if (slider) {
     const values = objectives.map((goal, index) => `${goal.name} ${withUnit(figure(plan.values[index]), goal.unit)}`);
@@ -81,7 +70,7 @@ if (slider) {
   byId("axis-choice").hidden = objectives.length < 3;
   offer("axis", objectives.slice(1).map((goal) => goal.name), (index) => (view.upward = index + 1));
 }
-if (data.periods.length) offer("period", ["all periods", ...data.periods], (index) => (view.period = index ? index - 1 : null));
+if (data.periods.length) offer("period", PERIODS, (index) => (view.period = index));
 let drawnWidth = innerWidth;
 addEventListener("resize", () => {
   if (innerWidth === drawnWidth || matchMedia("print").matches) return;

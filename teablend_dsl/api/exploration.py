@@ -1,0 +1,96 @@
+"""Many requests of one model, which share its payoff table: what `explore`, `choose` and `report` ask."""
+
+from contextlib import suppress
+
+from teablend_dsl.api.errors import NoPlanError
+from teablend_dsl.api.options import Effort, Options, clock_for, read_request
+from teablend_dsl.api.planner import Planner
+from teablend_dsl.methods.preferences import Answer as Answer
+from teablend_dsl.methods.preferences import Interview, Question
+from teablend_dsl.plant.tradeoff import Bound, Request, TradeOff, loosened
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.surveys import Overview
+
+# A page with every corner of a large plant would be slow to make and too large to mail.
+_MOST_CORNERS = 80
+
+
+class Exploration:
+    def __init__(self, planner: Planner, effort: Effort) -> None:
+        self._planner, self._effort = planner, effort
+
+    def payoff_table(self) -> dict[str, list[float]]:
+        """For each objective, the values of all in the plan that is best for it."""
+        planner, clock = self._planner, clock_for(self._effort)
+        planner.require_trade_off("explore")
+        problem, payoff = planner.problem, planner.trade_offs.payoff
+        with planner.failures.explained(clock):
+            payoff.ideals(clock)
+        if clock.interrupted.is_set():
+            raise KeyboardInterrupt
+        return {problem.names[first]: problem.values(row) for first, row in sorted(payoff.rows.items())}
+
+    def solve(self, request: Request) -> Plan:
+        return self._planner.solve(request, clock_for(self._effort))
+
+    def questionnaire(self) -> "Questionnaire":
+        return Questionnaire(self._planner, self._effort)
+
+    def overview(self, options: Options, points: int | None) -> Overview:
+        """The chosen plan, explained, with the balanced one and the frontier if there is time for them."""
+        planner, problem, clock = self._planner, self._planner.problem, clock_for(self._effort)
+        (request, notes), trades = read_request(planner.plant, options), len(problem.names) > 1
+        chosen = planner.solve(request, problem.step_clock(clock, 0.5 if trades else 1.0), True, notes)
+        if not trades:
+            return Overview(chosen)
+        balanced = frontier = None
+        with suppress(NoPlanError):
+            balanced = (
+                chosen if request == Request() else planner.solve(Request(), problem.step_clock(clock, 0.2))
+            )
+        with suppress(NoPlanError):
+            most = _MOST_CORNERS if points is None and problem.has_exact_frontier else points
+            frontier = planner.frontier(most, clock)
+        return Overview(chosen, balanced if balanced and balanced.settings.get("method") else None, frontier)
+
+
+class Questionnaire:
+    """Shows two `plans` at a time, until the planner's taste is known. Then it has none."""
+
+    def __init__(self, planner: Planner, effort: Effort) -> None:
+        self._planner, self._effort, clock = planner, effort, clock_for(effort)
+        with planner.failures.explained(clock):
+            self._interview = Interview(planner.trade_offs.payoff, clock)
+        self._ask()
+
+    @property
+    def answered(self) -> int:
+        return len(self._interview.answers)
+
+    def _ask(self, question: Question | None = None) -> None:
+        interview, problem, clock = self._interview, self._planner.problem, clock_for(self._effort)
+        with self._planner.failures.explained(clock):
+            self._open = question or interview.question(clock)
+            shown = (interview.plans[each] for each in self._open or ())
+            self.plans = [problem.outcome(each, interview.ideals, {}, clock).plan for each in shown]
+
+    def answer(self, answer: Answer) -> None:
+        assert self._open
+        self._interview.answers.append((self._open, answer))
+        self._ask()
+
+    def undo(self) -> None:
+        self._ask(self._interview.answers.pop()[0])
+
+    def request(self) -> Request:
+        """An efficient plan is the best for the first objective, among those as good for the others."""
+        goals, values = (
+            self._planner.plant.objectives,
+            self._planner.problem.values(self._interview.favourite()),
+        )
+        bounds = [
+            Bound(goal.name, goal.no_worse, float(loosened(value, goal.maximize)))
+            for goal, value in zip(goals, values, strict=True)
+        ]
+        weights = tuple(float(goal is goals[0]) for goal in goals)
+        return Request(TradeOff("weighted", floor=0.0, weights=weights), bounds=tuple(bounds[1:]))

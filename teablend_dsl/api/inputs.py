@@ -1,0 +1,99 @@
+"""All that a model is made from, and what checking and compiling it gives."""
+
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from teablend_dsl.checker.check import Checked, check_files
+from teablend_dsl.checker.inputs.gather import Gatherer
+from teablend_dsl.checker.inputs.overrides import Override
+from teablend_dsl.diagnostics import Diagnostic, Findings, ModelError, Span
+from teablend_dsl.formulation.compiled import CompiledModel, formulate
+from teablend_dsl.plant.edits import Edit
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.readings import TableReading
+from teablend_dsl.syntax import nodes
+
+
+@dataclass(frozen=True)
+class Let:
+    name: str
+    text: str
+    """As the model has it."""
+    value: float | tuple[float, ...] | None
+    """After any edit. None if it holds a measure, or has an error."""
+    is_edited: bool
+    span: Span
+
+
+class Outline(NamedTuple):
+    """What checking found out. With errors there is no `plant`, and the rest is what was reached."""
+
+    plant: Plant | None
+    diagnostics: tuple[Diagnostic, ...]
+    files: tuple[Path, ...]
+    tables: tuple[TableReading, ...]
+    lets: tuple[Let, ...]
+
+    def compiled(self) -> CompiledModel:
+        if not self.plant:
+            raise ModelError(self.diagnostics)
+        try:
+            return compile_plant(self.plant)
+        except ModelError as error:
+            raise ModelError([*self.diagnostics, *error.diagnostics]) from None
+
+
+class Inputs(NamedTuple):
+    path: Path
+    texts: Mapping[Path, str]
+    lets: Mapping[str, Override]
+    without: tuple[str, ...]
+    tables: Mapping[str, nodes.Records]
+
+    def outline(self, edit: Edit | None = None) -> Outline:
+        with _collector_paused():
+            checked = check_files(self.path, self.texts, self.lets, self.without, self.tables, edit)
+        tables, lets = tuple(checked.context.readings), tuple(self._lets(checked))
+        return Outline(checked.plant, checked.diagnostics, checked.inputs, tables, lets)
+
+    def _lets(self, checked: Checked) -> Iterator[Let]:
+        for each in checked.context.declarations:
+            if isinstance(each, nodes.Let):
+                name, found = each.name.text, checked.context.numbers.value_of(each.name.text)
+                value = found and (found.values if found.listed else found.values[0])
+                yield Let(name, each.value.span.text, value, name in self.lets, each.name.span)
+
+    def edited(self, edit: Edit) -> Plant:
+        outline = self.outline(edit)
+        if not outline.plant:
+            raise ModelError(outline.diagnostics)
+        return outline.plant
+
+
+def compile_plant(plant: Plant) -> CompiledModel:
+    with _collector_paused():
+        return formulate(plant)
+
+
+def files_of(path: Path) -> list[Path]:
+    """A model with its includes and tables, even if it has errors or some are missing. No table is read."""
+    gatherer = Gatherer(findings := Findings(), {}, {})
+    with findings:
+        gatherer.file(path)
+    return list(dict.fromkeys(gatherer.inputs))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes many small objects and no garbage cycles, so looking for those is time lost."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

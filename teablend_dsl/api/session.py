@@ -1,0 +1,107 @@
+"""A model that stays open: it is listed and edited, with errors or without, and solved in the background."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from teablend_dsl.api.inputs import Inputs, Let
+from teablend_dsl.api.model import Model
+from teablend_dsl.api.options import Effort, Options, refuse_unknown
+from teablend_dsl.api.records import Tables, read_records
+from teablend_dsl.checker.inputs.overrides import Override
+from teablend_dsl.diagnostics import Diagnostic, ModelError, deadline
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.readings import TableReading
+
+if TYPE_CHECKING:
+    from teablend_dsl.api.exploration import Exploration
+    from teablend_dsl.api.run import Run
+    from teablend_dsl.results.plan import Plan
+    from teablend_dsl.solver.clock import Clock
+
+
+class Session(Model):
+    """Where the model has errors, what needs a plant raises ModelError. No file is ever changed."""
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        lets: Mapping[str, Override] | None = None,
+        *,
+        without: Sequence[str] = (),
+        tables: Tables | None = None,
+        text: str | None = None,
+    ) -> None:
+        super().__init__(Path(path), text, lets or {}, without, tables=tables)
+
+    def _on_load(self) -> None:
+        """Compiling waits until it is needed."""
+
+    @property
+    def lets(self) -> tuple[Let, ...]:
+        return self._outline.lets
+
+    @property
+    def tables(self) -> tuple[TableReading, ...]:
+        return self._outline.tables
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self._outline.files
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Every error and warning."""
+        try:
+            return self.warnings
+        except ModelError as error:
+            return error.diagnostics
+
+    def edit(
+        self,
+        lets: Mapping[str, Override | None] | None = None,
+        *,
+        without: Sequence[str] | None = None,
+        tables: Mapping[str, Iterable[Mapping[Any, Any]] | None] | None = None,
+    ) -> None:
+        """Adds to the edits so far, and reads the files again. None takes a name's edit back.
+
+        An edit that raises SettingError changes nothing.
+        """
+        old, given = self._inputs, tables or {}
+        records = {name: each for name, each in old.tables.items() if name not in given}
+        records |= read_records({name: each for name, each in given.items() if each is not None})
+        values = {name: each for name, each in {**old.lets, **(lets or {})}.items() if each is not None}
+        names = old.without if without is None else (without,) if isinstance(without, str) else tuple(without)
+        inputs = Inputs(old.path, old.texts, values, names, records)
+        self._inputs, self._outline, self._compilation = inputs, inputs.outline(), None
+
+    def start(self, *, explain: bool = False, closest: bool = False, **options: Unpack[Options]) -> Run:
+        """As `solve`, in the background. Later edits do not reach it."""
+        from teablend_dsl.api.run import Run
+
+        refuse_unknown(options, Options)
+        frozen = copy(self)
+        return Run(options, lambda clock: frozen._compile_and_solve(options, clock, explain, closest))
+
+    def _compile_and_solve(self, options: Options, clock: Clock, explain: bool, closest: bool) -> Plan:
+        clock.progress.say("Compiling the model")
+        with deadline.within(clock.left, clock.interrupted):
+            self._compilation = self._compiled
+        return self._solve(options, clock, explain, closest)
+
+    @property
+    def plant(self) -> Plant:
+        """For teablend's own front ends."""
+        return self._plant
+
+    def explore(self, **effort: Unpack[Effort]) -> Exploration:
+        """For teablend's own front ends. A time limit is for each step."""
+        from teablend_dsl.api.exploration import Exploration
+
+        refuse_unknown(effort, Effort)
+        return Exploration(self._planner(effort), effort)

@@ -1,0 +1,133 @@
+"""What comes of a command: its result on the terminal or as JSON, in files, and as an exit code."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from teablend_dsl.commands.console.exits import DONE, INTERRUPTED, USAGE, code_for, print_json, tell
+from teablend_dsl.commands.job import Job
+from teablend_dsl.diagnostics import Code, Diagnostic, warning
+from teablend_dsl.diagnostics.phrases import printable
+from teablend_dsl.files.writing import WriteError
+
+if TYPE_CHECKING:
+    from teablend_dsl.api.errors import NoPlanError
+    from teablend_dsl.output.terminal.screen import Screen
+    from teablend_dsl.output.workbook.sheets import Sheet
+    from teablend_dsl.plant.plant import Plant
+    from teablend_dsl.results.plan import Plan
+    from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
+
+Result = TypeVar("Result", "Plan", "Frontier", "Comparison", "Sweep")
+
+
+def deliver(job: Job, work: Callable[[], Result], show: Callable[[Screen, Plant, Result], None]) -> int:
+    """Does the work, and prints and writes what comes of it."""
+    from teablend_dsl.api.errors import Interrupted, NoPlanError
+    from teablend_dsl.results.plan import Plan
+
+    try:
+        with job.progress:
+            result = work()
+        code = code_for(result.status)
+    except Interrupted as stop:
+        if stop.result is None:
+            raise
+        message = "interrupted: this is the best found so far"
+        result = _noted(stop.result, warning(Code.STOPPED, None, message, "Run it again for the rest."))
+        code = INTERRUPTED
+    except NoPlanError as failure:
+        return no_plan(job, failure)
+    job.plan = result if isinstance(result, Plan) else None
+    unwritten = _export(job, lambda: _sheets(job.plant, result))
+    result = _noted(result, *unwritten)
+    if job.flags.get("as_json"):
+        print_json(result.to_dict() | ({"interrupted": True} if code == INTERRUPTED else {}))
+    else:
+        screen = _screen()
+        if code == INTERRUPTED:
+            screen.line("INTERRUPTED: this is the best found so far.", "bold yellow")
+        show(screen, job.plant, result)
+        if result.diagnostics:
+            screen.line()
+    tell(result.diagnostics)
+    return USAGE if unwritten else code
+
+
+def _noted(result: Any, *notes: Diagnostic) -> Any:
+    return replace(result, diagnostics=(*result.diagnostics, *notes))
+
+
+def written(job: Job, output: Path, plan: Plan) -> int:
+    job.plan = plan
+    if job.flags["as_json"]:
+        print_json(plan.to_dict() | {"files": [str(output)]})
+    else:
+        print(printable(str(output)))
+    tell(plan.diagnostics)
+    return DONE
+
+
+def no_plan(job: Job, failure: NoPlanError) -> int:
+    from teablend_dsl.output.terminal.explanation_text import show_conflict
+    from teablend_dsl.output.terminal.plan_text import show_closest
+    from teablend_dsl.output.workbook.plan_sheets import no_plan_sheets
+
+    plant, conflict, closest = job.plant, failure.conflict, failure.closest
+    unwritten = _export(
+        job, lambda: no_plan_sheets(plant, failure.status, failure.diagnostics, conflict, closest)
+    )
+    if job.flags.get("as_json"):
+        document = failure.to_dict()
+        document["diagnostics"] += [each.to_dict() for each in unwritten]
+        print_json(document)
+    elif conflict:
+        show_conflict(_screen(), conflict)
+        if closest:
+            show_closest(_screen(), plant, replace(closest, plan=job.narrowed(closest.plan)))
+    tell([*failure.diagnostics, *unwritten])
+    return USAGE if unwritten else code_for(failure.status)
+
+
+def show_changes(plant: Plant, old: Plan, new: Plan) -> None:
+    from teablend_dsl.output.terminal.explore_text import show_diff
+
+    screen = _screen()
+    screen.heading("What changed since the last plan")
+    show_diff(screen, plant, ("before", "now"), old, new)
+
+
+def _sheets(plant: Plant, result: Plan | Frontier | Comparison | Sweep) -> list[Sheet]:
+    from teablend_dsl.output.workbook.plan_sheets import plan_sheets
+    from teablend_dsl.output.workbook.survey_sheets import survey_sheets
+    from teablend_dsl.results.plan import Plan
+
+    return plan_sheets(plant, result) if isinstance(result, Plan) else survey_sheets(plant, result)
+
+
+def _export(job: Job, lay_out: Callable[[], list[Sheet]]) -> tuple[Diagnostic, ...]:
+    """Returns the error, if a file cannot be written: the result is still worth printing."""
+    folder, path = job.flags.get("csv"), job.flags.get("xlsx")
+    sheets = lay_out() if folder or path else []
+    try:
+        if folder:
+            from teablend_dsl.output.workbook.csv_files import write_csv_files
+
+            write_csv_files(folder, sheets, job.plant.inputs)
+        if path:
+            from teablend_dsl.output.workbook.xlsx import write_workbook
+
+            write_workbook(path, sheets, job.plant.inputs)
+    except WriteError as error:
+        return error.diagnostics
+    return ()
+
+
+def _screen() -> Screen:
+    from teablend_dsl.output.terminal.screen import Screen
+
+    return Screen(sys.stdout)

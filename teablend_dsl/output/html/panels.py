@@ -1,0 +1,215 @@
+"""What the report's script shows of the plans: its tables and the figures of its charts."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from teablend_dsl.output.html.live import Cell, Figures, Format, LiveTable, RowKey
+from teablend_dsl.output.html.network import Network, nodes_of
+from teablend_dsl.output.views import printed, words
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.tables.blends import BLENDS, CONTRIBUTIONS, QUALITIES, RECIPES
+from teablend_dsl.results.tables.materials import MATERIALS, PROCESSES, SOURCES
+from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
+from teablend_dsl.results.tables.table import Table, grouped
+from teablend_dsl.results.tables.text import in_brackets
+
+# Products times periods times qualities. Beyond it, the page would grow too large to mail.
+_MOST_WITH_CONTRIBUTIONS = 1_000
+_AMOUNT, _NUMBER, _BAR = Format("amount"), Format("number"), Format("bar")
+
+
+class Line(NamedTuple):
+    """It is shown while the figure `needs` is not 0, and the figure `unless` is."""
+
+    cells: list[Cell]
+    needs: int | None = None
+    unless: int | None = None
+
+
+class Panel(NamedTuple):
+    header: list[str]
+    lines: list[Line]
+
+
+class Panels:
+    def __init__(self, plant: Plant, plans: Sequence[Plan]) -> None:
+        self._plant, self._plans, self._units, self._figures = plant, plans, words.units(plant), Figures()
+        self._periods = [plant.period_name(each) for each in plant.periods]
+        self._order = {name: index for index, name in enumerate(plant.materials)}
+        has_room = len(plans[0].products) * len(plant.qualities) <= _MOST_WITH_CONTRIBUTIONS
+        self._live: dict[tuple[Table, str | None], LiveTable] = {}
+        """By table and period. None stands for all periods."""
+        for table in (SOURCES, MATERIALS, PROCESSES, BLENDS, RECIPES, QUALITIES, CONTRIBUTIONS):
+            self._add(
+                table, [table.rows(plan) if has_room or table is not CONTRIBUTIONS else [] for plan in plans]
+            )
+        self._flows = [Network(plant, plan).flows for plan in plans]
+
+    def _add(self, table: Table, plans: list[list[dict[str, Any]]]) -> None:
+        by_period = [grouped(rows, "period") for rows in plans]
+        for period in self._periods:
+            rows = [each.get((period,), []) for each in by_period]
+            self._live[table, period] = LiveTable(table, rows, self._figures)
+        if self._plant.settings.periods:
+            self._live[table, None] = LiveTable(table, list(map(table.added_up, plans)), self._figures)
+
+    def data(self) -> dict[str, Any]:
+        data: dict[str, Any] = {
+            "unit": self._units.amount,
+            "perUnit": f"{self._units.money} for each {self._units.amount or 'unit'}".strip(),
+            "periods": self._plant.settings.periods,
+            "nodes": nodes_of(self._plant),
+            "objectives": self._objectives(),
+            "costs": self._costs(),
+            "views": [self._view(period) for period in dict.fromkeys([None, *self._periods])],
+        }
+        if self._plant.settings.periods:
+            bought, stock = self._series(SOURCES, "bought"), self._series(MATERIALS, "stock")
+            data |= {
+                "bought": bought,
+                "stock": stock,
+                "stocks": self._stocks([*stock, *self._series(BLENDS, "stock")]),
+            }
+        return data | self._figures.data()
+
+    def _objectives(self) -> list[dict[str, Any]]:
+        live, found = LiveTable(OBJECTIVES, list(map(OBJECTIVES.rows, self._plans)), self._figures), []
+        for key in live.rows:
+            rows = [row for row in live.in_each_plan(key) if row]
+            ends, met = next((row for row in rows if row["best"] is not None), rows[0]), None
+            if ends["best"] is not None:
+                best, worst = ends["best"], ends["worst"]
+                is_held = math.isclose(best, worst, rel_tol=1e-6) and all(
+                    row["satisfaction"] in (1, None) for row in rows
+                )
+                # Not cut off at 0 and 1, so that it moves in a straight line.
+                met = self._figures.of(
+                    1.0 if is_held or best == worst else (worst - row["value"]) / (worst - best)
+                    for row in rows
+                )
+            unit = words.objective_unit(self._plant, *key)
+            found.append(
+                {"name": key[0], "unit": unit, "best": ends["best"], "worst": ends["worst"], "met": met}
+            )
+        return found
+
+    def _costs(self) -> Panel:
+        live, lines = LiveTable(MONEY, list(map(MONEY.rows, self._plans)), self._figures), []
+        for key, row in live.rows.items():
+            if any(live.values(key, "applies")):
+                cost = live.figure(key, "cost")
+                part = (
+                    self._figures.cell(_BAR, cost, live.figure(("total",), "cost")) if row["is_part"] else ""
+                )
+                lines.append(Line([row["label"], self._figures.cell(_NUMBER, cost), part]))
+        return Panel([words.cost_heading(self._plant, "Cost"), self._units.money or "Amount", "Part"], lines)
+
+    def _view(self, period: str | None) -> dict[str, Any]:
+        loads = self._live[PROCESSES, period]
+        header = [in_brackets("Process", self._units.amount), *(each.heading for each in printed.LOADS[1:])]
+        return {
+            "cards": self._cards(period),
+            "loads": Panel(
+                header, [Line([loads.cell(key, each) for each in printed.LOADS]) for key in loads.rows]
+            ),
+            "purchases": self._purchases(self._live[SOURCES, period]),
+            "flows": self._flows_in(period),
+            "bars": [
+                {name: row[name] for name in ("process", "capacity", "overtime_capacity")}
+                | {name: loads.figure(key, name) for name in ("regular", "overtime")}
+                for key, row in loads.rows.items()
+            ],
+        }
+
+    def _purchases(self, live: LiveTable) -> Panel:
+        columns, lines = SOURCES.pick("source bought supply price spend"), []
+        for key, row in live.rows.items():
+            if any(live.values(key, "bought")):
+                cells, bought = [live.cell(key, each) for each in columns], live.figure(key, "bought")
+                cells.insert(
+                    3, self._figures.cell(_BAR, bought, live.figure(key, "supply")) if row["supply"] else ""
+                )
+                lines.append(Line(cells, bought))
+        header = list(map(self._units.heading, columns))
+        return Panel([*header[:3], "Taken", *header[3:]], lines)
+
+    def _cards(self, period: str | None) -> list[dict[str, Any]]:
+        blends = self._live[BLENDS, period]
+        keys: dict[tuple[Table, str], list[RowKey]] = {}
+        for table in (RECIPES, QUALITIES, CONTRIBUTIONS):
+            for key in self._live[table, period].rows:
+                keys.setdefault((table, key[0]), []).append(key)
+        return [
+            {
+                "name": name,
+                "made": blends.figure((name,), "amount"),
+                "unitCost": blends.cell((name,), BLENDS.columns["unit_cost"]),
+                "recipe": self._recipe(self._live[RECIPES, period], keys.get((RECIPES, name), [])),
+                "analysis": self._analysis(period, keys.get((QUALITIES, name), [])),
+                "gives": self._gives(period, keys.get((CONTRIBUTIONS, name), [])),
+            }
+            for (name,) in blends.rows
+        ]
+
+    def _recipe(self, live: LiveTable, keys: list[RowKey]) -> Panel:
+        columns, lines = RECIPES.pick("source used share current"), []
+        # A source of the current recipe that the model no longer has comes last.
+        for key in sorted(keys, key=lambda each: self._order.get(each[1], len(self._order))):
+            cells = [live.cell(key, each) for each in columns]
+            cells.insert(3, self._figures.cell(_BAR, *live.ratio(key, "share")))
+            lines.append(
+                Line(cells, live.figure(key, "made" if any(live.values(key, "current")) else "used"))
+            )
+        header = list(map(self._units.heading, columns))
+        return Panel([*header[:3], "", *header[3:]], lines)
+
+    def _analysis(self, period: str | None, keys: list[RowKey]) -> Panel:
+        """An average is known only if all that is made has a score."""
+        live, lines = self._live[QUALITIES, period], []
+        for key in sorted(keys, key=lambda each: self._plant.qualities.index(each[1])):
+            amounts = zip(
+                self._live[BLENDS, period].values(key[:1], "amount"), live.values(key, "scored"), strict=True
+            )
+            unscored = self._figures.of(float(made - scored > 1e-9 * made) for made, scored in amounts)
+            cells = [live.cell(key, each) for each in printed.ANALYSIS]
+            lines.append(Line(cells, live.figure(key, "scored"), unscored))
+        return Panel([each.heading for each in printed.ANALYSIS], lines)
+
+    def _gives(self, period: str | None, keys: list[RowKey]) -> Panel:
+        live, column, lines = self._live[CONTRIBUTIONS, period], CONTRIBUTIONS.columns["gives"], []
+        qualities = sorted({quality for _, quality, _ in keys}, key=self._plant.qualities.index)
+        for product, source in sorted(
+            {(key[0], key[2]) for key in keys}, key=lambda each: self._order[each[1]]
+        ):
+            wanted = [(product, quality, source) for quality in qualities]
+            cells = [live.cell(key, column) if key in live.rows else "-" for key in wanted]
+            lines.append(
+                Line([source, *cells], self._live[RECIPES, period].figure((product, source), "used"))
+            )
+        return Panel(["Source", *qualities], lines)
+
+    def _flows_in(self, period: str | None) -> list[list[int]]:
+        place = {node: index for index, node in enumerate(nodes_of(self._plant))}
+        arcs: dict[tuple[int, int], list[float]] = {}
+        for index, flows in enumerate(self._flows):
+            for (when, start, end), amount in flows.items():
+                if period in (None, when):
+                    arcs.setdefault((place[start], place[end]), [0.0] * len(self._flows))[index] += amount
+        return [[*arc, self._figures.of(amounts)] for arc, amounts in sorted(arcs.items())]
+
+    def _series(self, table: Table, name: str) -> list[tuple[str, list[int]]]:
+        """For each row that has any of this amount: its name, and its figure in each period."""
+        periods = [self._live[table, period] for period in self._periods]
+        return [
+            (key[0], [each.figure(key, name) for each in periods])
+            for key in periods[0].rows
+            if any(any(each.values(key, name)) for each in periods)
+        ]
+
+    def _stocks(self, series: list[tuple[str, list[int]]]) -> Panel:
+        lines = [
+            Line([name, *(self._figures.cell(_AMOUNT, each) for each in figures)]) for name, figures in series
+        ]
+        return Panel([in_brackets("Closing stock", self._units.amount), *map(str, self._periods)], lines)

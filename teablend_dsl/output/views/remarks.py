@@ -1,0 +1,74 @@
+"""The sentences that stand beside a plan's tables, or a frontier's."""
+
+from teablend_dsl.diagnostics.phrases import figure, listing, percent, with_unit
+from teablend_dsl.output.views.words import objective_unit
+from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.surveys import Frontier
+from teablend_dsl.results.tables.table import Row
+
+
+def leaning(plan: Plan) -> str | None:
+    """A floor above the balanced level is valid, and worth saying."""
+    floor, goals = plan.settings.get("floor"), list(plan.objectives.values())
+    if floor and floor > min(goal.satisfaction or 0.0 for goal in goals) + 1e-6:
+        return f"The floor lies above the balanced level, so this plan leans to {list(plan.objectives)[-1]}."
+    return None
+
+
+def alternatives(plant: Plant, plan: Plan) -> list[str]:
+    """How the plan compares with others that it might have been."""
+    goal, found = next((each for each in plant.objectives if each.is_money), plant.objectives[0]), []
+    if plan.tied:
+        found.append("Other recipes or amounts are just as good. A second objective would choose among them.")
+    if plan.shown:
+        shown = listing(plan.shown)
+        found.append(f"Only what concerns {shown} is shown. Totals and purchases are the whole plant's.")
+    for loss, what, against in (
+        (plan.cost_of_steps, "Weighing in whole steps", "the unrounded recipes"),
+        (plan.cost_of_sharing, "Sharing mixes", "each user having a recipe of its own"),
+    ):
+        if loss is not None:
+            amount = with_unit(figure(loss), objective_unit(plant, goal.name)) if loss else "nothing"
+            where = "" if goal.name == "cost" else f" in {goal.name}"
+            found.append(f"{what} costs {amount}{where}, against {against}.")
+    return found
+
+
+def against_current(plant: Plant, blend: Row) -> str:
+    """For a row of `BLENDS` that has a current recipe."""
+    change, cost, saving = blend["change"], blend["current_cost"], blend["saving"]
+    lines = [
+        f"{percent(change)} of the current recipe is swapped." if change else "This is the current recipe."
+    ]
+    if cost is None or saving is None:
+        lines.append("Its cost at today's prices is not known.")
+    else:
+        old, difference = (with_unit(figure(abs(each)), plant.settings.currency) for each in (cost, saving))
+        effect = f"saves {difference}" if saving > 0 else f"costs {difference} more"
+        effect = "costs the same" if abs(saving) <= 1e-9 * abs(cost) else effect
+        lines.append(f"At today's prices it costs {old}, so this plan {effect}.")
+    if blend["broken"]:
+        lines.append(f"In the current recipe, {blend['broken']}.")
+    return " ".join(lines)
+
+
+def step_price(plant: Plant, price: float) -> str:
+    first, second = plant.objectives
+    what = "each point of deviation" if second.name == "deviation" else f"each unit of {second.name}"
+    amount = with_unit(figure(price), objective_unit(plant, first.name))
+    effect = f"{'lowers' if first.maximize else 'raises'} {first.name} by {amount}"
+    effect = f"costs {amount}" if first.name == "cost" else effect
+    return f"{what} {'gained' if second.maximize else 'removed'} {effect}"
+
+
+def coverage(plant: Plant, frontier: Frontier) -> str:
+    if len(frontier.points) == 1 and not frontier.sampled:
+        return "One plan is best for every objective, so there is nothing to trade."
+    if frontier.sampled:
+        return "This is a sample of the efficient plans, on a grid. Others may lie between them."
+    if not frontier.error:
+        return "These are all the corners. Any mix of two neighbours is an efficient plan too."
+    name = plant.objectives[0].name
+    error = with_unit(figure(frontier.error, 3), objective_unit(plant, name))
+    return f"These are some of the corners. The true curve is within {error} of the drawn one, in {name}."

@@ -1,0 +1,174 @@
+"""What a plan holds. Field names are the JSON keys."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from teablend_dsl.diagnostics import Diagnostic, Span
+from teablend_dsl.diagnostics.phrases import percent
+from teablend_dsl.results.explanation import Explanation
+
+
+@dataclass(frozen=True)
+class ObjectiveValue:
+    value: float
+    sense: Literal["minimize", "maximize"]
+    best: float | None = None
+    worst: float | None = None
+    satisfaction: float | None = None
+
+
+@dataclass(frozen=True)
+class Ingredient:
+    source: str
+    used: float
+    """Amount drawn, before any loss."""
+    share: float
+    """Part of the finished product."""
+    gives: Mapping[str, float] = field(default_factory=dict)
+    """What it adds to each average that blends in a straight line."""
+    ages: Mapping[str, float] = field(default_factory=dict)
+    """If it ages: the amount drawn at each age."""
+
+
+@dataclass(frozen=True)
+class CurrentRecipe:
+    """`cost` and `saving` are None if one of its sources is no longer there, or if the time ran out."""
+
+    cost: float | None
+    saving: float | None
+    change: float
+    broken: tuple[LimitValue, ...]
+    recipe: tuple[Ingredient, ...]
+
+
+@dataclass(frozen=True)
+class Production:
+    """One product or mix in one period. `amount` is what is made."""
+
+    name: str
+    period: str | None
+    amount: float
+    quality: Mapping[str, float]
+    targets: Mapping[str, float]
+    recipe: tuple[Ingredient, ...]
+    sold: float = 0.0
+    stock: float = 0.0
+    cost: float = 0.0
+    unit_cost: float | None = None
+    batches: float | None = None
+    current: CurrentRecipe | None = None
+    denominators: Mapping[str, float] = field(default_factory=dict)
+    """For each quality that is a ratio, the average by which it is divided."""
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """One source or stream in one period. A source is `bought`, and a stream is `given`."""
+
+    name: str
+    period: str | None
+    bought: float
+    used: float
+    stock: float
+    spend: float
+    supply: float | None
+    given: float = 0.0
+    surplus: float = 0.0
+    stock_by_age: tuple[float, ...] = ()
+    """From age 0, if it ages or has a life."""
+
+
+@dataclass(frozen=True)
+class Load:
+    """One process in one period. `loss` is its input less its output."""
+
+    name: str
+    period: str | None
+    regular: float
+    overtime: float
+    capacity: float | None
+    overtime_capacity: float | None
+    loss: float
+    cost: float
+    inputs: Mapping[str, float] = field(default_factory=dict)
+    outputs: Mapping[str, float] = field(default_factory=dict)
+    """The streams that it gives, or what leaves it for each product."""
+
+
+@dataclass(frozen=True)
+class LimitValue:
+    """One side of a limit in one period. `value` is None where nothing is made, or a ratio is 0 over 0."""
+
+    label: str | None
+    product: str | None
+    period: str | None
+    subject: str
+    sense: str
+    bound: float
+    value: float | None
+    binding: bool
+    percent: bool
+    span: Span
+    unit: str | None = None
+    probability: float | None = None
+    """For a quality that varies: the chance that the limit holds."""
+    confidence: float | None = None
+    sd: float | None = None
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How much of one tolerance the plan uses."""
+
+    subject: str
+    period: str | None
+    tolerance: float
+    used: float
+    part: float
+    percent: bool
+    span: Span
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Contents:
+    """All that a `Plan` is, but for its ways of showing itself."""
+
+    status: Literal["optimal", "feasible"]
+    gap: float | None
+    """How far from the optimum the plan can be, as a part of its value. None if that is not known."""
+    settings: Mapping[str, Any]
+    objectives: Mapping[str, ObjectiveValue]
+    costs: Mapping[str, float]
+    revenue: float
+    products: tuple[Production, ...]
+    sources: tuple[Purchase, ...]
+    processes: tuple[Load, ...]
+    limits: tuple[LimitValue, ...]
+    diagnostics: tuple[Diagnostic, ...] = ()
+    explanation: Explanation | None = None
+    streams: tuple[Purchase, ...] = ()
+    mixes: tuple[Production, ...] = ()
+    unallocated_cost: float = 0.0
+    tolerances: tuple[Tolerance, ...] = ()
+    tied: bool | None = None
+    """Whether other recipes are just as good. None if that was not looked into."""
+    cost_of_steps: float | None = None
+    """What weighing in whole steps loses, in the first objective that counts money."""
+    cost_of_sharing: float | None = None
+    """The same, for sharing mixes where each product could have had a recipe of its own."""
+    shown: tuple[str, ...] = ()
+    """If not empty, the lists hold only what concerns these products."""
+    quality_units: Mapping[str, str] = field(default_factory=dict)
+    """Of each quality that has one. "fraction" is for one with no unit that is written in per cent."""
+    quality_powers: Mapping[str, float] = field(default_factory=dict)
+    """Of each quality that blends by an index. 0 stands for the logarithm."""
+
+
+def standing(plan: Contents) -> str:
+    if plan.status == "optimal":
+        return "Optimal plan"
+    return "Plan NOT PROVED OPTIMAL" + (f" (gap {percent(plan.gap)})" if plan.gap and plan.gap > 1e-6 else "")

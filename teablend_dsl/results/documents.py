@@ -1,0 +1,34 @@
+"""Results as JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from teablend_dsl.diagnostics import Diagnostic
+
+
+class Document:
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        document: dict[str, Any] = plain(self)
+        return document
+
+
+def plain(value: Any) -> Any:
+    """Results as JSON holds them: no infinity, and a span as its file, line and column."""
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Diagnostic):
+        return value.to_dict()
+    if is_dataclass(value):
+        found = {each.name: getattr(value, each.name) for each in fields(value)}
+        span = found.pop("span", None)
+        return plain(found) | (span.to_dict() if span else {})
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value]

@@ -1,0 +1,1 @@
+"""Each table of results, defined once. Every writer takes its figures from these."""

@@ -1,0 +1,78 @@
+"""The tables of limits and tolerances, and of the limits that the closest plan misses."""
+
+from teablend_dsl.diagnostics.phrases import SENSES, percent
+from teablend_dsl.plant.units import Notation
+from teablend_dsl.results.contents import LimitValue, Tolerance
+from teablend_dsl.results.tables.materials import PERIOD
+from teablend_dsl.results.tables.table import Column, Kind, Table
+
+
+def _notation(limit: LimitValue | Tolerance) -> Notation:
+    return Notation(limit.unit, limit.percent)
+
+
+def _name(limit: LimitValue) -> str:
+    return limit.label or limit.subject
+
+
+def _full_name(limit: LimitValue) -> str:
+    return f"{limit.product}: {_name(limit)}" if limit.product else _name(limit)
+
+
+def _allowed(limit: LimitValue) -> str:
+    return f"{limit.sense} {_notation(limit).text(limit.bound)}"
+
+
+def breach(limit: LimitValue) -> str:
+    """A limit that is not met: "protein is 16, and must be at least 17"."""
+    show = _notation(limit).text
+    value = "not known" if limit.value is None else show(limit.value)
+    sure = f" with {percent(limit.confidence)} confidence" if limit.confidence else ""
+    return f"{_name(limit)} is {value}, and must be {SENSES[limit.sense]} {show(limit.bound)}{sure}"
+
+
+LIMITS = Table(
+    lambda plan: plan.limits,
+    Column("span", "", Kind.KEY),
+    Column("product", "Product", Kind.KEY),
+    PERIOD,
+    Column("subject", "Subject", Kind.KEY),
+    Column("sense", "Sense", Kind.KEY),
+    Column("label", "Label", Kind.TEXT),
+    Column("name", "Limit", Kind.TEXT, _name),
+    Column("full_name", "Limit", Kind.TEXT, _full_name),
+    Column("must_be", "Must be", Kind.TEXT, lambda limit: SENSES[limit.sense]),
+    Column("bound", "Number", Kind.OWN),
+    Column("allowed", "Allowed", Kind.TEXT, _allowed),
+    Column("value", "In plan", Kind.OWN, if_none="-"),
+    Column("unit", "Unit", Kind.TEXT),
+    Column("binding", "Binds", Kind.FLAG),
+    Column("probability", "Holds in", Kind.PART),
+    Column("confidence", "Asked", Kind.PART),
+    Column("sd", "Sd", Kind.OWN),
+    Column("notation", "", Kind.HIDDEN, _notation),
+)
+
+TOLERANCES = Table(
+    lambda plan: plan.tolerances,
+    Column("subject", "Of", Kind.KEY),
+    PERIOD,
+    Column("tolerance", "Allowed", Kind.OWN),
+    Column("used", "Used", Kind.OWN),
+    Column("part", "Part", Kind.PART),
+    Column("unit", "Unit", Kind.TEXT),
+    Column("notation", "", Kind.HIDDEN, _notation),
+)
+
+MISSES = Table(
+    lambda closest: closest.misses,
+    Column("full_name", "Limit", Kind.KEY, lambda miss: _full_name(miss.limit)),
+    PERIOD._replace(read="limit.period"),
+    Column("must_be", "Must be", Kind.KEY, lambda miss: SENSES[miss.limit.sense]),
+    Column("bound", "Number", Kind.OWN, "limit.bound"),
+    Column("allowed", "Allowed", Kind.TEXT, lambda miss: _allowed(miss.limit)),
+    Column("value", "In closest plan", Kind.OWN, "limit.value", if_none="-"),
+    Column("by", "Missed by", Kind.OWN),
+    Column("relative", "Which is", Kind.PART),
+    Column("notation", "", Kind.HIDDEN, lambda miss: _notation(miss.limit)),
+)
