@@ -127,13 +127,13 @@ def season_text(periods, ageing):
     return "\n".join(lines)
 
 
-def mill_text(weighed, tight=False):
+def mill_text(weighed, tight=False, seed=5):
     """40 ingredients, 10 feeds and 20 nutrients. Each feed's limits lie around a recipe drawn by chance.
 
     Half of the ingredients are bulk, with some of every nutrient, and each of the others gives one nutrient.
     Four nutrients have a range and the rest a minimum. In a `tight` mill, all have a range.
     """
-    draw, names = random.Random(5), [f"n{index}" for index in range(20)]
+    draw, names = random.Random(seed), [f"n{index}" for index in range(20)]
     steps = [5] * 20 + [0.5] * 12 + [0.05] * 8
     scores = [{name: round(draw.uniform(1, 9), 2) for name in names} for _ in range(20)]
     scores += [{only: _ADDITIVES[step][0]} for only, step in zip(names, steps[20:], strict=True)]

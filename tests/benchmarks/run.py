@@ -16,7 +16,7 @@ from plants import (
     write_plant,
     write_table_plant,
 )
-from searches import chance, integers, mill
+from searches import chance, integers, lattice, mill
 from timing import ENVIRONMENT, HERE, TEABLEND, agree, measure, python, ratio, solved
 from typing_speed import editor
 
@@ -207,7 +207,7 @@ PARTS = {
     "startup": startup,
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
-    **{part.__name__: part for part in (integers, stock, mill, chance, mixes, editor)},
+    **{part.__name__: part for part in (integers, stock, mill, lattice, chance, mixes, editor)},
     # It comes last, since a child's peak memory is never below that of this process.
     "joins": joins,
 }

@@ -1,7 +1,10 @@
 """Models that need a search, each with a multiple of the time that its plain twin takes."""
 
+from itertools import product
+from unittest.mock import patch
+
 from plants import SIZES, mill_text, plant_data, tea_text, varying_text
-from timing import HERE, TEABLEND, measure, python, ratio, solved
+from timing import ENVIRONMENT, HERE, TEABLEND, measure, python, ratio, solved
 
 
 def _summary(plan):
@@ -36,6 +39,19 @@ def mill(folder):
         print(f"  tight {tight}: unrounded {plain}, in steps {ours}, {_summary(plan)}")
         ratio("time to the unrounded solve", ours.seconds, plain.seconds)
         _plain_highs(folder, ours.seconds)
+
+
+def lattice(folder):
+    print("Twelve mills in steps, to a gap of 0.1% or for 15 s, with `lattice` and without")
+    for seed, tight in product(range(5, 11), (False, True)):
+        found = []
+        for off in ("", "lattice"):
+            with patch.dict(ENVIRONMENT, TEABLEND_SHORTCUTS_OFF=off):
+                ours, plan = solved(
+                    folder, mill_text(True, tight, seed), "--gap", "0.001", "--time-limit", "15"
+                )
+            found.append(f"{ours.seconds:.1f} s, gap {plan['gap']:.3%}")
+        print(f"  mill {seed}, tight {tight}: {found[0]}, against {found[1]}", flush=True)
 
 
 def chance(folder):

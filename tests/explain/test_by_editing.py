@@ -8,6 +8,8 @@ from networks import network_text
 
 from teablend_dsl import ModelError
 
+pytestmark = pytest.mark.long
+
 
 def confirmed(features, seed, is_short):
     net = network_with(features, seed)

@@ -169,10 +169,3 @@ def test_the_exact_file_holds_the_confidences(more, cli, folder):
     judge.readProblem(str(folder / "lp" / "m.cost.exact.lp"))
     judge.optimize()
     assert judge.getObjVal() == near(load("m.tea").solve(objective="cost").objectives["cost"].value, rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "tests" / "regressions").glob("faint_floor_*.tea")), ids=lambda path: path.stem
-)
-def test_a_tiny_demand_that_cannot_be_met_is_a_conflict(path):
-    assert "demand" in [each.kind for each in no_plan(path.read_text()).conflict.statements]

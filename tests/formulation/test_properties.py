@@ -4,7 +4,7 @@ import random
 import re
 
 import pytest
-from helpers import ROOT, SEEDS, near, optimum, values
+from helpers import ROOT, SEEDS, near, optimum, tiers, values
 from random_plants import random_plant, scaled, tea
 from reference import least_cost, solvable
 
@@ -88,7 +88,7 @@ def mangled(text, draw):
     return "".join(words)
 
 
-@pytest.mark.parametrize("seed", range(8 * SEEDS))
+@pytest.mark.parametrize("seed", tiers(2, 8))
 def test_mangled_text_ends_in_a_diagnostic_or_a_plan(seed):
     draw, ends = random.Random(seed), set()
     texts = [

@@ -40,7 +40,7 @@ def test_the_examples_run(page, cli):
             assert tomllib.loads(content)["language-server"]["teablend"]["args"] == ["lsp"]
         else:
             # .ci/run runs the README's commands and the extension's build, and test_neovim.py the Lua.
-            assert language in ("sh", "lua")
+            assert language in ("sh", "lua") or (language, page.name) == ("text", "architecture.md")
 
 
 def test_every_code_has_an_entry_and_a_use():
@@ -85,9 +85,12 @@ def test_the_page_of_limits_has_every_ceiling():
 
 def test_the_python_page_has_every_public_name():
     page = reference("python")
-    methods = [name for name in vars(teablend_dsl.Model) if not name.startswith("_")]
+
     assert all(getattr(teablend_dsl, name) and f"`{name}" in page for name in teablend_dsl.__all__)
-    assert all(f"`model.{name}" in page for name in methods)
+    for kind in (teablend_dsl.Model, teablend_dsl.Session, teablend_dsl.Run):
+        assert [
+            name for name in vars(kind) if name[0] != "_" and f"`{kind.__name__.lower()}.{name}" not in page
+        ] == []
 
 
 def test_the_manual_and_the_editor_give_the_same_meanings():

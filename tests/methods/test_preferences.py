@@ -47,6 +47,7 @@ def shortfall(count, questions, is_sum, seed, lots=False):
 @pytest.mark.parametrize(
     ("count", "questions", "within", "lots"), [(2, 6, 0.02, False), (3, 12, 0.05, False), (2, 6, 0.02, True)]
 )
+@pytest.mark.long
 def test_the_choice_comes_near_the_preferred_plan(count, questions, within, lots, is_sum):
     found = [shortfall(count, questions, is_sum, seed, lots) for seed in range(3 * SEEDS)]
     assert min(found) > -1e-6 and np.mean(found) <= within

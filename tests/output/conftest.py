@@ -11,8 +11,9 @@ def browser(program):
 
 
 @pytest.fixture
-def report(browser, cli, folder):
+def report(browser, cli, folder, monkeypatch):
     """Writes a report and opens it. The test fails on any console error or request."""
+    monkeypatch.setattr("teablend_dsl.explain.entry.SECONDS", 0.5)  # the page needs no exact entry prices
     page, trouble = browser.new_page(), []
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
     page.on("pageerror", trouble.append)

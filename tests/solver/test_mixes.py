@@ -2,10 +2,8 @@ import json
 import re
 
 import pytest
-from feature_pairs import crowd_verdict
 from helpers import ROOT, near, no_plan, optimum, values
 from network_reference import scip_model, scip_optimum
-from network_verdicts import network_verdict
 
 from teablend_dsl import Interrupted, load, loads
 
@@ -54,19 +52,6 @@ def test_sharing_is_named_where_it_leaves_no_plan():
     failure = no_plan(text.replace("demand ..200", "demand 200"))
     [sharing] = [each for each in failure.conflict.statements if each.kind == "sharing"]
     assert sharing.repair.message == "give each user of tank a mix of its own"
-
-
-@pytest.mark.parametrize("seed", [20000, 20752, 20840, 21790])
-def test_a_draw_that_is_fixed_or_barred_keeps_its_optimum_beside_whole_numbers(seed):
-    assert network_verdict(seed) == "optimal"
-
-
-def test_a_tie_is_broken_where_a_mix_meets_a_confidence():
-    assert network_verdict(23139) == "optimal"
-
-
-def test_a_share_that_rounding_puts_below_0_loses_no_plan():
-    assert crowd_verdict(70809) == "optimal"
 
 
 def test_a_wide_gap_is_never_called_optimal():

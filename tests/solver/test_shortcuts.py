@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import SEEDS, near, values
+from helpers import SEEDS, near, tiers, values
 from network_verdicts import network_verdict
 from networks import network_text, random_network
 from plants import mill_text, plant_data, tea_text, varying_text
@@ -41,7 +41,7 @@ def answer(text):
     return plan.status, values(plan)
 
 
-@pytest.mark.parametrize("seed", range(25 * SEEDS))
+@pytest.mark.parametrize("seed", tiers(8, 25))
 def test_all_on_and_all_off_give_the_same_answers(seed, eager, monkeypatch):
     for text in (tea(wide_plant(1000 + seed)), network_text(random_network(1000 + seed))):
         monkeypatch.setenv(VARIABLE, "all")
@@ -56,6 +56,7 @@ def test_an_unknown_shortcut_is_refused(monkeypatch):
         loads(tea_text(plant_data(5, 2, 2))).solve()
 
 
+@pytest.mark.long
 def test_guided_cuts_agree_with_scip(eager):
     seeds = [seed for seed in range(100, 100 + 120 * SEEDS) if " with " in network_text(random_network(seed))]
     assert [network_verdict(seed) for seed in seeds].count("optimal") > len(seeds) / 2

@@ -7,7 +7,7 @@ import numpy as np
 import plain_highs
 import pytest
 import run as benchmark
-from helpers import SEEDS, TEA, highs_optimum, near, optimum, values
+from helpers import SEEDS, TEA, highs_optimum, near, optimum, tiers, values
 from plants import plant_data, tea_text, write_plant
 
 from teablend_dsl import NoPlanError, load, loads
@@ -63,7 +63,7 @@ def wide_plant(seed):
     return data
 
 
-@pytest.mark.parametrize("seed", range(10 * SEEDS))
+@pytest.mark.parametrize("seed", tiers(4, 10))
 def test_the_procedure_with_shortcuts_is_the_plain_one(seed, shortcuts, tmp_path):
     model = loads(tea_text(wide_plant(seed)))
     if seed % 5 == 4:

@@ -16,6 +16,12 @@ TEA = ROOT / "models" / "thai_tea.tea"
 TEABLEND = [sys.executable, str(ROOT / "cli.py")]
 
 
+def tiers(quick, all_told):
+    """Seeds for a random test. Those past the `quick` ones run in the second tier."""
+    long = [pytest.param(seed, marks=pytest.mark.long) for seed in range(quick, all_told * SEEDS)]
+    return [*range(quick), *long]
+
+
 def near(expected, rel=1e-6):
     return pytest.approx(expected, rel=rel, abs=1e-6)
 

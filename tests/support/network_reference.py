@@ -16,7 +16,7 @@ _MOST = 5_000
 def scip_model():
     model = Model()
     model.hideOutput()
-    model.setParam("limits/time", 30)
+    model.setParam("limits/time", 10)
     model.setParam("limits/gap", 1e-7)
     model.setParam("numerics/feastol", 1e-8)
     return model

@@ -103,10 +103,11 @@ function drawLoad(plan, view) {
 
 // The largest sources get a series each, and the rest share one.
 function drawOverPeriods(id, plan, title) {
-  const all = data[id].map(([name, ids], place) => [name, ids.map((each) => valueOf(each, plan)), place]).filter(([, amounts]) => amounts.some(Boolean));
+  const names = [...new Set([...data.bought, ...data.stock].map(([name]) => name))]; // one colour in both charts
+  const all = data[id].map(([name, ids]) => [name, ids.map((each) => valueOf(each, plan))]).filter(([, amounts]) => amounts.some(Boolean));
   const largest = [...all].sort(([, a], [, b]) => sum(b) - sum(a)).slice(0, SERIES.length);
   const rest = all.filter((each) => !largest.includes(each));
-  const series = all.filter((each) => largest.includes(each)).map(([name, amounts, place], rank) => [name, amounts, data[id].length <= SERIES.length ? place : rank]);
+  const series = all.filter((each) => largest.includes(each)).map(([name, amounts], rank) => [name, amounts, names.length <= SERIES.length ? names.indexOf(name) : rank]);
   if (rest.length) series.push([`${rest.length} others`, data.periods.map((_, when) => sum(rest.map(([, amounts]) => amounts[when]))), SERIES.length]);
   const traces = series.map(([name, y, style]) => ({
     type: "bar", y, name: label(name), hovertemplate: "%{y:,.5~r}", showlegend: true,
