@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from helpers import SEEDS, codes, no_plan, optimum
+from helpers import SEEDS, codes, in_tiers, no_plan, optimum
 from random_plants import changed, key_at, random_plant, tea
 from reference import has_plan
 
@@ -31,7 +31,7 @@ def keyed(plant):
     return {key_at(plant, each.span.line, "must supply" in each.message): each for each in found.statements}
 
 
-@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize("plant", in_tiers(PLANTS, 8))
 def test_the_set_has_no_plan_and_each_smaller_set_has_one(plant):
     keys = keyed(plant).keys()
     assert not has_plan(plant, keys.__contains__)
@@ -39,7 +39,7 @@ def test_the_set_has_no_plan_and_each_smaller_set_has_one(plant):
         assert has_plan(plant, (keys - {key}).__contains__), key
 
 
-@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize("plant", in_tiers(PLANTS, 8))
 def test_each_repair_works_and_a_smaller_one_does_not(plant):
     for key, clash in keyed(plant).items():
         if not clash.repair:

@@ -4,7 +4,7 @@ import random
 import re
 
 import pytest
-from helpers import ROOT, SEEDS, near, optimum, tiers, values
+from helpers import ROOT, SEEDS, in_tiers, near, optimum, tiers, values
 from random_plants import random_plant, scaled, tea
 from reference import least_cost, solvable
 
@@ -32,7 +32,7 @@ def test_whole_numbers_match_enumeration(seed):
     assert optimum(tea(plant)) == ("infeasible" if expected is None else near(expected, rel=2e-6))
 
 
-@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize("plant", in_tiers(PLANTS, 3))
 def test_order_and_names_do_not_matter(plant):
     cost, deviation = figures(tea(plant))
     names = {
@@ -50,7 +50,7 @@ def test_order_and_names_do_not_matter(plant):
         assert figures(text) == [near(cost, rel=1e-5), near(deviation, rel=1e-5)]
 
 
-@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize("plant", in_tiers(PLANTS, 3))
 @pytest.mark.parametrize("factor", [1e-3, 37, 1e6])
 def test_units_scale_the_cost_and_nothing_else(plant, factor):
     cost, deviation = figures(tea(plant))
@@ -88,7 +88,7 @@ def mangled(text, draw):
     return "".join(words)
 
 
-@pytest.mark.parametrize("seed", tiers(2, 8))
+@pytest.mark.parametrize("seed", tiers(1, 8))
 def test_mangled_text_ends_in_a_diagnostic_or_a_plan(seed):
     draw, ends = random.Random(seed), set()
     texts = [
@@ -111,7 +111,7 @@ def test_mangled_text_ends_in_a_diagnostic_or_a_plan(seed):
     assert ends == {"plan", "diagnostic"}
 
 
-@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize("plant", in_tiers(PLANTS, 3))
 @pytest.mark.parametrize("price", [1e6, 1e10])
 def test_sources_at_a_prohibitive_price_change_nothing(plant, price):
     """They score as a source does that has no end to its supply, so no plan gains from them."""

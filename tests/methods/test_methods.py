@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import ROOT, SEEDS, TEA, codes, highs_optimum, near, no_plan, other_optima, values
+from helpers import ROOT, SEEDS, TEA, codes, highs_optimum, in_tiers, near, no_plan, other_optima, values
 from random_plants import tea
 from reference import Reference, is_beaten, least_cost, levels, solvable
 
@@ -61,14 +61,14 @@ def test_the_fuzzy_text(method, snapshot):
     assert text == snapshot
 
 
-@pytest.mark.parametrize("plant", LINEAR + OTHERS)
+@pytest.mark.parametrize("plant", [*in_tiers(LINEAR, 3), *in_tiers(OTHERS[::-1], 3)])
 def test_no_method_ends_on_a_plan_that_another_beats(plant):
     model, first_only = loads(tea(plant)), [1, 0, 0][: len(plant["objectives"])]
     for options in (*SETTINGS, {"method": "weighted", "weights": first_only}, {"objective": "deviation"}):
         assert not is_beaten(plant, model.solve(**options)), options
 
 
-@pytest.mark.parametrize("plant", LINEAR + OTHERS)
+@pytest.mark.parametrize("plant", [*in_tiers(LINEAR, 3), *in_tiers(OTHERS[::-1], 3)])
 def test_the_payoff_table_breaks_ties_in_order(plant):
     rows = []
     for first in plant["objectives"]:

@@ -91,7 +91,7 @@ def test_stated_ends_are_steered_with_a_bound(report, cli):
     [
         TEA.read_text() + "maximize softest = total(softness)",
         TEA.read_text().replace("price 25,", "price 25, lot 3_000,"),
-        tea_text(plant_data(100, 20, 2)),
+        pytest.param(tea_text(plant_data(100, 20, 2)), marks=pytest.mark.long),
     ],
     ids=["three objectives", "whole lots", "100 sources"],
 )

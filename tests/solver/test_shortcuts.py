@@ -41,7 +41,7 @@ def answer(text):
     return plan.status, values(plan)
 
 
-@pytest.mark.parametrize("seed", tiers(8, 25))
+@pytest.mark.parametrize("seed", tiers(4, 25))
 def test_all_on_and_all_off_give_the_same_answers(seed, eager, monkeypatch):
     for text in (tea(wide_plant(1000 + seed)), network_text(random_network(1000 + seed))):
         monkeypatch.setenv(VARIABLE, "all")

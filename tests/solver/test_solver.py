@@ -141,6 +141,7 @@ def test_a_plan_within_a_loose_gap_is_not_called_optimal(folder):
     assert 0 <= (best - values(rough)[0]) / best <= rough.gap
 
 
+@pytest.mark.long
 def test_absurd_numbers_do_not_crash_the_solver(folder):
     text = (folder / "models" / "steel_ingots.tea").read_text()
     text = text.replace("carbon 4%, molybdenum 3%", "carbon 4%, molybdenum 1e-7")

@@ -16,10 +16,15 @@ TEA = ROOT / "models" / "thai_tea.tea"
 TEABLEND = [sys.executable, str(ROOT / "cli.py")]
 
 
+def in_tiers(cases, quick):
+    """Those past the first `quick` run in the second tier."""
+    cases = list(cases)
+    return [*cases[:quick], *(pytest.param(case, marks=pytest.mark.long) for case in cases[quick:])]
+
+
 def tiers(quick, all_told):
-    """Seeds for a random test. Those past the `quick` ones run in the second tier."""
-    long = [pytest.param(seed, marks=pytest.mark.long) for seed in range(quick, all_told * SEEDS)]
-    return [*range(quick), *long]
+    """Seeds for a random test."""
+    return in_tiers(range(all_told * SEEDS), quick)
 
 
 def near(expected, rel=1e-6):
