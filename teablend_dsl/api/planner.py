@@ -1,10 +1,12 @@
 """The solves of one compiled model, which share its LP files and its payoff table."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.failures import Failures
@@ -22,9 +24,11 @@ from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.documents import Document
 from teablend_dsl.results.explanation import Explanation
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.results.surveys import Comparison, Frontier
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
+
+if TYPE_CHECKING:
+    from teablend_dsl.results.surveys import Comparison, Frontier
 
 Result = TypeVar("Result", bound=Document)
 # For the search among shared recipes, when a plan is solved again without its steps.

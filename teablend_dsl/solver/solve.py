@@ -8,7 +8,6 @@ from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.dispatch import solve_without_pools
 from teablend_dsl.solver.matrix import Matrix, Solution
-from teablend_dsl.solver.pooling.search import solve_pools
 
 
 def solve(
@@ -16,6 +15,8 @@ def solve(
 ) -> Solution:
     """`seeds` are solutions of related models. `warm` says that the first may well be optimal here."""
     if matrix.shared_pools:
+        from teablend_dsl.solver.pooling.search import solve_pools
+
         found = solve_pools(matrix, cost, clock.with_default_limit(), seeds)
     else:
         limited = clock.with_default_limit() if matrix.blocks else clock

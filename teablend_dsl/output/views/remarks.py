@@ -1,11 +1,17 @@
 """The sentences that stand beside a plan's tables, or a frontier's."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from teablend_dsl.diagnostics.phrases import figure, listing, percent, with_unit
 from teablend_dsl.output.views.words import objective_unit
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.results.surveys import Frontier
 from teablend_dsl.results.tables.table import Row
+
+if TYPE_CHECKING:
+    from teablend_dsl.results.surveys import Frontier
 
 
 def leaning(plan: Plan) -> str | None:
