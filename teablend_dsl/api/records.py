@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict, is_dataclass
 from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
@@ -29,6 +30,7 @@ def _records(name: str, table: Any) -> Records:
         is_data = any(each is not None and each not in table.columns for each in table.index.names)
         table = table.reset_index(drop=not is_data).to_dict("records")
     found = list(islice(table, ceilings.TABLE_ROWS + 1)) if isinstance(table, Iterable) else [table]
+    found = [_as_mapping(record) for record in found]
     if not all(isinstance(record, Mapping) for record in found):
         raise SettingError(f"the table `{name}` is not a list of records", _SHAPE)
     header = list(dict.fromkeys(key for record in found for key in record))
@@ -37,6 +39,15 @@ def _records(name: str, table: Any) -> Records:
         raise SettingError(message, "Give all its records the same keys.")
     rows = ([_cell(record.get(key)) for key in header] for record in found)
     return Records([[str(key) for key in header], *rows])
+
+
+def _as_mapping(record: Any) -> Any:
+    if hasattr(record, "_asdict"):  # a named tuple, or a row of SQLAlchemy
+        return record._asdict()
+    if is_dataclass(record) and not isinstance(record, type):
+        return asdict(record)
+    # A row of sqlite3 has keys, and is no Mapping.
+    return dict(record) if hasattr(record, "keys") and not isinstance(record, Mapping) else record
 
 
 def _cell(value: object) -> str | float:

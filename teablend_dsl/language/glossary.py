@@ -69,6 +69,10 @@ QUALITY_OPTIONS = _by_word(
 TABLE_OPTIONS = _by_word(
     Entry('sheet "Outside"', "without it, the first visible sheet that has a header is read"),
     Entry('range "A5:K40"', 'only these cells. `"A5:K"` runs to the end'),
+    Entry(
+        'table "prices"', "a table or a view of an SQLite database. It may be left out if there is one alone"
+    ),
+    Entry('query "select * from prices"', "the rows that one `select` gives"),
     Entry("transposed", "the names run across the top"),
     Entry('encoding "cp874"', "where the file does not say. `shift_jis` is read as Windows writes it"),
     Entry('decimal ","', "the decimal mark, where the numbers do not show it"),

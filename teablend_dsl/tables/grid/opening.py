@@ -8,6 +8,7 @@ from teablend_dsl.diagnostics.span import column_number
 from teablend_dsl.files.reading import read_bytes
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import SEARCHED_ROWS, Cell, Grid, Sense, check_size, cleaned
+from teablend_dsl.tables.formats.databases import is_database, read_database
 from teablend_dsl.tables.formats.delimited import read_delimited
 from teablend_dsl.tables.formats.workbooks import Workbook, is_workbook
 from teablend_dsl.tables.grid.rules import Rules
@@ -30,7 +31,14 @@ class Opener:
 
     def grid(self, table: nodes.Table, rules: Rules, sense: Sense) -> Grid:
         path, sheet = table.path, rules.options.get("sheet")
+        if not table.records and is_database(Path(path.text)):
+            return _part(_of_database(path, rules), rules)
         book = table.records or self.workbook_or_text(path)
+        for word in ("table", "query"):
+            if word in rules.options:
+                message = f"`{word}` is for an SQLite database, and `{path.text}` is not one"
+                hint = "Leave it out. A part of a workbook is chosen with `sheet` and `range`."
+                raise Mistake(Code.WRONG_VALUE, rules.options[word].span, message, hint)
         if sheet and not isinstance(book, Workbook):
             kind = "a list of records" if table.records else "a text file"
             self.findings.warn(Code.NO_EFFECT, sheet.span, f"{kind} has no sheets", "Leave out `sheet`.")
@@ -54,6 +62,13 @@ class Opener:
             hint = f'Say which you mean: `sheet "{grid.origin.sheet}"`.'
             self.findings.warn(Code.MISSING_SHEET, path.span, message, hint)
         return grid
+
+
+def _of_database(path: nodes.Name, rules: Rules) -> Grid:
+    if sheet := rules.options.get("sheet"):
+        hint = f'Write `table "{sheet.text}"`.'
+        raise Mistake(Code.WRONG_VALUE, sheet.span, "a database has tables, and no sheets", hint)
+    return read_database(path, rules.options)
 
 
 def _of_records(records: nodes.Records, name: str) -> Grid:
