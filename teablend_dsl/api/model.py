@@ -13,11 +13,13 @@ from teablend_dsl.api.options import Effort, Options, clock_for, objective_named
 from teablend_dsl.api.records import Tables, read_records
 from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
+from teablend_dsl.diagnostics.diagnostic import refuse_warnings
 from teablend_dsl.files.writing import write_text
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.tradeoff import Request
 
 if TYPE_CHECKING:
     from teablend_dsl.api.planner import Planner
@@ -33,9 +35,10 @@ def load(
     *,
     without: Sequence[str] = (),
     tables: Tables | None = None,
+    strict: bool = False,
 ) -> Model:
     """Reads and checks a .tea file. `lets` overrides its `let`s. Raises ModelError with every error found."""
-    return Model(Path(path), None, lets or {}, without, tables=tables)
+    return Model(Path(path), None, lets or {}, without, tables=tables, strict=strict)
 
 
 def loads(
@@ -45,9 +48,10 @@ def loads(
     *,
     without: Sequence[str] = (),
     tables: Tables | None = None,
+    strict: bool = False,
 ) -> Model:
     """As `load`, from a string. Messages name `path`, and includes and tables are found beside it."""
-    return Model(Path(path), text, lets or {}, without, tables=tables)
+    return Model(Path(path), text, lets or {}, without, tables=tables, strict=strict)
 
 
 class Model:
@@ -61,7 +65,9 @@ class Model:
         without: Sequence[str] = (),
         readings: list[TableReading] | None = None,
         tables: Tables | None = None,
+        strict: bool = False,
     ) -> None:
+        self._is_strict = strict
         texts, names = (
             {} if text is None else {path: text},
             (without,) if isinstance(without, str) else without,
@@ -76,12 +82,22 @@ class Model:
         self._on_load()
 
     def _on_load(self) -> None:
-        self._compilation = self._outline.compiled()
+        self._compilation = self._compiled
 
     @property
     def _compiled(self) -> CompiledModel:
         self._compilation = self._compilation or self._outline.compiled()
+        self._refuse_if_strict(self._compilation.plant.warnings)
         return self._compilation
+
+    def _refuse_if_strict(self, diagnostics: Iterable[Diagnostic]) -> None:
+        if self._is_strict:
+            refuse_warnings(diagnostics)
+
+    def _request(self, options: Options) -> tuple[Request, list[Diagnostic]]:
+        request, notes = read_request(self._plant, options)
+        self._refuse_if_strict(notes)
+        return request, notes
 
     @property
     def _plant(self) -> Plant:
@@ -143,7 +159,7 @@ class Model:
         return self._solve(options, clock_for(options), explain, closest)
 
     def _solve(self, options: Options, clock: Clock, explain: bool, closest: bool) -> Plan:
-        (request, notes), planner = read_request(self._plant, options), self._planner(options)
+        (request, notes), planner = self._request(options), self._planner(options)
         try:
             return planner.solve(request, clock, explain, notes)
         except NoPlanError as failure:
@@ -176,11 +192,11 @@ class Model:
         refuse_unknown(options, Options)
         if options.get("keep_lp"):
             raise SettingError("a sweep keeps no LP files", "Use `solve --set` with one value.")
-        _, notes = read_request(self._plant, options)
+        _, notes = self._request(options)
         if against and against[0] == name:
             raise SettingError(f"`{name}` is varied twice", "Name two different numbers.")
         names, firsts = (name, against[0]) if against else (name,), list(values)
-        return sweep(
+        found = sweep(
             Job(self._inputs, names),
             [(first, second) for second in against[1] for first in firsts]
             if against
@@ -189,11 +205,14 @@ class Model:
             options,
             [*self.warnings, *notes],
         )
+        of_plans = (each for row in found.rows if row.plan for each in row.plan.diagnostics)
+        self._refuse_if_strict(dict.fromkeys([*found.diagnostics, *of_plans]))
+        return found
 
     def _planner(self, effort: Effort) -> Planner:
         from teablend_dsl.api.planner import Planner
 
-        return Planner(self._compiled, self._inputs.path.stem, effort, self._inputs.edited)
+        return Planner(self._compiled, self._inputs.path.stem, effort, self._inputs.edited, self._is_strict)
 
     def _crisp_file(self, objective: str) -> LpFile:
         goal = self._compiled.goals[self.objectives.index(objective_named(self._plant, objective))]

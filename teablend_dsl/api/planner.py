@@ -13,6 +13,7 @@ from teablend_dsl.api.failures import Failures
 from teablend_dsl.api.options import Effort
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
+from teablend_dsl.diagnostics.diagnostic import refuse_warnings
 from teablend_dsl.explain.alternatives import with_alternatives
 from teablend_dsl.explain.trials import Edited
 from teablend_dsl.formulation.compiled import CompiledModel, formulate
@@ -21,7 +22,6 @@ from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.plant.passes import without_steps
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
-from teablend_dsl.results.documents import Document
 from teablend_dsl.results.explanation import Explanation
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.solver.clock import Clock
@@ -30,18 +30,25 @@ from teablend_dsl.solver.matrix import Solution, SolverError
 if TYPE_CHECKING:
     from teablend_dsl.results.surveys import Comparison, Frontier
 
-Result = TypeVar("Result", bound=Document)
+Result = TypeVar("Result", Plan, "Frontier", "Comparison")
 # For the search among shared recipes, when a plan is solved again without its steps.
 _UNROUNDED_SECONDS = 10.0
 
 
 class Planner:
-    def __init__(self, compiled: CompiledModel, stem: str, effort: Effort, edited: Edited | None) -> None:
+    def __init__(
+        self,
+        compiled: CompiledModel,
+        stem: str,
+        effort: Effort,
+        edited: Edited | None,
+        is_strict: bool = False,
+    ) -> None:
         """Without `edited`, the lack of a plan is not explained, and no tie is looked for."""
         keep = effort.get("keep_lp")
         self.problem = Problem(compiled, stem, None if keep is None else Path(keep))
         self.plant, self.trade_offs, self._edited = compiled.plant, TradeOffSolver(self.problem), edited
-        self.failures = Failures(self.problem, edited)
+        self.failures, self._is_strict = Failures(self.problem, edited), is_strict
 
     def solve(
         self, request: Request, clock: Clock, explain: bool = False, notes: Sequence[Diagnostic] = ()
@@ -127,4 +134,6 @@ class Planner:
             result = work()
         if clock.interrupted.is_set():
             raise Interrupted(result)
+        if self._is_strict:
+            refuse_warnings(result.diagnostics)
         return result

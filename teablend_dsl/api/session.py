@@ -35,8 +35,9 @@ class Session(Model):
         without: Sequence[str] = (),
         tables: Tables | None = None,
         text: str | None = None,
+        strict: bool = False,
     ) -> None:
-        super().__init__(Path(path), text, lets or {}, without, tables=tables)
+        super().__init__(Path(path), text, lets or {}, without, tables=tables, strict=strict)
 
     def _on_load(self) -> None:
         """Compiling waits until it is needed."""

@@ -55,7 +55,7 @@ class Job:
             from teablend_dsl.api.session import Session
 
             self.session: Session = Session(
-                path, assignments(flags["lets"], "--set"), without=flags["without"]
+                path, assignments(flags["lets"], "--set"), without=flags["without"], strict=flags["strict"]
             )
             self.plant: Plant = self.session.plant
         self._products = [self._product(name) for name in flags.get("products", ())]

@@ -51,6 +51,17 @@ class ModelError(Exception):
         return "\n".join(map(str, self.diagnostics))
 
 
+def refuse_warnings(diagnostics: Iterable[Diagnostic]) -> None:
+    """For a strict run. If there is a warning, raises them all as errors."""
+    found = [
+        replace(each, severity="error") if each.severity == "warning" else each
+        for each in diagnostics
+        if each.severity != "note"
+    ]
+    if found:
+        raise ModelError(found)
+
+
 class Mistake(ModelError):
     """A single error. With no arguments: one that is already reported, whose consequences stay silent."""
 

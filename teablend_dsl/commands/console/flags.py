@@ -67,6 +67,7 @@ lets = _all(
         help="Override a `let`, or a field such as Maize.price.",
     ),
     click.option("--without", multiple=True, metavar="NAME", help="Leave out a source or a group."),
+    click.option("--strict", is_flag=True, help="Make every warning an error."),
 )
 model = _all(click.argument("path", metavar="MODEL", type=PATH, callback=_one_path), lets)
 models = click.argument("paths", metavar="MODEL...", nargs=-1, required=True, type=PATH, callback=_each_path)

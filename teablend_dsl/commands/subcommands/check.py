@@ -19,7 +19,12 @@ if TYPE_CHECKING:
 @click.option("--tables", is_flag=True, help="Show how each table was understood.")
 @flags.as_json
 def command(
-    paths: list[Path], lets: tuple[str, ...], without: tuple[str, ...], tables: bool, as_json: bool
+    paths: list[Path],
+    lets: tuple[str, ...],
+    without: tuple[str, ...],
+    strict: bool,
+    tables: bool,
+    as_json: bool,
 ) -> int:
     """Report every error and warning. Solves nothing."""
     from teablend_dsl.api.session import Session
@@ -28,7 +33,7 @@ def command(
     everything: list[Diagnostic] = []
     all_readings: list[TableReading] = []
     for path in paths:
-        session = Session(path, assignments(lets, "--set"), without=without)
+        session = Session(path, assignments(lets, "--set"), without=without, strict=strict)
         found, readings = session.diagnostics, session.tables
         everything += found
         all_readings += readings
