@@ -9,10 +9,12 @@ if TYPE_CHECKING:
     from teablend_dsl.api.run import Run
     from teablend_dsl.api.session import Session
     from teablend_dsl.diagnostics import Diagnostic, ModelError, SettingError
+    from teablend_dsl.results.bids import Bids
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
 
 __all__ = [
+    "Bids",
     "Comparison",
     "Diagnostic",
     "Frontier",
@@ -36,6 +38,7 @@ _HOMES = (
     "api.model",
     "results.plan",
     "results.surveys",
+    "results.bids",
     "api.session",
     "api.run",
 )

@@ -24,6 +24,7 @@ from teablend_dsl.plant.tradeoff import Request
 if TYPE_CHECKING:
     from teablend_dsl.api.planner import Planner
     from teablend_dsl.plant.readings import TableReading
+    from teablend_dsl.results.bids import Bids
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
     from teablend_dsl.solver.clock import Clock
@@ -176,6 +177,12 @@ class Model:
         """The distinct plans that each method, or just `method`, reaches over a grid of its settings."""
         refuse_unknown(effort, Effort)
         return self._planner(effort).compare(method, clock_for(effort))
+
+    def bid(self, group: str, **options: Unpack[Options]) -> Bids:
+        """For each source of the group, the highest price at which a best plan still buys it."""
+        refuse_unknown(options, Options)
+        request, notes = self._request(options)
+        return self._planner(options).bids(group, request, clock_for(options), notes)
 
     def sweep(
         self,

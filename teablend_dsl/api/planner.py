@@ -14,6 +14,7 @@ from teablend_dsl.api.options import Effort
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.diagnostic import refuse_warnings
+from teablend_dsl.diagnostics.phrases import suggest, ticked
 from teablend_dsl.explain.alternatives import with_alternatives
 from teablend_dsl.explain.trials import Edited
 from teablend_dsl.formulation.compiled import CompiledModel, formulate
@@ -28,9 +29,10 @@ from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
 
 if TYPE_CHECKING:
+    from teablend_dsl.results.bids import Bids
     from teablend_dsl.results.surveys import Comparison, Frontier
 
-Result = TypeVar("Result", Plan, "Frontier", "Comparison")
+Result = TypeVar("Result", Plan, "Frontier", "Comparison", "Bids")
 # For the search among shared recipes, when a plan is solved again without its steps.
 _UNROUNDED_SECONDS = 10.0
 
@@ -115,6 +117,25 @@ class Planner:
         self.require_trade_off("compare")
         methods = [TradeOff().changed(0, method).method] if method else list(METHODS)
         return self._guarded(lambda: compare(self.trade_offs, methods, clock), clock)
+
+    def bids(self, group: str, request: Request, clock: Clock, notes: Sequence[Diagnostic]) -> Bids:
+        from teablend_dsl.explain.bids import bids_for
+
+        plant = self.plant
+        members = plant.groups.get(group, (group,))
+        sources = [each for each in plant.sources.values() if each.name in members and not each.is_left_out]
+        if not sources:
+            known = f"It has {ticked(plant.groups)}." if plant.groups else "Give the lots a `group`."
+            hint = suggest(group, [name for name in (*plant.groups, *plant.sources) if name != group], known)
+            raise SettingError(f"the model has no source, or group of sources, called `{group}`", hint)
+
+        def work() -> Bids:
+            outcome = self.trade_offs.choose(request, self.problem.step_clock(clock, 0.3))
+            asked = request._replace(lead=outcome.plan.settings.get("objective"))
+            found = bids_for(sources, self.problem, outcome, asked, clock)
+            return replace(found, diagnostics=(*notes, *found.diagnostics))
+
+        return self._guarded(work, clock)
 
     def fuzzy_file(self, request: Request, clock: Clock) -> LpFile:
         with self.failures.explained(clock):

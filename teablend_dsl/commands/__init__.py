@@ -11,6 +11,7 @@ import click
 from teablend_dsl.commands.console.exits import USAGE, run_guarded, tell
 from teablend_dsl.commands.console.streams import guard_streams
 from teablend_dsl.commands.subcommands import (
+    bid,
     check,
     choose,
     compare,
@@ -37,6 +38,7 @@ _TASKS = {
     "Get a plan": {
         solve.command: "solve feed.tea --explain --xlsx plan.xlsx",
         sweep.command: "sweep tea.tea --vary oolong_order=8000..9600",
+        bid.command: "bid tea.tea --for auction --xlsx bids.xlsx",
     },
     "Trade cost against quality": {
         choose.command: "choose tea.tea",

@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from teablend_dsl.output.terminal.screen import Screen
     from teablend_dsl.output.workbook.sheets import Sheet
     from teablend_dsl.plant.plant import Plant
+    from teablend_dsl.results.bids import Bids
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
 
-Result = TypeVar("Result", "Plan", "Frontier", "Comparison", "Sweep")
+Result = TypeVar("Result", "Plan", "Frontier", "Comparison", "Sweep", "Bids")
 
 
 def deliver(job: Job, work: Callable[[], Result], show: Callable[[Screen, Plant, Result], None]) -> int:
@@ -101,7 +102,7 @@ def show_changes(plant: Plant, old: Plan, new: Plan) -> None:
     show_diff(screen, plant, ("before", "now"), old, new)
 
 
-def _sheets(plant: Plant, result: Plan | Frontier | Comparison | Sweep) -> list[Sheet]:
+def _sheets(plant: Plant, result: Plan | Frontier | Comparison | Sweep | Bids) -> list[Sheet]:
     from teablend_dsl.output.workbook.plan_sheets import plan_sheets
     from teablend_dsl.output.workbook.survey_sheets import survey_sheets
     from teablend_dsl.results.plan import Plan

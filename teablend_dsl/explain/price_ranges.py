@@ -33,12 +33,13 @@ class _End(NamedTuple):
     is_known: bool
 
 
-def why_not_ranged(optimum: Optimum) -> str | None:
+def why_prices_cannot_move(optimum: Optimum) -> str | None:
+    """A price can move in the objective alone, unless something else depends on it."""
     goal = optimum.goal
     if optimum.ratio is not None:
-        return f"Prices are not ranged, since {goal.name} is a ratio. Try `sweep`."
-    if _cost_weight(optimum) <= 0:
-        return f"Prices are not ranged, since {goal.name} does not count them as a cost."
+        return f"{goal.name} is a ratio"
+    if cost_weight(optimum) <= 0:
+        return f"{goal.name} does not count what is paid as a cost"
     inside = [
         each
         for measure in goal.form.terms
@@ -48,20 +49,17 @@ def why_not_ranged(optimum: Optimum) -> str | None:
     ]
     has_spend = any(each.kind is MeasureKind.SPEND for each in (*optimum.limited, *goal.form.leaves()))
     if has_spend or _COST in (*optimum.limited, *inside):
-        return (
-            "Prices are not ranged, since a limit or another objective holds `cost`, "
-            "or `spend` is used. Try `sweep`."
-        )
+        return "a limit or another objective holds `cost`, or `spend` is used"
     return None
 
 
-def _cost_weight(optimum: Optimum) -> float:
+def cost_weight(optimum: Optimum) -> float:
     """What the objective loses for each unit of money paid."""
     return optimum.goal.sign * optimum.goal.form.terms.get(_COST, (0.0,))[0]
 
 
 def price_ranges(optimum: Optimum) -> Iterator[PriceRange]:
-    if why_not_ranged(optimum):
+    if why_prices_cannot_move(optimum):
         return
     # On a cone, the recipe moves with every price in it.
     prices = [each for each in _prices(optimum) if not (optimum.convex.cones and _is_used(each, optimum))]
@@ -116,7 +114,7 @@ def _range(optimum: Optimum, price: _Price, low: _End, high: _End) -> PriceRange
     plant, is_used = optimum.problem.plant, _is_used(price, optimum)
     now, weight = (
         price.source.price_in(price.product, price.period),
-        _cost_weight(optimum) * plant.timeline.weight(price.period),
+        cost_weight(optimum) * plant.timeline.weight(price.period),
     )
     is_unrounded = Assumption.UNROUNDED in optimum.assumes
     assumes = optimum.assumes

@@ -6,7 +6,7 @@ from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.explain.marginals import Marginals
 from teablend_dsl.explain.optimum import Optimum
-from teablend_dsl.explain.price_ranges import price_ranges, why_not_ranged
+from teablend_dsl.explain.price_ranges import price_ranges, why_prices_cannot_move
 from teablend_dsl.explain.spreads import spread_costs
 from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.formulation.network.partial import Purpose
@@ -94,5 +94,9 @@ def _notes(optimum: Optimum, is_unrounded: bool) -> list[str]:
     }
     return [
         *(note for note, applies in applying.items() if applies),
-        *filter(None, [why_not_ranged(optimum)]),
+        *(
+            [f"Prices are not ranged, since {why}. Try `sweep`."]
+            if (why := why_prices_cannot_move(optimum))
+            else []
+        ),
     ]
