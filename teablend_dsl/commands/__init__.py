@@ -38,7 +38,7 @@ _TASKS = {
     "Get a plan": {
         solve.command: "solve feed.tea --explain --xlsx plan.xlsx",
         sweep.command: "sweep tea.tea --vary oolong_order=8000..9600",
-        bid.command: "bid tea.tea --for auction --xlsx bids.xlsx",
+        bid.command: "bid tea.tea --for gardens --xlsx bids.xlsx",
     },
     "Trade cost against quality": {
         choose.command: "choose tea.tea",

@@ -34,6 +34,8 @@ class Decisions(NamedTuple):
     """For stored products only."""
     held: Mapping[tuple[str, int], list[float]]
     """For what ages: the closing stock at each age."""
+    changed: frozenset[tuple[str, int]] = frozenset()
+    """The products that may leave their current recipe, at a `change_cost`."""
 
 
 def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
@@ -84,4 +86,5 @@ def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
         surplus,
         sold,
         {key: values[found].tolist() for key, found in balances.ageing.held_columns.items()},
+        frozenset(key for key, column in measures.changes.changed_columns.items() if values[column] > 0.5),
     )

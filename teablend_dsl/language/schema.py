@@ -113,6 +113,11 @@ _PRODUCT = _by_name(
         "current { maize 60% }",
         "today's recipe: shares that add up to 100% within half a point, or amounts drawn",
     ),
+    FieldRule(
+        "change_cost 150",
+        "paid in each period in which its recipe differs from `current` at all",
+        if_absent="0",
+    ),
     _STORAGE,
 )
 _MIX = _by_name(

@@ -63,7 +63,7 @@ class Baseline:
             self._model = compiled, *read_first_goal(compiled, clock)
         compiled, matrix, cost = self._model
         rules = [row.statement and row.statement.kind for row in compiled.program.rows]
-        matrix = _with_equations(matrix.linear_part(), _as_today(compiled, plan, current))
+        matrix = matrix.linear_part().with_linear_rows(_as_today(compiled, plan, current), are_equations=True)
         for given_up in _GIVEN_UP:
             matrix = matrix.without_rows(np.flatnonzero([rule in given_up for rule in rules]))
             found = attempt(solve, matrix, cost, clock)
@@ -103,10 +103,3 @@ def _as_today(compiled: CompiledModel, plan: Ledger, current: Mapping[Key, list[
                 compiled.measures.blends.sold(name, period).minus(number(plan.accounts[name, period].used))
             )
     return equations
-
-
-def _with_equations(matrix: Matrix, equations: list[Linear]) -> Matrix:
-    ends = np.array([-each.constant for each in equations])
-    rows = np.repeat(matrix.height + np.arange(len(ends)), [len(each.columns) for each in equations])
-    columns, weights, _ = zip(*equations, strict=True)
-    return matrix.with_rows(ends, ends).with_entries(rows, np.concatenate(columns), np.concatenate(weights))

@@ -21,6 +21,7 @@ from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
 from teablend_dsl.methods.doubts import not_proved
 from teablend_dsl.methods.lp_files import round_trip, stacked
+from teablend_dsl.methods.steadiness import Steadiness
 from teablend_dsl.results.audit.faults import faults
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
@@ -126,7 +127,7 @@ class Problem:
         doubt: Diagnostic | None = None,
     ) -> Outcome:
         """The audited plan. `doubt` says why it falls short of what was asked."""
-        solution = self.without_idle_overtime(solution, clock)
+        solution = self._with_ties_broken(solution, clock)
         proved = solution.status == "optimal" and doubt is None
         evaluator = self.audited(solution)
         plan = lay_out(
@@ -135,6 +136,12 @@ class Problem:
         if not proved:
             plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap, clock)))
         return Outcome(plan, solution)
+
+    def _with_ties_broken(self, solution: Solution, clock: Clock) -> Solution:
+        """The face stays, so that it can still be asked whether other plans are as good."""
+        steady = Steadiness(self.compiled, self.matrix, self.costs).nearest(solution, clock)
+        chosen, width = self.without_idle_overtime(steady, clock).values, self.matrix.width
+        return solution._replace(values=np.append(chosen[:width], solution.values[width:]))
 
     def audited(self, solution: Solution) -> Evaluator:
         evaluator = Evaluator(Ledger(self.plant, decisions(self.compiled, solution.values)))

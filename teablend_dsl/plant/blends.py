@@ -57,6 +57,7 @@ class Blend:
     targets: tuple[Target, ...] = ()
     storage: Storage | None = None
     current: Current | None = None
+    change_cost: Stated | None = None
 
     @property
     def kind(self) -> str:
@@ -74,6 +75,11 @@ class Blend:
 
     def batches(self, period: int) -> float:
         return self.nominal(period) / self.batch.values[period] if self.batch else 1.0
+
+    def cost_of_a_change(self, period: int) -> float:
+        """Nothing is paid in a period that has no current recipe."""
+        has_recipe = self.current and any(shares[period] for shares in self.current.shares.values())
+        return self.change_cost.values[period] if self.change_cost and has_recipe else 0.0
 
     def step_of(self, material: Material) -> Stated | None:
         return material.step or self.step

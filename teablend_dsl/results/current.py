@@ -42,7 +42,7 @@ def current_recipes(
     savings = _savings(ledger, costs, as_today, list(draws)) if as_today and draws else {}
     for product, period, shares in _compared(ledger):
         key, used = (product.name, period), _used(ledger, product, period, shares)
-        change = evaluator.swapped(product, period) / (
+        change = ledger.swapped(product, period) / (
             product.nominal(period) if product.fixed else ledger.made(*key)
         )
         saving = savings.get(key)

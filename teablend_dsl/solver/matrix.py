@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, ParamSpec, TypeAlias
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, sums
+from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.formulation.algebra.program import ConeConstraint, Pool
 
 Arguments = ParamSpec("Arguments")
@@ -79,6 +80,14 @@ class Matrix(NamedTuple):
         return self._replace(
             row_lower=np.append(self.row_lower, lower), row_upper=np.append(self.row_upper, upper)
         )
+
+    def with_linear_rows(self, lefts: Sequence[Linear], *, are_equations: bool) -> Matrix:
+        """Adds the rows `left == 0`, or else `left <= 0`."""
+        ends = np.array([-each.constant for each in lefts])
+        rows = np.repeat(self.height + np.arange(len(ends)), [len(each.columns) for each in lefts])
+        columns, weights, _ = zip(*lefts, strict=True)
+        taller = self.with_rows(ends if are_equations else ends - np.inf, ends)
+        return taller.with_entries(rows, np.concatenate(columns), np.concatenate(weights))
 
     def capped(self, weights: Floats, most: float) -> Matrix:
         """Adds the row `weights @ x <= most`."""

@@ -45,7 +45,9 @@ def test_every_field_and_measure_has_a_construct():
 
 
 def test_a_model_without_whole_number_fields_is_a_pure_lp():
-    whole = re.compile("min_order|lot|order_cost|setup_cost|min_use|count|any|step|open_cost|from|beyond")
+    whole = re.compile(
+        "min_order|lot|order_cost|change_cost|setup_cost|min_use|count|any|step|open_cost|from|beyond"
+    )
     for text, _, _ in CONSTRUCTS.values():
         has_integers = bool(re.search("^(Binaries|Generals)$", loads(present(text)).lp(), re.MULTILINE))
         assert has_integers == bool(whole.search(text.replace("discount", "")))

@@ -161,6 +161,7 @@ CONSTRUCTS = {
     "product recipe": (two(p="«, recipe { a 0.5, b 1 }»"), 35, 10),
     "product follows": (two(p="«, follows fine»", rest="«spec fine { limit q >= 3 }»"), 15, 10),
     "current and change": (two(p="«, current { b 100% }, limit change <= 20%»"), 26, 10),
+    "change_cost": (two(p=", current { b 100% }«, change_cost 7»"), 17, 10),
     "process gives": (SPLIT % ("«, gives { s 80% } for a»", ""), 12.5, 20),
     "given": (SPLIT % ("", "«limit given(s) <= 4»"), 26, 20),
     "surplus of a stream": (SPLIT % ("", "«limit surplus(s) >= 1»"), 22, 20),

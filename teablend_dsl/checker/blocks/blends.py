@@ -78,6 +78,7 @@ def _as_product(blend: Blend, fields: Fields) -> Blend:
         price=fields.number("price", signed=True),
         targets=_targets(fields),
         storage=check_storage(fields),
+        change_cost=fields.number("change_cost"),
     )
 
 

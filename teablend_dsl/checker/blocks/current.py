@@ -19,6 +19,10 @@ _ROUNDING = 0.005
 
 def with_current(product: Blend, block: nodes.Block, plant: Plant, context: Context) -> Blend:
     items = [item for item in block.items if isinstance(item, nodes.Scores) and item.key.text == "current"]
+    if not items and (cost := product.change_cost) and any(cost.values):
+        message = f"`{product.name}` has no current recipe, so its `change_cost` is never paid"
+        hint = "Add `current { … }`, or read the recipes with `recipes from`."
+        context.findings.warn(Code.NO_EFFECT, cost.span, message, hint)
     if not items or product.is_mix or product.name in context.invalid:
         return product
     gone: list[nodes.Name] = []

@@ -35,6 +35,7 @@ class Role(StrEnum):
     OPEN = "open"
     IN_TIER = "in_tier"
     SETUP = "setup"
+    CHANGED = "changed"
     USES = "uses"
     USES_ANYWHERE = "uses_any"
     ANY = "any"

@@ -1,4 +1,4 @@
-"""How much of the current recipe is swapped.
+"""How much of the current recipe is swapped, and what any change to it costs.
 
 Old and new shares both add up to 1, so half the sum of their differences is the sum of the shares that fall.
 """
@@ -17,6 +17,18 @@ class Changes:
     def __init__(self, partial: PartialProgram) -> None:
         self._partial = partial
         self._swapped: dict[tuple[str, int], Linear] = {}
+        self.changed_columns: dict[tuple[str, int], int] = {}
+        for product in partial.plant.products.values():
+            for period in partial.plant.periods:
+                if product.cost_of_a_change(period):
+                    self._charge(product, period)
+
+    def _charge(self, product: Blend, period: int) -> None:
+        assert product.change_cost
+        swapped, key = self._amount_swapped(product, period), Key(Role.CHANGED, period, blend=product.name)
+        changed = self._partial.needs_yes(swapped, key, "if_changed", product.change_cost.span)
+        self._partial.charge(term(changed), period, product.cost_of_a_change(period))
+        self.changed_columns[product.name, period] = changed
 
     def change(self, measure: Measure, periods: Sequence[int]) -> Linear:
         cases = [
@@ -52,7 +64,8 @@ class Changes:
                     parts.append(made.times(shares[period]))
                     continue
                 key = Key(Role.LESS, period, source, name)
-                parts.append(term(partial.builder.column(key, Kind.AMOUNT, product.nominal(period))))
+                size = (product.fixed and product.nominal(period)) or partial.flows.sizes.largest_drawn
+                parts.append(term(partial.builder.column(key, Kind.AMOUNT, size)))
                 left = add([partial.flows.finished_from(source, name, period), parts[-1]]).minus(
                     made.times(shares[period])
                 )

@@ -28,7 +28,7 @@ class Measures:
         self.purchases, self.processing = Purchases(partial, self.balances), Processing(partial)
         for product in partial.plant.products.values():
             self.balances.add_product(product)
-        self._targets, self._counts, self._changes = (
+        self._targets, self._counts, self.changes = (
             Targets(partial, self.composition),
             Counts(partial),
             Changes(partial),
@@ -103,7 +103,7 @@ class Measures:
             case MeasureKind.OVERTIME:
                 return self.processing.overtime(str(subject), period, product)
             case MeasureKind.CHANGE:
-                return self._changes.change(measure, periods)
+                return self.changes.change(measure, periods)
             case MeasureKind.LEAST | MeasureKind.MOST:
                 return self._extreme(measure, periods)
             case MeasureKind.COST:

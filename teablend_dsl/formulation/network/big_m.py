@@ -54,6 +54,8 @@ def _big_m(partial: PartialProgram, choice: Choice, upper: Floats, wanted: set[s
     bounds = [implied] if partial.for_diagnosis else [implied, _most_stated(plant, key, period)]
     if key.process and not plant.processes[key.process].gives:
         bounds.append(_most_load(partial, key.process, period, upper))
+    elif key.role is Role.CHANGED:
+        bounds.append(float(upper[partial.flows.made[str(key.blend), period]]))
     elif key.role in _OF_BUYING:
         source = plant.sources[str(key.material)]
         # At another price, a source may be worth buying for its own sake.

@@ -16,7 +16,7 @@ from teablend_dsl.results.audit.routes import passed, present_value
 
 COST_PARTS = (
     *("material", "semi_products", "regular", "overtime", "setup", "ordering", "storage"),
-    *("handling", "open", "disposal"),
+    *("handling", "open", "disposal", "change"),
 )
 
 
@@ -150,8 +150,15 @@ class Ledger:
             if not blend.is_mix:
                 account.used = self.decisions.sold.get((blend.name, period), account.came)
                 self._earn(account.used * value_of(blend.price, period), period)
+            if (cost := blend.cost_of_a_change(period)) and self._has_changed(blend, period):
+                account.overheads += self._charge("change", cost, period)
         if blend.storage:
             self._carry(blend.name, blend.storage)
+
+    def _has_changed(self, product: Blend, period: int) -> bool:
+        """A millionth may be the solver's rounding. Less than that counts only if the solver meant it."""
+        least = 1e-9 if (product.name, period) in self.decisions.changed else 1e-6
+        return self.swapped(product, period) > least * self.made(product.name, period)
 
     def _keep_account(self, material: Material) -> None:
         name, periods = material.name, self.plant.periods
@@ -216,6 +223,16 @@ class Ledger:
 
     def made(self, blend: str, period: int) -> float:
         return sum(part.finished for part in self.recipes[blend, period].values())
+
+    def swapped(self, product: Blend, period: int) -> float:
+        """The finished amount that comes from other sources than in the current recipe."""
+        assert product.current
+        made, recipe = self.made(product.name, period), self.recipes[product.name, period]
+        old = {name: shares[period] * made for name, shares in product.current.shares.items()}
+        new = {name: part.finished for name, part in recipe.items()}
+        if not any(old.values()):
+            return 0.0
+        return sum(abs(old.get(name, 0.0) - new.get(name, 0.0)) for name in old | new) / 2
 
     def price_paid(self, source: Material, blend: str, period: int) -> float:
         """For one unit drawn into a blend. With price steps, it is the period's average."""

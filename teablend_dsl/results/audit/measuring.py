@@ -6,7 +6,6 @@ from statistics import NormalDist
 from typing import NamedTuple, assert_never
 
 from teablend_dsl.plant.aims import Limit, Objective
-from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, Form, Measure, MeasureKind
 from teablend_dsl.plant.stated import Series, value_of
 from teablend_dsl.results.audit.analysis import Analysis
@@ -141,7 +140,7 @@ class Evaluator:
     def _change(self, measure: Measure, periods: Sequence[int]) -> Sum:
         cases = [(each, when) for each in self.plant.covered(measure) if each.current for when in periods]
         whole = sum(each.nominal(when) for each, when in cases) or 1.0
-        return Sum(sum(self.swapped(each, when) for each, when in cases) / whole, 1.0)
+        return Sum(sum(self.ledger.swapped(each, when) for each, when in cases) / whole, 1.0)
 
     def _extreme(self, measure: Measure, periods: Sequence[int]) -> Sum:
         assert measure.arguments
@@ -196,21 +195,6 @@ class Evaluator:
         else:
             money = [ledger.accounts[name, period].spend for name in sorted(self.plant.counted(measure))]
         return Sum(sum(money), sum(map(abs, money)) + 1e-4 * ledger.money_moved)
-
-    def swapped(self, product: Blend, period: int) -> float:
-        """The finished amount that comes from other sources than in the current recipe."""
-        assert product.current
-        made, new = self.ledger.made(product.name, period), self.ledger.recipes[product.name, period]
-        old = {name: shares[period] * made for name, shares in product.current.shares.items()}
-        if not any(old.values()):
-            return 0.0
-        return (
-            sum(
-                abs(old.get(name, 0.0) - (new[name].finished if name in new else 0.0))
-                for name in {**old, **new}
-            )
-            / 2
-        )
 
     @cached_property
     def _misses(self) -> list[Sum]:

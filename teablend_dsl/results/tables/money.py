@@ -17,6 +17,7 @@ _COST_LABELS = {
     "handling": "handling",
     "open": "keeping sources open",
     "disposal": "disposal",
+    "change": "changes of recipe",
 }
 
 

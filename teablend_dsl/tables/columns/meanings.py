@@ -84,7 +84,7 @@ _SOURCE_FIELDS = (
     "order_cost",
     "open_cost",
 )
-_PRODUCT_FIELDS = ("demand", "price", "route", "only", "min_use")
+_PRODUCT_FIELDS = ("demand", "price", "route", "only", "min_use", "change_cost")
 _STORAGE_FIELDS = ("capacity", "cost", "opening", "closing", "loss")
 # Such a header may well mean something else, so only the table's block makes it the field.
 _ON_REQUEST = {
