@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from teablend_dsl.checker.blocks.blends import check_blend, in_order_of_making
 from teablend_dsl.checker.blocks.current import with_current
+from teablend_dsl.checker.blocks.history import with_history
 from teablend_dsl.checker.blocks.materials import check_material
 from teablend_dsl.checker.blocks.processes import check_process
 from teablend_dsl.checker.blocks.purchase_terms import left_out
@@ -134,7 +135,7 @@ def _check(
         raise Mistake(Code.EMPTY_MODEL, whole, message, hint)
     if not context.findings.errors:
         advise(plant, context)
-    return plant
+    return with_history(plant, context)
 
 
 def _in_percent(context: Context) -> frozenset[str]:

@@ -38,6 +38,7 @@ class Context:
         # Blocks with an error of their own, about which nothing more is worth saying.
         self.invalid: set[str] = set()
         self.blank_cells: dict[tuple[str, str], Span] = {}
+        self.made: list[nodes.Made] = []
         self.scored: set[str] = set()
         self.defaulted: set[str] = set()
         self.declarations: list[nodes.Declaration] = []

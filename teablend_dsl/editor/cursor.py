@@ -14,7 +14,7 @@ _TOKEN = re.compile(
 )
 _CLOSER = {"{": "}", "(": ")", "[": "]"}
 QUOTES = '"“”„«»'
-TABLES = ("sources", "products", "scores", "limits", "recipes")
+TABLES = ("sources", "products", "scores", "limits", "recipes", "made")
 
 
 class Piece(NamedTuple):

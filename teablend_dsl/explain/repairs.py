@@ -117,7 +117,8 @@ class _RepairSearch:
 
     def edit(self, new: Series) -> Edit:
         statement = self._statement
-        values = new if len(new) > 1 else new * len(statement.values)
+        written = tuple(value + statement.done for value in new)
+        values = written if len(new) > 1 else written * len(statement.values)
         return Edit(statement.span, statement.sense, values, statement.limit and statement.limit.subject)
 
     def works(self, new: Series) -> bool:

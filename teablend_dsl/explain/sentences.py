@@ -76,7 +76,7 @@ def subject(statement: Statement) -> str:
     if limit := statement.limit:
         text = f"{end}{limit.label or limit.subject}" + (f" in {limit.product}" if limit.product else "")
         return f"confidence of {text}" if kind is Rule.CONFIDENCE else text
-    text = _words(kind)[0].format(statement.owner)
+    text = ("remaining " if statement.done else "") + _words(kind)[0].format(statement.owner)
     if kind is Rule.WITHIN:
         return f"{text}, {'over' if statement.sense == '<=' else 'under'}"
     if kind is Rule.DEMAND or (kind is Rule.SUPPLY and statement.sense == ">="):
@@ -129,6 +129,7 @@ class Wording:
         else:
             text = _words(statement.kind)[1][statement.sense].format(statement.owner, amount)
             text += _for_product(statement)
+            text += f" after the {self._number(statement, statement.done)} so far" if statement.done else ""
         if statement.kind is not Rule.LIFE:
             text += self._when(self._periods[statement], is_even)
         if statement.tolerance and any(statement.tolerance):
@@ -200,6 +201,8 @@ class Wording:
             if before != after
         ]
         ways = {after > before for before, after in zip(old, new, strict=True) if before != after}
+        if statement.done:
+            changes[-1] += f", by writing {literal(new[0] + statement.done)}"
         verb = "raise" if ways == {True} else "lower" if ways == {False} else "change"
         factor = statement.limit.to_written if statement.limit else 1.0
         old, new = (tuple(rescaled(value, factor) for value in each) for each in (old, new))

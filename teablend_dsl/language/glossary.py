@@ -34,6 +34,7 @@ DECLARATIONS = _by_word(
     Entry('scores from "library.xlsx"', "a library of scores, of which only the rows in use are read"),
     Entry('limits from "spec.csv"', "limits and targets from a specification"),
     Entry('recipes from "last_week.csv"', "each product's current recipe"),
+    Entry('made from "made.csv"', "what is already made: it comes off the supplies and the demands"),
 )
 SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
 

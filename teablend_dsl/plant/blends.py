@@ -34,6 +34,16 @@ class Current(NamedTuple):
     span: Span
 
 
+class Done(NamedTuple):
+    """One ingredient of something that is already made."""
+
+    blend: str
+    source: str
+    used: float
+    finished: float
+    span: Span
+
+
 @dataclass(frozen=True, eq=False)
 class Blend:
     name: str

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.plant.aims import Limit, Objective, uses_in
-from teablend_dsl.plant.blends import Blend
+from teablend_dsl.plant.blends import Blend, Done
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.processes import Process
@@ -51,6 +51,8 @@ class Plant:
     limits: tuple[Limit, ...] = ()
     objectives: tuple[Objective, ...] = ()
     trade_off: TradeOff | None = None
+    history: tuple[Done, ...] = ()
+    """The supplies and demands are what it leaves."""
     inputs: tuple[Path, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
 

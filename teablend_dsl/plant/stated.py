@@ -7,6 +7,8 @@ from typing import NamedTuple, TypeAlias
 from teablend_dsl.diagnostics import Span
 
 Series: TypeAlias = tuple[float, ...]
+# As a part of an amount: how far a sum of figures from a table may miss it, and still mean it.
+ROUNDING = 1e-6
 
 
 class Tolerance(NamedTuple):
@@ -52,6 +54,16 @@ class Range(NamedTuple):
     tolerances: tuple[Series, Series] | None = None
     """Below the low end, and above the high one."""
     tolerance_parts: Series | None = None
+    done: float = 0.0
+    """What `made from` has already taken off the ends as they were written."""
+
+    def less(self, done: float) -> "Range":
+        """What is left. A crumb of the rounding counts as nothing."""
+        low, high = (
+            tuple(end - done if done < end * (1 - ROUNDING) else 0.0 for end in ends)
+            for ends in (self.low, self.high)
+        )
+        return self._replace(low=low, high=high, done=done)
 
     def with_tolerance(self, tolerance: Tolerance) -> "Range":
         ends = tolerance.of(self.low), tolerance.of(self.high)

@@ -34,6 +34,15 @@ class Ingredient:
 
 
 @dataclass(frozen=True)
+class AlreadyMade:
+    product: str
+    """Or a mix."""
+    source: str
+    used: float
+    finished: float
+
+
+@dataclass(frozen=True)
 class CurrentRecipe:
     """`cost` and `saving` are None if one of its sources is no longer there, or if the time ran out."""
 
@@ -166,6 +175,8 @@ class Contents:
     """Of each quality that has one. "fraction" is for one with no unit that is written in per cent."""
     quality_powers: Mapping[str, float] = field(default_factory=dict)
     """Of each quality that blends by an index. 0 stands for the logarithm."""
+    made: tuple[AlreadyMade, ...] = ()
+    """History, which is in none of the other figures."""
 
 
 def standing(plan: Contents) -> str:

@@ -31,6 +31,7 @@ def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
         processes=_named(plan.processes, processes),
         limits=tuple(each for each in plan.limits if each.product in blends),
         explanation=explanation,
+        made=tuple(each for each in plan.made if each.product in blends),
         shown=tuple(products),
     )
 

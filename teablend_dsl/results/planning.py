@@ -19,6 +19,7 @@ from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.audit.routes import present_value
 from teablend_dsl.results.contents import (
+    AlreadyMade,
     CurrentRecipe,
     Ingredient,
     Load,
@@ -82,6 +83,7 @@ def lay_out(
             if (notation := plant.notation_of(quality)) != Notation()
         },
         quality_powers={quality: blending.power for quality, blending in plant.blending.items()},
+        made=tuple(AlreadyMade(each.blend, each.source, each.used, each.finished) for each in plant.history),
     )
 
 

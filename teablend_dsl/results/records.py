@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from teablend_dsl.results.contents import Contents
-from teablend_dsl.results.tables.blends import BLENDS, QUALITIES, RECIPES
+from teablend_dsl.results.tables.blends import ALREADY_MADE, BLENDS, QUALITIES, RECIPES
 from teablend_dsl.results.tables.explanations import MARGINALS, PRICES
 from teablend_dsl.results.tables.limits import LIMITS, TOLERANCES
 from teablend_dsl.results.tables.materials import PROCESSES, SOURCES, STREAMS
@@ -37,6 +37,7 @@ _SELECTIONS = {
     ),
     "mixes": _Selection(BLENDS, "product period amount cost unit_cost", lambda row: row["is_mix"], "mix"),
     "recipes": _Selection(RECIPES, "product period source used share", lambda row: row["used"]),
+    "made": _Selection(ALREADY_MADE, "product source used finished"),
     "qualities": _Selection(QUALITIES, "product period quality value target min max unit"),
     "processes": _Selection(PROCESSES, "process period regular overtime capacity loss cost"),
     "limits": _Selection(LIMITS, "label product period subject sense bound value unit binding probability"),

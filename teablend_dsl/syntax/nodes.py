@@ -121,6 +121,13 @@ class Score(NamedTuple):
     suffixes: tuple[Suffix, ...] = ()
 
 
+class Made(NamedTuple):
+    """What a table of `made from` lists: for each product or mix, its ingredients with the amounts drawn."""
+
+    span: Span
+    recipes: dict[str, list[Score]]
+
+
 class Scores(NamedTuple):
     """Names with a number each: `scores`, `gives`, `recipe`, `current`, `ageing` or a `recovery`."""
 

@@ -81,10 +81,13 @@ class _Tables:
         products, mixes = (
             Lookup(each.name.text for each in blocks if each.kind == kind) for kind in ("product", "mix")
         )
-        for table in self._of_kind("recipes"):
+        for table in self._of_kind("recipes", "made"):
             with self._findings:
                 recipes = Recipes(table, self._opener, vocabulary, self._arithmetic, products)
-                expansion.declarations += recipes.blocks(mixes)
+                if table.kind == "made":
+                    expansion.made.append(recipes.as_made(mixes))
+                else:
+                    expansion.declarations += recipes.blocks(mixes)
                 expansion.readings.append(understood.of_recipes(recipes))
 
 

@@ -26,7 +26,7 @@ def with_tables(
         set(context.symbols.of_kind("let")), lambda expr: context.numbers.evaluate(expr).values[0]
     )
     expansion = expand_tables(declarations, vocabulary, arithmetic, context.findings)
-    context.blank_cells = expansion.blank_cells
+    context.blank_cells, context.made = expansion.blank_cells, expansion.made
     context.readings += expansion.readings
     for name in expansion.qualities:
         with context.findings:
@@ -58,7 +58,7 @@ def table_fields(kind: str) -> list[str]:
     """What the block of a table of this kind can give a column or a formula to."""
     if kind == "limits":
         return ["name", "product", "min", "max", "target", "unit", "basis", "bound", "only"]
-    if kind == "recipes":
+    if kind in ("recipes", "made"):
         return ["source", "product", "share", "used", "period"]
     rules = FIELDS["product" if kind == "products" else "source"]
     return ["name", "id", *(name for name, rule in rules.items() if not rule.is_compound)]

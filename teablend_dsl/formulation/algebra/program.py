@@ -78,6 +78,8 @@ class Statement:
     tolerance: Series | None = field(default=None, compare=False)
     curve: Curve | None = field(default=None, compare=False)
     """If given, its derivatives are for each unit of the curve's index."""
+    done: float = field(default=0.0, compare=False)
+    """What is already used or made. The `values` are what that leaves of the number as it was written."""
 
 
 class Row(NamedTuple):

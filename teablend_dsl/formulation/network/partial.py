@@ -137,7 +137,9 @@ class PartialProgram:
         for suffix, sense, values in sides:
             span = (sense == ">=" and ends.low_span) or ends.span
             tolerance = ends.tolerances[sense == "<="] if ends.tolerances else None
-            statement = Statement(kind, owner, sense, span, values, ends.listed, product, tolerance=tolerance)
+            statement = Statement(
+                kind, owner, sense, span, values, ends.listed, product, tolerance=tolerance, done=ends.done
+            )
             left = self.eased(amount, sense, tolerance[period]) if tolerance else amount
             label = (kind + suffix, owner, *([product] if product else []), *self.when(period))
             derivative = self.derivative(RIGHT_SIDE, ends.tolerance_parts, sense, values[period], period)

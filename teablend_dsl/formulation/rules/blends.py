@@ -57,7 +57,7 @@ class Blends:
     def _demand_within(self, blend: Blend, demand: Range, within: Within, period: int) -> None:
         partial, name, amount = self._partial, blend.name, demand.low[period]
         statement = partial.demands[name] = Statement(
-            Rule.DEMAND, name, "==", demand.span, demand.low, demand.listed
+            Rule.DEMAND, name, "==", demand.span, demand.low, demand.listed, done=demand.done
         )
         for suffix, sense, misses in (("_min", ">=", within.under), ("", "<=", within.over)):
             way = 1.0 if sense == "<=" else -1.0

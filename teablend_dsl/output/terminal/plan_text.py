@@ -10,10 +10,11 @@ from teablend_dsl.output.views import printed, remarks, words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import standing
 from teablend_dsl.results.plan import Closest, Plan
+from teablend_dsl.results.tables.blends import ALREADY_MADE
 from teablend_dsl.results.tables.limits import LIMITS, MISSES, TOLERANCES
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
 from teablend_dsl.results.tables.table import Row, grouped
-from teablend_dsl.results.tables.text import apart, cell_text
+from teablend_dsl.results.tables.text import apart, cell_text, text_table
 
 
 def show_plan(screen: Screen, plant: Plant, plan: Plan, whole_explanation: bool = False) -> None:
@@ -41,6 +42,11 @@ def _body(screen: Screen, plant: Plant, plan: Plan) -> None:
     _money(screen, plant, plan)
     material_text.show_materials(screen, plant, plan)
     show_blends(screen, plant, plan)
+    if made := ALREADY_MADE.rows(plan):
+        screen.heading("Already made")
+        screen.table(
+            *text_table(list(ALREADY_MADE.columns.values()), made, words.units(plant), lower=True), words=2
+        )
     material_text.show_processes(screen, plant, plan)
     # With no periods, a product's own limits stand under its recipe.
     limits = [row for row in LIMITS.rows(plan) if plant.settings.periods or not row["product"]]

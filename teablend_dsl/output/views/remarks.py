@@ -8,7 +8,8 @@ from teablend_dsl.diagnostics.phrases import figure, listing, percent, with_unit
 from teablend_dsl.output.views.words import objective_unit
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.results.tables.table import Row
+from teablend_dsl.results.tables.blends import ALREADY_MADE
+from teablend_dsl.results.tables.table import Row, grouped
 
 if TYPE_CHECKING:
     from teablend_dsl.results.surveys import Frontier
@@ -27,6 +28,13 @@ def alternatives(plant: Plant, plan: Plan) -> list[str]:
     goal, found = next((each for each in plant.objectives if each.is_money), plant.objectives[0]), []
     if plan.tied:
         found.append("Other recipes or amounts are just as good. A second objective would choose among them.")
+    made = [
+        f"{with_unit(figure(sum(row['finished'] for row in rows)), plant.settings.unit)} of {name}"
+        for (name,), rows in grouped(ALREADY_MADE.rows(plan), "product").items()
+        if name in plant.products
+    ]
+    if made:
+        found.append(f"Already made, and in none of these figures: {listing(made)}.")
     if plan.shown:
         shown = listing(plan.shown)
         found.append(f"Only what concerns {shown} is shown. Totals and purchases are the whole plant's.")

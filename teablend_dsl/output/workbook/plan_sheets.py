@@ -9,7 +9,14 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import standing
 from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import Closest, Plan
-from teablend_dsl.results.tables.blends import BLENDS, CONTRIBUTIONS, QUALITIES, RECIPES, USE_BY_AGE
+from teablend_dsl.results.tables.blends import (
+    ALREADY_MADE,
+    BLENDS,
+    CONTRIBUTIONS,
+    QUALITIES,
+    RECIPES,
+    USE_BY_AGE,
+)
 from teablend_dsl.results.tables.explanations import ANY_PRICE, CONFLICT, MARGINALS, PRICES, SPREAD_COSTS
 from teablend_dsl.results.tables.limits import LIMITS, MISSES, TOLERANCES
 from teablend_dsl.results.tables.materials import (
@@ -145,6 +152,7 @@ def _blends(plan: Plan) -> Iterator[_Part]:
     yield "Savings", columns, _stated(made, "change")
     columns = RECIPES.pick("product period source current share", share="New")
     yield "Old and new", columns, _stated(RECIPES.rows(plan), "current")
+    yield "Already made", list(ALREADY_MADE.columns.values()), ALREADY_MADE.rows(plan)
 
 
 def _network(plan: Plan) -> Iterator[_Part]:

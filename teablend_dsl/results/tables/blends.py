@@ -205,3 +205,11 @@ CONTRIBUTIONS = Table(
     Column("notation", "", Kind.HIDDEN),
     Column("made", "", Kind.HIDDEN, "blend.amount", Whole(("product", "quality"))),
 )
+
+ALREADY_MADE = Table(
+    lambda plan: plan.made,
+    Column("product", "Product", Kind.KEY),
+    Column("source", "Source", Kind.KEY),
+    Column("used", "Used", Kind.AMOUNT),
+    Column("finished", "Finished", Kind.AMOUNT),
+)

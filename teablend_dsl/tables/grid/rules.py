@@ -48,7 +48,7 @@ class Rules:
             self.transposed = True
         elif word.text == "ignoring":
             self.ignoring += values
-        elif word.text == "for" and kind in ("limits", "recipes"):
+        elif word.text == "for" and kind in ("limits", "recipes", "made"):
             self.products += values
         elif word.text == "for":
             hint = "Remove it. For one product's scores, give the table a `product` column."

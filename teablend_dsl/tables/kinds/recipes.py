@@ -1,4 +1,4 @@
-"""Reads `recipes from`: a row for each ingredient of each product, or a column for each product."""
+"""Reads `recipes from` and `made from`: a row for each ingredient of each product, or a column for each."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -45,7 +45,7 @@ class Recipes:
         products: Lookup,
     ) -> None:
         self._rules, self._products, self._findings = Rules(table), products, opener.findings
-        self._periods, self._path = vocabulary.periods, table.path
+        self._periods, self._path, self.kind = vocabulary.periods, table.path, table.kind
         self._assigned = {
             " ".join(word.text for word in rule.field): rule for rule in self._rules.assignments
         }
@@ -111,6 +111,28 @@ class Recipes:
         return nodes.Name(text, self._header.grid.span(row, column))
 
     def blocks(self, mixes: Lookup) -> Iterator[nodes.Block]:
+        for name, parts in self._by_blend(mixes).items():
+            if not mixes.find(name):
+                span = parts[0].source.span
+                current = nodes.Scores(nodes.Name("current", span), None, tuple(self._over_periods(parts)))
+                yield nodes.Block("rules", nodes.Name(name, span), (current,))
+
+    def as_made(self, mixes: Lookup) -> nodes.Made:
+        if self._periods:
+            message = "`made from` is for a model with one period"
+            raise Mistake(
+                Code.FIELDS_DISAGREE, self._path.span, message, "Take it off the demands and supplies."
+            )
+        for name in (each for each in self._rules.products if not self._products.find(each.text)):
+            raise Mistake(
+                Code.UNKNOWN_NAME, name.span, f"there is no product `{name.text}`", "Check the name."
+            )
+        found = self._by_blend(mixes) if self.rows else {}
+        return nodes.Made(
+            self._path.span, {name: list(self._over_periods(each)) for name, each in found.items()}
+        )
+
+    def _by_blend(self, mixes: Lookup) -> dict[str, list[_Part]]:
         found: dict[str, list[_Part]] = {}
         strangers: list[nodes.Name] = []
         wanted = {nodes.loose(each.text) for each in self._rules.products}
@@ -118,9 +140,12 @@ class Recipes:
             if name := self._products.find(product.text):
                 if not wanted or nodes.loose(name) in wanted:
                     found.setdefault(name, []).append(part)
-            elif not mixes.find(product.text) and not wanted:
+            elif name := mixes.find(product.text):
+                found.setdefault(name, []).append(part)
+            elif not wanted:
                 strangers.append(product)
-        if not found:
+        # It may well be that nothing has been made yet.
+        if all(map(mixes.find, found)) and (self.kind == "recipes" or strangers):
             message = "this table holds no recipe of a product of the model"
             raise Mistake(Code.TABLE_SHAPE, self._path.span, message, f"{_SHAPES} {self._header.listed()}")
         if strangers:
@@ -130,12 +155,7 @@ class Recipes:
             self._findings.warn(
                 Code.UNMATCHED, strangers[0].span, message, "That was passed over. Check the spelling."
             )
-        for name, parts in found.items():
-            span = parts[0].source.span
-            scores = tuple(self._over_periods(parts))
-            yield nodes.Block(
-                "rules", nodes.Name(name, span), (nodes.Scores(nodes.Name("current", span), None, scores),)
-            )
+        return found
 
     def _parts(self) -> Iterator[tuple[nodes.Name, _Part]]:
         header, sources, periods = self._header, self._column("source"), self._column("period")
@@ -173,7 +193,8 @@ class Recipes:
     def _value_columns(self, is_long: bool) -> dict[int, nodes.Name | None]:
         """Each with the product that it is for, unless its rows say that."""
         header = self._header
-        for field in ("used", "share") if "used" in self._assigned else ("share", "used"):
+        wants_amounts = "used" in self._assigned or self.kind == "made"
+        for field in ("used", "share") if wants_amounts else ("share", "used"):
             if is_long and (column := self._column(field)) is not None:
                 return {column: next(iter(self._rules.products), None)}
         columns: dict[int, nodes.Name | None] = {}

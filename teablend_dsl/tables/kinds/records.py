@@ -28,6 +28,7 @@ class Expansion:
     unconverted: list[nodes.Name] = field(default_factory=list)
     """For a formula: the unit of its columns."""
     readings: list[TableReading] = field(default_factory=list)
+    made: list[nodes.Made] = field(default_factory=list)
 
 
 class Expander:

@@ -30,7 +30,7 @@ def of_specification(table: Specification) -> TableReading:
 
 
 def of_recipes(table: Recipes) -> TableReading:
-    return _reading("recipes", table.reader, table.columns, {*table.columns}, len(table.rows), table.skipped)
+    return _reading(table.kind, table.reader, table.columns, {*table.columns}, len(table.rows), table.skipped)
 
 
 def _reading(
