@@ -11,8 +11,7 @@ from teablend_dsl.diagnostics import Diagnostic, deadline
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import figure, listing
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.formulation.algebra.linear import add
-from teablend_dsl.formulation.algebra.program import Goal, Program, Rule
+from teablend_dsl.formulation.algebra.program import Goal, Program
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
@@ -21,15 +20,14 @@ from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
 from teablend_dsl.methods.doubts import not_proved
 from teablend_dsl.methods.lp_files import round_trip, stacked
-from teablend_dsl.methods.steadiness import Steadiness
+from teablend_dsl.methods.ties import with_least_overtime, with_ties_broken
 from teablend_dsl.results.audit.faults import faults
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.lexicographic import break_tie
-from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status, padded
+from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
 from teablend_dsl.solver.shortcuts import Shortcut
 
 _MANY_COEFFICIENTS = 20_000
@@ -127,7 +125,7 @@ class Problem:
         doubt: Diagnostic | None = None,
     ) -> Outcome:
         """The audited plan. `doubt` says why it falls short of what was asked."""
-        solution = self._with_ties_broken(solution, clock)
+        solution = with_ties_broken(self.compiled, self.matrix, self.costs, solution, clock)
         proved = solution.status == "optimal" and doubt is None
         evaluator = self.audited(solution)
         plan = lay_out(
@@ -137,34 +135,14 @@ class Problem:
             plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap, clock)))
         return Outcome(plan, solution)
 
-    def _with_ties_broken(self, solution: Solution, clock: Clock) -> Solution:
-        """The face stays, so that it can still be asked whether other plans are as good."""
-        steady = Steadiness(self.compiled, self.matrix, self.costs).nearest(solution, clock)
-        chosen, width = self.without_idle_overtime(steady, clock).values, self.matrix.width
-        return solution._replace(values=np.append(chosen[:width], solution.values[width:]))
+    def without_idle_overtime(self, solution: Solution, clock: Clock) -> Solution:
+        """For the many plans of a frontier, whose other ties are left as they fall."""
+        return solution._replace(
+            values=with_least_overtime(self.compiled, self.costs, solution, clock).values
+        )
 
     def audited(self, solution: Solution) -> Evaluator:
         evaluator = Evaluator(Ledger(self.plant, decisions(self.compiled, solution.values)))
         if found := faults(evaluator, self.values(solution), solution.status == "optimal"):
             raise SolverError(f"its plan fails the audit: {listing(found, most=3)}")
         return evaluator
-
-    def without_idle_overtime(self, solution: Solution, clock: Clock) -> Solution:
-        """Overtime that no objective pays for is the solver's whim, so a last tie-break removes it."""
-        processing, rows = self.compiled.measures.processing, self.compiled.program.rows
-        keys = [(name, period) for name in self.plant.processes for period in self.plant.periods]
-        overtime = {key: processing.overtime(*key) for key in keys if self.plant.processes[key[0]].overtime}
-        if not (face := solution.face) or not overtime:
-            return solution
-        loads = self.matrix.activity(solution.values[: self.matrix.width])
-        if not any(
-            load < row.rhs * (1 - 1e-9)
-            and (late := overtime.get((row.statement.owner, row.period or 0)))
-            and late.at(solution.values) > 0
-            for row, load in zip(rows, loads.tolist(), strict=True)
-            if row.statement and row.statement.kind is Rule.CAPACITY
-        ):
-            return solution
-        kept = [padded(cost, face.width) for cost in self.costs]
-        found = break_tie(face, kept, add(overtime.values()).dense(face.width), clock.with_grace(), solution)
-        return solution._replace(values=found.values) if found.exists else solution

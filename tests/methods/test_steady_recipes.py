@@ -1,5 +1,6 @@
 """Ties go to the current recipe, and `change_cost` keeps it unless a change pays."""
 
+import random
 from itertools import permutations
 
 import pytest
@@ -53,6 +54,32 @@ def test_a_trade_off_keeps_its_values_and_the_current_recipe():
     """
     for name in "ab":
         assert recipe(loads(text % name).solve()) == {name: 5, "c": 5}
+
+
+def test_with_no_current_recipe_the_first_name_is_taken():
+    for order in permutations("abc"):
+        sources = "".join(f"source {name} {{ price 200, supply 70 }}\n" for name in order)
+        assert recipe(loads(sources + "product feed { demand 100 }").solve()) == {"a": 70, "b": 30}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_order_of_the_declarations_changes_no_recipe(seed):
+    draw = random.Random(seed)
+    aim, store = draw.choice(["limit q >=", "target q"]), draw.choice(["", ", storage { capacity 50 }"])
+    lines = [
+        f"source s{each} {{ price {draw.randint(2, 4)}, supply 150{store}\n"
+        f"scores {{ q {draw.randint(3, 9)} }} }}"
+        for each in range(12)
+    ]
+    lines += [f"product p{each} {{ demand 200, {aim} {draw.randint(4, 6)} }}" for each in range(5)]
+    found = []
+    for _ in range(3):
+        draw.shuffle(lines)
+        plan = loads("\n".join(["model { periods a, b }", "quality q", *lines])).solve()
+        assert plan.tied
+        rows = plan.tables()["recipes"]
+        found.append({(row["product"], row["period"], row["source"]): row["used"] for row in rows})
+    assert found[1:] == [pytest.approx(found[0])] * 2
 
 
 def test_a_change_is_made_only_where_it_pays():
