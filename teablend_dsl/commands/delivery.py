@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -12,7 +12,7 @@ from teablend_dsl.commands.console.exits import DONE, INTERRUPTED, USAGE, code_f
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import Code, Diagnostic, warning
 from teablend_dsl.diagnostics.phrases import printable
-from teablend_dsl.files.writing import WriteError
+from teablend_dsl.files.writing import WriteError, write_text
 
 if TYPE_CHECKING:
     from teablend_dsl.api.errors import NoPlanError
@@ -94,6 +94,22 @@ def no_plan(job: Job, failure: NoPlanError) -> int:
     return USAGE if unwritten else code_for(failure.status)
 
 
+def withdraw(job: Job, why: Sequence[Diagnostic], inputs: Iterable[Path]) -> None:
+    """Puts the cause of a failed run in place of what `job` wrote, which would pass for up to date."""
+    from teablend_dsl.output.html.report import no_plan_page
+    from teablend_dsl.output.workbook.plan_sheets import no_plan_sheets
+
+    plant, message = job.plant, "this file could not be renewed after the last save, so its plan is withdrawn"
+    found = [*why, Diagnostic(Code.STOPPED, message, "Mend the error, and save again.")]
+    inputs = [*plant.inputs, *inputs]
+    tell(_export(job, lambda: no_plan_sheets(plant, "error", found, None), inputs))
+    try:
+        if page := job.flags.get("output"):
+            write_text(page, no_plan_page(plant, found, None), inputs)
+    except WriteError as error:
+        tell(error.diagnostics)
+
+
 def show_changes(plant: Plant, old: Plan, new: Plan) -> None:
     from teablend_dsl.output.terminal.explore_text import show_diff
 
@@ -110,7 +126,9 @@ def _sheets(plant: Plant, result: Plan | Frontier | Comparison | Sweep | Bids) -
     return plan_sheets(plant, result) if isinstance(result, Plan) else survey_sheets(plant, result)
 
 
-def _export(job: Job, lay_out: Callable[[], list[Sheet]]) -> tuple[Diagnostic, ...]:
+def _export(
+    job: Job, lay_out: Callable[[], list[Sheet]], inputs: Sequence[Path] = ()
+) -> tuple[Diagnostic, ...]:
     """Returns the error, if a file cannot be written: the result is still worth printing."""
     folder, path = job.flags.get("csv"), job.flags.get("xlsx")
     sheets = lay_out() if folder or path else []
@@ -118,11 +136,11 @@ def _export(job: Job, lay_out: Callable[[], list[Sheet]]) -> tuple[Diagnostic, .
         if folder:
             from teablend_dsl.output.workbook.csv_files import write_csv_files
 
-            write_csv_files(folder, sheets, job.plant.inputs)
+            write_csv_files(folder, sheets, inputs or job.plant.inputs)
         if path:
             from teablend_dsl.output.workbook.xlsx import write_workbook
 
-            write_workbook(path, sheets, job.plant.inputs)
+            write_workbook(path, sheets, inputs or job.plant.inputs)
     except WriteError as error:
         return error.diagnostics
     return ()

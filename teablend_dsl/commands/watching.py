@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from teablend_dsl.commands.console.exits import INTERRUPTED, run_guarded
-from teablend_dsl.commands.delivery import show_changes
+from teablend_dsl.commands.delivery import show_changes, withdraw
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics.phrases import plural
 from teablend_dsl.files.reading import stamps
@@ -25,11 +25,18 @@ def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> in
     from teablend_dsl.api.inputs import files_of
 
     last: Job | None = None
+    writer: Job | None = None  # until one has run, the outputs' names may still be those of inputs
 
     def once() -> int:
-        nonlocal last
-        job = Job(path, flags)
-        code = work(job)
+        nonlocal last, writer
+        try:
+            job = Job(path, flags)
+            code = work(job)
+        except Exception as error:
+            if writer:
+                withdraw(writer, getattr(error, "diagnostics", ()), files_of(path))
+            raise
+        writer = job
         if job.plan:
             if last and last.plan and not flags["as_json"]:
                 show_changes(job.plant, last.plan, job.plan)

@@ -7,6 +7,7 @@ import threading
 from contextlib import contextmanager
 
 from helpers import TEABLEND
+from python_calamine import CalamineWorkbook
 
 MODEL = 'include "order.tea"\nsources from "prices.csv"\n'
 
@@ -59,6 +60,27 @@ def test_the_report_is_written_again(tmp_path):
         (tmp_path / "feed.tea").write_text(MODEL + "source millet { price 1 }")
         assert "What changed" in next_run()
         assert "millet" in (tmp_path / "plan.html").read_text("utf-8")
+        (tmp_path / "order.tea").write_text("product feed { demnd 5 }")
+        next_run()
+        page = (tmp_path / "plan.html").read_text("utf-8")
+        assert ("withdrawn" in page, "demnd" in page, "millet" in page) == (True, True, False)
+
+
+def test_after_a_broken_save_no_table_passes_for_up_to_date(tmp_path):
+    def written():
+        summary = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_name("Summary").to_python()
+        return str(summary), "".join(each.read_text("utf-8") for each in (tmp_path / "plan").iterdir())
+
+    with watching(tmp_path, "solve", "--xlsx", "plan.xlsx", "--csv", "plan") as next_run:
+        next_run()
+        assert all("Optimal plan" in each for each in written())
+        (tmp_path / "order.tea").write_text("product feed { demnd 5 }")
+        next_run()
+        for each in written():
+            assert ("withdrawn" in each, "demnd" in each, "Optimal" in each, "barley" in each) == (1, 1, 0, 0)
+        (tmp_path / "order.tea").write_text("product feed { demand 5 }")
+        next_run()
+        assert all("Optimal plan" in each for each in written())
 
 
 def test_bash_completes_commands_flags_and_examples(program):
