@@ -106,6 +106,12 @@ def test_nothing_may_be_made_yet(folder):
     assert (cost(plan), plan.diagnostics) == (near(4_800), ())
 
 
+def test_an_empty_amount_warns_and_a_total_is_passed_over():
+    model = midweek(PACKER, ("breakfast", "cheap", 450), ("breakfast", "weak", None), ("Total", None, 450))
+    assert [each.message for each in model.warnings] == ["the amount of `weak` is empty"]
+    assert cost(model.solve()) == near(550 * 2 + 700 * 4)
+
+
 def test_an_unknown_source_warns():
     model = midweek(PACKER, ("breakfast", "cheep", 900))
     assert len(codes(model.warnings)) == 1

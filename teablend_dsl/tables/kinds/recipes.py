@@ -26,6 +26,7 @@ _HEADERS = {
     "share": ("share",),
     "used": ("used", "use", "amount"),
 }
+_TOTALS = ("total", "totals", "sum")
 _SHAPES = "Give it the columns `source`, `product` and `share` or `used`; or a column for each product."
 
 
@@ -173,7 +174,10 @@ class Recipes:
                 if owners is not None and header.grid.at(row, owners) not in ("", MERGED):
                     product = self._name(row, owners)
                 source, value = self._name(row, sources), self.reader.value(row, column)
-                if value is None or key(source.text).rstrip(":") in ("total", "totals", "sum"):
+                if key(source.text or (product.text if product else "")).rstrip(":") in _TOTALS:
+                    continue
+                if value is None:
+                    self._note_empty(source, row, column)
                     continue
                 if isinstance(value, nodes.Unreadable):
                     spelling.report(value, self._findings)
@@ -189,6 +193,14 @@ class Recipes:
                 )
             for recipe in parts.values():
                 yield from self._in_their_unit(recipe, column)
+
+    def _note_empty(self, source: nodes.Name, row: int, column: int) -> None:
+        """With a column for each product, an empty cell is usual. In a list of what was used, it is a gap."""
+        if self.kind == "made" and source.text and self.columns[column] == "used":
+            message, span = f"the amount of `{source.text}` is empty", self._header.grid.span(row, column)
+            self._findings.warn(
+                Code.UNMATCHED, span, message, "It counts as not used. Fill it in, or write 0."
+            )
 
     def _value_columns(self, is_long: bool) -> dict[int, nodes.Name | None]:
         """Each with the product that it is for, unless its rows say that."""
