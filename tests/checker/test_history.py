@@ -100,6 +100,21 @@ def test_a_repair_says_what_to_write():
     assert clash.repair.message == "raise the remaining supply of a from 550 to 700, by writing 1150"
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "block"),
+    [
+        ("Used (t)", "0.4", ""),
+        ("used", "0.4 t", ""),
+        ("Used, kg", "400", ""),
+        ("Tonnes", "0.4", "{ used = Tonnes }"),
+    ],
+)
+def test_amounts_are_converted_to_the_models_unit(folder, header, cell, block):
+    (folder / "made.csv").write_text(f'product,source,"{header}"\nbreakfast,cheap,{cell}\n')
+    plan = loads(f'model {{ unit kg }}{PACKER}made from "made.csv" {block}').solve()
+    assert [each.used for each in plan.made] == [near(400)]
+
+
 def test_nothing_may_be_made_yet(folder):
     (folder / "made.csv").write_text("product,source,used\n")
     plan = loads(PACKER + 'made from "made.csv"').solve()

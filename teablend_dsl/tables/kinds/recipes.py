@@ -9,10 +9,11 @@ from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.plant.units import PERCENT
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import MERGED, Cell, as_text
+from teablend_dsl.tables.columns.header_units import in_unit
 from teablend_dsl.tables.columns.meanings import Vocabulary
 from teablend_dsl.tables.grid import spelling
 from teablend_dsl.tables.grid.header_row import HeaderRow, find_header
-from teablend_dsl.tables.grid.headings import heading, key
+from teablend_dsl.tables.grid.headings import amount_in, heading, key
 from teablend_dsl.tables.grid.opening import Opener
 from teablend_dsl.tables.grid.reader import Arithmetic, Reader
 from teablend_dsl.tables.grid.rules import Rules
@@ -225,14 +226,18 @@ class Recipes:
     def _in_their_unit(
         self, recipe: list[tuple[nodes.Name, _Part]], column: int
     ) -> Iterator[tuple[nodes.Name, _Part]]:
-        """Bare shares are fractions or per cent, and their sum tells which."""
+        """Bare shares are fractions or per cent, and their sum tells which. History needs true amounts."""
         unit = heading(self._header.texts[column]).unit
+        if unit is None and self.columns[column] == "used":
+            unit = amount_in(self._header.texts[column], after_per=False)
         is_share = self.columns[column] == "share" or unit == PERCENT
         whole = sum(part.value.value for _, part in recipe if isinstance(part.value, nodes.Number))
         for product, part in recipe:
             value = part.value
             if is_share and isinstance(value, nodes.Number) and not value.percent:
                 value = nodes.Number(value.value / (100 if whole > 10 else 1), True, value.span)
+            elif self.kind == "made" and unit and unit.is_amount:
+                value = in_unit(value, unit.name)
             yield product, part._replace(value=value)
 
     def _over_periods(self, parts: list[_Part]) -> Iterator[nodes.Score]:
