@@ -75,8 +75,8 @@ class _Valuation:
     def __init__(self, source: Material, optimum: Optimum, plan: Solution, clock: Clock) -> None:
         self._source, self._problem, self._clock = source, optimum.problem, clock
         self._matrix, plant, width = optimum.whole, optimum.problem.plant, optimum.whole.width
-        self._money = cost_weight(optimum)
-        self._cost = self._problem.costs[plant.objectives.index(optimum.goal)] / self._money
+        money = cost_weight(optimum)
+        self._cost = self._problem.costs[plant.objectives.index(optimum.goal)] / money
         purchases = self._problem.compiled.measures.purchases
         bought = {period: purchases.bought(source.name, period) for period in plant.periods}
         self._amount = add(bought.values())
@@ -93,9 +93,7 @@ class _Valuation:
         )
         self._plan = plan._replace(values=plan.values[:width], face=None)
         # In a trade-off, the solver's bound is on another goal than the cost.
-        self._now = self._line(
-            self._plan._replace(bound=-math.inf if optimum.held else plan.bound / self._money)
-        )
+        self._now = self._line(self._plan._replace(bound=-math.inf if optimum.held else plan.bound / money))
 
     def bid(self) -> Bid:
         several = len({value for price in self._source.prices for value in price.values}) > 1
@@ -132,7 +130,9 @@ class _Valuation:
         lot, order = (value_of(each, 0) for each in (self._source.lot, self._source.min_order))
         if len(self._problem.plant.periods) > 1:
             return None
-        return lot if lot <= self._most() < 2 * lot else order if not lot and order == self._most() else None
+        if lot:
+            return lot if lot <= self._most() < 2 * lot else None
+        return order if order == self._most() else None
 
     def _of_lot(self, bid: Bid, lot: float, without: _Line, taken: _Line) -> Bid:
         low = self._price_at(without.least - taken.cost, lot)

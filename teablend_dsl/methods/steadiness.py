@@ -11,9 +11,8 @@ from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.algebra.linear import term
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.lexicographic import break_tie, solve_in_order
+from teablend_dsl.solver.lexicographic import break_tie, capped_at, solve_in_order
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
-from teablend_dsl.solver.scaling import noise
 from teablend_dsl.solver.solve import solve
 
 _SEARCH_SECONDS = 2.0
@@ -56,11 +55,10 @@ class Steadiness:
     def _searched(self, best: Solution, clock: Clock) -> Solution:
         """A face has its whole numbers fixed, and other whole numbers may tie too."""
         matrix, swapped = self._measured(self._matrix)
-        start, costs = self._with_shortfalls(best.values, self._matrix.width), []
-        for cost in self._costs:
-            costs.append(padded(cost, matrix.width))
-            matrix = matrix.capped(costs[-1], float(costs[-1] @ start) + noise(matrix, costs[-1], start))
-        found = attempt(solve, matrix, swapped, clock, [Solution("feasible", start)])
+        start = Solution("feasible", self._with_shortfalls(best.values, self._matrix.width))
+        costs = [padded(cost, matrix.width) for cost in self._costs]
+        matrix = capped_at(matrix, costs, start)
+        found = attempt(solve, matrix, swapped, clock, [start])
         if not found.exists or not self._is_nearer(float(swapped @ found.values), best):
             return best
         fixed = matrix.fixed(matrix.integer, found.values).relaxed()

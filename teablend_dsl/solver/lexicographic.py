@@ -58,7 +58,7 @@ def break_tie(
     )
     if has_lost or found.status in ("infeasible", "stopped"):
         # The duals were too small to mark the face. A row for each cost is slower, and sure.
-        held = _capped(matrix.fixed(matrix.integer, last.values).relaxed(), kept, last)
+        held = capped_at(matrix.fixed(matrix.integer, last.values).relaxed(), kept, last)
         found = attempt(solve, held, cost, clock, seeds)
     return found if found.exists or found.status == "unbounded" else last._replace(status="feasible")
 
@@ -68,7 +68,7 @@ def _with_choices_held(matrix: Matrix, values: Floats) -> Matrix:
     return with_recipes_held(matrix.fixed(matrix.integer, padded(values, matrix.width)).relaxed(), values)
 
 
-def _capped(matrix: Matrix, costs: Sequence[Floats], at: Solution, roundings: int = 1) -> Matrix:
+def capped_at(matrix: Matrix, costs: Sequence[Floats], at: Solution, roundings: int = 1) -> Matrix:
     for cost in costs:
         matrix = matrix.capped(cost, float(cost @ at.values) + roundings * noise(matrix, cost, at.values))
     return matrix
@@ -106,7 +106,7 @@ class _MixedInteger:
     def hold_optimum(self, first: Solution, found: Solution, done: int, clock: Clock) -> Solution:
         """Minimises the next cost, with those that are `done` held at their level in `found`."""
         return attempt(
-            solve, _capped(self.matrix, self.costs[:done], found), self.costs[done], clock, [found]
+            solve, capped_at(self.matrix, self.costs[:done], found), self.costs[done], clock, [found]
         )
 
     def refutes(self, better: Solution, found: Solution, done: int) -> bool:
@@ -132,7 +132,7 @@ class _Conic(_MixedInteger):
     is_curved = True
 
     def hold_optimum(self, first: Solution, found: Solution, done: int, clock: Clock) -> Solution:
-        ties = _capped(first.face or self.matrix, self.costs[:done], found)
+        ties = capped_at(first.face or self.matrix, self.costs[:done], found)
         return attempt(solve, ties, self.costs[done], clock, [found])
 
     def refutes(self, better: Solution, found: Solution, done: int) -> bool:
@@ -149,7 +149,9 @@ class _ConicPooling(_Conic):
         if better.status != "infeasible":
             return better
         # The two approximations together can cut off `found` itself, and leave this cost unminimised.
-        held = _capped(_with_choices_held(self.matrix, found.values), self.costs[:done], found, roundings=100)
+        held = capped_at(
+            _with_choices_held(self.matrix, found.values), self.costs[:done], found, roundings=100
+        )
         return attempt(solve, held, self.costs[done], clock.with_grace(), [found])
 
 
