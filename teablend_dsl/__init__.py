@@ -4,19 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from teablend_dsl.api.comparing import diff
     from teablend_dsl.api.errors import Interrupted, NoPlanError
     from teablend_dsl.api.model import Model, load, loads
     from teablend_dsl.api.run import Run
+    from teablend_dsl.api.saved import load_plan, save_inputs, save_plan
     from teablend_dsl.api.session import Session
+    from teablend_dsl.api.verifying import verify
     from teablend_dsl.diagnostics import Diagnostic, ModelError, SettingError
     from teablend_dsl.results.bids import Bids
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
+    from teablend_dsl.results.weeks.difference import Difference
+    from teablend_dsl.results.weeks.verification import Verification
 
 __all__ = [
     "Bids",
     "Comparison",
     "Diagnostic",
+    "Difference",
     "Frontier",
     "Interrupted",
     "Model",
@@ -27,8 +33,14 @@ __all__ = [
     "Session",
     "SettingError",
     "Sweep",
+    "Verification",
+    "diff",
     "load",
+    "load_plan",
     "loads",
+    "save_inputs",
+    "save_plan",
+    "verify",
 ]
 
 
@@ -41,6 +53,9 @@ _HOMES = (
     "results.bids",
     "api.session",
     "api.run",
+    "api.saved",
+    "api.verifying",
+    "api.comparing",
 )
 
 

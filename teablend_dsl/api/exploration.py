@@ -1,6 +1,8 @@
 """Many requests of one model, which share its payoff table: what `explore`, `choose` and `report` ask."""
 
 from contextlib import suppress
+from dataclasses import replace
+from typing import cast
 
 from teablend_dsl.api.errors import NoPlanError
 from teablend_dsl.api.options import Effort, Options, clock_for, read_request
@@ -10,6 +12,7 @@ from teablend_dsl.methods.preferences import Interview, Question
 from teablend_dsl.plant.tradeoff import Bound, Request, TradeOff, loosened
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Overview
+from teablend_dsl.solver.clock import Clock
 
 # A page with every corner of a large plant would be slow to make and too large to mail.
 _MOST_CORNERS = 80
@@ -36,11 +39,13 @@ class Exploration:
     def questionnaire(self) -> "Questionnaire":
         return Questionnaire(self._planner, self._effort)
 
-    def overview(self, options: Options, points: int | None) -> Overview:
+    def overview(self, options: Options, points: int | None, saved: Plan | None = None) -> Overview:
         """The chosen plan, explained, with the balanced one and the frontier if there is time for them."""
         planner, problem, clock = self._planner, self._planner.problem, clock_for(self._effort)
-        (request, notes), trades = read_request(planner.plant, options), len(problem.names) > 1
-        chosen = planner.solve(request, problem.step_clock(clock, 0.5 if trades else 1.0), True, notes)
+        request, notes = read_request(planner.plant, cast(Options, saved.settings) if saved else options)
+        trades = len(problem.names) > 1
+        step = problem.step_clock(clock, 0.5 if trades else 1.0)
+        chosen = self._explained(saved, request, step) if saved else planner.solve(request, step, True, notes)
         if not trades:
             return Overview(chosen)
         balanced = frontier = None
@@ -52,6 +57,16 @@ class Exploration:
             most = _MOST_CORNERS if points is None and problem.has_exact_frontier else points
             frontier = planner.frontier(most, clock)
         return Overview(chosen, balanced if balanced and balanced.settings.get("method") else None, frontier)
+
+    def _explained(self, saved: Plan, request: Request, clock: Clock) -> Plan:
+        """Explanations are of one optimum. They are taken over only if solving again gives this very plan."""
+        if saved.explanation or saved.status != "optimal":
+            return saved
+        with suppress(NoPlanError):
+            again = self._planner.solve(request, clock, explain=True)
+            if again.run and saved.run and again.run.id == saved.run.id:
+                return replace(saved, explanation=again.explanation)
+        return saved
 
 
 class Questionnaire:

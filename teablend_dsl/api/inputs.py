@@ -11,6 +11,7 @@ from teablend_dsl.checker.check import Checked, check_files
 from teablend_dsl.checker.inputs.gather import Gatherer
 from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Diagnostic, Findings, ModelError, Span
+from teablend_dsl.files.shelf import Copy, Shelf
 from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
@@ -37,6 +38,7 @@ class Outline(NamedTuple):
     files: tuple[Path, ...]
     tables: tuple[TableReading, ...]
     lets: tuple[Let, ...]
+    copies: tuple[Copy, ...]
 
     def compiled(self) -> CompiledModel:
         if not self.plant:
@@ -53,12 +55,18 @@ class Inputs(NamedTuple):
     lets: Mapping[str, Override]
     without: tuple[str, ...]
     tables: Mapping[str, nodes.Records]
+    saved: tuple[Copy, ...] | None = None
+    """The inputs of a saved plan, which then stand in for every file."""
+
+    def checked(self, edit: Edit | None = None) -> Checked:
+        with _collector_paused():
+            return check_files(self.path, self.texts, self.lets, self.without, self.tables, edit, self.saved)
 
     def outline(self, edit: Edit | None = None) -> Outline:
-        with _collector_paused():
-            checked = check_files(self.path, self.texts, self.lets, self.without, self.tables, edit)
+        checked = self.checked(edit)
         tables, lets = tuple(checked.context.readings), tuple(self._lets(checked))
-        return Outline(checked.plant, checked.diagnostics, checked.inputs, tables, lets)
+        copies = checked.context.shelf.copies
+        return Outline(checked.plant, checked.diagnostics, checked.inputs, tables, lets, copies)
 
     def _lets(self, checked: Checked) -> Iterator[Let]:
         for each in checked.context.declarations:
@@ -81,7 +89,7 @@ def compile_plant(plant: Plant) -> CompiledModel:
 
 def files_of(path: Path) -> list[Path]:
     """A model with its includes and tables, even if it has errors or some are missing. No table is read."""
-    gatherer = Gatherer(findings := Findings(), {}, {})
+    gatherer = Gatherer(findings := Findings(), {}, {}, Shelf())
     with findings:
         gatherer.file(path)
     return list(dict.fromkeys(gatherer.inputs))

@@ -68,19 +68,21 @@ class Model:
         tables: Tables | None = None,
         strict: bool = False,
     ) -> None:
-        self._is_strict = strict
         texts, names = (
             {} if text is None else {path: text},
             (without,) if isinstance(without, str) else without,
         )
-        self._inputs = Inputs(
-            path, texts, dict(lets), tuple(names), {} if tables is None else read_records(tables)
-        )
-        self._outline = self._inputs.outline()
-        self._compilation: CompiledModel | None = None
+        records = {} if tables is None else read_records(tables)
+        self._is_strict = strict
+        self._open(Inputs(path, texts, dict(lets), tuple(names), records))
         if readings is not None:
             readings += self._outline.tables
         self._on_load()
+
+    def _open(self, inputs: Inputs) -> None:
+        """If this raises, nothing has changed."""
+        self._inputs, self._outline = inputs, inputs.outline()
+        self._compilation: CompiledModel | None = None
 
     def _on_load(self) -> None:
         self._compilation = self._compiled
@@ -218,8 +220,10 @@ class Model:
 
     def _planner(self, effort: Effort) -> Planner:
         from teablend_dsl.api.planner import Planner
+        from teablend_dsl.api.stamps import Stamp
 
-        return Planner(self._compiled, self._inputs.path.stem, effort, self._inputs.edited, self._is_strict)
+        inputs, stamp = self._inputs, Stamp(self._inputs, self._outline.copies)
+        return Planner(self._compiled, inputs.path.stem, stamp, effort, inputs.edited, self._is_strict)
 
     def _crisp_file(self, objective: str) -> LpFile:
         goal = self._compiled.goals[self.objectives.index(objective_named(self._plant, objective))]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.failures import Failures
 from teablend_dsl.api.options import Effort
+from teablend_dsl.api.stamps import Stamp
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.diagnostic import refuse_warnings
@@ -42,12 +43,13 @@ class Planner:
         self,
         compiled: CompiledModel,
         stem: str,
+        stamp: Stamp,
         effort: Effort,
         edited: Edited | None,
         is_strict: bool = False,
     ) -> None:
         """Without `edited`, the lack of a plan is not explained, and no tie is looked for."""
-        keep = effort.get("keep_lp")
+        keep, self._stamp = effort.get("keep_lp"), stamp
         self.problem = Problem(compiled, stem, None if keep is None else Path(keep))
         self.plant, self.trade_offs, self._edited = compiled.plant, TradeOffSolver(self.problem), edited
         self.failures, self._is_strict = Failures(self.problem, edited), is_strict
@@ -72,7 +74,7 @@ class Planner:
             if explain:
                 asked = request._replace(lead=plan.settings.get("objective"))
                 plan = replace(plan, explanation=self._explanation(solution, asked, clock))
-            return replace(plan, diagnostics=(*notes, *plan.diagnostics))
+            return self._stamp.on(replace(plan, diagnostics=(*notes, *plan.diagnostics)))
 
         return self._guarded(work, clock)
 
@@ -109,7 +111,12 @@ class Planner:
 
         if points is not None and points < 2:
             raise SettingError(f"a frontier needs 2 points at least, not {points}", "Raise `--points`.")
-        return self._guarded(lambda: trace(self.trade_offs.payoff, points, clock), clock)
+
+        def work() -> Frontier:
+            found = trace(self.trade_offs.payoff, points, clock)
+            return replace(found, points=tuple(map(self._stamp.on, found.points)))
+
+        return self._guarded(work, clock)
 
     def compare(self, method: str | None, clock: Clock) -> Comparison:
         from teablend_dsl.methods.compare import compare

@@ -8,7 +8,7 @@ from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from teablend_dsl.api.inputs import Inputs, Let
+from teablend_dsl.api.inputs import Let
 from teablend_dsl.api.model import Model
 from teablend_dsl.api.options import Effort, Options, refuse_unknown
 from teablend_dsl.api.records import Tables, read_records
@@ -78,8 +78,7 @@ class Session(Model):
         records |= read_records({name: each for name, each in given.items() if each is not None})
         values = {name: each for name, each in {**old.lets, **(lets or {})}.items() if each is not None}
         names = old.without if without is None else (without,) if isinstance(without, str) else tuple(without)
-        inputs = Inputs(old.path, old.texts, values, names, records)
-        self._inputs, self._outline, self._compilation = inputs, inputs.outline(), None
+        self._open(old._replace(lets=values, without=names, tables=records))
 
     def start(self, *, explain: bool = False, closest: bool = False, **options: Unpack[Options]) -> Run:
         """As `solve`, in the background. Later edits do not reach it."""
@@ -106,3 +105,20 @@ class Session(Model):
 
         refuse_unknown(effort, Effort)
         return Exploration(self._planner(effort), effort)
+
+
+class SavedSession(Session):
+    """The model as a plan has it in its copies. For teablend's own front ends."""
+
+    def __init__(self, plan: Plan) -> None:
+        from teablend_dsl.api.saved import inputs_of
+
+        self._is_strict = False
+        self._open(inputs_of(plan))
+
+    @property
+    def plant(self) -> Plant:
+        """It is not compiled, unless something is solved."""
+        if not self._outline.plant:
+            raise ModelError(self._outline.diagnostics)
+        return self._outline.plant

@@ -11,6 +11,7 @@ from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.inputs import Inputs
 from teablend_dsl.api.options import Options, clock_for, read_request
 from teablend_dsl.api.planner import Planner
+from teablend_dsl.api.stamps import Stamp
 from teablend_dsl.api.workers import in_processes
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
 from teablend_dsl.diagnostics.deadline import OutOfTimeError, within
@@ -85,10 +86,10 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, flo
         return _row(value, "stopped", None, (stopped,))
     effort: Options = {**options, "time_limit": left}
     try:
-        lets = {**job.inputs.lets, **dict(zip(job.names, value, strict=True))}
+        inputs = job.inputs._replace(lets={**job.inputs.lets, **dict(zip(job.names, value, strict=True))})
         with within(left):
-            compiled = job.inputs._replace(lets=lets).outline().compiled()
-        planner = Planner(compiled, job.inputs.path.stem, effort, None)
+            compiled = (outline := inputs.outline()).compiled()
+        planner = Planner(compiled, inputs.path.stem, Stamp(inputs, outline.copies), effort, None)
         clock = planner.problem.step_clock(clock_for(effort), part)
         plan = planner.solve(read_request(compiled.plant, options)[0], clock)
     except OutOfTimeError:
@@ -97,7 +98,8 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, flo
         return _row(
             value, error.status if isinstance(error, NoPlanError) else "error", None, error.diagnostics
         )
-    return _row(value, plan.status, plan, plan.diagnostics)
+    # Thousands of rows would each hold a copy of the inputs.
+    return _row(value, plan.status, replace(plan, evidence=None), plan.diagnostics)
 
 
 def _marked(row: SweepRow, before: Plan | None) -> SweepRow:

@@ -10,6 +10,7 @@ from teablend_dsl.checker.blocks.blends import check_blend, in_order_of_making
 from teablend_dsl.checker.blocks.current import with_current
 from teablend_dsl.checker.blocks.history import with_history
 from teablend_dsl.checker.blocks.materials import check_material
+from teablend_dsl.checker.blocks.openings import with_openings
 from teablend_dsl.checker.blocks.processes import check_process
 from teablend_dsl.checker.blocks.purchase_terms import left_out
 from teablend_dsl.checker.blocks.settings import check_model, check_solve, labels
@@ -31,6 +32,7 @@ from teablend_dsl.checker.qualities import with_qualities
 from teablend_dsl.checker.values.amounts import Amounts
 from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.phrases import suggest
+from teablend_dsl.files.shelf import Copy, Shelf
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.materials import Material, MaterialKind
@@ -57,10 +59,11 @@ def check_files(
     without: Sequence[str] = (),
     tables: Mapping[str, nodes.Records] | None = None,
     edit: Edit | None = None,
+    saved: Sequence[Copy] | None = None,
 ) -> Checked:
-    """`texts` stand in for the files at their paths, and `tables` for those of their names."""
-    findings = Findings()
-    gatherer, context = Gatherer(findings, texts, tables or {}), Context(findings, edit)
+    """`texts` stand in for files by their paths, `tables` by their names, and `saved` for all of them."""
+    findings, shelf = Findings(), Shelf(saved)
+    gatherer, context = Gatherer(findings, texts, tables or {}, shelf), Context(findings, edit, shelf)
     with findings:
         declarations = gatherer.file(path)
         findings.raise_errors()
@@ -112,7 +115,7 @@ def _check(
     context.quality_units.infer([item for block in blocks for item in block.items], context.symbol)
     timeline = Timeline.chain(settings.periods, settings.discount)
     plant = Plant(whole, settings, timeline, qualities, {}, {}, {}, {})
-    plant = _network(blocks, declarations, plant, without, context)
+    plant = with_openings(_network(blocks, declarations, plant, without, context), context)
 
     stated = [declaration for declaration in declarations if isinstance(declaration, nodes.Objective)]
     plant = replace(plant, objectives=check_objectives(stated, context, plant))

@@ -1,5 +1,6 @@
 """What every part of the checker shares: the findings, the names and the periods."""
 
+from teablend_dsl.checker.continuation import Continuation
 from teablend_dsl.checker.names import Names
 from teablend_dsl.checker.values.numbers import Numbers
 from teablend_dsl.checker.values.quality_units import QualityUnits
@@ -7,6 +8,7 @@ from teablend_dsl.checker.values.quantities import Quantity
 from teablend_dsl.checker.values.scales import Converter, Scale
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import listing, plural
+from teablend_dsl.files.shelf import Shelf
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.plant.stated import Stated
@@ -14,8 +16,8 @@ from teablend_dsl.syntax import nodes
 
 
 class Context:
-    def __init__(self, findings: Findings, edit: Edit | None = None) -> None:
-        self.findings, self.edit = findings, edit or Edit()
+    def __init__(self, findings: Findings, edit: Edit | None = None, shelf: Shelf | None = None) -> None:
+        self.findings, self.edit, self.shelf = findings, edit or Edit(), shelf or Shelf()
         self.materials = Names(findings)  # sources, streams, mixes, groups and products
         self.symbols = Names(findings)  # qualities, lets and objectives
         self.processes = Names(findings)
@@ -31,7 +33,9 @@ class Context:
         """The formula of each quality that is worked out from a blend's averages."""
         self.bases: dict[str, str] = {}
         """For each quality that is `of` another, that other."""
-        self.periods: tuple[str, ...] = ()
+        self.listed_periods: tuple[str, ...] = ()
+        """A list has a value for each of these."""
+        self.continuation: Continuation | None = None
         self.groups: dict[str, frozenset[str]] = {}
         self.in_percent: dict[str, Span] = {}
         self.above_one: dict[str, Span] = {}
@@ -46,6 +50,15 @@ class Context:
         self.readings: list[TableReading] = []
         self.unreadable: dict[tuple[str, str], nodes.Unreadable] = {}
 
+    @property
+    def periods(self) -> tuple[str, ...]:
+        """Those that are still to be planned."""
+        return self.listed_periods[self.periods_done :]
+
+    @property
+    def periods_done(self) -> int:
+        return self.continuation.periods_done if self.continuation else 0
+
     def each_period(self, value: float) -> tuple[float, ...]:
         return (value,) * (len(self.periods) or 1)
 
@@ -58,7 +71,8 @@ class Context:
         values, listed, percent = found[:3]
         if listed:
             self.check_length(len(values), expr.span)
-        return Stated(values if listed else self.each_period(values[0]), expr.span, listed, percent)
+        values = values[self.periods_done :] if listed else self.each_period(values[0])
+        return Stated(values, expr.span, listed, percent)
 
     def check_length(self, length: int, span: Span) -> None:
         if not self.periods:
@@ -66,11 +80,9 @@ class Context:
             raise Mistake(
                 Code.LIST_LENGTH, span, "a list gives a value per period, and there are no periods", hint
             )
-        if length != len(self.periods):
-            message = f"this list has {plural(length, 'value')} for {plural(len(self.periods), 'period')}"
-            raise Mistake(
-                Code.LIST_LENGTH, span, message, f"Give one value each for {listing(self.periods)}."
-            )
+        if length != len(periods := self.listed_periods):
+            message = f"this list has {plural(length, 'value')} for {plural(len(periods), 'period')}"
+            raise Mistake(Code.LIST_LENGTH, span, message, f"Give one value each for {listing(periods)}.")
 
     def symbol(self, name: nodes.Name) -> str:
         """As it was declared: a table may spell it otherwise."""

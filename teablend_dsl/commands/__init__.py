@@ -17,6 +17,7 @@ from teablend_dsl.commands.subcommands import (
     compare,
     compile,
     completion,
+    diff,
     explore,
     fmt,
     frontier,
@@ -24,8 +25,10 @@ from teablend_dsl.commands.subcommands import (
     lsp,
     report,
     sheet,
+    show,
     solve,
     sweep,
+    verify,
 )
 from teablend_dsl.diagnostics import Code, Diagnostic
 
@@ -36,7 +39,7 @@ _TASKS = {
         check.command: "check feed.tea --tables",
     },
     "Get a plan": {
-        solve.command: "solve feed.tea --explain --xlsx plan.xlsx",
+        solve.command: "solve feed.tea --explain --save wk52.plan",
         sweep.command: "sweep tea.tea --vary oolong_order=8000..9600",
         bid.command: "bid tea.tea --for gardens --xlsx bids.xlsx",
     },
@@ -45,6 +48,11 @@ _TASKS = {
         explore.command: "explore tea.tea",
         frontier.command: "frontier tea.tea --points 5",
         compare.command: "compare tea.tea --method th",
+    },
+    "From week to week": {
+        show.command: "show wk52.plan --xlsx plan.xlsx",
+        verify.command: "verify wk52.plan feed.tea",
+        diff.command: "diff wk52.plan feed.tea -o changes.html",
     },
     "Hand the plan on": {
         sheet.command: "sheet feed.tea -o floor.html",

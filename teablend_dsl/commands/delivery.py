@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from teablend_dsl.commands.console.exits import DONE, INTERRUPTED, USAGE, code_for, print_json, tell
 from teablend_dsl.commands.job import Job
-from teablend_dsl.diagnostics import Code, Diagnostic, warning
+from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.phrases import printable
 from teablend_dsl.files.writing import WriteError, write_text
 
@@ -22,8 +23,9 @@ if TYPE_CHECKING:
     from teablend_dsl.results.bids import Bids
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.results.surveys import Comparison, Frontier, Sweep
+    from teablend_dsl.results.weeks.difference import Difference
 
-Result = TypeVar("Result", "Plan", "Frontier", "Comparison", "Sweep", "Bids")
+Result = TypeVar("Result", "Plan", "Frontier", "Comparison", "Sweep", "Bids", "Difference")
 
 
 def deliver(job: Job, work: Callable[[], Result], show: Callable[[Screen, Plant, Result], None]) -> int:
@@ -43,8 +45,11 @@ def deliver(job: Job, work: Callable[[], Result], show: Callable[[Screen, Plant,
         code = INTERRUPTED
     except NoPlanError as failure:
         return no_plan(job, failure)
-    job.plan = result if isinstance(result, Plan) else None
-    unwritten = _export(job, lambda: _sheets(job.plant, result))
+    unwritten: tuple[Diagnostic, ...] = ()
+    if isinstance(result, Plan):
+        job.plan, unwritten = result, _save(job, result)
+        result = cast(Any, job.narrowed(result))
+    unwritten += _export(job, lambda: _sheets(job.plant, result))
     result = _noted(result, *unwritten)
     if job.flags.get("as_json"):
         print_json(result.to_dict() | ({"interrupted": True} if code == INTERRUPTED else {}))
@@ -53,6 +58,8 @@ def deliver(job: Job, work: Callable[[], Result], show: Callable[[Screen, Plant,
         if code == INTERRUPTED:
             screen.line("INTERRUPTED: this is the best found so far.", "bold yellow")
         show(screen, job.plant, result)
+        if job.flags.get("save") and not unwritten:
+            screen.heading(f"Saved as {job.flags['save']}.")
         if result.diagnostics:
             screen.line()
     tell(result.diagnostics)
@@ -63,14 +70,33 @@ def _noted(result: Any, *notes: Diagnostic) -> Any:
     return replace(result, diagnostics=(*result.diagnostics, *notes))
 
 
-def written(job: Job, output: Path, plan: Plan) -> int:
-    job.plan = plan
+def written(job: Job, output: Path, plan: Plan, *notes: Diagnostic) -> int:
+    job.plan, unwritten = plan, _save(job, plan)
+    plan, files = _noted(job.narrowed(plan), *notes, *unwritten), [str(output)]
+    files += [str(job.flags["save"])] if job.flags.get("save") and not unwritten else []
     if job.flags["as_json"]:
-        print_json(plan.to_dict() | {"files": [str(output)]})
+        print_json(plan.to_dict() | {"files": files})
     else:
-        print(printable(str(output)))
+        print(*map(printable, files), sep="\n")
     tell(plan.diagnostics)
-    return DONE
+    return USAGE if unwritten else DONE
+
+
+def _save(job: Job, plan: Plan) -> tuple[Diagnostic, ...]:
+    if not (path := job.flags.get("save")):
+        return ()
+    from teablend_dsl.api.saved import save_plan
+
+    try:
+        save_plan(plan, path)
+    except WriteError as error:
+        return error.diagnostics
+    return ()
+
+
+def left_as_it_is(path: Path | None, hint: str) -> list[Diagnostic]:
+    message = f"`{path}` is from an earlier plan, and was left as it is"
+    return [warning(Code.NO_EFFECT, None, message, hint)] if path and os.path.exists(path) else []
 
 
 def no_plan(job: Job, failure: NoPlanError) -> int:
@@ -79,6 +105,8 @@ def no_plan(job: Job, failure: NoPlanError) -> int:
     from teablend_dsl.output.workbook.plan_sheets import no_plan_sheets
 
     plant, conflict, closest = job.plant, failure.conflict, failure.closest
+    stale = left_as_it_is(job.flags.get("save"), "Do not take it for today's.")
+    failure.diagnostics = (*stale, *failure.diagnostics)
     unwritten = _export(
         job, lambda: no_plan_sheets(plant, failure.status, failure.diagnostics, conflict, closest)
     )
@@ -110,19 +138,35 @@ def withdraw(job: Job, why: Sequence[Diagnostic], inputs: Iterable[Path]) -> Non
         tell(error.diagnostics)
 
 
+def mark_stale(job: Job) -> None:
+    """A saved plan is true to its own inputs, so it is kept. It says that it is not the latest."""
+    message = "the inputs were saved again after this plan, and gave no plan, so it is out of date"
+    if job.plan:
+        tell(_save(job, _noted(job.plan, warning(Code.STOPPED, None, message, "Mend them, and save again."))))
+
+
 def show_changes(plant: Plant, old: Plan, new: Plan) -> None:
-    from teablend_dsl.output.terminal.explore_text import show_diff
+    from teablend_dsl.api.comparing import diff
+    from teablend_dsl.output.terminal.difference_text import show_difference
 
     screen = _screen()
     screen.heading("What changed since the last plan")
-    show_diff(screen, plant, ("before", "now"), old, new)
+    try:
+        show_difference(screen, plant, diff(old, new))
+    except SettingError as unlike:
+        screen.line(str(unlike))
+    screen.line()
 
 
-def _sheets(plant: Plant, result: Plan | Frontier | Comparison | Sweep | Bids) -> list[Sheet]:
+def _sheets(plant: Plant, result: Plan | Frontier | Comparison | Sweep | Bids | Difference) -> list[Sheet]:
+    from teablend_dsl.output.workbook.difference_sheets import difference_sheets
     from teablend_dsl.output.workbook.plan_sheets import plan_sheets
     from teablend_dsl.output.workbook.survey_sheets import survey_sheets
     from teablend_dsl.results.plan import Plan
+    from teablend_dsl.results.weeks.difference import Difference
 
+    if isinstance(result, Difference):
+        return difference_sheets(plant, result)
     return plan_sheets(plant, result) if isinstance(result, Plan) else survey_sheets(plant, result)
 
 
@@ -136,11 +180,11 @@ def _export(
         if folder:
             from teablend_dsl.output.workbook.csv_files import write_csv_files
 
-            write_csv_files(folder, sheets, inputs or job.plant.inputs)
+            write_csv_files(folder, sheets, inputs or job.inputs)
         if path:
             from teablend_dsl.output.workbook.xlsx import write_workbook
 
-            write_workbook(path, sheets, inputs or job.plant.inputs)
+            write_workbook(path, sheets, inputs or job.inputs)
     except WriteError as error:
         return error.diagnostics
     return ()

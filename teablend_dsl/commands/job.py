@@ -8,12 +8,16 @@ import sys
 import time
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from teablend_dsl.commands.console.progress import Progress
 from teablend_dsl.diagnostics import SettingError, deadline
+from teablend_dsl.diagnostics.diagnostic import refuse_warnings
 from teablend_dsl.diagnostics.phrases import listing, suggest
+from teablend_dsl.files.archive import is_plan, require_plan_name
 from teablend_dsl.files.writing import refuse_inputs
 
 if TYPE_CHECKING:
@@ -24,6 +28,9 @@ if TYPE_CHECKING:
 
 
 _LEAST_SECONDS = 2.0
+_CHANGING = {"lets": "--set", "bounds": "--bound"} | {
+    name: f"--{name}" for name in ("without", "method", "gamma", "floor", "weights", "objective")
+}
 
 
 def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
@@ -45,23 +52,59 @@ def read_list(text: str, place: str) -> list[float]:
 
 
 class Job:
-    def __init__(self, path: Path, flags: dict[str, Any]) -> None:
-        self._started, self.flags = time.monotonic(), flags
+    def __init__(self, path: Path, flags: dict[str, Any], saved: Plan | None = None) -> None:
+        """`path` is a model's, or that of the `saved` plan."""
+        self._started, self.path, self.flags, self.saved = time.monotonic(), path, flags, saved
         self.plan: Plan | None = None
         """The one that was delivered."""
         self.progress = Progress(wanted=not flags.get("verbose"))
-        with self.progress, self.time_limit():
-            self.progress.say(f"Reading {path}")
-            from teablend_dsl.api.session import Session
-
-            self.session: Session = Session(
-                path, assignments(flags["lets"], "--set"), without=flags["without"], strict=flags["strict"]
-            )
-            self.plant: Plant = self.session.plant
+        if not saved:
+            with self.progress, self.time_limit():
+                self.progress.say(f"Reading {path}")
+                self.inputs = self.session.plant.inputs
+        else:
+            assert saved.run
+            self.inputs = (path, *(path.parent / each.file for each in saved.run.inputs))
         self._products = [self._product(name) for name in flags.get("products", ())]
-        for output in (flags.get("xlsx"), flags.get("output")):
-            if output:
-                refuse_inputs(output, self.plant.inputs)
+        if flags.get("save"):
+            require_plan_name(flags["save"])
+        for output in filter(None, map(flags.get, ("xlsx", "output", "save"))):
+            refuse_inputs(output, self.inputs)
+
+    @staticmethod
+    def of_model_or_plan(path: Path, flags: dict[str, Any]) -> Job:
+        if not is_plan(path):
+            return Job(path, flags)
+        from teablend_dsl.api.saved import load_plan
+
+        job = Job(path, flags, load_plan(path))
+        if flags.get("strict") and job.saved:
+            refuse_warnings(job.saved.diagnostics)
+        return job
+
+    def refuse_changes(self) -> None:
+        """Of a saved plan."""
+        for name, flag in _CHANGING.items() if self.saved else ():
+            if self.flags.get(name):
+                hint = "Give the model instead. `show --inputs DIR` writes it out."
+                raise SettingError(f"`{self.path}` is a saved plan, which `{flag}` cannot change", hint)
+
+    @cached_property
+    def session(self) -> Session:
+        from teablend_dsl.api.session import SavedSession, Session
+
+        if self.saved:
+            return SavedSession(self.saved)
+        lets = assignments(self.flags["lets"], "--set")
+        return Session(self.path, lets, without=self.flags["without"], strict=self.flags["strict"])
+
+    @cached_property
+    def plant(self) -> Plant:
+        return replace(self.session.plant, inputs=self.inputs) if self.saved else self.session.plant
+
+    def solve(self) -> Plan:
+        """A saved plan is given as it is."""
+        return self.saved or self.session.solve(**self.options())
 
     def _product(self, name: str) -> str:
         names = list(self.plant.blends)

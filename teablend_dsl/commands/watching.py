@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from teablend_dsl.commands.console.exits import INTERRUPTED, run_guarded
-from teablend_dsl.commands.delivery import show_changes, withdraw
+from teablend_dsl.commands.delivery import mark_stale, show_changes, withdraw
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics.phrases import plural
 from teablend_dsl.files.reading import stamps
@@ -19,9 +19,14 @@ _QUIET, _MISSING = 0.2, 1.0
 _LOOK_EVERY_MS = 1000
 
 
-def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> int:
+def run_job(
+    path: Path,
+    flags: dict[str, Any],
+    work: Callable[[Job], int],
+    start: Callable[[Path, dict[str, Any]], Job] = Job,
+) -> int:
     if not flags["watch"]:
-        return work(Job(path, flags))
+        return work(start(path, flags))
     from teablend_dsl.api.inputs import files_of
 
     last: Job | None = None
@@ -30,13 +35,17 @@ def run_job(path: Path, flags: dict[str, Any], work: Callable[[Job], int]) -> in
     def once() -> int:
         nonlocal last, writer
         try:
-            job = Job(path, flags)
+            job = start(path, flags)
             code = work(job)
         except Exception as error:
             if writer:
                 withdraw(writer, getattr(error, "diagnostics", ()), files_of(path))
+            if last:
+                mark_stale(last)
             raise
         writer = job
+        if last and not job.plan:
+            mark_stale(last)
         if job.plan:
             if last and last.plan and not flags["as_json"]:
                 show_changes(job.plant, last.plan, job.plan)

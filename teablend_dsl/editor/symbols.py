@@ -71,7 +71,8 @@ def _in_items(items: Iterable[nodes.Item]) -> Iterator[Mention]:
                 names = (name for name in item.values if isinstance(name, nodes.Name))
                 yield from (Mention(name, _LISTS[item.key.text]) for name in names)
             case nodes.Field() if item.key.text not in _LABELS:
-                yield from _in_values(*item.values, *(value for _, value in item.suffixes))
+                numbers = (value for word, value in item.suffixes if word.text != "after")
+                yield from _in_values(*item.values, *numbers)
             case nodes.Scores():
                 homes = _MATERIAL if item.key.text in ("gives", "recipe", "current") else _SYMBOL
                 for name, value, suffixes in item.scores:

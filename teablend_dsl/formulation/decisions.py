@@ -1,7 +1,6 @@
 """The way back: from column values to what the plant does."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ class Draw(NamedTuple):
     used: float
     overtime: Mapping[str, float]
     """For each process, the part of this draw that it runs in overtime."""
-    ages: Mapping[int, float] = MappingProxyType({})
+    ages: Mapping[int, float] = {}  # never changed. A read-only mapping could not be pickled
     """The part of this draw that is of each age above 0."""
 
 

@@ -35,6 +35,7 @@ DECLARATIONS = _by_word(
     Entry('limits from "spec.csv"', "limits and targets from a specification"),
     Entry('recipes from "last_week.csv"', "each product's current recipe"),
     Entry('made from "made.csv"', "what is already made: it comes off the supplies and the demands"),
+    Entry('continue from "wk51.plan" after w1', "starts from what a saved plan held and had done by then"),
 )
 SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
 
@@ -56,6 +57,7 @@ AFTER_A_VALUE = _by_word(
     Entry("sd 0.9", "the standard deviation of a score, in its own unit"),
     Entry("from 1_000", "if at least this much is bought in a period, all of it has this price"),
     Entry("beyond 1_000", "only the units past this amount have this price"),
+    Entry("after w1", "on an `opening`: it was counted after this period, and wins over `continue from`"),
     Entry("weight 2", "how much the miss of a target counts"),
 )
 QUALITY_OPTIONS = _by_word(
@@ -81,7 +83,6 @@ TABLE_OPTIONS = _by_word(
 )
 # These only join other words.
 CONNECTIVES = (
-    "after",
     "blend",
     "overall",
     "log",

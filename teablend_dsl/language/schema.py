@@ -219,7 +219,13 @@ FIELDS: dict[str, dict[str, FieldRule]] = {
             "capacity 500", "the most closing stock", _AMOUNT, suffixes=_TOLERANCE, if_absent="unlimited"
         ),
         FieldRule("cost 2", "for each unit of each period's closing stock", _EACH, if_absent="0"),
-        FieldRule("opening 100", "stock at the start, which costs nothing", _AMOUNT, if_absent="0"),
+        FieldRule(
+            "opening 100",
+            "stock at the start, which costs nothing",
+            _AMOUNT,
+            suffixes=("after",),
+            if_absent="0",
+        ),
         FieldRule("closing 100", "the least stock at the very end", _AMOUNT, if_absent="0"),
         FieldRule("loss 1%", "the part of the stock lost between one period and the next", if_absent="0"),
         _AGEING,

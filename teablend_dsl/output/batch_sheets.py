@@ -13,6 +13,7 @@ from teablend_dsl.output.views import words
 from teablend_dsl.output.views.printed import ANALYSIS
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import value_of
+from teablend_dsl.results.contents import identity
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.tables.blends import BLENDS, QUALITIES, RECIPES, USE_BY_AGE
 from teablend_dsl.results.tables.table import Row, grouped
@@ -94,14 +95,12 @@ def write_batch_sheets(path: Path, plant: Plant, plan: Plan) -> None:
     sheets = list(batch_sheets(plant, plan))
     if path.suffix.lower() == ".xlsx":
         with replacing(path, plant.inputs) as draft:
-            draft.write_bytes(_workbook(plant, sheets))
+            draft.write_bytes(_workbook(plant, sheets, identity(plan)))
     else:
         template = environment(_PAGE, escape=True).get_template("batch_sheets.html.j2")
-        write_text(
-            path,
-            template.generate(title=printable(words.title(plant)), header=_header(plant), sheets=sheets),
-            plant.inputs,
-        )
+        title = printable(words.title(plant))
+        parts = template.generate(title=title, plan=identity(plan), header=_header(plant), sheets=sheets)
+        write_text(path, parts, plant.inputs)
 
 
 def _header(plant: Plant) -> list[str]:
@@ -121,7 +120,7 @@ def _tab_name(text: str) -> str:
     return units[:62].decode("utf-16-le", "ignore").rstrip("' ")
 
 
-def _workbook(plant: Plant, sheets: list[BatchSheet]) -> bytes:
+def _workbook(plant: Plant, sheets: list[BatchSheet], plan: str) -> bytes:
     import xlsxwriter
 
     data = io.BytesIO()
@@ -140,6 +139,7 @@ def _workbook(plant: Plant, sheets: list[BatchSheet]) -> bytes:
             )
             page.write_string(0, 0, printable(sheet.title), title)
             page.write_string(1, 0, printable(sheet.summary))
+            page.write_string(2, 0, plan)
             page.write_row(3, 0, _header(plant), head)
             for row, each in enumerate(sheet.weighings, 4):
                 page.write_string(row, 0, printable(each.ingredient), text)

@@ -27,10 +27,20 @@ class Storage(NamedTuple):
     loss: float
     ageing: Mapping[str, Series]
     life: Stated | None
+    opening_ages: tuple[float, ...] = (1.0,)
+    """The part of the opening stock that is of each age in the first period, from age 0."""
 
     @property
     def opening_stock(self) -> float:
         return value_of(self.opening, 0)
+
+    @property
+    def opening_by_age(self) -> list[float]:
+        return [self.opening_stock * part for part in self.opening_ages]
+
+    @property
+    def oldest_at_start(self) -> int:
+        return len(self.opening_ages) - 1
 
     @property
     def oldest(self) -> float:

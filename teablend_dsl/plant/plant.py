@@ -12,6 +12,7 @@ from teablend_dsl.plant.aims import Limit, Objective, uses_in
 from teablend_dsl.plant.blends import Blend, Done
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, MaterialKind
+from teablend_dsl.plant.past import Past
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.qualities import Blending, Computation, computed_score
 from teablend_dsl.plant.timeline import Timeline
@@ -53,6 +54,8 @@ class Plant:
     trade_off: TradeOff | None = None
     history: tuple[Done, ...] = ()
     """The supplies and demands are what it leaves."""
+    past: Past | None = None
+    """The opening stocks and the `overall` limits take account of it."""
     inputs: tuple[Path, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
 
@@ -84,7 +87,9 @@ class Plant:
         """The most periods that a material which ages can have been in store. 0 for any other."""
         if not (material.storage and material.ageing):
             return 0
-        return int(min(self.timeline.depth(period), material.storage.oldest))
+        return int(
+            min(self.timeline.depth(period) + material.storage.oldest_at_start, material.storage.oldest)
+        )
 
     def members(self, subject: str | None) -> frozenset[str]:
         """The materials that a material, a group or nothing stands for."""

@@ -1,7 +1,10 @@
-"""How a table was understood, for `check --tables`. Field names are the JSON keys."""
+"""How the data was understood, for `check --tables` and `diff`. Field names are the JSON keys."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from teablend_dsl.diagnostics import Span
 
 
 @dataclass(frozen=True)
@@ -24,3 +27,13 @@ class TableReading:
     columns: list[ColumnReading]
     rows_read: int
     rows_skipped: Mapping[str, int]
+
+
+class Fact(NamedTuple):
+    """One thing that a model states, in a cell or in a line. With no `field`, it is that `subject` exists."""
+
+    subject: str
+    field: str
+    period: str | None
+    value: str
+    span: Span | None

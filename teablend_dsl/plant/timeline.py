@@ -46,8 +46,12 @@ class Timeline:
         return len(self._paths[node]) - 1
 
     def latest(self, node: int, count: int) -> tuple[int, ...]:
-        """The last `count` nodes on the way to this one, itself included, in order of time."""
-        return self._paths[node][-count:] if count else ()
+        """The last `count` nodes on the way to this one, itself included, in order of time.
+
+        The first node stands in for those before the start.
+        """
+        path = self._paths[node]
+        return path[:1] * (count - len(path)) + path[-count:] if count else ()
 
     def onward(self, node: int) -> list[int]:
         """This node and all that can follow it, parents first."""

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.diagnostics.phrases import percent
 from teablend_dsl.results.explanation import Explanation
+from teablend_dsl.results.provenance import Provenance
 
 
 @dataclass(frozen=True)
@@ -177,9 +178,16 @@ class Contents:
     """Of each quality that blends by an index. 0 stands for the logarithm."""
     made: tuple[AlreadyMade, ...] = ()
     """History, which is in none of the other figures."""
+    run: Provenance | None = None
+    """None only in what is not a plan of the model, such as the closest one."""
 
 
 def standing(plan: Contents) -> str:
     if plan.status == "optimal":
         return "Optimal plan"
     return "Plan NOT PROVED OPTIMAL" + (f" (gap {percent(plan.gap)})" if plan.gap and plan.gap > 1e-6 else "")
+
+
+def identity(plan: Contents) -> str:
+    """The words by which a plan is known on every output."""
+    return f"Plan {plan.run.label}" if plan.run else ""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import Field, fields, is_dataclass
 from typing import Any
 
 from teablend_dsl.diagnostics import Diagnostic
@@ -26,9 +26,14 @@ def plain(value: Any) -> Any:
     if isinstance(value, Diagnostic):
         return value.to_dict()
     if is_dataclass(value):
-        found = {each.name: getattr(value, each.name) for each in fields(value)}
+        found = {each.name: getattr(value, each.name) for each in fields(value) if _is_shown(each, value)}
         span = found.pop("span", None)
         return plain(found) | (span.to_dict() if span else {})
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     return [plain(item) for item in value]
+
+
+def _is_shown(field: Field[Any], owner: Any) -> bool:
+    when = field.metadata.get("in_json", "always")
+    return bool(when == "always" or (when == "if set" and getattr(owner, field.name) is not None))

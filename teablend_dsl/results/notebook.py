@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from html import escape
 
 from teablend_dsl.diagnostics.phrases import printable
-from teablend_dsl.results.contents import Contents, standing
+from teablend_dsl.results.contents import Contents, identity, standing
 from teablend_dsl.results.records import selected
 from teablend_dsl.results.tables.table import Column, Kind, Row
 from teablend_dsl.results.tables.text import Units, text_table
@@ -14,7 +14,7 @@ _OPEN = ("objectives", "products", "recipes", "qualities")
 
 
 def as_html(plan: Contents) -> str:
-    parts = [_tag("h4", standing(plan))]
+    parts = [_tag("h4", standing(plan)), _tag("p", identity(plan))]
     parts += [_tag("p", f"{each.severity}: {each.message}. {each.hint}") for each in plan.diagnostics]
     for name, columns, rows in selected(plan):
         if rows:

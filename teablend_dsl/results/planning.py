@@ -32,6 +32,7 @@ from teablend_dsl.results.costing import blend_costs
 from teablend_dsl.results.current import current_recipes
 from teablend_dsl.results.limit_values import limit_value
 from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.provenance import Evidence
 
 
 def lay_out(
@@ -84,6 +85,7 @@ def lay_out(
         },
         quality_powers={quality: blending.power for quality, blending in plant.blending.items()},
         made=tuple(AlreadyMade(each.blend, each.source, each.used, each.finished) for each in plant.history),
+        evidence=Evidence(ledger.decisions),
     )
 
 

@@ -78,6 +78,9 @@ class Builder(Transformer[Token, Any]):
     def table(self, parts: Parts) -> nodes.Table:
         return nodes.Table(str(parts[0]), parts[2], tuple(parts[3:-1]), parts[-1] or ())
 
+    def continuation(self, parts: Parts) -> nodes.Table:
+        return nodes.Table("continue", parts[2], ((_key(parts[3]), (parts[4],)),))
+
     def option(self, parts: Parts) -> tuple[nodes.Name, tuple[nodes.Name, ...]]:
         word, *values = parts
         return _key(word), tuple(values) if not values or isinstance(values[0], nodes.Name) else values[0]

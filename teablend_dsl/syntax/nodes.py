@@ -234,6 +234,8 @@ class Records:
 
 
 class Table(NamedTuple):
+    """A line that reads data from a file. `continue from` is one too, and its one option is `after`."""
+
     kind: str
     path: Name
     options: tuple[tuple[Name, tuple[Name, ...]], ...]

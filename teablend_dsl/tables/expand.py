@@ -7,7 +7,7 @@ the tables of sources and products are laid out and joined, and only the rows th
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from teablend_dsl.diagnostics import Code, Diagnostic, Findings
+from teablend_dsl.diagnostics import Code, Diagnostic
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.columns.meanings import Vocabulary
 from teablend_dsl.tables.grid.opening import Opener
@@ -24,9 +24,9 @@ def expand_tables(
     declarations: Sequence[nodes.Declaration],
     vocabulary: Vocabulary,
     arithmetic: Arithmetic,
-    findings: Findings,
+    opener: Opener,
 ) -> Expansion:
-    tables = _Tables(declarations, arithmetic, findings)
+    tables, findings = _Tables(declarations, arithmetic, opener), opener.findings
     specifications = tables.specifications(vocabulary)
     candidates = undeclared(specifications, vocabulary.qualities)
     widened = vocabulary._replace(qualities=[*vocabulary.qualities, *candidates])
@@ -49,11 +49,11 @@ class _Tables:
     """Opens a model's tables by kind. One that cannot be read is reported, and what follows is not."""
 
     def __init__(
-        self, declarations: Sequence[nodes.Declaration], arithmetic: Arithmetic, findings: Findings
+        self, declarations: Sequence[nodes.Declaration], arithmetic: Arithmetic, opener: Opener
     ) -> None:
         self._tables = [each for each in declarations if isinstance(each, nodes.Table)]
         self.blocks = [each for each in declarations if isinstance(each, nodes.Block)]
-        self._opener, self._arithmetic, self._findings = Opener(findings), arithmetic, findings
+        self._opener, self._arithmetic, self._findings = opener, arithmetic, opener.findings
 
     def _of_kind(self, *kinds: str) -> list[nodes.Table]:
         return [each for each in self._tables if each.kind in kinds]

@@ -108,6 +108,17 @@ def plant(folder, size):
         ratio("slowest step to plain HiGHS", max(steps), total)
 
 
+def saved(folder):
+    print("The medium plant, saved before and after a change of price: whole process, median of 3")
+    model, old, new = write_plant(folder, SIZES["medium"]), folder / "old.plan", folder / "new.plan"
+    solve = measure(TEABLEND, "solve", model, repeats=3)
+    ratio("solve --save to solve", measure(TEABLEND, "solve", model, "--save", old).seconds, solve.seconds)
+    source = json.loads(measure(TEABLEND, "show", old, "--json").output)["products"][0]["recipe"][0]["source"]
+    measure(TEABLEND, "solve", model, "--set", f"{source}.price=999", "--save", new)
+    for command in (["show", old], ["verify", old, model], ["diff", old, new]):
+        ratio(f"{command[0]} to solve", measure(TEABLEND, *command, repeats=3).seconds, solve.seconds)
+
+
 def explore_steps(model):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([TEABLEND, "explore", model], **pipes, env=ENVIRONMENT) as process:
@@ -207,7 +218,7 @@ PARTS = {
     "startup": startup,
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
-    **{part.__name__: part for part in (integers, stock, mill, lattice, chance, mixes, editor)},
+    **{part.__name__: part for part in (saved, integers, stock, mill, lattice, chance, mixes, editor)},
     # It comes last, since a child's peak memory is never below that of this process.
     "joins": joins,
 }

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 
@@ -23,7 +24,7 @@ def test_the_printed_plan(cli, snapshot):
     ran = cli("solve", TEA)
     assert "5,104,149" in ran.out and "38,194" in ran.out  # 8,800 kg over the four yields
     assert (ran.code, ran.err) == (0, "")
-    assert ran.out == snapshot
+    assert re.sub(r"Plan \w{10}\n", "Plan ID\n", ran.out) == snapshot  # it follows the file's line ends
 
 
 def test_the_json_adds_up(cli):

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from helpers import TEABLEND
 from python_calamine import CalamineWorkbook
 
+from teablend_dsl import load_plan
+
 MODEL = 'include "order.tea"\nsources from "prices.csv"\n'
 
 
@@ -47,7 +49,7 @@ def test_solve_runs_again_on_each_save_and_survives_a_broken_one(tmp_path):
         (tmp_path / "order.tea").write_text("product feed { demand ")
         assert "order.tea:1:" in next_run()
         (tmp_path / "order.tea").write_text("product feed { demand 150 }")
-        assert "cost 200 300 +100" in " ".join(next_run().split())
+        assert "Cost rose by 100: prices 0, volume +100, planning again 0." in next_run()
         for price, change in ((1, "300 150 -150"), (1.5, "150 225 +75")):
             save_as_excel_does(tmp_path / "prices.csv", f"name,price\nbarley,2\noats,{price}\n")
             assert f"cost {change}" in " ".join(next_run().split())
@@ -71,13 +73,14 @@ def test_after_a_broken_save_no_table_passes_for_up_to_date(tmp_path):
         summary = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_name("Summary").to_python()
         return str(summary), "".join(each.read_text("utf-8") for each in (tmp_path / "plan").iterdir())
 
-    with watching(tmp_path, "solve", "--xlsx", "plan.xlsx", "--csv", "plan") as next_run:
+    with watching(tmp_path, "solve", "--xlsx", "plan.xlsx", "--csv", "plan", "--save", "a.plan") as next_run:
         next_run()
         assert all("Optimal plan" in each for each in written())
         (tmp_path / "order.tea").write_text("product feed { demnd 5 }")
         next_run()
         for each in written():
             assert ("withdrawn" in each, "demnd" in each, "Optimal" in each, "barley" in each) == (1, 1, 0, 0)
+        assert "out of date" in load_plan(tmp_path / "a.plan").diagnostics[-1].message
         (tmp_path / "order.tea").write_text("product feed { demand 5 }")
         next_run()
         assert all("Optimal plan" in each for each in written())

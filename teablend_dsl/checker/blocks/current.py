@@ -9,6 +9,7 @@ from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import percent
 from teablend_dsl.plant.blends import Blend, Current
+from teablend_dsl.plant.past import PLAN_SHEET
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Series, Stated
 from teablend_dsl.syntax import nodes
@@ -40,8 +41,11 @@ def with_current(product: Blend, block: nodes.Block, plant: Plant, context: Cont
             shares = _shares(parts, product, plant, span)
             for lost in (each for each in gone if each.text in shares):
                 message = f"`{lost.text}` is in a current recipe, and not in the model"
-                hint = "It counts as swapped out, and the current cost is not known. Check the spelling."
-                context.findings.warn(Code.UNMATCHED, lost.span, message, hint)
+                hint = "It counts as swapped out, and the current cost is not known."
+                if lost.span.origin.sheet == PLAN_SHEET:  # lots run out every week
+                    context.findings.note(Code.UNMATCHED, lost.span, message, hint)
+                else:
+                    context.findings.warn(Code.UNMATCHED, lost.span, message, f"{hint} Check the spelling.")
             barred = [name for name in shares if name in plant.materials and name not in product.ingredients]
             for name in barred:
                 message = f"`{name}` is in the current recipe of `{product.name}`, and cannot go into it"

@@ -222,7 +222,7 @@ class Fields:
         if not isinstance(value, nodes.Listed):
             return self._range(field, value)
         self.context.check_length(len(value.items), value.span)
-        parts = [self._range(field, item) for item in value.items]
+        parts = [self._range(field, item) for item in value.items[self.context.periods_done :]]
         if any(part.listed for part in parts):
             raise Mistake(Code.WRONG_VALUE, value.span, "a list cannot hold a list", "Write one flat list.")
         return Range(tuple(p.low[0] for p in parts), tuple(p.high[0] for p in parts), field.span, True)

@@ -5,6 +5,7 @@ from typing import Any
 
 from teablend_dsl.checker.blocks.fields import Fields, stated_twice
 from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.continuation import read_continuation
 from teablend_dsl.checker.names import Names
 from teablend_dsl.diagnostics import Code, Mistake, SettingError, ceilings
 from teablend_dsl.plant.plant import Settings
@@ -37,10 +38,14 @@ def check_model(blocks: Sequence[nodes.Block], context: Context) -> Settings:
     for word in fields.words("periods"):
         with context.findings:
             periods.declare(word, "period")
-    context.periods = tuple(periods.of_kind("period"))
+    context.listed_periods = tuple(periods.of_kind("period"))
     if (field := fields.get("periods")) and len(context.periods) > ceilings.PERIODS:
         message = f"the model has more than {ceilings.PERIODS:,} periods"
         raise Mistake(Code.TOO_LARGE, field.key.span, message, "Use longer periods, or a shorter horizon.")
+    unit = "".join(word.text for word in fields.words("unit"))
+    context.continuation = read_continuation(
+        context.declarations, context.listed_periods, unit, context.shelf, context.findings
+    )
     modes = fields.words("overtime")
     if modes and modes[0].text not in ("per_process", "whole_route"):
         hint = "Write `overtime per_process` or `overtime whole_route`."
@@ -49,7 +54,7 @@ def check_model(blocks: Sequence[nodes.Block], context: Context) -> Settings:
         )
     return Settings(
         title=blocks[0].name.text if blocks else "",
-        unit="".join(word.text for word in fields.words("unit")),
+        unit=unit,
         currency="".join(word.text for word in fields.words("currency")),
         whole_route=any(mode.text == "whole_route" for mode in modes),
         periods=context.periods,

@@ -3,7 +3,9 @@
 from teablend_dsl.checker.blocks.fields import Fields
 from teablend_dsl.checker.blocks.pairs import read_pairs
 from teablend_dsl.diagnostics import Code
+from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.materials import Storage
+from teablend_dsl.plant.stated import Stated
 from teablend_dsl.syntax import nodes
 
 
@@ -28,9 +30,27 @@ def check_storage(owner: Fields) -> Storage | None:
     return Storage(
         fields.number("capacity"),
         fields.number("cost"),
-        fields.number("opening", single=True),
+        _opening(fields),
         fields.number("closing", single=True),
         fields.fraction("loss"),
         ageing,
         life,
     )
+
+
+def _opening(fields: Fields) -> Stated | None:
+    """In a model that continues a plan, only a count of the right date is kept."""
+    opening, field, context = fields.number("opening", single=True), fields.get("opening"), fields.context
+    after, continuation = field.suffixes[0].value if field and field.suffixes else None, context.continuation
+    if not after:
+        return None if continuation else opening
+    counted = after.text if isinstance(after, nodes.Name) else after.span.text
+    if not continuation:
+        message = "`after` dates a count for `continue from`, and this model continues no plan"
+        context.findings.error(Code.FIELDS_DISAGREE, after.span, message, "Write the `opening` alone.")
+    elif counted != continuation.past.after:
+        message = f"this count is from after `{counted}`, so the stock is taken from the plan instead"
+        hint = f"For a new count, write `after {quoted(continuation.past.after)}`. Otherwise remove it."
+        context.findings.warn(Code.NO_EFFECT, after.span, message, hint)
+        return None
+    return opening

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from teablend_dsl.checker.blocks.fields import suffixes_of
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.goals.comparands import Comparand, number_beside
+from teablend_dsl.checker.goals.done import with_what_was_done
 from teablend_dsl.checker.goals.measures import MeasureReader
 from teablend_dsl.checker.goals.ratios import Ratio
 from teablend_dsl.checker.goals.signs import could_be_negative
@@ -48,7 +49,7 @@ def check_limit(
             side = with_confidence(side, context.stated(suffixes["with"]), plant, context)
         _check_linear(side, ratio.denominator_span, context, plant)
         _check_spelling(side, context)
-        sides += both_sides(side)
+        sides += both_sides(with_what_was_done(side, plant, context) if limit.overall else side)
     return sides
 
 

@@ -1,20 +1,25 @@
 """Reads a model with its includes and tables into one list of declarations."""
 
+import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Origin, Span, ceilings
-from teablend_dsl.files.reading import GUESSED, decode, read_bytes
+from teablend_dsl.files.archive import is_plan
+from teablend_dsl.files.reading import GUESSED, decode
+from teablend_dsl.files.shelf import Shelf
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.parser import parse
+
+_ROWS = "rows"
 
 
 class Gatherer:
     def __init__(
-        self, findings: Findings, texts: Mapping[Path, str], tables: Mapping[str, nodes.Records]
+        self, findings: Findings, texts: Mapping[Path, str], tables: Mapping[str, nodes.Records], shelf: Shelf
     ) -> None:
-        self.findings, self._tables = findings, tables
+        self.findings, self._tables, self._shelf = findings, tables, shelf
         self._texts = {_identity(path): text for path, text in texts.items()}
         self.inputs: list[Path] = []
         """The files that were read, or looked for in vain."""
@@ -23,12 +28,13 @@ class Gatherer:
         self._bytes = 0
 
     def file(self, path: Path, asked: Span | None = None) -> list[nodes.Declaration]:
-        identity = _identity(path)
+        identity = os.path.normpath(path) if self._shelf.is_saved else _identity(path)
         if identity in self._open:
             chain = [*list(self._open.values())[list(self._open).index(identity) :], path]
             message = "these files include each other: " + " -> ".join(step.name for step in chain)
             raise Mistake(Code.INCLUDE_CYCLE, asked, message, "Remove one of the includes.")
-        if identity in self._read:
+        # A saved plan has one copy of a file that was included under two names.
+        if identity in self._read or (self._shelf.is_saved and self._shelf.find(path) is None):
             return []
         if len(self._open) > ceilings.INCLUDE_DEPTH:
             message = f"includes are nested more than {ceilings.INCLUDE_DEPTH} deep"
@@ -37,16 +43,21 @@ class Gatherer:
         self.inputs.append(path)
         self._open[identity] = path
         try:
-            text = self._texts[identity] if identity in self._texts else self._text_of(path, asked)
-            return self._declarations(text, str(path), path.parent)
+            if (text := self._texts.get(identity)) is None:
+                text = self._text_of(path, asked)
+            else:
+                self._shelf.keep(path, text.encode("utf-8", "replace"))
+            return self._declarations(text, path)
         finally:
             del self._open[identity]
 
     def _text_of(self, path: Path, asked: Span | None) -> str:
         whole = Span(Origin(str(path)))
-        text, encoding = decode(
-            read_bytes(path, ceilings.MODEL_BYTES, asked or whole), whole, "Save it as UTF-8."
-        )
+        data = self._shelf.read(path, ceilings.MODEL_BYTES, asked or whole)
+        if data.startswith(b"PK") and is_plan(path, data):
+            hint = "`show`, `sheet`, `report`, `verify` and `diff` take one. `show --inputs` gives its model."
+            raise Mistake(Code.NOT_TEXT, asked or whole, f"`{path}` is a saved plan, and not a model", hint)
+        text, encoding = decode(data, whole, "Save it as UTF-8.")
         if encoding == GUESSED:
             message = "this file is not UTF-8, so it was read as Windows-1252"
             self.findings.warn(
@@ -54,26 +65,34 @@ class Gatherer:
             )
         return text
 
-    def _declarations(self, text: str, name: str, folder: Path) -> list[nodes.Declaration]:
+    def _declarations(self, text: str, path: Path) -> list[nodes.Declaration]:
         self._bytes += len(text)
         if self._bytes > ceilings.MODEL_BYTES:
             message = f"the model and its includes pass the limit of {ceilings.MODEL_BYTES // 1_000_000} MB"
-            raise Mistake(Code.TOO_LARGE, Span(Origin(name)), message, "Move the data into tables.")
+            raise Mistake(Code.TOO_LARGE, Span(Origin(str(path))), message, "Move the data into tables.")
         declarations: list[nodes.Declaration] = []
-        for declaration in parse(text, name):
-            if isinstance(declaration, nodes.Include):
+        for each in parse(text, str(path)):
+            if isinstance(each, nodes.Include):
                 with self.findings:
-                    declarations += self.file(beside(folder, declaration.path), declaration.path.span)
-            elif isinstance(declaration, nodes.Table) and declaration.path.text in self._tables:
-                declarations.append(declaration._replace(records=self._tables[declaration.path.text]))
-            elif isinstance(declaration, nodes.Table):
-                self.inputs.append(beside(folder, declaration.path))
-                declarations.append(
-                    declaration._replace(path=declaration.path._replace(text=str(self.inputs[-1])))
-                )
+                    declarations += self.file(self._expected(each.path, path), each.path.span)
             else:
-                declarations.append(declaration)
+                declarations.append(self._located(each, path) if isinstance(each, nodes.Table) else each)
         return declarations
+
+    def _expected(self, written: nodes.Name, model: Path) -> Path:
+        self._shelf.expect(path := beside(model.parent, written), written.text, model)
+        return path
+
+    def _located(self, table: nodes.Table, model: Path) -> nodes.Table:
+        """With the path of its file, or with the records that stand in for that."""
+        path = self._expected(table.path, model)
+        if records := self._tables.get(table.path.text):
+            self._shelf.keep(path, json.dumps(records.rows).encode(), _ROWS)
+            return table._replace(records=records)
+        if rows := self._shelf.find(path, _ROWS):
+            return table._replace(records=nodes.Records(json.loads(rows)))
+        self.inputs.append(path)
+        return table._replace(path=table.path._replace(text=str(path)))
 
 
 def _identity(path: Path) -> str:

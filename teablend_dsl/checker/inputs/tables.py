@@ -15,17 +15,18 @@ from teablend_dsl.syntax import nodes
 def with_tables(
     declarations: Sequence[nodes.Declaration], context: Context, currency: str
 ) -> list[nodes.Declaration]:
-    if not any(isinstance(declaration, nodes.Table) for declaration in declarations):
+    if not any(isinstance(each, nodes.Table) and each.kind != "continue" for each in declarations):
         return list(declarations)
     from teablend_dsl.tables.columns.meanings import Vocabulary
     from teablend_dsl.tables.expand import expand_tables
+    from teablend_dsl.tables.grid.opening import Opener
     from teablend_dsl.tables.grid.reader import Arithmetic
 
-    vocabulary = Vocabulary(tuple(context.symbols.of_kind("quality")), context.periods, currency)
+    vocabulary = Vocabulary(tuple(context.symbols.of_kind("quality")), context.listed_periods, currency)
     arithmetic = Arithmetic(
         set(context.symbols.of_kind("let")), lambda expr: context.numbers.evaluate(expr).values[0]
     )
-    expansion = expand_tables(declarations, vocabulary, arithmetic, context.findings)
+    expansion = expand_tables(declarations, vocabulary, arithmetic, Opener(context.findings, context.shelf))
     context.blank_cells, context.made = expansion.blank_cells, expansion.made
     context.readings += expansion.readings
     for name in expansion.qualities:

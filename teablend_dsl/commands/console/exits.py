@@ -11,13 +11,13 @@ import click
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 
-DONE, MODEL_ERRORS, USAGE, NO_PLAN, FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 130
+DONE, MODEL_ERRORS, USAGE, NO_PLAN, FAILED, RECIPES_DIFFER, INTERRUPTED = 0, 1, 2, 3, 4, 5, 130
 
 
 def code_for(status: str) -> int:
     return (
         DONE
-        if status in ("optimal", "feasible")
+        if status in ("optimal", "feasible", "ok")
         else NO_PLAN
         if status in ("infeasible", "unbounded")
         else FAILED

@@ -39,7 +39,7 @@ def _one_path(context: click.Context, parameter: click.Parameter, path: Path) ->
         return path
     first, *others = expanded([path])
     if others:
-        raise click.UsageError(f"`{path}` matches {len(others) + 1} files, and this command takes one model.")
+        raise click.UsageError(f"`{path}` matches {len(others) + 1} files, and this command takes one.")
     return first
 
 
@@ -70,6 +70,17 @@ lets = _all(
     click.option("--strict", is_flag=True, help="Make every warning an error."),
 )
 model = _all(click.argument("path", metavar="MODEL", type=PATH, callback=_one_path), lets)
+model_or_plan = _all(click.argument("path", metavar="MODEL|PLAN", type=PATH, callback=_one_path), lets)
+plan = click.argument("path", metavar="PLAN", type=PATH, callback=_one_path)
+save = click.option(
+    "--save", type=PATH, metavar="FILE.plan", help="Keep the plan, with a copy of its inputs."
+)
+save_choice = click.option(
+    "--save",
+    "save_to",
+    metavar="FILE",
+    help="Keep the last choice: FILE.plan whole, FILE.tea to reproduce it, or FILE.json.",
+)
 models = click.argument("paths", metavar="MODEL...", nargs=-1, required=True, type=PATH, callback=_each_path)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 method = click.option(

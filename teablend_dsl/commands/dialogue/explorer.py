@@ -15,6 +15,7 @@ from teablend_dsl.commands.dialogue.questions import Questions
 from teablend_dsl.commands.job import Job, read_list
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
 from teablend_dsl.diagnostics.phrases import listing, literal, suggest
+from teablend_dsl.files.archive import SUFFIX
 from teablend_dsl.files.writing import WriteError, refuse_inputs, write_text
 from teablend_dsl.output.saved_choice import SIGNATURE, saved_choice
 from teablend_dsl.output.terminal import explore_text
@@ -34,7 +35,7 @@ _HELP = [
     ["show [STEP]", "the whole plan"],
     ["history", "every step so far"],
     ["diff 1 3", "what changes in purchases and recipes"],
-    ["save FILE", "FILE.tea reproduces this plan; FILE.json holds it"],
+    ["save FILE", "FILE.plan keeps this plan; FILE.tea reproduces it"],
     ["help, quit", ""],
 ]
 
@@ -59,7 +60,7 @@ class Explorer:
             ),
             "choose": lambda _: self._choose(),
             "diff": self._diff,
-            "save": self._save,
+            "save": self.save,
             "help": lambda _: self._screen.table(["type", "for"], _HELP, words=2),
         }
         self.words = [*self._verbs, "quit", *job.session.objectives]
@@ -122,7 +123,7 @@ class Explorer:
             )
         self._dispatch("show")
         if save_to:
-            self._save(save_to)
+            self.save(save_to)
 
     def _choose(self) -> None:
         self._questions = Questions(self._job, self._exploration, self._screen)
@@ -207,26 +208,27 @@ class Explorer:
         labels = f"step {first}", f"step {second}"
         explore_text.show_diff(self._screen, self._plant, labels, self._plan(first), self._plan(second))
 
-    def _save(self, text: str) -> None:
+    def save(self, text: str) -> None:
         path = Path(text.strip("\"'“”")).expanduser()
         if not text or "\0" in text:
             raise SettingError(
-                "`save` needs a file name", "For example: `save choice.tea`, or `save plan.json`."
+                "`save` needs a file name", "For example: `save wk52.plan`, or `save choice.tea`."
             )
         request, plan = self._steps[-1]
         refuse_inputs(path, self._plant.inputs)
-        if path.suffix.lower() == ".json":
-            content = json.dumps(plan.to_dict(), indent=2) + "\n"
+        if path.suffix.lower() == SUFFIX:
+            from teablend_dsl.api.saved import save_plan
+
+            save_plan(plan, path)
+        elif path.suffix.lower() == ".json":
+            write_text(path, [json.dumps(plan.to_dict(), indent=2) + "\n"])
         elif path.suffix.lower() in (".xlsx", ".csv", ".html"):
-            raise SettingError(
-                f"`save` does not write {path.suffix} files",
-                "Save FILE.tea, include it, and run `solve` or `report`.",
-            )
+            hint = "Save FILE.plan, and give that to `show`, `sheet` or `report`."
+            raise SettingError(f"`save` does not write {path.suffix} files", hint)
         elif not _may_replace(path):
             raise WriteError(f"`{path}` already holds something else", "Choose another name.")
         else:
-            content = saved_choice(self._plant, request, plan)
-        write_text(path, [content], self._plant.inputs)
+            write_text(path, [saved_choice(self._plant, request, plan)])
         self._screen.line(f"Saved step {len(self._steps)} to {path}.")
 
 

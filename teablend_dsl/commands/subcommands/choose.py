@@ -12,11 +12,9 @@ from teablend_dsl.commands.job import Job
 
 @click.command("choose")
 @flags.model
-@click.option(
-    "--save", metavar="FILE", help="Keep the choice: FILE.tea reproduces the plan, and FILE.json holds it."
-)
+@flags.save_choice
 @flags.effort
-def command(path: Path, **given: Any) -> int:
+def command(path: Path, save_to: str | None, **given: Any) -> int:
     """Find your trade-off by saying which of two plans is better."""
     job = Job(path, given)
     from teablend_dsl.api.errors import NoPlanError
@@ -28,10 +26,10 @@ def command(path: Path, **given: Any) -> int:
         while explorer.is_asking:
             if not explorer.obey(next(lines, "stop")):
                 explorer.obey("stop")
-        explorer.finish(given["save"])
+        explorer.finish(save_to)
     except NoPlanError as failure:
         return no_plan(job, failure)
-    for line in () if given["save"] else lines:
+    for line in () if save_to else lines:
         if not explorer.obey(line):
             break
     return DONE

@@ -15,7 +15,8 @@ from teablend_dsl.commands.job import Job
 @flags.trade_off
 @flags.effort
 @flags.keep_lp
-def command(path: Path, **given: Any) -> int:
+@flags.save_choice
+def command(path: Path, save_to: str | None, **given: Any) -> int:
     """Move between trade-offs at a prompt. `--time-limit` is for each step."""
     job = Job(path, given)
     from teablend_dsl.api.errors import NoPlanError
@@ -28,4 +29,6 @@ def command(path: Path, **given: Any) -> int:
     for line in typed_lines(explorer.words):
         if not explorer.obey(line):
             break
+    if save_to:
+        explorer.save(save_to)
     return DONE

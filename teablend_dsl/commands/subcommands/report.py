@@ -11,7 +11,7 @@ from teablend_dsl.files.writing import write_text
 
 
 @click.command("report")
-@flags.model
+@flags.model_or_plan
 @click.option(
     "-o", "--output", type=flags.PATH, required=True, metavar="FILE.html", help="The page to write."
 )
@@ -19,27 +19,27 @@ from teablend_dsl.files.writing import write_text
 @flags.objective
 @flags.points
 @flags.effort
+@flags.save
 @flags.as_json
 @flags.watch
 def command(path: Path, **given: Any) -> int:
     """Write one page that opens anywhere, with a slider for the trade-off."""
-    return run_job(path, given, _report)
+    return run_job(path, given, _report, Job.of_model_or_plan)
 
 
 def _report(job: Job) -> int:
-    given = job.flags
     from teablend_dsl.api.errors import NoPlanError
     from teablend_dsl.output.html.report import no_plan_page, plan_page
 
+    job.refuse_changes()
+    output = job.flags["output"]
     try:
         with job.progress:
-            found = job.session.explore(**job.effort()).overview(job.options(), given["points"])
+            found = job.session.explore(**job.effort()).overview(
+                job.options(), job.flags["points"], job.saved
+            )
     except NoPlanError as failure:
-        write_text(
-            given["output"], no_plan_page(job.plant, failure.diagnostics, failure.conflict), job.plant.inputs
-        )
+        write_text(output, no_plan_page(job.plant, failure.diagnostics, failure.conflict), job.inputs)
         return no_plan(job, failure)
-    write_text(
-        given["output"], plan_page(job.plant, found, given["lets"], given["without"]), job.plant.inputs
-    )
-    return written(job, given["output"], found.chosen)
+    write_text(output, plan_page(job.plant, found, job.path if job.saved else None), job.inputs)
+    return written(job, output, found.chosen)

@@ -4,13 +4,13 @@ from typing import Any
 import click
 
 from teablend_dsl.commands.console import flags
-from teablend_dsl.commands.delivery import no_plan, written
+from teablend_dsl.commands.delivery import left_as_it_is, no_plan, written
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import Code, SettingError, warning
 
 
 @click.command("sheet")
-@flags.model
+@flags.model_or_plan
 @click.option(
     "-o", "--output", type=flags.PATH, required=True, metavar="FILE", help="A .html to print, or a .xlsx."
 )
@@ -18,28 +18,27 @@ from teablend_dsl.diagnostics import Code, SettingError, warning
 @flags.trade_off
 @flags.objective
 @flags.effort
+@flags.save
 @flags.as_json
 def command(path: Path, **given: Any) -> int:
     """Write the batch sheets: a page for each product, to weigh from."""
     output = given["output"]
     if output.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise SettingError(f"`{output}` is neither a page nor a workbook", "End its name in .html or .xlsx.")
-    job = Job(path, given)
+    job = Job.of_model_or_plan(path, given)
+    job.refuse_changes()
     from teablend_dsl.api.errors import NoPlanError
     from teablend_dsl.output.batch_sheets import write_batch_sheets
 
     try:
         with job.progress:
-            plan = job.narrowed(job.session.solve(**job.options()))
+            plan = job.solve()
     except NoPlanError as failure:
-        if output.exists():
-            note = warning(
-                Code.NO_EFFECT,
-                None,
-                f"`{output}` is from an earlier plan, and was left as it is",
-                "Do not weigh from it.",
-            )
-            failure.diagnostics = (note, *failure.diagnostics)
+        failure.diagnostics = (*left_as_it_is(output, "Do not weigh from it."), *failure.diagnostics)
         return no_plan(job, failure)
-    write_batch_sheets(output, job.plant, plan)
-    return written(job, output, plan)
+    write_batch_sheets(output, job.plant, job.narrowed(plan))
+    if plan.status == "optimal" or job.saved or given["save"]:
+        return written(job, output, plan)
+    message = "this search was not proved, so another run may give other recipes than these sheets have"
+    hint = "`--save` fixes the plan: run `solve MODEL --save FILE.plan`, and then `sheet FILE.plan`."
+    return written(job, output, plan, warning(Code.NOT_PROVED, None, message, hint))

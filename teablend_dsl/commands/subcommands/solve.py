@@ -22,6 +22,7 @@ from teablend_dsl.commands.watching import run_job
 @flags.effort
 @flags.keep_lp
 @flags.exports
+@flags.save
 @flags.watch
 def command(path: Path, **given: Any) -> int:
     """Find the plan: what to buy, what to run, and each recipe."""
@@ -35,6 +36,6 @@ def _solve(job: Job) -> int:
     explain, closest = given["explain"] or given["explain_all"], given["closest"]
     return deliver(
         job,
-        lambda: job.narrowed(job.session.solve(explain=explain, closest=closest, **job.options())),
+        lambda: job.session.solve(explain=explain, closest=closest, **job.options()),
         lambda screen, plant, plan: show_plan(screen, plant, plan, given["explain_all"]),
     )

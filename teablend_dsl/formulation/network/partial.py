@@ -78,7 +78,9 @@ class PartialProgram:
     def oldest(self, material: Material, period: int) -> int:
         """The greatest age that has columns. In a diagnosis, `life` is a row that can be dropped."""
         if self.for_diagnosis:
-            return self.plant.timeline.depth(period)
+            return self.plant.timeline.depth(period) + (
+                material.storage.oldest_at_start if material.storage else 0
+            )
         return self.plant.greatest_age(material, period)
 
     def gains_from_more_of(self, material: str, row: int, period: int) -> None:

@@ -25,9 +25,11 @@ class Ageing:
         partial, name, storage = self._partial, material.name, material.storage
         assert storage
         timeline = partial.plant.timeline
-        fresh = [add([inflows[0], number(storage.opening_stock)]), *inflows[1:]]
+        opening = storage.opening_by_age
+        fresh = [add([inflows[0], number(opening[0])]), *inflows[1:]]
         for period, stock in enumerate(stocks):
-            every_age = timeline.depth(period) + 1
+            depth = timeline.depth(period)
+            every_age = depth + len(opening)
             # Stock must be usable in the next period, and closing stock in the last.
             ages = int(min(every_age, storage.oldest + timeline.is_last(period)))
             if storage.ageing:
@@ -36,8 +38,10 @@ class Ageing:
                 )
                 in_date = add(map(term, self.held_columns[name, period][:ages]))
             else:
-                arrivals = enumerate(reversed(timeline.latest(period, ages)))
+                arrivals = enumerate(reversed(timeline.latest(period, min(ages, depth + 1))))
                 in_date = add(fresh[each].times((1 - storage.loss) ** age) for age, each in arrivals)
+                if older := sum(opening[1 : max(1, ages - depth)]):
+                    in_date = add([in_date, number(older * (1 - storage.loss) ** depth)])
             if storage.life and ages < every_age and (partial.for_diagnosis or not storage.ageing):
                 statement = statement_of(Rule.LIFE, name, "<=", storage.life)
                 label = ("life", name, *partial.when(period))
@@ -57,8 +61,13 @@ class Ageing:
         held = partial.builder.columns(keys, Kind.AMOUNT, partial.flows.usual_amount).tolist()
         self.held_columns[name, period] = held
         parent = partial.plant.timeline.parent(period)
-        before = [] if parent is None else self.held_columns[name, parent]
-        there = [fresh, *(term(column, 1 - material.storage.loss) for column in before)]
+        if parent is None:
+            there = [fresh, *map(number, material.storage.opening_by_age[1:])]
+        else:
+            there = [
+                fresh,
+                *(term(each, 1 - material.storage.loss) for each in self.held_columns[name, parent]),
+            ]
         for age, parts in enumerate(self._drawn_by_age(material, period, len(there))):
             left = add([*parts, *map(term, held[age : age + 1])]).minus(there[age])
             row = partial.builder.row(("age", name, str(age), *when), left, "<=", note=note)

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,17 @@ from teablend_dsl.results.plan import Plan
 
 
 class CommandLines:
-    def __init__(self, plant: Plant, lets: Sequence[str], without: Sequence[str]) -> None:
+    def __init__(self, plant: Plant, chosen: Plan, saved_as: Path | None) -> None:
+        assert chosen.run
         self._goals, self._start = plant.objectives, ["teablend", "solve", portable(plant.span.origin.path)]
-        self._start += [word for text in lets for word in ("--set", text)]
-        self._start += [word for name in without for word in ("--without", name)]
+        overrides, self._chosen, self._saved_as = chosen.run.overrides, chosen, saved_as
+        self._start += [word for name, text in overrides.set.items() for word in ("--set", f"{name}={text}")]
+        self._start += [word for name in overrides.without for word in ("--without", name)]
+
+    def giving(self, plan: Plan) -> str:
+        if self._saved_as and plan is self._chosen:
+            return f"teablend show {_quoted(portable(str(self._saved_as)))}"
+        return self.asking(plan.settings)
 
     def asking(self, settings: Mapping[str, Any]) -> str:
         flags = []

@@ -12,7 +12,7 @@ from teablend_dsl.output.html.panels import Panels
 from teablend_dsl.output.html.spread_curves import spread_curves
 from teablend_dsl.output.views import printed, remarks, words
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.contents import standing
+from teablend_dsl.results.contents import identity, standing
 from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Overview
@@ -30,12 +30,10 @@ class _Point(NamedTuple):
     roles: tuple[str, ...] = ()
 
 
-def plan_page(
-    plant: Plant, found: Overview, lets: Sequence[str], without: Sequence[str] = ()
-) -> Iterator[str]:
+def plan_page(plant: Plant, found: Overview, saved_as: Path | None = None) -> Iterator[str]:
     from plotly.offline import get_plotlyjs
 
-    chosen, frontier, commands = found.chosen, found.frontier, CommandLines(plant, lets, without)
+    chosen, frontier, commands = found.chosen, found.frontier, CommandLines(plant, found.chosen, saved_as)
     points = _points(plant, found, commands)
     data = Panels(plant, [point.plan for point in points]).data() | {
         "points": [_described(point, is_alone=len(points) == 1) for point in points],
@@ -50,7 +48,7 @@ def plan_page(
         [*chosen.diagnostics, *more],
         data=data,
         plan=chosen,
-        standing=standing(chosen),
+        standing=f"{identity(chosen)}. {standing(chosen)}",
         compared=[row for row in BLENDS.rows(chosen) if row["change"] is not None],
         tolerances=TOLERANCES.rows(chosen),
         spreads=spread_curves(chosen),
@@ -70,7 +68,7 @@ def _points(plant: Plant, found: Overview, commands: CommandLines) -> list[_Poin
         if plan:
             twin = next((index for index, other in enumerate(points) if _same(plan, other.plan)), len(points))
             roles = points[twin].roles if twin < len(points) else ()
-            points[twin : twin + 1] = [_Point(plan, commands.asking(plan.settings), (role, *roles))]
+            points[twin : twin + 1] = [_Point(plan, commands.giving(plan), (role, *roles))]
     goals = plant.objectives
     return sorted(
         points, key=lambda each: [goal.sign * each.plan.objectives[goal.name].value for goal in goals]
@@ -86,9 +84,10 @@ def _same(one: Plan, other: Plan) -> bool:
 
 
 def _described(point: _Point, is_alone: bool) -> dict[str, Any]:
+    told = f"{standing(point.plan)}." if is_alone else _standing(point.plan, point.roles)
     return {
         "values": [goal.value for goal in point.plan.objectives.values()],
-        "standing": f"{standing(point.plan)}." if is_alone else _standing(point.plan, point.roles),
+        "standing": f"{told} {identity(point.plan)}.",
         "proved": point.plan.status == "optimal",
         "command": point.command,
     }

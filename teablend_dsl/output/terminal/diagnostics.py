@@ -39,7 +39,7 @@ def show_diagnostics(screen: Screen, diagnostics: Sequence[Diagnostic]) -> None:
 
 def _place(screen: Screen, lead: str, span: Span, colour: str) -> None:
     screen.unwrapped(printable(f"  {lead} {span.place}"))
-    if not span.line or span.is_flag:
+    if not span.line or span.is_flag or not (span.origin.text or span.origin.cells):  # or of a saved plan
         return
     before, marked, after = _row_around(span) if span.in_table else _line_around(span)
     before = before if len(before) <= _EXCERPT // 2 + 10 else "..." + before[-_EXCERPT // 2 :]

@@ -10,11 +10,10 @@ from teablend_dsl.output.views.surveys import levels_text
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import ObjectiveValue, standing
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.results.tables.blends import QUALITIES, RECIPES
-from teablend_dsl.results.tables.materials import SOURCES
-from teablend_dsl.results.tables.money import OBJECTIVES
+from teablend_dsl.results.tables.blends import QUALITIES
 from teablend_dsl.results.tables.table import Row, grouped
 from teablend_dsl.results.tables.text import in_brackets, signed
+from teablend_dsl.results.weeks import changes
 
 _MOST_QUALITIES = 6
 
@@ -101,27 +100,29 @@ def show_history(screen: Screen, plant: Plant, plans: Sequence[Plan]) -> None:
 
 
 def show_diff(screen: Screen, plant: Plant, labels: tuple[str, str], old: Plan, new: Plan) -> None:
-    def objective(row: Row) -> str:
-        name: str = row["objective"]
-        return words.objective_label(plant, name) if name in new.objectives else name
-
-    def purchase(row: Row) -> str:
-        return words.with_period(row["source"], row["period"])
-
-    def ingredient(row: Row) -> str:
-        return f"{words.with_period(row['product'], row['period'])}: {row['source']}"
-
-    for heading, table, label, column, show in (
-        ("Objectives", OBJECTIVES, objective, "value", figure),
-        (in_brackets("Purchases", plant.settings.unit), SOURCES, purchase, "bought", figure),
-        ("Recipes (share)", RECIPES, ingredient, "share", percent),
+    """Two steps have the same data, so there is no cost to bridge."""
+    periods = {name: name for name in map(plant.period_name, plant.periods)}
+    objectives = [
+        (words.objective_label(plant, each.name), each.old, each.new)
+        for each in changes.objective_changes(old, new)
+    ]
+    purchases = [
+        (words.with_period(each.name, each.period), each.old, each.new)
+        for each in changes.purchase_changes(old, new, periods)
+    ]
+    recipes = [
+        (f"{words.with_period(each.product, each.period)}: {each.source}", each.old, each.new)
+        for each in changes.recipe_changes(old, new, periods)
+    ]
+    for heading, found, show in (
+        ("Objectives", objectives, figure),
+        (in_brackets("Purchases", plant.settings.unit), purchases, figure),
+        ("Recipes (share)", recipes, percent),
     ):
-        olds, news = ({label(row): row[column] for row in table.rows(plan)} for plan in (old, new))
-        rows = []
-        for name in olds | news:
-            before, after = olds.get(name, 0.0), news.get(name, 0.0)
-            if abs(after - before) > 1e-7 * max(abs(before), abs(after)):
-                rows.append([name, show(before), show(after), signed(after - before, show)])
+        figures = ((name, before or 0.0, after or 0.0) for name, before, after in found)
+        rows = [
+            [name, show(before), show(after), signed(after - before, show)] for name, before, after in figures
+        ]
         screen.heading(heading)
         screen.table(["", *labels, "change"], rows, if_empty="no change")
     screen.line()

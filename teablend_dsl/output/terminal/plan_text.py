@@ -8,7 +8,7 @@ from teablend_dsl.output.terminal.product_text import limit_columns, show_blends
 from teablend_dsl.output.terminal.screen import Screen
 from teablend_dsl.output.views import printed, remarks, words
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.contents import standing
+from teablend_dsl.results.contents import identity, standing
 from teablend_dsl.results.plan import Closest, Plan
 from teablend_dsl.results.tables.blends import ALREADY_MADE
 from teablend_dsl.results.tables.limits import LIMITS, MISSES, TOLERANCES
@@ -21,6 +21,7 @@ def show_plan(screen: Screen, plant: Plant, plan: Plan, whole_explanation: bool 
     screen.line(words.title(plant), "bold")
     status = ": ".join(filter(None, (standing(plan), words.settings_text(plan.settings))))
     screen.line(status, "green" if plan.status == "optimal" else "bold yellow")
+    screen.line(identity(plan), "dim")
     screen.line()
     _body(screen, plant, plan)
     show_explanation(screen, plant, plan, whole_explanation)

@@ -6,7 +6,7 @@ from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.output.views import remarks, words
 from teablend_dsl.output.workbook.sheets import Cell, Sheet, cell, sheet
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.contents import standing
+from teablend_dsl.results.contents import identity, standing
 from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import Closest, Plan
 from teablend_dsl.results.tables.blends import (
@@ -36,7 +36,8 @@ _Part = tuple[str, list[Column], list[Row]]
 
 
 def plan_sheets(plant: Plant, plan: Plan) -> list[Sheet]:
-    return [_summary(plant, plan), *_details(plant, plan), *_failure(None, None)]
+    sheets = [_summary(plant, plan), *_details(plant, plan), *_failure(None, None)]
+    return [each._replace(footer=identity(plan)) for each in sheets]
 
 
 def no_plan_sheets(
@@ -57,6 +58,7 @@ def no_plan_sheets(
 
 def _summary(plant: Plant, plan: Plan) -> Sheet:
     rows: list[list[Cell]] = [["Model", words.title(plant)], ["Status", standing(plan)]]
+    rows += [["Plan", plan.run.label]] if plan.run else []
     rows += [["Settings", words.settings_text(plan.settings)]] if plan.settings else []
     rows += [[each.severity.capitalize(), each.message] for each in plan.diagnostics]
     rows += [["Note", remark] for remark in remarks.alternatives(plant, plan)]
@@ -72,6 +74,9 @@ def _summary(plant: Plant, plan: Plan) -> Sheet:
             label := f"Cost: {row['label']}" if row["is_part"] else totals.get(row["part"])
         ):
             rows.append([label, row["cost"], plant.settings.currency])
+    if plan.run:
+        rows += [["Set", f"{name} = {value}"] for name, value in plan.run.overrides.set.items()]
+        rows += [["Without", name] for name in plan.run.overrides.without]
     if plan.explanation:
         goal = words.objective_label(plant, plan.explanation.objective)
         notes = [f"Binding shows the change in {goal} as a number rises, on each side of where it is now."]

@@ -22,6 +22,7 @@ class Sheet(NamedTuple):
     wanted: bool = True
     has_mixed_units: bool = False
     """Each row has a unit of its own, so a column's numbers share no format."""
+    footer: str = ""
 
 
 def sheet(

@@ -86,3 +86,4 @@ def _fill(page: Any, sheet: Sheet, style: Any) -> None:
     page.fit_to_pages(1, 0)
     page.repeat_rows(0)
     page.set_header("&C&A")
+    page.set_footer(f"&L{sheet.footer.replace('&', '&&')}&R&P")

@@ -74,6 +74,8 @@ class Ledger:
         self.accounts: dict[tuple[str, int], Account] = defaultdict(Account)
         self.costs = dict.fromkeys(COST_PARTS, 0.0)
         self.money_moved, self.revenue = 0.0, Sum(0.0, 0.0)
+        # By period, before discounting.
+        self.paid, self.earned = [0.0] * len(plant.periods), [0.0] * len(plant.periods)
         for draw in decisions.draws:
             self._follow(draw)
         for take in decisions.takes:
@@ -92,10 +94,12 @@ class Ledger:
     def _charge(self, part: str, money: float, period: int) -> float:
         discounted = present_value(self.plant, money, period)
         self.costs[part] += discounted
+        self.paid[period] += money
         self.money_moved += abs(discounted)
         return money
 
     def _earn(self, money: float, period: int) -> None:
+        self.earned[period] += money
         money = present_value(self.plant, money, period)
         self.revenue = Sum(self.revenue.value + money, self.revenue.size + abs(money))
 
@@ -265,7 +269,8 @@ class Ledger:
         assert material.storage
         came, parent = self.accounts[material.name, period].came, self.plant.timeline.parent(period)
         if parent is None:
-            return [came + material.storage.opening_stock]
+            newest, *older = material.storage.opening_by_age
+            return [came + newest, *older]
         return [came, *(each * (1 - material.storage.loss) for each in held[parent])]
 
     def amount(self, value: float) -> Sum:

@@ -13,6 +13,8 @@ from teablend_dsl.formulation.algebra.arrays import Floats, Ints
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
 
+HIGHS_VERSION = f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+
 _MODEL = highspy.HighsModelStatus
 _ENDS: dict[Any, Status] = {
     _MODEL.kOptimal: "optimal",

@@ -1,5 +1,6 @@
 """SQLite files. Each is opened read-only, and a statement is allowed nothing but to select."""
 
+import json
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -9,6 +10,8 @@ from typing import TYPE_CHECKING
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin, ceilings
 from teablend_dsl.diagnostics.phrases import suggest, ticked
+from teablend_dsl.files.reading import stamps
+from teablend_dsl.files.shelf import Shelf
 from teablend_dsl.syntax.nodes import Name
 from teablend_dsl.tables.cells import Broken, Cell, Grid, check_size, cleaned
 
@@ -20,7 +23,33 @@ _STEPS_BETWEEN_LOOKS = 100_000
 _BINARY = Broken("(binary)", "binary data", "Leave the column out, with `query` or `ignoring`.")
 
 
-def is_database(path: Path) -> bool:
+def database_grid(path: Name, options: Mapping[str, Name], shelf: Shelf) -> Grid | None:
+    """None if the file is no database. The rows are shelved, since a query may give others tomorrow."""
+    file = Path(path.text)
+    part = (
+        " ".join(f"{word} {options[word].text}" for word in ("table", "query") if word in options) or "table"
+    )
+    if (kept := shelf.find(file, part)) is None:
+        if shelf.is_saved or not _is_database(file):
+            return None
+        name, rows = _read(path, options)
+        kept = shelf.keep(
+            file, json.dumps({"name": name, "rows": rows}, default=lambda _: None).encode(), part
+        )
+        if _can_be_copied(file):
+            shelf.read(file, ceilings.TABLE_BYTES, path.span)
+    found = json.loads(kept)
+    rows = [[_BINARY if cell is None else cell for cell in row] for row in found["rows"]]
+    return Grid(Origin(path.text, sheet=found["name"], cells=rows), rows)
+
+
+def _can_be_copied(file: Path) -> bool:
+    """Not if it is large, or if its latest changes are still in the log beside it."""
+    size, in_log = (stamp[1] if stamp else 0 for stamp in stamps([file, file.with_name(f"{file.name}-wal")]))
+    return size <= ceilings.TABLE_BYTES and not in_log
+
+
+def _is_database(path: Path) -> bool:
     """Told by its first bytes, since a database may be far larger than the table that is wanted."""
     try:
         if not path.is_file():
@@ -31,8 +60,11 @@ def is_database(path: Path) -> bool:
         return False
 
 
-def read_database(path: Name, options: Mapping[str, Name]) -> Grid:
-    """The names of the columns are the first row."""
+def _read(path: Name, options: Mapping[str, Name]) -> tuple[str, list[list[Cell]]]:
+    """The table's name and its rows. The names of the columns are the first."""
+    if sheet := options.get("sheet"):
+        hint = f'Write `table "{sheet.text}"`.'
+        raise Mistake(Code.WRONG_VALUE, sheet.span, "a database has tables, and no sheets", hint)
     table, query = options.get("table"), options.get("query")
     if table and query:
         message = "both a `table` and a `query` are given"
@@ -53,7 +85,7 @@ def read_database(path: Name, options: Mapping[str, Name]) -> Grid:
             if characters > ceilings.TABLE_BYTES:
                 message = f"this table holds more than the limit of {ceilings.TABLE_BYTES // 1_000_000} MB"
                 raise Mistake(Code.TOO_LARGE, asked.span, message, "Select fewer columns, with `query`.")
-    return Grid(Origin(path.text, sheet=name, cells=rows), rows)
+    return name, rows
 
 
 @contextmanager

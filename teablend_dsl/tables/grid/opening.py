@@ -5,11 +5,13 @@ from pathlib import Path
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.span import column_number
-from teablend_dsl.files.reading import read_bytes
+from teablend_dsl.files.archive import is_plan
+from teablend_dsl.files.shelf import Shelf
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import SEARCHED_ROWS, Cell, Grid, Sense, check_size, cleaned
-from teablend_dsl.tables.formats.databases import is_database, read_database
+from teablend_dsl.tables.formats.databases import database_grid
 from teablend_dsl.tables.formats.delimited import read_delimited
+from teablend_dsl.tables.formats.plans import recipes_grid
 from teablend_dsl.tables.formats.workbooks import Workbook, is_workbook
 from teablend_dsl.tables.grid.rules import Rules
 
@@ -17,13 +19,16 @@ _CORNER = r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,8})?"
 
 
 class Opener:
-    def __init__(self, findings: Findings) -> None:
-        self.findings = findings
+    def __init__(self, findings: Findings, shelf: Shelf | None = None) -> None:
+        self.findings, self._shelf = findings, shelf or Shelf()
         self._workbooks: dict[str, Workbook] = {}
+
+    def _bytes_of(self, path: nodes.Name) -> bytes:
+        return self._shelf.read(Path(path.text), ceilings.TABLE_BYTES, path.span)
 
     def workbook_or_text(self, path: nodes.Name) -> Workbook | bytes:
         if path.text not in self._workbooks:
-            data = read_bytes(Path(path.text), ceilings.TABLE_BYTES, path.span)
+            data = self._bytes_of(path)
             if not is_workbook(data):
                 return data
             self._workbooks[path.text] = Workbook(data, path.text)
@@ -31,8 +36,10 @@ class Opener:
 
     def grid(self, table: nodes.Table, rules: Rules, sense: Sense) -> Grid:
         path, sheet = table.path, rules.options.get("sheet")
-        if not table.records and is_database(Path(path.text)):
-            return _part(_of_database(path, rules), rules)
+        if not table.records and (rows := database_grid(path, rules.options, self._shelf)):
+            return _part(rows, rules)
+        if not table.records and is_plan(Path(path.text), data := self._bytes_of(path)):
+            return recipes_grid(table, data)
         book = table.records or self.workbook_or_text(path)
         for word in ("table", "query"):
             if word in rules.options:
@@ -62,13 +69,6 @@ class Opener:
             hint = f'Say which you mean: `sheet "{grid.origin.sheet}"`.'
             self.findings.warn(Code.MISSING_SHEET, path.span, message, hint)
         return grid
-
-
-def _of_database(path: nodes.Name, rules: Rules) -> Grid:
-    if sheet := rules.options.get("sheet"):
-        hint = f'Write `table "{sheet.text}"`.'
-        raise Mistake(Code.WRONG_VALUE, sheet.span, "a database has tables, and no sheets", hint)
-    return read_database(path, rules.options)
 
 
 def _of_records(records: nodes.Records, name: str) -> Grid:

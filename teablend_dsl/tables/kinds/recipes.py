@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import ticked
+from teablend_dsl.plant.past import PLAN_SHEET
 from teablend_dsl.plant.units import PERCENT
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import MERGED, Cell, as_text
@@ -150,7 +151,8 @@ class Recipes:
         if all(map(mixes.find, found)) and (self.kind == "recipes" or strangers):
             message = "this table holds no recipe of a product of the model"
             raise Mistake(Code.TABLE_SHAPE, self._path.span, message, f"{_SHAPES} {self._header.listed()}")
-        if strangers:
+        # A plan's names were not typed, so one that is gone is no slip.
+        if strangers and self._header.grid.origin.sheet != PLAN_SHEET:
             message = (
                 f"the model has no product {ticked(dict.fromkeys(each.text for each in strangers), 'or')}"
             )
@@ -246,6 +248,10 @@ class Recipes:
         if len(named) <= 1:
             yield from (nodes.Score(part.source, part.value) for part in parts)
             return
+        # Last week's plan began a period earlier than this one.
+        if self._header.grid.origin.sheet == PLAN_SHEET and not named.keys().isdisjoint(periods):
+            named = {text: period for text, period in named.items() if text in periods}
+            parts = [part for part in parts if part.period and key(part.period.text) in named]
         for name in (period for text, period in named.items() if text not in periods):
             hint = f'Keep one period of the table, as in `{{ where "Period" == "{name.text}" }}`.'
             raise Mistake(Code.UNMATCHED, name.span, f"the model has no period `{name.text}`", hint)

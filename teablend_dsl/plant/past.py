@@ -1,0 +1,61 @@
+"""What a saved plan hands over to a later model. The fields of `Handover` are part of the `.plan` format."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from teablend_dsl.plant.forms import Measure, MeasureKind
+
+PLAN_SHEET = "Recipes of the plan"
+"""The sheet that messages name, where a saved plan is read as a table."""
+_NOT_OF_MATERIALS = (MeasureKind.TOTAL, MeasureKind.LOAD, MeasureKind.OVERTIME)
+
+
+class RecipeLine(NamedTuple):
+    product: str
+    period: str | None
+    source: str
+    used: float
+    share: float
+
+
+class Tally(NamedTuple):
+    """The value of one measure."""
+
+    kind: MeasureKind
+    subject: str | None
+    product: str | None
+    amount: float
+
+
+@dataclass(frozen=True)
+class PastPeriod:
+    name: str
+    stock: Mapping[str, tuple[float, ...]]
+    """The closing stock of each store, from age 0."""
+    done: tuple[Tally, ...]
+
+
+@dataclass(frozen=True)
+class Handover:
+    id: str
+    unit: str
+    recipes: tuple[RecipeLine, ...]
+    periods: tuple[PastPeriod, ...]
+    before: tuple[Tally, ...]
+    """All that was done before its first period, if it continued another plan."""
+
+
+class Past(NamedTuple):
+    """The history of a model that continues a plan."""
+
+    plan_id: str
+    after: str
+    done: Mapping[Measure, float]
+
+    def value_of(self, measure: Measure, groups: Mapping[str, frozenset[str]]) -> float:
+        """A group that is new since then counts what its members did."""
+        if measure in self.done or measure.kind in _NOT_OF_MATERIALS:
+            return self.done.get(measure, 0.0)
+        members = sorted(groups.get(measure.subject or "", ()))
+        return sum(self.done.get(measure._replace(subject=name), 0.0) for name in members)
