@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from teablend_dsl.api.options import Effort, clock_for
 from teablend_dsl.checker.check import Checked, check_files
 from teablend_dsl.checker.inputs.gather import Gatherer
 from teablend_dsl.checker.inputs.overrides import Override
@@ -79,12 +80,25 @@ class Inputs(NamedTuple):
         outline = self.outline(edit)
         if not outline.plant:
             raise ModelError(outline.diagnostics)
-        return outline.plant
+        return _with_own_divisors(outline.plant, {})
 
 
 def compile_plant(plant: Plant) -> CompiledModel:
     with _collector_paused():
         return formulate(plant)
+
+
+def settled(compiled: CompiledModel, effort: Effort) -> CompiledModel:
+    plant = _with_own_divisors(compiled.plant, effort)
+    return compiled if plant is compiled.plant else compile_plant(plant)
+
+
+def _with_own_divisors(plant: Plant, effort: Effort) -> Plant:
+    if not plant.divisors:  # the solver need not even be imported
+        return plant
+    from teablend_dsl.methods.divisors import with_own_divisors
+
+    return with_own_divisors(plant, clock_for(effort))
 
 
 def files_of(path: Path) -> list[Path]:

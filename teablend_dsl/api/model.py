@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from teablend_dsl.api.errors import NoPlanError
-from teablend_dsl.api.inputs import Inputs
+from teablend_dsl.api.inputs import Inputs, settled
 from teablend_dsl.api.options import Effort, Options, clock_for, objective_named, read_request, refuse_unknown
 from teablend_dsl.api.records import Tables, read_records
 from teablend_dsl.checker.inputs.overrides import Override
@@ -83,6 +83,7 @@ class Model:
         """If this raises, nothing has changed."""
         self._inputs, self._outline = inputs, inputs.outline()
         self._compilation: CompiledModel | None = None
+        self._settlement: CompiledModel | None = None
 
     def _on_load(self) -> None:
         self._compilation = self._compiled
@@ -92,6 +93,12 @@ class Model:
         self._compilation = self._compilation or self._outline.compiled()
         self._refuse_if_strict(self._compilation.plant.warnings)
         return self._compilation
+
+    def _settled(self, effort: Effort) -> CompiledModel:
+        """What is solved. A ratio's target or tolerance takes a solve to compile, which checking spares."""
+        if not self._settlement:
+            self._settlement = settled(self._compiled, effort)
+        return self._settlement
 
     def _refuse_if_strict(self, diagnostics: Iterable[Diagnostic]) -> None:
         if self._is_strict:
@@ -108,7 +115,7 @@ class Model:
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """Their names, first priority first."""
+        """The names of those that are traded, in their order."""
         return tuple(objective.name for objective in self._plant.objectives)
 
     @property
@@ -137,7 +144,7 @@ class Model:
         )
 
     def lp(self, objective: str | None = None) -> str:
-        """The crisp model as CPLEX-LP text, by default with the first objective. Nothing is solved."""
+        """The crisp model as CPLEX-LP text, by default with the first objective."""
         return "".join(self._crisp_file(objective or self.objectives[0]).parts())
 
     def fuzzy_lp(self, **options: Unpack[Options]) -> str:
@@ -223,11 +230,11 @@ class Model:
         from teablend_dsl.api.stamps import Stamp
 
         inputs, stamp = self._inputs, Stamp(self._inputs, self._outline.copies)
-        return Planner(self._compiled, inputs.path.stem, stamp, effort, inputs.edited, self._is_strict)
+        return Planner(self._settled(effort), inputs.path.stem, stamp, effort, inputs.edited, self._is_strict)
 
     def _crisp_file(self, objective: str) -> LpFile:
-        goal = self._compiled.goals[self.objectives.index(objective_named(self._plant, objective))]
-        return LpFile(self._compiled, self._compiled.program, goal)
+        index, compiled = self.objectives.index(objective_named(self._plant, objective)), self._settled({})
+        return LpFile(compiled, compiled.program, compiled.goals[index])
 
     def _fuzzy_file(self, options: Options) -> LpFile:
         refuse_unknown(options, Options)

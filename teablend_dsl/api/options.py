@@ -51,6 +51,9 @@ def clock_for(effort: Effort) -> Clock:
 
 def objective_named(plant: Plant, name: str) -> str:
     names = [objective.name for objective in plant.objectives]
+    if any(name == each.name for each in plant.tie_breakers):
+        message = f"`{name}` only breaks ties, so it has no part in a trade-off"
+        raise SettingError(message, "Leave out its `then`. To cap it, write a `limit`.")
     if name not in names:
         raise SettingError(
             f"the model has no objective `{name}`", suggest(name, names, f"It has {listing(names)}.")

@@ -21,6 +21,7 @@ from teablend_dsl.explain.trials import Edited
 from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import TradeOffSolver
+from teablend_dsl.methods.part_batches import with_part_batches
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.plant.passes import without_steps
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
@@ -71,6 +72,7 @@ class Planner:
                 plan, solution = so_far
             if self._edited:
                 plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
+                plan = with_part_batches(self.plant, plan, clock)
             if explain:
                 asked = request._replace(lead=plan.settings.get("objective"))
                 plan = replace(plan, explanation=self._explanation(solution, asked, clock))

@@ -63,7 +63,9 @@ def reopened(plan: Plan) -> tuple[Checked, Ledger]:
     if not checked.plant:
         raise ModelError(checked.diagnostics)
     try:
-        return checked, Ledger(checked.plant, evidence.decisions)
+        return checked, Ledger(
+            replace(checked.plant, divisors=evidence.decisions.divisors), evidence.decisions
+        )
     except (LookupError, ZeroDivisionError):
         message = f"plan {run.id} draws on something that its own model does not have"
         raise Mistake(Code.UNREADABLE_PLAN, None, message, "Save it again from its model.") from None

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
-from teablend_dsl.api.inputs import Inputs
+from teablend_dsl.api.inputs import Inputs, settled
 from teablend_dsl.api.options import Options, clock_for, read_request
 from teablend_dsl.api.planner import Planner
 from teablend_dsl.api.stamps import Stamp
@@ -88,7 +88,7 @@ def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, flo
     try:
         inputs = job.inputs._replace(lets={**job.inputs.lets, **dict(zip(job.names, value, strict=True))})
         with within(left):
-            compiled = (outline := inputs.outline()).compiled()
+            compiled = settled((outline := inputs.outline()).compiled(), effort)
         planner = Planner(compiled, inputs.path.stem, Stamp(inputs, outline.copies), effort, None)
         clock = planner.problem.step_clock(clock_for(effort), part)
         plan = planner.solve(read_request(compiled.plant, options)[0], clock)

@@ -16,9 +16,12 @@ from teablend_dsl.checker.blocks.purchase_terms import left_out
 from teablend_dsl.checker.blocks.settings import check_model, check_solve, labels
 from teablend_dsl.checker.blocks.specs import with_specs
 from teablend_dsl.checker.context import Context
+from teablend_dsl.checker.goals.disjunctions import check_disjunction
 from teablend_dsl.checker.goals.limits import check_limit
-from teablend_dsl.checker.goals.objectives import by_name, check_objectives, with_stretch
+from teablend_dsl.checker.goals.misses import with_divisors
+from teablend_dsl.checker.goals.objectives import by_name, with_objectives, with_stretch
 from teablend_dsl.checker.goals.shares import share_limits
+from teablend_dsl.checker.goals.watched import watched_lets
 from teablend_dsl.checker.inputs import declare
 from teablend_dsl.checker.inputs.features import note_features
 from teablend_dsl.checker.inputs.field_overrides import sources_named, with_fields_set
@@ -33,12 +36,13 @@ from teablend_dsl.checker.values.amounts import Amounts
 from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.phrases import suggest
 from teablend_dsl.files.shelf import Copy, Shelf
-from teablend_dsl.plant.aims import Limit
+from teablend_dsl.plant.aims import Disjunction, Limit
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.timeline import Timeline
 from teablend_dsl.syntax import nodes
+from teablend_dsl.syntax.litres import with_own_litres
 
 _NAMED = ("process", "source", "stream", "mix", "product", "spec", "scores", "rules")
 
@@ -65,7 +69,7 @@ def check_files(
     findings, shelf = Findings(), Shelf(saved)
     gatherer, context = Gatherer(findings, texts, tables or {}, shelf), Context(findings, edit, shelf)
     with findings:
-        declarations = gatherer.file(path)
+        declarations = with_own_litres(gatherer.file(path))
         findings.raise_errors()
         _check_all_are_read(tables or {}, declarations)
         plant = _check(declarations, Span(Origin(str(path))), context, overrides, without)
@@ -118,15 +122,14 @@ def _check(
     plant = with_openings(_network(blocks, declarations, plant, without, context), context)
 
     stated = [declaration for declaration in declarations if isinstance(declaration, nodes.Objective)]
-    plant = replace(plant, objectives=check_objectives(stated, context, plant))
-    plant = replace(plant, limits=_limits(blocks, declarations, context, plant, named=bool(stated)))
+    plant = with_objectives(stated, context, plant)
+    plant = with_divisors(_with_limits(blocks, declarations, context, plant, named=bool(stated)), context)
     added = len(objectives := with_stretch(plant, context)) - len(plant.objectives)
+    traded = sum(not each.breaks_ties for each in stated) or len(plant.objectives)
     plant = replace(
         plant,
         objectives=objectives,
-        trade_off=check_solve(
-            _blocks(declarations, "solve"), context, len(stated or plant.objectives) + added
-        ),
+        trade_off=check_solve(_blocks(declarations, "solve"), context, traded + added),
         quality_units=context.quality_units.units,
         percent_qualities=_in_percent(context),
     )
@@ -138,6 +141,7 @@ def _check(
         raise Mistake(Code.EMPTY_MODEL, whole, message, hint)
     if not context.findings.errors:
         advise(plant, context)
+        plant = replace(plant, watched=watched_lets(plant, context))
     return with_history(plant, context)
 
 
@@ -182,25 +186,28 @@ def _network(
     )
 
 
-def _limits(
+def _with_limits(
     blocks: list[nodes.Block],
     declarations: list[nodes.Declaration],
     context: Context,
     plant: Plant,
     named: bool,
-) -> tuple[Limit, ...]:
-    objectives = by_name(plant.objectives, context) if named else {}
+) -> Plant:
+    objectives = by_name(plant.all_objectives, context) if named else {}
     if "change" in context.features:
         objectives.pop("change", None)  # in a limit, it is that of the product or the period at hand
     found: list[tuple[object, str | None]] = [
         (item, block.name.text) for block in _blocks(blocks, "product", "mix") for item in block.items
     ]
-    limits: list[Limit] = []
+    limits, disjunctions = list[Limit](), list[Disjunction]()
     for item, product in found + [(declaration, None) for declaration in declarations]:
         if isinstance(item, nodes.Limit):
             with context.findings:
-                limits += check_limit(item, product, context, plant, objectives)
-    return (*limits, *share_limits(plant, context))
+                if item.alternatives or item.condition:
+                    disjunctions.append(check_disjunction(item, product, context, plant, objectives))
+                else:
+                    limits += check_limit(item, product, context, plant, objectives)
+    return replace(plant, limits=(*limits, *share_limits(plant, context)), disjunctions=tuple(disjunctions))
 
 
 def _check_size(sources: int, products: int, whole: Span, context: Context) -> None:

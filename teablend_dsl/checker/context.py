@@ -7,11 +7,11 @@ from teablend_dsl.checker.values.quality_units import QualityUnits
 from teablend_dsl.checker.values.quantities import Quantity
 from teablend_dsl.checker.values.scales import Converter, Scale
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
-from teablend_dsl.diagnostics.phrases import listing, plural
+from teablend_dsl.diagnostics.phrases import exact, listing, percent, plural
 from teablend_dsl.files.shelf import Shelf
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.readings import TableReading
-from teablend_dsl.plant.stated import Stated
+from teablend_dsl.plant.stated import Range, Series, Stated
 from teablend_dsl.syntax import nodes
 
 
@@ -42,6 +42,9 @@ class Context:
         # Blocks with an error of their own, about which nothing more is worth saying.
         self.invalid: set[str] = set()
         self.blank_cells: dict[tuple[str, str], Span] = {}
+        self.portions: dict[str, Series] = {}
+        self.ranges: dict[str, Range] = {}
+        """For each quality that has one, the scores that are allowed."""
         self.made: list[nodes.Made] = []
         self.scored: set[str] = set()
         self.defaulted: set[str] = set()
@@ -68,11 +71,11 @@ class Context:
         return self.as_stated(found, expr)
 
     def as_stated(self, found: Quantity, expr: nodes.Expr) -> Stated:
-        values, listed, percent = found[:3]
+        values, listed, is_percent = found[:3]
         if listed:
             self.check_length(len(values), expr.span)
         values = values[self.periods_done :] if listed else self.each_period(values[0])
-        return Stated(values, expr.span, listed, percent)
+        return Stated(values, expr.span, listed, is_percent)
 
     def check_length(self, length: int, span: Span) -> None:
         if not self.periods:
@@ -88,6 +91,15 @@ class Context:
         """As it was declared: a table may spell it otherwise."""
         found = self.symbols.find(name)
         return found[1].text if found else name.text
+
+    def check_range(self, quality: str, score: Stated, whose: str) -> None:
+        if allowed := self.ranges.get(quality):
+            for low, value, high in zip(allowed.low, score.values, allowed.high, strict=True):
+                if not low <= value <= high:
+                    shown = percent(value, 10) if score.percent else exact(value)
+                    message = f"`{quality}` of {whose} is {shown}, outside its `{allowed.span.text}`"
+                    hint = "Check the number, and its decimal mark."
+                    raise Mistake(Code.OUT_OF_RANGE, score.span, message, hint, allowed.span)
 
     def note_spelling(self, quality: str, stated: Stated) -> None:
         if stated.percent:

@@ -44,7 +44,8 @@ class _Facts:
                     )
             case nodes.Objective():
                 goal, sense = f"objective {_spelt(found.name or found.value)}", found.maximize
-                yield from self.valued(goal, "maximize" if sense else "minimize", found.value)
+                verb = "then " * found.breaks_ties + ("maximize" if sense else "minimize")
+                yield from self.valued(goal, verb, found.value)
                 yield from self._items(goal, found.items)
         # A table's rows stand in its place.
 
@@ -63,7 +64,8 @@ class _Facts:
             key = within + _SPELLINGS.get(item.key.text, item.key.text)
             match item:
                 case nodes.Field() if len(item.values) == 1:
-                    yield from self.valued(subject, key + _scope(item.scope), item.values[0], item.suffixes)
+                    field = key + " overall" * item.overall + _scope(item.scope)
+                    yield from self.valued(subject, field, item.values[0], item.suffixes)
                 case nodes.Field():
                     yield Fact(subject, key, None, ", ".join(map(_spelt, item.values)), item.span)
                 case nodes.Scores() if item.key.span.origin.sheet == PLAN_SHEET:
@@ -96,6 +98,8 @@ class _Facts:
 
     def _limit(self, subject: str, limit: nodes.Limit) -> Fact:
         """Its numbers are the value, and the rest says which limit it is."""
+        if limit.alternatives or limit.condition:
+            return Fact(subject, limit.span.to(limit.clauses[-1].span).text, None, "stated", limit.span)
         numbers = [each for each in limit.terms if not any(map(_is_named, nodes.leaves(each)))]
         terms = ["_" if each in numbers else _spelt(each) for each in limit.terms]
         shape = " ".join(word for pair in zip(terms, (*limit.senses, ""), strict=True) for word in pair)

@@ -1,5 +1,6 @@
 """Checks what follows a quality's name: a formula, a basis or a blending index."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -11,7 +12,7 @@ from teablend_dsl.diagnostics import Code, Mistake, ceilings
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.qualities import Blending, Computation, as_weighed
-from teablend_dsl.plant.stated import Stated
+from teablend_dsl.plant.stated import Range, Stated
 from teablend_dsl.plant.units import FRACTION, Dimension
 from teablend_dsl.syntax import nodes
 
@@ -33,6 +34,8 @@ def with_qualities(plant: Plant, declarations: Sequence[nodes.Declaration], cont
                 computed[as_weighed(quality)] = _on_basis(quality, line.basis, context)
             if quality in context.on_blend:
                 _check_on_blend(quality, blending, context)
+            if line.range:
+                context.ranges[quality] = _range(quality, line.range, context)
         if context.findings.errors > errors:
             context.invalid.add(quality)
     of_blend = {}
@@ -173,3 +176,18 @@ def _blending(line: nodes.Qualities, context: Context) -> Blending:
         hint = "Write one number from -10 to 10. In place of 0, write `blends log`."
         raise Mistake(Code.OUT_OF_RANGE, line.power.span, "a quality cannot blend by this power", hint)
     return Blending(power.values[0])
+
+
+def _range(quality: str, ends: nodes.Between, context: Context) -> Range:
+    if quality in context.on_blend:
+        message = f"no source has a score for `{quality}`, so it takes no `range`"
+        raise Mistake(Code.FIELDS_DISAGREE, ends.span, message, "To keep a blend within it, write a `limit`.")
+    low, high = (
+        context.stated(end, quality).values if end else context.each_period(otherwise)
+        for end, otherwise in ((ends.low, -math.inf), (ends.high, math.inf))
+    )
+    if any(least > most for least, most in zip(low, high, strict=True)):
+        raise Mistake(
+            Code.OUT_OF_RANGE, ends.span, "this range runs backwards", "Put the smaller number first."
+        )
+    return Range(low, high, ends.span)

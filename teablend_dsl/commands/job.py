@@ -65,7 +65,7 @@ class Job:
         else:
             assert saved.run
             self.inputs = (path, *(path.parent / each.file for each in saved.run.inputs))
-        self._products = [self._product(name) for name in flags.get("products", ())]
+        self.products = [self._product(name) for name in flags.get("products", ())]
         if flags.get("save"):
             require_plan_name(flags["save"])
         for output in filter(None, map(flags.get, ("xlsx", "output", "save"))):
@@ -118,9 +118,9 @@ class Job:
     def narrowed(self, plan: Plan) -> Plan:
         from teablend_dsl.results.narrowing import only_for
 
-        return only_for(plan, self.plant, self._products) if self._products else plan
+        return only_for(plan, self.plant, self.products) if self.products else plan
 
-    def _number(self, name: str) -> float | None:
+    def number(self, name: str) -> float | None:
         from teablend_dsl.api.options import read_number
 
         text = self.flags.get(name)
@@ -128,18 +128,18 @@ class Job:
 
     def time_limit(self) -> AbstractContextManager[None]:
         """Holds reading and compiling to `--time-limit`. A small model always gets as far as the solver."""
-        limit = self._number("time_limit") or math.inf
+        limit = self.number("time_limit") or math.inf
         return deadline.within(max(limit, _LEAST_SECONDS) - (time.monotonic() - self._started))
 
     def effort(self, whole_command: bool = True) -> Effort:
-        limit = self._number("time_limit")
+        limit = self.number("time_limit")
         if whole_command and limit and limit > 0:
             # What reading took is gone, and about half as much again is needed to print the plan.
             limit = max(1e-9, limit - 1.5 * (time.monotonic() - self._started))
         log = (lambda text: print(text, end="", file=sys.stderr)) if self.flags.get("verbose") else None
         return {
             "time_limit": limit,
-            "gap": self._number("gap"),
+            "gap": self.number("gap"),
             "keep_lp": self.flags.get("keep_lp"),
             "progress": self.progress.say,
             "log": log,
@@ -149,8 +149,8 @@ class Job:
         weights = self.flags.get("weights")
         return {
             "method": self.flags.get("method"),
-            "gamma": self._number("gamma"),
-            "floor": self._number("floor"),
+            "gamma": self.number("gamma"),
+            "floor": self.number("floor"),
             "weights": None if weights is None else read_list(weights, "--weights"),
             "objective": self.flags.get("objective"),
             "bounds": self.flags.get("bounds"),

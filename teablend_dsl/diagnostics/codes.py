@@ -71,3 +71,4 @@ class Code(StrEnum):
     NOT_PROVED = "T606"
     INTERNAL = "T607"
     RELAXATION = "T608"
+    NOT_WEIGHABLE = "T609"

@@ -1,7 +1,8 @@
 """Diagnostics, and the exceptions that carry them."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from types import TracebackType
 from typing import Any, Literal, TypeVar
@@ -131,6 +132,16 @@ class Findings:
         for each in sorted(found, key=_position):
             alike.setdefault(_cause(each), []).append(each)
         return tuple(map(_merged, alike.values()))
+
+    @contextmanager
+    def unheard(self) -> Iterator[None]:
+        """Nothing that the block reports or raises is kept."""
+        before, self._found = (self._found, self.errors), {}
+        try:
+            with self:
+                yield
+        finally:
+            self._found, self.errors = before
 
     def raise_errors(self) -> None:
         if self.errors:

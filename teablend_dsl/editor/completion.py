@@ -36,6 +36,10 @@ _BEFORE_A_VALUE = {
     ":",
     ",",
     "overall",
+    "or",
+    "if",
+    "<",
+    ">",
 }
 _LIST_KINDS = {
     "scores": ("quality",),
@@ -49,6 +53,8 @@ _VALUE_KINDS = {
     "route": ("process",),
     "group": ("group",),
     "follows": ("spec",),
+    "load_order": INGREDIENTS,
+    "in_vessel": INGREDIENTS,
 }
 
 
@@ -71,6 +77,7 @@ class Completer:
             return
         if call and call[0] in CALLS:
             subject = CALLS[call[0]].subject
+            yield from self._names(*INGREDIENTS[:3]) if call == ("total", 1) else ()
             yield from self._names(*(_BLENDS if call[1] or not subject else subject))
         elif self._block == "table":
             yield from self._in_table()
@@ -96,7 +103,8 @@ class Completer:
         if level is not self._cursor.field:
             return True
         last = self._words[-1]
-        return len(self._words) == 1 or last in _BEFORE_A_VALUE or last in glossary.AFTER_A_VALUE
+        is_after_verb = self._words[0] == "then" and len(self._words) == 2
+        return len(self._words) == 1 or is_after_verb or last in (*_BEFORE_A_VALUE, *glossary.AFTER_A_VALUE)
 
     def _value(self, suffixes: list[str], *, takes_measures: bool = False) -> Iterator[Offer]:
         if not self._wants_value:
@@ -124,15 +132,17 @@ class Completer:
             yield from self._listed(key)
         elif key == "enters":
             yield from self._names("process") if last == "after" else [Offer("after", "keyword")]
+        elif key == "keep":
+            yield Offer("recipe", "keyword")
         elif key in ("target", "recovery") and len(self._words) == 1:
             yield from self._names("quality")
         elif key in choices and self._block in ("model", "solve"):
             yield from (Offer(word, "keyword") for word in choices[key])
         elif key == "limit":
-            yield from self._value(["tolerance", "with"], takes_measures=True)
+            yield from self._value(["tolerance", "with", "or", "if"], takes_measures=True)
         elif rule:
             others = ["for"] if rule.takes_for else ["weight"] if key == "target" else []
-            yield from self._value([*rule.suffixes, *others])
+            yield from self._value([*rule.suffixes, *others, *(["overall"] if rule.takes_overall else [])])
 
     def _in_declaration(self) -> Iterator[Offer]:
         key, last = glossary.SPELLINGS.get(self._words[0], self._words[0]), self._words[-1]
@@ -146,7 +156,9 @@ class Completer:
             yield from _keywords(glossary.TABLE_OPTIONS)
         elif key == "limit":
             yield from self._after(key)
-        elif key in ("minimize", "maximize") or (key in ("let", "quality") and "=" in self._words):
+        elif self._words == ["then"]:
+            yield from (Offer(word, "keyword") for word in ("minimize", "maximize"))
+        elif key in ("minimize", "maximize", "then") or (key in ("let", "quality") and "=" in self._words):
             yield from self._value([], takes_measures=True)
         elif key == "quality" and len(self._words) > 1 and last != ",":
             yield from _keywords(glossary.QUALITY_OPTIONS)

@@ -76,7 +76,7 @@ class Cursor:
                 pass
             self.levels[-1].words.append(piece)
         elif piece.text == "\n":
-            goes_on = level.words and level.words[-1].text in ("+", "-", "*", "/", "->", ",")
+            goes_on = level.words and level.words[-1].text in ("+", "-", "*", "/", "->", ",", "or", "if")
             if not (is_inline or goes_on or re.compile(r"\s*(\{|->)").match(text, piece.end)):
                 self.levels[-1] = Level(level.opener, [], "" if level.words else level.list_key)
         elif piece.text == "," and level.opener and not is_inline:
@@ -109,7 +109,7 @@ class Cursor:
             return "table"
         return (
             "objective"
-            if head in ("minimize", "maximize")
+            if head in ("minimize", "maximize", "then")
             else head
             if head in FIELDS and head in DECLARATIONS
             else ""

@@ -76,7 +76,14 @@ def _items(words: Iterator[nodes.Word], text: str, rule: str) -> tuple[list[_Ite
 def _starts_anew(last: nodes.Word | _Braces, word: nodes.Word, text: str, rule: str) -> bool:
     if isinstance(last, _Braces) and rule == "start":
         return True
-    goes_on = isinstance(last, nodes.Word) and last.kind in ("ADD", "MULTIPLY", "_ARROW", "_COMMA")
+    goes_on = isinstance(last, nodes.Word) and last.kind in (
+        "ADD",
+        "MULTIPLY",
+        "_ARROW",
+        "_COMMA",
+        "OR",
+        "IF",
+    )
     return "\n" in text[last.end : word.start] and not goes_on and word.kind not in ("_OPEN", "_ARROW")
 
 
@@ -92,6 +99,10 @@ def _with_lists_joined(items: list[_Item], text: str) -> list[_Item]:
         else:
             joined.append(item[1:])
     return joined
+
+
+def _is_option(word: nodes.Word) -> bool:
+    return word.rule == "quality_option" and word.is_first
 
 
 class _Printer:
@@ -195,7 +206,8 @@ class _Printer:
             left.kind in _OPENERS
             or right.kind in (*_CLOSERS, "_COMMA", "_COLON")
             or (right.kind, right.rule) in (("LPAR", "call"), ("DOTS", "range_from"))
-            or (left.kind == "DOTS" and right.kind not in ("SUFFIX", "FOR"))
+            or (right.kind == "DOTS" and right.rule == "quality_option" and left.kind != "RANGE")
+            or (left.kind == "DOTS" and right.kind not in ("SUFFIX", "FOR") and not _is_option(right))
             or (left.kind == "ADD" and left.is_first)
             or self._is_per_unit(item, index)
             or self._is_per_unit(item, index - 1)

@@ -36,7 +36,8 @@ class Symbol(NamedTuple):
 _MATERIAL, _SYMBOL, _PROCESS, _SPEC = ((home,) for home in Home)
 _BLOCKS = {"process": _PROCESS, "spec": _SPEC, "rules": _MATERIAL + _SPEC, "model": (), "solve": ()}
 _LISTS = {"group": _MATERIAL, "only": _MATERIAL, "route": _PROCESS, "enters": _PROCESS, "follows": _SPEC}
-_LABELS = ("unit", "currency", "periods", "method", "note")
+_LISTS |= {"load_order": _MATERIAL, "in_vessel": _MATERIAL}
+_LABELS = ("keep", "unit", "currency", "periods", "method", "note")
 _FIRST_ARGUMENT = {"total": _SYMBOL, "load": _PROCESS, "overtime": _PROCESS}
 
 
@@ -54,7 +55,9 @@ def mentions(declarations: Iterable[nodes.Declaration]) -> Iterator[Mention]:
             case nodes.Let():
                 yield from _in_values(each.name, each.value)
             case nodes.Qualities():
-                yield from _in_values(*each.names, each.default, each.formula, each.power, each.basis)
+                yield from _in_values(
+                    *each.names, each.default, each.formula, each.power, each.basis, each.range
+                )
             case nodes.Objective():
                 yield from _in_values(each.name, each.value)
                 yield from _in_items(each.items)
@@ -83,7 +86,8 @@ def _in_items(items: Iterable[nodes.Item]) -> Iterator[Mention]:
             case nodes.Target():
                 yield from _in_values(item.quality, item.value, item.weight)
             case nodes.Limit():
-                yield from _in_values(*item.terms, item.basis, *(value for _, value in item.suffixes))
+                for each in item.clauses:
+                    yield from _in_values(*each.terms, each.basis, *(value for _, value in each.suffixes))
         if isinstance(item, nodes.Field | nodes.Scores) and item.scope:
             yield from (Mention(name, _MATERIAL) for name in item.scope if name)
 

@@ -122,8 +122,9 @@ class _Valuation:
         return replace(bid, low=self._price_at(without.least - some.cost, some.slope))
 
     def _most(self) -> float:
-        supply = self._source.supply
-        return sum(supply.high) if supply and not supply.tolerances else math.inf
+        supply, overall = self._source.supply, self._source.supply_overall
+        most = sum(supply.high) if supply and not supply.tolerances else math.inf
+        return min(most, overall.high[0]) if overall and not overall.tolerances else most
 
     def _whole_lot(self) -> float | None:
         """The amount, if only that one can be bought."""

@@ -22,7 +22,7 @@ from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.audit.bounds import bounded_amounts
-from teablend_dsl.results.audit.faults import TOLERANCE, check_of, fault
+from teablend_dsl.results.audit.faults import TOLERANCE, by_period, check_of, fault
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.contents import LimitValue
@@ -90,6 +90,19 @@ def _misses(evaluator: Evaluator) -> Iterator[Miss]:
         for reading in judge.readings(limit):
             if fault(check_of(reading), evaluator.plant):
                 yield _miss(limit_value(judge, reading))
+    for each in evaluator.plant.disjunctions:
+        for _, sides in by_period(evaluator, each):
+            if not any(side.holds for side in sides):
+                missed = (
+                    [
+                        _miss(limit_value(evaluator, one))
+                        for one in side.readings
+                        if fault(check_of(one), evaluator.plant)
+                    ]
+                    for side in sides
+                    if not side.side.is_escape
+                )
+                yield from min(missed, key=lambda misses: sum(miss.relative for miss in misses))
 
 
 def _is_on_stretch(limit: Limit) -> bool:

@@ -93,9 +93,12 @@ class Marginals:
 
     def _marginal(self, statement: Statement, what: str, derivatives: Sequence[RowDerivative]) -> Marginal:
         period, limit, gains = derivatives[0].period, statement.limit, self._gains(derivatives)
-        notation, to_written = Notation(percent=statement.kind is Rule.CONFIDENCE), 1.0
+        notation, to_written = (
+            Notation(percent=statement.kind is Rule.CONFIDENCE),
+            statement.to_written(period),
+        )
         if limit and statement.kind is Rule.LIMIT:
-            notation, to_written = self._plant.notation(limit), limit.to_written
+            notation = self._plant.notation(limit)
         step, value = 0.01 if notation.percent else 1.0, statement.values[period or 0]
         slopes, known = list[Slope | None](), list[bool]()
         for way in (1.0, -1.0):

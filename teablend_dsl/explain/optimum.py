@@ -100,5 +100,5 @@ class Optimum:
     def limited(self) -> set[Measure]:
         """The measures that a limit, a bound or a held objective keeps in place."""
         goals = (*self.held, *(goal for _, goal, _ in self.bounds))
-        in_limits = (measure for limit in self.problem.plant.limits for measure in limit.measures())
+        in_limits = (measure for limit in self.problem.plant.all_limits for measure in limit.measures())
         return {*(measure for goal in goals for measure in goal.form.leaves()), *in_limits}

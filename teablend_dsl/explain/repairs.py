@@ -43,7 +43,7 @@ def repair(trials: Trials, statement: Statement, blames_steps: bool) -> Proposed
     """None if no change to this statement is enough."""
     if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
         return None
-    if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.SHARING):
+    if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.KEEP, Rule.SHARING):
         return ProposedRepair(())  # it has no number, so the repair is to give it up
     search = _RepairSearch(trials, statement)
     tries: Iterable[Series] = search.proposals()

@@ -52,6 +52,8 @@ def _words(kind: Rule) -> tuple[str, dict[str, str]]:
             return "surplus of {}", {"<=": "all of {} that is given must be used up"}
         case Rule.RECIPE:
             return "recipe of {}", {"==": "{} has a fixed recipe"}
+        case Rule.KEEP:
+            return "kept recipe of {}", {"==": "{} keeps one recipe"}
         case Rule.SHARING:
             return "sharing of {}", {"==": "{} has one recipe for all that share it"}
         case Rule.WITHIN:
@@ -66,6 +68,7 @@ def _words(kind: Rule) -> tuple[str, dict[str, str]]:
 _GIVING_UP = {
     Rule.SURPLUS: "give the stream {} `surplus 0`, so that what is left of it may be got rid of",
     Rule.RECIPE: "let the recipe of {} vary",
+    Rule.KEEP: "let the recipe of {} change from one period to the next",
     Rule.SHARING: "give each user of {} a mix of its own",
 }
 
@@ -76,12 +79,18 @@ def subject(statement: Statement) -> str:
     if limit := statement.limit:
         text = f"{end}{limit.label or limit.subject}" + (f" in {limit.product}" if limit.product else "")
         return f"confidence of {text}" if kind is Rule.CONFIDENCE else text
-    text = ("remaining " if statement.done else "") + _words(kind)[0].format(statement.owner)
+    text = "remaining " * bool(statement.done) + "overall " * statement.overall
+    text += _words(kind)[0].format(statement.owner) + " for each portion" * bool(statement.portions)
     if kind is Rule.WITHIN:
         return f"{text}, {'over' if statement.sense == '<=' else 'under'}"
     if kind is Rule.DEMAND or (kind is Rule.SUPPLY and statement.sense == ">="):
         text = end + text
     return text + _for_product(statement)
+
+
+def _whole_of(statement: Statement) -> object:
+    limit, span = statement.limit, statement.span
+    return (limit.product, span.origin, span.line) if limit and ", unless " in limit.otherwise else statement
 
 
 def _for_product(statement: Statement) -> str:
@@ -95,8 +104,9 @@ class Wording:
         self._compiled, self._plant, self._periods = compiled, compiled.plant, periods
 
     def _number(self, statement: Statement, value: float) -> str:
+        """`value` is as the planner writes it."""
         if limit := statement.limit:
-            return self._plant.notation(limit).text(value * limit.to_written, 13)
+            return self._plant.notation(limit).text(value, 13)
         if statement.kind is Rule.LIFE:
             return plural(int(value), "period")
         return with_unit(figure(value, 13), self._plant.settings.unit)
@@ -112,7 +122,11 @@ class Wording:
         return f" {lead} {listing(names)}" if names else ""
 
     def sentence(self, statement: Statement) -> str:
-        values = self._values(statement)
+        periods = self._periods[statement] or [0]
+        values = [
+            rescaled(each, statement.to_written(at))
+            for each, at in zip(self._values(statement), periods, strict=False)
+        ]
         is_even = len(set(values)) == 1
         amount = listing([self._number(statement, value) for value in (values[:1] if is_even else values)])
         if limit := statement.limit:
@@ -128,10 +142,12 @@ class Wording:
                 )
         else:
             text = _words(statement.kind)[1][statement.sense].format(statement.owner, amount)
-            text += _for_product(statement)
+            text += _for_product(statement) + " overall" * statement.overall
+            text += " for each portion" * bool(statement.portions)
             text += f" after the {self._number(statement, statement.done)} so far" if statement.done else ""
         if statement.kind is not Rule.LIFE:
-            text += self._when(self._periods[statement], is_even)
+            text += self._when(self._periods[statement], is_even and statement.kind is not Rule.KEEP)
+        text += limit.otherwise if limit else ""
         if statement.tolerance and any(statement.tolerance):
             text += ", even with its tolerance"
         if statement.kind is Rule.DEMAND and self._plant.blends[statement.owner].within:
@@ -170,7 +186,9 @@ class Wording:
             if (each.kind, each.sense, each.product) == (Rule.SUPPLY, "<=", None)
         ]
         supplies = supplies if len(supplies) > 1 else []
-        parts = [self.sentence(each) for each in self._periods if each not in supplies]
+        # Each side of an `or` names the others, so one of them says it all.
+        firsts = {_whole_of(each): each for each in reversed(list(self._periods))}.values()
+        parts = [self.sentence(each) for each in self._periods if each not in supplies and each in firsts]
         parts = parts if len(parts) <= 6 else [*parts[:5], f"{len(parts) - 5:,} more statements bear on it"]
         if supplies:
             names = frozenset(each.owner for each in supplies)
@@ -189,7 +207,13 @@ class Wording:
             return Repair(old, new, _GIVING_UP[statement.kind].format(statement.owner))
         if statement.kind is Rule.STEP:
             return Repair(old, new, f"weigh {statement.owner} freely, with `step 0`")
+        written = (new[0] + statement.done) * statement.to_written(0)
+        old, new = (
+            tuple(rescaled(value, statement.to_written(at)) for at, value in enumerate(each))
+            for each in (old, new)
+        )
         if within:
+            within *= statement.to_written(0)
             miss = f"be missed by up to {self._number(statement, within)}"
             return Repair(
                 old, new, f"let the demand for {statement.owner} {miss}, with `within {literal(within)}`"
@@ -202,8 +226,7 @@ class Wording:
         ]
         ways = {after > before for before, after in zip(old, new, strict=True) if before != after}
         if statement.done:
-            changes[-1] += f", by writing {literal(new[0] + statement.done)}"
+            changes[-1] += f", by writing {literal(written)}"
         verb = "raise" if ways == {True} else "lower" if ways == {False} else "change"
-        factor = statement.limit.to_written if statement.limit else 1.0
-        old, new = (tuple(rescaled(value, factor) for value in each) for each in (old, new))
+
         return Repair(old, new, f"{verb} the {subject(statement)} {listing(changes, most=13)}")

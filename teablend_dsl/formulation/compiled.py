@@ -8,6 +8,7 @@ from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.algebra.keys import Key
 from teablend_dsl.formulation.algebra.linear import Linear, add
 from teablend_dsl.formulation.algebra.program import Goal, Program
+from teablend_dsl.formulation.goals.disjunctions import add_disjunctions
 from teablend_dsl.formulation.goals.limits import add_limits
 from teablend_dsl.formulation.goals.measures import Measures
 from teablend_dsl.formulation.network.big_m import add_indicator_rows
@@ -28,6 +29,7 @@ class CompiledModel(NamedTuple):
     big_m_rows: dict[int, int]
     """For each row that ties an amount to a yes/no column, that column."""
     derived: dict[Key, Linear]
+    tie_breakers: tuple[Goal, ...]
 
     def with_derived(self, values: Floats) -> Floats:
         """A solution of the plan's own program, in the columns of this one."""
@@ -44,8 +46,9 @@ def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> CompiledModel:
         partial = PartialProgram(plant, purpose)
         measures = Measures(partial)
         add_limits(partial, measures)
+        add_disjunctions(partial, measures)
         goals, denominator = [], None
-        for each in plant.objectives:
+        for each in plant.all_objectives:
             goals.append(Goal(each.name, each.maximize, _expression(each.form, partial, measures)))
             if each.denominator:
                 denominator = Goal(
@@ -53,8 +56,17 @@ def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> CompiledModel:
                 )
         big_m_rows = add_indicator_rows(partial)
         program = partial.builder.program()
+    traded, tie_breakers = tuple(goals[: len(plant.objectives)]), tuple(goals[len(plant.objectives) :])
     return CompiledModel(
-        plant, program, tuple(goals), denominator, partial.flows, measures, big_m_rows, partial.derived
+        plant,
+        program,
+        traded,
+        denominator,
+        partial.flows,
+        measures,
+        big_m_rows,
+        partial.derived,
+        tie_breakers,
     )
 
 

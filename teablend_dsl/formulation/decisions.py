@@ -35,6 +35,8 @@ class Decisions(NamedTuple):
     """For what ages: the closing stock at each age."""
     changed: frozenset[tuple[str, int]] = frozenset()
     """The products that may leave their current recipe, at a `change_cost`."""
+    divisors: Mapping[tuple[str, int], Mapping[str, float]] = {}
+    """The plant's, which took a solve to find."""
 
 
 def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
@@ -86,4 +88,5 @@ def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
         sold,
         {key: values[found].tolist() for key, found in balances.ageing.held_columns.items()},
         frozenset(key for key, column in measures.changes.changed_columns.items() if values[column] > 0.5),
+        compiled.plant.divisors,
     )

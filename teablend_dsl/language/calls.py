@@ -31,7 +31,12 @@ CALLS = {
         INGREDIENTS, False, "the part of the finished product that comes from x by any way", True
     ),
     "used": CallRule(INGREDIENTS, True, "the amount drawn, before any loss"),
-    "total": CallRule(("quality",), True, "finished amount times score, summed", True),
+    "total": CallRule(
+        ("quality",),
+        True,
+        "finished amount times score, summed. In `total(quality, x)`, only what comes directly from x",
+        True,
+    ),
     "count": CallRule(INGREDIENTS, True, "how many of those ingredients are in use"),
     "any": CallRule(INGREDIENTS, True, "1 if any of those ingredients is in use, and else 0"),
     "made": CallRule((), True, "the finished amount"),

@@ -25,8 +25,9 @@ DECLARATIONS = _by_word(
     ),
     Entry("stream dust { surplus 0 }", "something that processes give"),
     Entry("limit bought(soy) <= 400", "a rule that the plan must meet"),
-    Entry("minimize cost", "an objective. The first has the highest priority"),
-    Entry("maximize profit", "an objective. The first has the highest priority"),
+    Entry("minimize cost", "an objective. Several are traded against each other, so each may give up some"),
+    Entry("maximize profit", "an objective. Several are traded against each other, so each may give up some"),
+    Entry("then minimize change", "an objective that only breaks ties, and gives up nothing of the others"),
     Entry("solve { method th }", "records a trade-off. Flags override it"),
     Entry('include "common.tea"', "reads another file, relative to this one, once"),
     Entry('sources from "prices.csv"', "a source for each row of a table"),
@@ -58,10 +59,14 @@ AFTER_A_VALUE = _by_word(
     Entry("from 1_000", "if at least this much is bought in a period, all of it has this price"),
     Entry("beyond 1_000", "only the units past this amount have this price"),
     Entry("after w1", "on an `opening`: it was counted after this period, and wins over `continue from`"),
+    Entry("overall", "on a `supply`: it is for all periods together, as for an auction lot"),
+    Entry("or share(bran) >= 30%", "in a limit: at least one of the two holds"),
+    Entry("if used(rape) > 0", "at the end of a limit: it holds unless this is false"),
     Entry("weight 2", "how much the miss of a target counts"),
 )
 QUALITY_OPTIONS = _by_word(
     Entry("in mg/kg", "the quality's unit"),
+    Entry("range 1..10", "a score outside it is an error"),
     Entry("default 0", "the score of a source that states none"),
     Entry("blends power 1.25", "a blending index: `log`, or a power of the scores, is what averages"),
     Entry("of dm", "its scores, limits and results are for each unit of that quality, such as dry matter"),
@@ -84,7 +89,6 @@ TABLE_OPTIONS = _by_word(
 # These only join other words.
 CONNECTIVES = (
     "blend",
-    "overall",
     "log",
     "power",
     "where",

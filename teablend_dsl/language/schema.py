@@ -23,6 +23,7 @@ class FieldRule(NamedTuple):
     takes_for: bool = False
     suffixes: tuple[str, ...] = ()
     if_absent: str = ""
+    takes_overall: bool = False
 
     is_compound: bool = False
     """Whether it is more than a name and one value."""
@@ -86,6 +87,10 @@ _BLEND = (
         if_absent="0",
     ),
     FieldRule("step 5", "in each batch, every ingredient is drawn in whole multiples of this", _AMOUNT),
+    FieldRule("load_order hay, silage", "on the sheet, these go in first", if_absent="the heaviest first"),
+    FieldRule(
+        "in_vessel heel", "these are already in the vessel: the sheet shows them, and they are not weighed"
+    ),
     FieldRule("follows poultry", "the specs whose fields it takes"),
 )
 _PRODUCT = _by_name(
@@ -118,6 +123,11 @@ _PRODUCT = _by_name(
         "paid in each period in which its recipe differs from `current` at all",
         if_absent="0",
     ),
+    FieldRule(
+        "portions 180",
+        "this many are made. Its `demand`, its `min_use` and the amounts in its limits are for one of them",
+    ),
+    FieldRule("keep recipe", "the same shares in every period. It needs an exact `demand`"),
     _STORAGE,
 )
 _MIX = _by_name(
@@ -161,6 +171,7 @@ FIELDS: dict[str, dict[str, FieldRule]] = {
             True,
             _TOLERANCE,
             if_absent="unlimited",
+            takes_overall=True,
         ),
         *_MATERIAL,
         FieldRule("yield 90%", "its own loss, before its first process", if_absent="100%"),

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teablend_dsl.diagnostics import Diagnostic, deadline
+from teablend_dsl.diagnostics import Code, Diagnostic, deadline
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.diagnostics.phrases import figure, listing
+from teablend_dsl.diagnostics.phrases import figure, listing, ticked
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.algebra.program import Goal, Program
 from teablend_dsl.formulation.compiled import CompiledModel
@@ -20,6 +20,7 @@ from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
 from teablend_dsl.methods.doubts import not_proved
 from teablend_dsl.methods.lp_files import round_trip, stacked
+from teablend_dsl.methods.tie_breakers import best_of_ties
 from teablend_dsl.methods.ties import with_least_overtime, with_ties_broken
 from teablend_dsl.results.audit.faults import faults
 from teablend_dsl.results.audit.ledger import Ledger
@@ -125,7 +126,13 @@ class Problem:
         doubt: Diagnostic | None = None,
     ) -> Outcome:
         """The audited plan. `doubt` says why it falls short of what was asked."""
-        solution = with_ties_broken(self.compiled, self.matrix, self.costs, solution, clock)
+        ties = [
+            goal.expression.dense(self.matrix.width) * (-1 if goal.maximize else 1)
+            for goal in self.compiled.tie_breakers
+        ]
+        if ties:
+            solution = self._best_of_ties(ties, solution, clock)
+        solution = with_ties_broken(self.compiled, self.matrix, [*self.costs, *ties], solution, clock)
         proved = solution.status == "optimal" and doubt is None
         evaluator = self.audited(solution)
         plan = lay_out(
@@ -134,6 +141,23 @@ class Problem:
         if not proved:
             plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap, clock)))
         return Outcome(plan, solution)
+
+    def _best_of_ties(self, ties: Sequence[Floats], solution: Solution, clock: Clock) -> Solution:
+        held, values = self.costs, solution.values[: self.matrix.width]
+        if self.compiled.denominator:
+            below = self.compiled.denominator.expression.dense(len(values))
+            held = [held[0] - below * float(held[0] @ values / (below @ values))]
+        clock.progress.say(f"Breaking ties by {listing([goal.name for goal in self.plant.tie_breakers])}")
+        found = best_of_ties(self.matrix, held, ties, solution, clock)
+        if not found.exists:
+            names = ticked((goal.name for goal in self.plant.tie_breakers), "or")
+            message = f"{names} gets better without end, among plans that tie on {ticked(self.names)}"
+            hint, span = (
+                "Give the products a most, or the sources a `supply`.",
+                self.plant.tie_breakers[0].span,
+            )
+            raise UnsolvedError("unbounded", Diagnostic(Code.UNBOUNDED, message, hint, span))
+        return found
 
     def without_idle_overtime(self, solution: Solution, clock: Clock) -> Solution:
         """For the many plans of a frontier, whose other ties are left as they fall."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
-from teablend_dsl.plant.forms import Form, Measure, MeasureKind
+from teablend_dsl.plant.forms import OF_QUALITIES, Form, Measure, MeasureKind
 from teablend_dsl.plant.qualities import Blending
-from teablend_dsl.plant.stated import Stated
+from teablend_dsl.plant.stated import Series, Stated
 from teablend_dsl.plant.units import Notation
 
 
@@ -28,6 +28,10 @@ class Limit(NamedTuple):
     blending: Blending | None = None
     """If the numerator is a quality that blends by an index."""
     confidence: Stated | None = None
+    ratio_quality: str | None = None
+    """If it has a tolerance, and is on a quality that is a ratio."""
+    otherwise: str = ""
+    """For one side of a `Disjunction`, the words that say when it need not hold."""
 
     def multiplied_out(self) -> Form:
         """The form that `sense` compares with zero."""
@@ -42,6 +46,15 @@ class Limit(NamedTuple):
         [(measure, weights)] = self.numerator.terms.items()
         return measure if set(weights) == {1.0} and not measure.arguments else None
 
+    @property
+    def varied(self) -> tuple[Measure, Series] | None:
+        """The one quality that it is on, and its weight: 1, or 1 over the number of portions."""
+        if self.denominator or len(self.numerator.terms) != 1 or any(self.numerator.constant):
+            return None
+        [(measure, weights)] = self.numerator.terms.items()
+        is_plain = set(weights) == {1.0} or (measure.kind is MeasureKind.TOTAL and min(weights) > 0)
+        return (measure, weights) if is_plain and measure.kind in OF_QUALITIES else None
+
     def measures(self) -> list[Measure]:
         return [*self.numerator.leaves(), *(self.denominator.leaves() if self.denominator else ())]
 
@@ -55,6 +68,31 @@ class Limit(NamedTuple):
         """Whether an average meets an amount in it, which needs the amount made to be known."""
         has_amount = self.bound.tolerance is not None or not all(each.is_average for each in self.measures())
         return self.averaged is not None and has_amount
+
+
+class Side(NamedTuple):
+    """One way to meet a `Disjunction`: all of these limits hold."""
+
+    text: str
+    limits: tuple[Limit, ...]
+    is_escape: bool = False
+    """It is the condition being false."""
+
+
+class Disjunction(NamedTuple):
+    """A limit with `or` or `if`. At least one side holds, in each period or else overall."""
+
+    label: str | None
+    product: str | None
+    overall: bool
+    text: str
+    has_if: bool
+    sides: tuple[Side, ...]
+    span: Span
+
+    @property
+    def limits(self) -> list[Limit]:
+        return [limit for side in self.sides for limit in side.limits]
 
 
 class Objective(NamedTuple):
@@ -90,3 +128,10 @@ def uses_in(form: Form, sense: str, span: Span) -> Iterator[tuple[Measure, bool,
         yield measure, up, down, form.spans.get(measure, span)
         for inner in measure.arguments.forms if measure.arguments else ():
             yield from uses_in(inner, ">=" if measure.kind is MeasureKind.LEAST else "<=", span)
+
+
+class Watched(NamedTuple):
+    """A `let` that holds a ratio. It is shown, and asks nothing."""
+
+    name: str
+    ratio: Limit

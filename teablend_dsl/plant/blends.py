@@ -59,6 +59,8 @@ class Blend:
     cost: Stated | None
     cost_for: Mapping[str, Stated]
     capacity: Stated | None = None
+    load_order: tuple[str, ...] = ()
+    in_vessel: frozenset[str] = frozenset()
     # The rest belong to products alone.
     demand: Range | None = None
     within: Within | None = None
@@ -68,6 +70,9 @@ class Blend:
     storage: Storage | None = None
     current: Current | None = None
     change_cost: Stated | None = None
+    portions: Stated | None = None
+    keeps_recipe: Span | None = None
+    """Where that is stated."""
 
     @property
     def kind(self) -> str:
@@ -92,4 +97,4 @@ class Blend:
         return self.change_cost.values[period] if self.change_cost and has_recipe else 0.0
 
     def step_of(self, material: Material) -> Stated | None:
-        return material.step or self.step
+        return None if material.name in self.in_vessel else material.step or self.step

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
-from teablend_dsl.plant.stated import Series
+from teablend_dsl.plant.stated import Series, times
 
 
 class MeasureKind(StrEnum):
@@ -61,6 +61,8 @@ class Measure(NamedTuple):
     product: str | None = None
     arguments: Arguments | None = None
     """Those of a `min` or a `max`."""
+    origin: str | None = None
+    """For a total: it counts only what comes directly from this material or group."""
 
     @property
     def is_average(self) -> bool:
@@ -85,8 +87,8 @@ class Form(NamedTuple):
                 yield measure
 
     def times(self, factor: Series) -> Form:
-        terms = {measure: _times(weights, factor) for measure, weights in self.terms.items()}
-        return Form(terms, _times(self.constant, factor), self.spans)
+        terms = {measure: times(weights, factor) for measure, weights in self.terms.items()}
+        return Form(terms, times(self.constant, factor), self.spans)
 
     def negated(self) -> Form:
         return self.times((-1.0,) * len(self.constant))
@@ -105,10 +107,6 @@ def total(forms: Iterable[Form]) -> Form:
         for measure, weights in form.terms.items():
             terms[measure] = _plus(terms[measure], weights) if measure in terms else weights
     return Form(terms, constant, spans)
-
-
-def _times(left: Series, right: Series) -> Series:
-    return tuple(a * b for a, b in zip(left, right, strict=True))
 
 
 def _plus(left: Series, right: Series) -> Series:

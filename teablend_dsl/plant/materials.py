@@ -78,6 +78,8 @@ class Material:
     price_for: Mapping[str, Stated] = field(default_factory=dict)
     price_steps: PriceSteps | None = None
     supply: Range | None = None
+    supply_overall: Range | None = None
+    """For all periods together."""
     supply_for: Mapping[str, Range] = field(default_factory=dict)
     min_order: Stated | None = None
     lot: Stated | None = None

@@ -41,11 +41,11 @@ def without_recipe_rules(plant: Plant) -> Plant:
             for name, each in plant.materials.items()
             if name in blend.ingredients or (name in barred and plant.can_follow(each, blend))
         )
-        return replace(blend, ingredients=ingredients, min_use=None, targets=())
+        return replace(blend, ingredients=ingredients, min_use=None, targets=(), keeps_recipe=None)
 
     limits = (each for each in plant.limits if all(measure.kind in _OF_BUYING for measure in each.measures()))
     blends = {name: freed(blend) for name, blend in plant.blends.items()}
-    return without_steps(replace(plant, blends=blends, limits=tuple(limits)))
+    return without_steps(replace(plant, blends=blends, limits=tuple(limits), disjunctions=()))
 
 
 def with_net_cost_as_objective(plant: Plant) -> Plant:
@@ -53,4 +53,21 @@ def with_net_cost_as_objective(plant: Plant) -> Plant:
     cost, revenue = (
         Form({Measure(kind): ones}, (0.0,) * len(ones)) for kind in (MeasureKind.COST, MeasureKind.REVENUE)
     )
-    return replace(plant, objectives=(Objective("cost", False, cost.minus(revenue), None, None, plant.span),))
+    goal = Objective("cost", False, cost.minus(revenue), None, None, plant.span)
+    return replace(plant, objectives=(goal,), tie_breakers=())
+
+
+def with_misses_first(plant: Plant) -> Plant:
+    """The least misses of targets, then of limits with a tolerance, and then the least net cost."""
+    ones, zeros = ((each,) * len(plant.periods) for each in (1.0, 0.0))
+    has_misses = {
+        MeasureKind.DEVIATION: any(each.targets for each in plant.products.values()),
+        MeasureKind.STRETCH: any(each.bound.tolerance for each in plant.limits),
+    }
+    misses = (
+        Objective(kind, False, Form({Measure(kind): ones}, zeros), None, None, plant.span)
+        for kind, applies in has_misses.items()
+        if applies
+    )
+    plant = with_net_cost_as_objective(plant)
+    return replace(plant, objectives=(*misses, *plant.objectives))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic, Span
-from teablend_dsl.plant.aims import Limit, Objective, uses_in
+from teablend_dsl.plant.aims import Disjunction, Limit, Objective, Watched, uses_in
 from teablend_dsl.plant.blends import Blend, Done
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, MaterialKind
@@ -50,7 +50,13 @@ class Plant:
     quality_units: Mapping[str, Unit] = field(default_factory=dict)
     percent_qualities: frozenset[str] = frozenset()
     limits: tuple[Limit, ...] = ()
+    disjunctions: tuple[Disjunction, ...] = ()
     objectives: tuple[Objective, ...] = ()
+    """Those that are traded."""
+    tie_breakers: tuple[Objective, ...] = ()
+    watched: tuple[Watched, ...] = ()
+    divisors: Mapping[tuple[str, int], Mapping[str, float]] = field(default_factory=dict)
+    """By blend and period: the fixed number by which the miss of each ratio quality is divided."""
     trade_off: TradeOff | None = None
     history: tuple[Done, ...] = ()
     """The supplies and demands are what it leaves."""
@@ -79,6 +85,34 @@ class Plant:
     def periods(self) -> range:
         """The nodes of the timeline."""
         return range(len(self.timeline.nodes))
+
+    @property
+    def all_objectives(self) -> tuple[Objective, ...]:
+        return (*self.objectives, *self.tie_breakers)
+
+    @property
+    def all_limits(self) -> tuple[Limit, ...]:
+        """With the sides of the disjunctions, which need not all hold."""
+        return (*self.limits, *(limit for each in self.disjunctions for limit in each.limits))
+
+    def ratio_of(self, quality: str, blend: str) -> tuple[Form, Form]:
+        """Any quality as one form of a blend's averages over another."""
+        ones, zeros = ((each,) * len(self.periods) for each in (1.0, 0.0))
+        own = Form({Measure(MeasureKind.AVERAGE, quality): ones}, zeros)
+        above, below = (
+            Form(
+                {each._replace(product=blend): weights for each, weights in form.terms.items()}, form.constant
+            )
+            if form
+            else Form({}, ones)
+            for form in self.of_blend.get(quality, (own, None))
+        )
+        return above, below
+
+    def divisor(self, quality: str | None, blend: str | None, periods: Sequence[int]) -> float:
+        """1, unless the quality is a ratio. Over several periods, it is the mean."""
+        found = [self.divisors.get((blend or "", each), {}).get(quality or "", 1.0) for each in periods]
+        return sum(found) / len(found)
 
     def period_name(self, period: int | None) -> str | None:
         return None if period is None else self.timeline.nodes[period].name
@@ -193,9 +227,9 @@ class Plant:
         """Each measure in a limit or an objective, and whether that use gains from a higher value, or a
         lower.
         """
-        for limit in self.limits:
+        for limit in self.all_limits:
             yield from uses_in(limit.multiplied_out(), limit.sense, limit.span)
-        for goal in self.objectives:
+        for goal in self.all_objectives:
             yield from uses_in(goal.form, goal.no_worse, goal.span)
             if goal.denominator:
                 yield from uses_in(goal.denominator, "<=" if goal.maximize else ">=", goal.span)

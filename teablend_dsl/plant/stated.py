@@ -39,6 +39,8 @@ class Stated(NamedTuple):
     """How far it may be missed, in its own unit."""
     tolerance_parts: Series | None = None
     """If the tolerance is in per cent of the number, and so moves with it."""
+    portions: Series | None = None
+    """If it was written for one portion. The values are for all of them."""
 
     def with_tolerance(self, tolerance: Tolerance) -> "Stated":
         return self._replace(tolerance=tolerance.of(self.values), tolerance_parts=tolerance.parts)
@@ -55,7 +57,9 @@ class Range(NamedTuple):
     """Below the low end, and above the high one."""
     tolerance_parts: Series | None = None
     done: float = 0.0
-    """What `made from` has already taken off the ends as they were written."""
+    """What history has already taken off the ends as they were written."""
+    portions: Series | None = None
+    """If it was written for one portion. The ends are for all of them."""
 
     def less(self, done: float) -> "Range":
         """What is left. A crumb of the rounding counts as nothing."""
@@ -63,7 +67,11 @@ class Range(NamedTuple):
             tuple(end - done if done < end * (1 - ROUNDING) else 0.0 for end in ends)
             for ends in (self.low, self.high)
         )
-        return self._replace(low=low, high=high, done=done)
+        tolerances = self.tolerances
+        if tolerances and done > self.high[0]:  # some of the tolerance is used too
+            rest = max(0.0, self.most(0) - done)
+            tolerances = (0.0,) * len(low), (rest,) * len(low)
+        return self._replace(low=low, high=high, tolerances=tolerances, done=done)
 
     def with_tolerance(self, tolerance: Tolerance) -> "Range":
         ends = tolerance.of(self.low), tolerance.of(self.high)
@@ -103,3 +111,7 @@ def most_of(stated: Stated | None, period: int, otherwise: float = 0.0) -> float
     return value_of(stated, period, otherwise) + (
         stated.tolerance[period] if stated and stated.tolerance else 0.0
     )
+
+
+def times(left: Series, right: Series) -> Series:
+    return tuple(a * b for a, b in zip(left, right, strict=True))

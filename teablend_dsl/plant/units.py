@@ -13,13 +13,14 @@ class Dimension(Enum):
     VOLUME = "a volume"
     PART = "a part of the whole"
     ENERGY = "an energy for each kg"
+    CONCENTRATION = "a mass for each litre"
 
 
 class Unit(NamedTuple):
     name: str
     dimension: Dimension
     size: float
-    """In kg, in litres, as a fraction, or in MJ/kg."""
+    """In kg, in litres, as a fraction, in MJ/kg, or in kg/l."""
 
     def after(self, number: str) -> str:
         return f"{number}%" if self.name == "%" else f"{number} {self.name}"
@@ -42,6 +43,7 @@ _SIZES = {
     Dimension.VOLUME: {"ml": 1e-3, "l": 1, "hl": 100, "m3": 1e3, "gal": 3.785411784, "bbl": 158.987294928},
     Dimension.PART: {"%": 1e-2, "g/100g": 1e-2, "g/kg": 1e-3, "mg/kg": 1e-6, "ppm": 1e-6},
     Dimension.ENERGY: {"kcal/kg": 4.184e-3, "Mcal/kg": 4.184, "kJ/kg": 1e-3, "MJ/kg": 1},
+    Dimension.CONCENTRATION: {"mg/l": 1e-6, "g/hl": 1e-5, "g/l": 1e-3, "kg/l": 1},
 }
 UNITS = {name: Unit(name, kind, size) for kind, sizes in _SIZES.items() for name, size in sizes.items()}
 PERCENT = UNITS["%"]

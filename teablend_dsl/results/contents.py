@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.diagnostics.phrases import percent
+from teablend_dsl.results.documents import IF_SET
 from teablend_dsl.results.explanation import Explanation
 from teablend_dsl.results.provenance import Provenance
 
@@ -19,6 +20,8 @@ class ObjectiveValue:
     best: float | None = None
     worst: float | None = None
     satisfaction: float | None = None
+    breaks_ties: bool | None = field(default=None, metadata=IF_SET)
+    """True after `then`."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,9 @@ class Production:
     current: CurrentRecipe | None = None
     denominators: Mapping[str, float] = field(default_factory=dict)
     """For each quality that is a ratio, the average by which it is divided."""
+    portions: float | None = field(default=None, metadata=IF_SET)
+    part_batch: Mapping[str, float] | None = field(default=None, metadata=IF_SET)
+    """Where the last batch is not full and is weighed in steps: what to weigh of each ingredient."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,7 @@ class Purchase:
     surplus: float = 0.0
     stock_by_age: tuple[float, ...] = ()
     """From age 0, if it ages or has a life."""
+    supply_overall: float | None = field(default=None, metadata=IF_SET)
 
 
 @dataclass(frozen=True)
@@ -127,6 +134,32 @@ class LimitValue:
     """For a quality that varies: the chance that the limit holds."""
     confidence: float | None = None
     sd: float | None = None
+
+
+@dataclass(frozen=True)
+class Either:
+    """A limit with `or` or `if`, in one period."""
+
+    label: str | None
+    product: str | None
+    period: str | None
+    limit: str
+    holds: tuple[str, ...]
+    """Those of its sides that do, as they are written."""
+    condition: bool | None
+    """Whether what follows `if` is true."""
+    span: Span
+
+
+@dataclass(frozen=True)
+class RatioValue:
+    """A `let` that holds a ratio, in one product or in the whole plant."""
+
+    name: str
+    product: str | None
+    period: str | None
+    value: float | None
+    unit: str | None
 
 
 @dataclass(frozen=True)
@@ -180,6 +213,15 @@ class Contents:
     """History, which is in none of the other figures."""
     run: Provenance | None = None
     """None only in what is not a plan of the model, such as the closest one."""
+    either: tuple[Either, ...] = ()
+    """Their sides that hold are among the `limits` too."""
+    ratios: tuple[RatioValue, ...] = ()
+    quality_bases: Mapping[str, str] = field(default_factory=dict)
+    """For each quality that is `of` another, such as dry matter, that other."""
+
+    @property
+    def traded(self) -> dict[str, ObjectiveValue]:
+        return {name: goal for name, goal in self.objectives.items() if not goal.breaks_ties}
 
 
 def standing(plan: Contents) -> str:

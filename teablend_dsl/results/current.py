@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from teablend_dsl.formulation.decisions import Draw
 from teablend_dsl.plant.blends import Blend
-from teablend_dsl.results.audit.faults import check_of, fault
+from teablend_dsl.results.audit.faults import by_period, check_of, fault
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.audit.routes import present_value
@@ -105,4 +105,18 @@ def _broken(ledger: Ledger, product: Blend, period: int, draws: list[Draw]) -> t
         and not limit.overall
         and all(each.product == product.name for each in limit.measures())
     )
-    return tuple(limit_value(old, each) for each in readings if fault(check_of(each), plant))
+    unmet = (
+        reading
+        for each in plant.disjunctions
+        if each.product == product.name and not each.overall
+        if all(
+            m.product == product.name
+            for side in each.sides
+            for limit in side.limits
+            for m in limit.measures()
+        )
+        for when, sides in by_period(old, each)
+        if when == period and not any(side.holds for side in sides)
+        for reading in sides[0].readings
+    )
+    return tuple(limit_value(old, each) for each in (*readings, *unmet) if fault(check_of(each), plant))

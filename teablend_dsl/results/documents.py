@@ -9,6 +9,9 @@ from typing import Any
 
 from teablend_dsl.diagnostics import Diagnostic
 
+# For a field's metadata: when it is a key in JSON.
+IF_SET, NEVER = {"in_json": "if set"}, {"in_json": "never"}
+
 
 class Document:
     def to_dict(self) -> dict[str, Any]:

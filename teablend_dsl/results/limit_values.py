@@ -1,11 +1,13 @@
-"""A limit's reading as a plan shows it."""
+"""The readings of limits and ratios as a plan shows them."""
 
+from collections.abc import Iterator
 from statistics import NormalDist
 
+from teablend_dsl.plant.forms import OF_QUALITIES
 from teablend_dsl.plant.units import rescaled
-from teablend_dsl.results.audit.faults import TOLERANCE
+from teablend_dsl.results.audit.faults import TOLERANCE, by_period
 from teablend_dsl.results.audit.measuring import Evaluator, Reading
-from teablend_dsl.results.contents import LimitValue
+from teablend_dsl.results.contents import Either, LimitValue, RatioValue
 
 
 def limit_value(evaluator: Evaluator, reading: Reading) -> LimitValue:
@@ -44,3 +46,40 @@ def limit_value(evaluator: Evaluator, reading: Reading) -> LimitValue:
         confidence=limit.confidence.values[periods[0]] if limit.confidence else None,
         sd=reading.sd and reading.sd * factor,
     )
+
+
+def limit_values(evaluator: Evaluator) -> Iterator[LimitValue]:
+    """Of a limit with `or` or `if`, only the sides that are asked for and hold."""
+    for limit in evaluator.plant.limits:
+        yield from (limit_value(evaluator, reading) for reading in evaluator.readings(limit))
+    for each in evaluator.plant.disjunctions:
+        for _, sides in by_period(evaluator, each):
+            held = [side for side in sides if side.holds]
+            if not any(side.side.is_escape for side in held):
+                yield from (limit_value(evaluator, reading) for side in held for reading in side.readings)
+
+
+def either_values(evaluator: Evaluator) -> Iterator[Either]:
+    for each in evaluator.plant.disjunctions:
+        for period, sides in by_period(evaluator, each):
+            holds = tuple(found.side.text for found in sides if found.holds and not found.side.is_escape)
+            condition = not any(found.holds for found in sides if found.side.is_escape)
+            when = evaluator.plant.period_name(period)
+            yield Either(
+                each.label,
+                each.product,
+                when,
+                each.text,
+                holds,
+                condition if each.has_if else None,
+                each.span,
+            )
+
+
+def ratio_values(evaluator: Evaluator) -> Iterator[RatioValue]:
+    for name, ratio in evaluator.plant.watched:
+        qualities = [each for each in ratio.measures() if each.kind in OF_QUALITIES]
+        for reading in evaluator.readings(ratio):
+            found = limit_value(evaluator, reading)
+            is_known = all(evaluator.analysis.is_scored(each, reading.periods) for each in qualities)
+            yield RatioValue(name, ratio.product, found.period, found.value if is_known else None, found.unit)

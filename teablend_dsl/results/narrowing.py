@@ -30,6 +30,8 @@ def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
         streams=_named(plan.streams, used),
         processes=_named(plan.processes, processes),
         limits=tuple(each for each in plan.limits if each.product in blends),
+        either=tuple(each for each in plan.either if each.product in blends),
+        ratios=tuple(each for each in plan.ratios if each.product in blends),
         explanation=explanation,
         made=tuple(each for each in plan.made if each.product in blends),
         shown=tuple(products),

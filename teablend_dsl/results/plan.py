@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from teablend_dsl.results.contents import Contents, LimitValue
-from teablend_dsl.results.documents import Document, plain
+from teablend_dsl.results.documents import NEVER, Document, plain
 from teablend_dsl.results.notebook import as_html
 from teablend_dsl.results.provenance import Evidence
 from teablend_dsl.results.records import Record, records
@@ -12,7 +12,7 @@ from teablend_dsl.results.records import Record, records
 
 @dataclass(frozen=True)
 class Plan(Contents, Document):
-    evidence: Evidence | None = field(default=None, repr=False, compare=False, metadata={"in_json": "never"})
+    evidence: Evidence | None = field(default=None, repr=False, compare=False, metadata=NEVER)
 
     def tables(self) -> dict[str, list[Record]]:
         """Each table as a list of flat dicts, which pandas and polars take as they are."""

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from teablend_dsl.diagnostics import Code, Diagnostic, warning
 from teablend_dsl.diagnostics.phrases import exact
 from teablend_dsl.formulation.fuzzy import Ideal
-from teablend_dsl.plant.blends import Blend
-from teablend_dsl.plant.forms import Form
 from teablend_dsl.plant.materials import SHORT_OF, Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.processes import Process
@@ -20,18 +19,16 @@ from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.audit.routes import present_value
 from teablend_dsl.results.contents import (
     AlreadyMade,
-    CurrentRecipe,
-    Ingredient,
     Load,
     ObjectiveValue,
-    Production,
     Purchase,
     Tolerance,
 )
 from teablend_dsl.results.costing import blend_costs
 from teablend_dsl.results.current import current_recipes
-from teablend_dsl.results.limit_values import limit_value
+from teablend_dsl.results.limit_values import either_values, limit_values, ratio_values
 from teablend_dsl.results.plan import Plan
+from teablend_dsl.results.productions import production
 from teablend_dsl.results.provenance import Evidence
 
 
@@ -60,19 +57,17 @@ def lay_out(
         ledger.costs,
         float(ledger.revenue.value),
         tuple(
-            _production(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
+            production(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
             for each in plant.products.values()
             for period in plant.periods
         ),
         tuple(_accounts(ledger, plant.sources.values())),
         tuple(_load(ledger, each, period) for each in plant.processes.values() for period in plant.periods),
-        tuple(
-            limit_value(evaluator, reading) for limit in plant.limits for reading in evaluator.readings(limit)
-        ),
-        (*plant.warnings, *dict.fromkeys(_orders_short_of_a_rise(ledger))),
+        tuple(limit_values(evaluator)),
+        (*plant.warnings, *dict.fromkeys(_orders_short_of_a_rise(ledger)), *_past_tolerances(evaluator)),
         streams=tuple(_accounts(ledger, plant.streams.values())),
         mixes=tuple(
-            _production(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
+            production(evaluator, each, period, costs[each.name, period], current.get((each.name, period)))
             for each in plant.mixes.values()
             for period in plant.periods
         ),
@@ -85,6 +80,9 @@ def lay_out(
         },
         quality_powers={quality: blending.power for quality, blending in plant.blending.items()},
         made=tuple(AlreadyMade(each.blend, each.source, each.used, each.finished) for each in plant.history),
+        either=tuple(either_values(evaluator)),
+        ratios=tuple(ratio_values(evaluator)),
+        quality_bases=dict(plant.bases),
         evidence=Evidence(ledger.decisions),
     )
 
@@ -97,6 +95,20 @@ def _tolerance(plant: Plant, leeway: Leeway) -> Tolerance:
     return Tolerance(
         leeway.what, when, allowed, part * allowed, part, notation.percent, leeway.span, notation.unit
     )
+
+
+def _past_tolerances(evaluator: Evaluator) -> Iterator[Diagnostic]:
+    """The miss of a ratio is reckoned over a fixed divisor, and the true one can be larger."""
+    for each in evaluator.tolerances:
+        if each.limit and each.limit.ratio_quality and each.part.value > 1 + 1e-4:
+            found = _tolerance(evaluator.plant, each)
+            used, allowed = map(Notation(found.unit, found.percent).text, (found.used, found.tolerance))
+            when = f" in {found.period}" if found.period else ""
+            message = f"the {each.what} is missed by {used}{when}, which is past its tolerance of {allowed}"
+            hint = (
+                "A ratio's tolerance is reckoned at a fixed denominator. To be sure of it, add a plain limit."
+            )
+            yield warning(Code.FIELDS_DISAGREE, each.span, message, hint)
 
 
 def _orders_short_of_a_rise(ledger: Ledger) -> Iterator[Diagnostic]:
@@ -113,79 +125,23 @@ def _orders_short_of_a_rise(ledger: Ledger) -> Iterator[Diagnostic]:
 
 
 def _objectives(evaluator: Evaluator, ideals: Sequence[Ideal]) -> Iterator[tuple[str, ObjectiveValue]]:
-    for index, objective in enumerate(evaluator.plant.objectives):
-        value = evaluator.objective(objective).value
-        ends = (*ideals[index][:2], ideals[index].satisfaction(value)) if ideals else ()
-        yield objective.name, ObjectiveValue(value, "maximize" if objective.maximize else "minimize", *ends)
-
-
-def _production(
-    evaluator: Evaluator, blend: Blend, period: int, cost: float, current: CurrentRecipe | None
-) -> Production:
-    plant, name = evaluator.plant, blend.name
-    account, parts = evaluator.ledger.accounts[name, period], evaluator.ledger.recipes[name, period]
-    made = float(account.came)
-    given = {
-        quality: found
-        for quality in plant.qualities
-        if quality not in plant.of_blend
-        and (found := evaluator.analysis.contributions(quality, name, period))
-    }
-    averages = {quality: math.fsum(found.values()) for quality, found in given.items()}
-    denominators = {}
-    for quality, forms in plant.of_blend.items():
-        above, below = (_of_averages(form, averages, period) for form in forms)
-        if above is not None and below:
-            averages[quality], denominators[quality] = above / below, below
-    averages = {quality: averages[quality] for quality in plant.qualities if quality in averages}
-
-    def ingredient(source: str) -> Ingredient:
-        part = parts[source]
-        ages = {0: 1 - sum(part.ages.values()), **part.ages} if plant.materials[source].ageing else {}
-        return Ingredient(
-            source,
-            part.used,
-            part.finished / made,
-            {
-                quality: found.get(source, 0.0)
-                for quality, found in given.items()
-                if quality not in plant.blending
-            },
-            {str(age): part.used * share for age, share in ages.items() if share > 1e-9},
-        )
-
-    return Production(
-        name,
-        plant.period_name(period),
-        made,
-        {
-            quality: plant.blending[quality].natural(value) if quality in plant.blending else value
-            for quality, value in averages.items()
-        },
-        {target.quality: target.value.values[period] for target in blend.targets},
-        tuple(ingredient(source) for source in blend.ingredients if source in parts),
-        sold=0.0 if blend.is_mix else account.used,
-        stock=max(account.stock, 0.0),
-        cost=cost,
-        unit_cost=cost / made if made else None,
-        batches=blend.batches(period) if blend.batch else None,
-        current=current,
-        denominators=denominators,
-    )
-
-
-def _of_averages(form: Form | None, averages: Mapping[str, float], period: int) -> float | None:
-    """1 for no form, and None if one of its averages is not known."""
-    if form is None or any(measure.subject not in averages for measure in form.terms):
-        return None if form else 1.0
-    terms = (weights[period] * averages[str(measure.subject)] for measure, weights in form.terms.items())
-    return form.constant[period] + math.fsum(terms)
+    plant = evaluator.plant
+    for index, goal in enumerate(plant.all_objectives):
+        value = evaluator.objective(goal).value
+        found = ObjectiveValue(value, "maximize" if goal.maximize else "minimize")
+        if index >= len(plant.objectives):
+            found = replace(found, breaks_ties=True)
+        elif ideals:
+            best, worst = ideals[index][:2]
+            found = replace(found, best=best, worst=worst, satisfaction=ideals[index].satisfaction(value))
+        yield goal.name, found
 
 
 def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchase]:
     for material in materials:
         storage, is_source = material.storage, material.kind is MaterialKind.SOURCE
         ages = ledger.stock_by_age(material) if storage and (storage.ageing or storage.life) else None
+        overall = material.supply_overall.high[0] if material.supply_overall else math.inf
         for period in ledger.plant.periods:
             account = ledger.accounts[material.name, period]
             supply = material.supply.high[period] if material.supply else math.inf
@@ -200,6 +156,7 @@ def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchas
                 given=0.0 if is_source else account.came,
                 surplus=account.surplus,
                 stock_by_age=tuple(ages[period]) if ages else (),
+                supply_overall=overall if overall < math.inf else None,
             )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from teablend_dsl.files.shelf import Copy, digest
 from teablend_dsl.formulation.decisions import Decisions
+from teablend_dsl.results.documents import IF_SET
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Input:
     file: str
     """From the model's folder."""
     sha256: str
-    part: str | None = field(default=None, metadata={"in_json": "if set"})
+    part: str | None = field(default=None, metadata=IF_SET)
     """The table or the query of a database, or "rows" for what a program gave."""
 
     @staticmethod
@@ -34,7 +35,7 @@ class Provenance:
     overrides: Overrides
     inputs: tuple[Input, ...]
     """The model comes first."""
-    saved: str | None = field(default=None, metadata={"in_json": "if set"})
+    saved: str | None = field(default=None, metadata=IF_SET)
     """When. Only a plan that was read from its file has it."""
 
     @property

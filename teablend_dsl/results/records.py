@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 from teablend_dsl.results.contents import Contents
 from teablend_dsl.results.tables.blends import ALREADY_MADE, BLENDS, QUALITIES, RECIPES
 from teablend_dsl.results.tables.explanations import MARGINALS, PRICES
-from teablend_dsl.results.tables.limits import LIMITS, TOLERANCES
+from teablend_dsl.results.tables.limits import EITHER, LIMITS, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import PROCESSES, SOURCES, STREAMS
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
 from teablend_dsl.results.tables.table import Column, Row, Table
@@ -41,6 +41,8 @@ _SELECTIONS = {
     "qualities": _Selection(QUALITIES, "product period quality value target min max unit"),
     "processes": _Selection(PROCESSES, "process period regular overtime capacity loss cost"),
     "limits": _Selection(LIMITS, "label product period subject sense bound value unit binding probability"),
+    "either": _Selection(EITHER, "label product period limit holds"),
+    "ratios": _Selection(RATIOS, "name product period value unit"),
     "tolerances": _Selection(TOLERANCES, "subject period tolerance used part unit"),
     "marginals": _Selection(
         MARGINALS,

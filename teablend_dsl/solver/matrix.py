@@ -42,6 +42,11 @@ class Matrix(NamedTuple):
     pools: tuple[Pool, ...] = ()
     cones: tuple[ConeConstraint, ...] = ()
 
+    @staticmethod
+    def empty() -> Matrix:
+        ints, floats, mask = np.empty(0, np.int64), np.empty(0), np.empty(0, bool)
+        return Matrix(ints, ints, floats, floats, floats, floats, floats, mask, floats, mask, mask, mask)
+
     @property
     def shared_pools(self) -> list[Pool]:
         return [pool for pool in self.pools if np.isfinite(self.row_upper[pool.row])]

@@ -14,7 +14,7 @@ from teablend_dsl.syntax import nodes
 origin: ContextVar[Origin] = ContextVar("origin")
 
 _OPERATORS = {"−": "-", "–": "-", "×": "*", "÷": "/", "≤": "<=", "≥": ">=", "=": "==", "≠": "!=", "<>": "!="}
-_LISTS = ("group", "only", "periods", "route", "follows")
+_LISTS = ("group", "only", "periods", "route", "follows", "load_order", "in_vessel")
 Parts = list[Any]
 
 
@@ -61,6 +61,9 @@ class Builder(Transformer[Token, Any]):
 
     def quality_option(self, parts: Parts) -> tuple[nodes.Name, dict[str, Any]]:
         word, value = _key(parts[0]), parts[1]
+        if word.text == "range":
+            last = parts[3].span if parts[3] else span_of(parts[2])
+            return word, {"range": nodes.Between(value, parts[3], word.span.to(last))}
         if word.text == "blends":
             return word, {"blends": _key(value), "power": parts[2] if len(parts) > 2 else None}
         if word.text in ("in", "on"):
@@ -70,7 +73,8 @@ class Builder(Transformer[Token, Any]):
         return word, {"default" if word.text == "default" else "formula": value}
 
     def objective(self, parts: Parts) -> nodes.Objective:
-        return nodes.Objective(parts[0].startswith("max"), parts[1], parts[-2], parts[-1] or ())
+        then, verb, name, *_, value, items = parts
+        return nodes.Objective(verb.startswith("max"), name, value, items or (), then is not None)
 
     def include(self, parts: Parts) -> nodes.Include:
         return nodes.Include(parts[0])
@@ -123,7 +127,8 @@ class Builder(Transformer[Token, Any]):
         if len(scopes) > 1:
             raise Mistake(Code.SYNTAX, scopes[1].subject.span, "this field has two `for`s", "Keep one.")
         suffixes = tuple(part for part in after if isinstance(part, nodes.Suffix))
-        return nodes.Field(key, (value,), scopes[0] if scopes else None, key.span.to(value.span), suffixes)
+        scope, overall = scopes[0] if scopes else None, any(isinstance(part, Token) for part in after)
+        return nodes.Field(key, (value,), scope, key.span.to(value.span), suffixes, overall)
 
     def suffix(self, parts: Parts) -> nodes.Suffix:
         return nodes.Suffix(_key(parts[0]), parts[1])
@@ -169,10 +174,25 @@ class Builder(Transformer[Token, Any]):
         return nodes.Score(parts[0], parts[1], tuple(parts[2:]))
 
     def limit(self, parts: Parts) -> nodes.Limit:
-        keyword, label, overall, (terms, senses), *suffixes = parts
+        keyword, label, overall, *clauses, condition = parts
         key = _key(keyword)
-        span = key.span.to(terms[-1].span)
-        return nodes.Limit(key, label, overall is not None, terms, senses, span, tuple(suffixes))
+        first, *others = (
+            nodes.Limit(
+                key, label, overall is not None, terms, senses, terms[0].span.to(terms[-1].span), suffixes
+            )
+            for terms, senses, suffixes in _nodes([*clauses, condition])
+        )
+        return first._replace(
+            span=key.span.to(first.span),
+            alternatives=tuple(others[:-1] if condition else others),
+            condition=others[-1] if condition else None,
+        )
+
+    def clause(self, parts: Parts) -> tuple[Any, ...]:
+        return (*parts[0], tuple(parts[1:]))
+
+    def condition(self, parts: Parts) -> tuple[Any, ...]:
+        return (*self.comparison(parts[1:]), ())
 
     def overall_limit(self, parts: Parts) -> nodes.Limit:
         return self.limit([parts[0], parts[2], parts[1], *parts[3:]])

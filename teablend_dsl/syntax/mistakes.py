@@ -39,6 +39,13 @@ _FOR_SYMBOL = {
     "/": "Start a comment with `#`.",
     "}": "Remove it, or add the `{` that it should close.",
 }
+# What stands before, the word that does not belong, and the remedy.
+_IN_A_LINE = (
+    (r"\blimit\b", "overall", "Put it at the start: `limit overall …`."),
+    (r"\blimit\b.*\bif\b", "or|and", "A limit has one condition, and it comes last. Write a limit for each."),
+    (r"\blimit\b", "and", "Write a limit for each, or `LOW <= measure <= HIGH`."),
+    (r"\b(min|max)imi[sz]e\b", "then", "Start a new line with `then minimize …`."),
+)
 _CLOSER = {"{": "}", "(": ")", "[": "]"}
 _BRACKETS = re.compile(r'"[^"\n]*"|[“„«][^"“”»\n]*["“”»]|#[^\n]*|[{}()\[\]]')
 _SPLIT_NUMBER = re.compile(r"(?<![\w.])\d+(?:[,.'’]\d+| \d{3}(?!\d))+")
@@ -70,7 +77,8 @@ def explain(origin: Origin, error: UnexpectedInput) -> Mistake:
         return Mistake(Code.UNCLOSED, span, "this quote is never closed", 'Add a `"` on the same line.')
     if mistake := _split_number(origin, line_start, start):
         return mistake
-    if not opened and not before.strip() and token is not None and token.type == "NAME":
+    is_first_word = not opened and not before.strip() and token is not None and token.type == "NAME"
+    if is_first_word and found not in ("or", "if"):
         hint = suggest(found, _DECLARATIONS, f"A declaration starts with {listing(_DECLARATIONS, 'or', 20)}.")
         return Mistake(Code.SYNTAX, span, f"`{found}` does not start a declaration", hint)
     message = f"`{found}` does not belong here" if found else "this line ends too soon"
@@ -93,6 +101,13 @@ def _split_number(origin: Origin, line_start: int, stop: int) -> Mistake | None:
 
 
 def _remedy(before: str, found: str, expected: set[str]) -> str:
+    if re.match(r"\s*(or|if)\b", before + found):
+        return (
+            "It belongs to the limit before it. To break the line, put `or` or `if` at the end of that one."
+        )
+    for start, word, hint in _IN_A_LINE:
+        if re.search(start, before) and re.fullmatch(word, found):
+            return hint
     if (
         found in _FOR_SYMBOL
         and (found != "}" or "_NL" in expected)

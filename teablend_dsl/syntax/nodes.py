@@ -113,6 +113,7 @@ class Field(NamedTuple):
     scope: Scope | None
     span: Span
     suffixes: tuple[Suffix, ...] = ()
+    overall: bool = False
 
 
 class Score(NamedTuple):
@@ -159,6 +160,14 @@ class Limit(NamedTuple):
     suffixes: tuple[Suffix, ...] = ()
     basis: Name | None = None
     """From a table: the quality by whose average the limited one is divided."""
+    alternatives: tuple["Limit", ...] = ()
+    """What follows each `or`."""
+    condition: "Limit | None" = None
+    """What follows `if`."""
+
+    @property
+    def clauses(self) -> tuple["Limit", ...]:
+        return (self, *self.alternatives, *([self.condition] if self.condition else []))
 
 
 Item: TypeAlias = Field | Scores | Storage | Target | Limit
@@ -188,6 +197,7 @@ class Qualities(NamedTuple):
     on: Name | None = None
     """`blend` or `source`."""
     basis: Name | None = None
+    range: Between | None = None
 
 
 class Objective(NamedTuple):
@@ -195,6 +205,7 @@ class Objective(NamedTuple):
     name: Name | None
     value: Expr
     items: tuple[Item, ...]
+    breaks_ties: bool = False
 
 
 class Include(NamedTuple):

@@ -105,7 +105,6 @@ def test_a_doubtful_reading_is_said(head, limit, said):
         ("quality z = x * y on blend", "z >= 1", "T401"),
         ("quality z = max(x, y) on blend", "z >= 1", "T401"),
         ("quality z = x / y on blend", "total(z) >= 1", "T401"),
-        ("quality z = x / y on blend", "x >= 1, target z 2", "T401"),
         ("quality z = x / (y - 8) on blend", "z >= 1", "T403"),
         ("quality z = x / y on blend\nquality w = 2 * z", "w >= 1", "T309"),
         ("quality z on blend", "x >= 1", "T309"),

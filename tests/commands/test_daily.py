@@ -2,7 +2,6 @@ import json
 import re
 
 import numpy as np
-import openpyxl
 import pytest
 from helpers import near
 
@@ -98,22 +97,6 @@ def test_one_product_is_shown_and_all_are_solved(solved):
     assert [each["product"] for each in part["limits"]] == ["chick"] and part["processes"] == []
 
 
-def test_the_batch_sheets(cli, folder):
-    (folder / "m.tea").write_text(MILL % ("", 17))
-    assert [cli("sheet", "m.tea", "-o", name).code for name in ("s.xlsx", "s.html", "s.pdf")] == [0, 0, 2]
-    layer, _ = openpyxl.load_workbook("s.xlsx")
-    rows = list(layer.values)
-    assert rows[1][0] == "2.5 batches of 2,000 kg, for 5,000 kg in all. The last is 50% of a full batch."
-    maize, soy = 1_500 / 0.9, 500 / 0.98
-    assert [list(row[:4]) for row in rows[4:6]] == [
-        ["maize", "=silo <1>", near(maize), near(maize)],
-        ["-soy", "", near(soy), near(maize + soy)],
-    ]
-    assert layer["B5"].data_type == "s"
-    page = (folder / "s.html").read_text("utf-8")
-    assert page.count("<section") == 2 and "=silo &lt;1&gt;" in page and "1,666.667" in page
-
-
 def test_two_numbers_make_a_grid(cli, folder):
     (folder / "m.tea").write_text("source a { price 1 }\nproduct p { demand 1 }")
     flags = ["--vary", "a.price=2..4", "--steps", "3", "--vary", "p.demand=10,20"]
@@ -156,13 +139,3 @@ def test_a_source_that_moved_into_a_premix_keeps_the_saving_known():
     current = loads(text).solve().products[0].current
     # Today 90 + 20 * 3, and from now on 95 + 10 * 3.
     assert (current.cost, current.saving) == (near(150), near(25))
-
-
-def test_a_sheet_counts_chests_and_not_the_steps_of_a_scale(cli, folder):
-    text = (
-        "source a { price 1, step 48 }\nsource b { price 2, step 0.5 }\nproduct p { demand 400, batch 200 }"
-    )
-    (folder / "m.tea").write_text(text)
-    assert cli("sheet", "m.tea", "-o", "m.xlsx").code == 0
-    rows = list(openpyxl.load_workbook(folder / "m.xlsx").active.iter_rows(5, 6, 1, 3, values_only=True))
-    assert [(name, note or "", weight) for name, note, weight in rows] == [("a", "4 × 48", 192), ("b", "", 8)]

@@ -279,3 +279,17 @@ async def test_a_large_plant_gets_the_errors_of_compiling_once_the_typing_pauses
     await editor.type("\n".join(["source x { price 1, min_order 5 }", *lines]))
     [found] = await editor.until(bool)
     assert found.range.start.line == 0 and found.code == "T405"
+
+
+async def test_the_words_of_the_trades(editor):
+    text = FEED.replace(
+        "<= 50%", "<= 50% or share(rape) >= 5% if used(soy) > 0\n  portions 2\n  load_order soy"
+    )
+    text += "minimize cost\nthen minimize meal = used(soy)\n"
+    assert await editor.type(text) == []
+    assert "only breaks ties" in await editor.hover("th|en") and "for one of them" in await editor.hover(
+        "por|tions"
+    )
+    assert "at least one" in await editor.hover("50% o|r")
+    assert {"rape", "barley"} <= await editor.offers(text.replace("load_order soy", "load_order |"))
+    assert {"rape", "barley"} <= await editor.offers(text.replace("if used(soy", "if used(|"))

@@ -41,12 +41,13 @@ def test_every_field_and_measure_has_a_construct():
     fields = {name for kind in ("source", "stream", "process", "spec", "storage") for name in FIELDS[kind]}
     assert {*fields, *CALLS, *MeasureKind}.difference([MeasureKind.TAKEN]).difference(
         re.findall(r"\w+", marked)
-    ) == {"note"}  # it changes no plan
+    ) == {"note", "load_order"}  # they change no plan
 
 
 def test_a_model_without_whole_number_fields_is_a_pure_lp():
     whole = re.compile(
         "min_order|lot|order_cost|change_cost|setup_cost|min_use|count|any|step|open_cost|from|beyond"
+        "| or | if "
     )
     for text, _, _ in CONSTRUCTS.values():
         has_integers = bool(re.search("^(Binaries|Generals)$", loads(present(text)).lp(), re.MULTILINE))

@@ -179,6 +179,18 @@ CONSTRUCTS = {
     "min": (two(rest="«limit min(used(a), used(b)) >= 2»"), 14, 10),
     "max": (two(rest="«limit max(used(a), used(b)) <= 7»"), 16, 10),
     "abs": (two(rest="«limit abs(used(a) - used(b)) <= 2»"), 18, 10),
+    "max over a group": (two(b=", group g", rest="«limit max(used(g)) <= 7»"), 16, 10),
+    "portions": (two(p="«, portions 3», limit used(a) <= 4"), 66, 22),
+    "in_vessel": (two(p=", step 5, limit used(b) >= 1«, in_vessel b»").replace("10", "11..20"), 13, 25),
+    "supply overall": (monthly(1, ", supply 12« overall»", "source b { price 3 }"), 36, 20),
+    "keep recipe": (
+        monthly("[1, 4]", rest="source b { price 3 }").replace("demand 10", "demand 10«, keep recipe»"),
+        50,
+        40,
+    ),
+    "total from a group": (two(p="«, limit total(q, g) <= 8»"), 22, 10),
+    "or": (two(p=", limit q >= 5« or used(b) >= 2»"), 14, 25),
+    "if": (two(p=", limit q >= 5« if used(b) > 0»"), 10, 25),
     "tolerance and stretch": (
         two(", supply 4« tolerance 4»", rest="minimize cost\n«limit stretch <= 50%»"),
         18,

@@ -8,19 +8,22 @@ from teablend_dsl.checker.blocks.fields import Fields, stated_twice
 from teablend_dsl.checker.blocks.pairs import narrowed_field, read_pairs
 from teablend_dsl.checker.blocks.storage import check_storage
 from teablend_dsl.checker.context import Context
-from teablend_dsl.diagnostics import Code, Mistake, ceilings
+from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.language.schema import Size
 from teablend_dsl.plant.blends import Blend, Target, Within
 from teablend_dsl.plant.materials import Material, MaterialKind
-from teablend_dsl.plant.stated import Range
+from teablend_dsl.plant.stated import Range, Stated, times
 from teablend_dsl.syntax import nodes
+
+_YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 
 def check_blend(block: nodes.Block, context: Context, materials: Mapping[str, Material]) -> Blend:
     name, span = block.name
     errors, is_mix = context.findings.errors, block.kind == "mix"
     fields = Fields(context, block.kind, f"{block.kind} `{name}`", block.items)
+    fields.portions = _portions(name, fields)
     route = tuple(fields.resolved("route", context.processes, "process"))
     only, recipe = fields.only_materials(), _recipe(fields)
     ingredients = tuple(
@@ -43,6 +46,8 @@ def check_blend(block: nodes.Block, context: Context, materials: Mapping[str, Ma
         cost=costs.plain,
         cost_for=costs.by_source,
         capacity=fields.number("capacity"),
+        load_order=tuple(fields.materials("load_order")),
+        in_vessel=frozenset(fields.materials("in_vessel")),
     )
     for stated in (
         *costs.by_pair.values(),
@@ -79,7 +84,34 @@ def _as_product(blend: Blend, fields: Fields) -> Blend:
         targets=_targets(fields),
         storage=check_storage(fields),
         change_cost=fields.number("change_cost"),
+        portions=fields.portions,
+        keeps_recipe=_keeps_recipe(fields),
     )
+
+
+def _portions(name: str, fields: Fields) -> Stated | None:
+    if not (portions := fields.number("portions")):
+        return None
+    if min(portions.values) == 0:
+        message = f"{fields.owner} has 0 portions, so nothing can be for each of them"
+        fields.context.findings.error(
+            Code.OUT_OF_RANGE, portions.span, message, "To make none, write `demand 0`."
+        )
+        return None
+    fields.context.portions[name] = portions.values
+    return portions
+
+
+def _keeps_recipe(fields: Fields) -> Span | None:
+    if not (field := fields.get("keep")):
+        return None
+    word = field.values[0].text.casefold() if isinstance(field.values[0], nodes.Name) else ""
+    if word == "recipe" or (field.span.in_table and word in _YES):
+        return field.span
+    if not (field.span.in_table and word in _NO):
+        hint = "Write `keep recipe`. In a table, write yes or no."
+        fields.context.findings.error(Code.WRONG_VALUE, field.span, "only a recipe can be kept", hint)
+    return None
 
 
 def _recipe(fields: Fields) -> dict[str, float] | None:
@@ -119,12 +151,9 @@ def _within(fields: Fields, demand: Range | None) -> Within | None:
             "Write `within 1%` for either way, `within 0..1%` for upwards, or `within -1%..0` for downwards."
         )
         raise Mistake(Code.OUT_OF_RANGE, expr.span, "the demand itself must lie within this", hint)
+    portions = demand.portions or fields.context.each_period(1.0)
     under, over = (
-        tuple(
-            abs(value) * (amount if end.percent else 1)
-            for value, amount in zip(end.values, demand.low, strict=True)
-        )
-        for end in (low, high)
+        tuple(map(abs, times(end.values, demand.low if end.percent else portions))) for end in (low, high)
     )
     # Where nothing is asked for, nothing is made.
     over = tuple(value if amount else 0.0 for value, amount in zip(over, demand.low, strict=True))
@@ -151,24 +180,17 @@ def _targets(fields: Fields) -> tuple[Target, ...]:
 def _target_quality(target: nodes.Target, context: Context) -> str:
     name = target.quality
     if name.text in context.measure_lets:
-        hint = (
-            "Hold it in a band, with `limit LOW <= … <= HIGH`. A ratio of the blend's averages is "
-            f"`quality {quoted(name.text)} = … on blend`."
-        )
+        hint = f"Make it one: `quality {quoted(name.text)} = … on blend`."
         raise Mistake(
             Code.UNKNOWN_NAME, name.span, f"`{name.text}` is a `let`, and a target is on a quality", hint
         )
-    quality = context.symbols.resolve(name, "quality")
-    if quality in context.on_blend or quality in context.bases:
-        message = f"`{quality}` is a ratio of the blend's averages, so it takes no target"
-        hint = f"Write a band instead: `limit 3 <= {quoted(quality)} <= 5`."
-        raise Mistake(Code.NOT_LINEAR, target.span, message, hint)
-    return quality
+    return context.symbols.resolve(name, "quality")
 
 
 def _check_amount(product: Blend, fields: Fields) -> None:
     if storage := product.storage:
         spans = {"target": fields.span_of("target"), "batch": fields.span_of("batch")}
+        spans["keep recipe"] = product.keeps_recipe
         spans |= {
             "ageing": product.span if storage.ageing else None,
             "life": storage.life and storage.life.span,
@@ -185,6 +207,11 @@ def _check_amount(product: Blend, fields: Fields) -> None:
             f"`limit 3 <= {product.targets[0].quality} <= 5`."
         )
         raise Mistake(Code.FREE_AMOUNT, fields.items(nodes.Target)[0].span, message, hint)
+    if product.keeps_recipe and not product.fixed:
+        message = (
+            f"`keep recipe` needs an exact demand in each period, and the amount of `{product.name}` is free"
+        )
+        raise Mistake(Code.FREE_AMOUNT, product.keeps_recipe, message, "Write one number, or a list of them.")
     if product.batch and not product.fixed:
         message = f"a `batch` needs an exact demand, and the amount of `{product.name}` is free"
         raise Mistake(

@@ -10,11 +10,12 @@ from teablend_dsl.diagnostics import Code, Mistake, Span, deadline
 from teablend_dsl.diagnostics.phrases import exact, listing, literal, ticked
 from teablend_dsl.language.calls import INGREDIENTS
 from teablend_dsl.language.schema import FIELDS, Size
-from teablend_dsl.plant.stated import Range, Stated, Tolerance
+from teablend_dsl.plant.stated import Range, Stated, Tolerance, times
 from teablend_dsl.syntax import nodes
 
 ItemKind = TypeVar("ItemKind", nodes.Storage, nodes.Target, nodes.Limit)
 Value = TypeVar("Value", Stated, Range)
+_OF_A_PORTION = ("demand", "min_use")
 
 
 def stated_twice(what: str, second: Span, first: Span) -> Mistake:
@@ -71,6 +72,8 @@ class Fields:
         """Prices with `from` or `beyond`."""
         self._others: list[nodes.Item] = []
         self.mentioned: set[str] = set()
+        self.portions: Stated | None = None
+        """Once it is set, the fields that speak of one portion are read as for all of them."""
         for item in items:
             with context.findings:
                 self._admit(item)
@@ -101,6 +104,12 @@ class Fields:
 
     def _admit_value(self, item: nodes.Field, suffixes: Collection[str]) -> None:
         key = item.key.text
+        if item.overall and (item.scope or not self._rules[key].takes_overall):
+            what = f"`{key}`{' with `for`' if self._rules[key].takes_overall else ''}"
+            hint = "Write a limit for it, such as `limit overall used(x, PRODUCT) <= 500`."
+            raise Mistake(Code.WRONG_VALUE, item.span, f"{what} takes no `overall`", hint)
+        # With no periods, the two are the same.
+        key += " overall" if item.overall and self.context.periods else ""
         if "from" in suffixes or "beyond" in suffixes:
             self.stepped.append(item)
         elif item.scope:
@@ -140,7 +149,12 @@ class Fields:
             raise Mistake(
                 Code.WRONG_VALUE, value.span, f"`{key}` cannot change by period", "Write one number."
             )
-        stated = self.context.edit.number(value.span, None, self.checked(key, value, signed))
+        stated = self.checked(key, value, signed)
+        if self.portions and key in _OF_A_PORTION:
+            values, each = stated.values, self.portions
+            stated = stated._replace(values=times(values, each.values), listed=stated.listed or each.listed)
+            stated = stated._replace(portions=each.values)
+        stated = self.context.edit.number(value.span, None, stated)
         return stated.with_tolerance(tolerance) if (tolerance := self._tolerance(field)) else stated
 
     def _tolerance(self, field: nodes.Field) -> Tolerance | None:
@@ -214,7 +228,14 @@ class Fields:
 
     def read_range(self, field: nodes.Field) -> Range:
         """A lone number is the most for a supply, and exact for a demand or a share."""
-        ends = self.context.edit.range(self._ends(field))
+        ends = self._ends(field)
+        if (each := self.portions) and field.key.text in _OF_A_PORTION:
+            low, high = times(ends.low, each.values), times(ends.high, each.values)
+            ends = ends._replace(low=low, high=high, listed=ends.listed or each.listed, portions=each.values)
+        if field.overall and ends.listed:
+            message = "this covers all periods at once, so a list does not fit"
+            raise Mistake(Code.LIST_LENGTH, field.span, message, "Write one number, or leave out `overall`.")
+        ends = self.context.edit.range(ends)
         return ends.with_tolerance(tolerance) if (tolerance := self._tolerance(field)) else ends
 
     def _ends(self, field: nodes.Field) -> Range:
@@ -266,10 +287,12 @@ class Fields:
         return found
 
     def only_materials(self) -> frozenset[str] | None:
-        subjects = self.resolved("only", self.context.materials, *INGREDIENTS)
-        if not subjects:
-            return None
-        return frozenset().union(*(self.context.groups.get(subject) or [subject] for subject in subjects))
+        return frozenset(self.materials("only")) or None
+
+    def materials(self, key: str) -> list[str]:
+        """In their order, with each group's members in its place."""
+        subjects, groups = self.resolved(key, self.context.materials, *INGREDIENTS), self.context.groups
+        return list(dict.fromkeys(name for each in subjects for name in sorted(groups.get(each) or [each])))
 
     def per_product(self, key: str, read: Callable[[nodes.Field], Value]) -> dict[str, Value]:
         values: dict[str, Value] = {}

@@ -117,10 +117,7 @@ class _History:
             )
             hint = "None is left for this plan. The supply should include what was used."
             self._findings.warn(Code.FIELDS_DISAGREE, lines[0].span, message, hint, supply.span)
-        left = supply.less(used)
-        if supply.tolerances and used > supply.high[0]:
-            return left._replace(tolerances=((0.0,), (max(0.0, supply.most(0) - used),)))
-        return left
+        return supply.less(used)
 
     def product_left(self, product: Blend, lines: Sequence[Done]) -> Blend:
         demand, within = product.demand, product.within

@@ -90,6 +90,7 @@ def _scores(
                         raise stated_twice(f"`{quality}` of {fields.owner}", value.span, first.span)
                     context.note_spelling(quality, stated)
                     values[quality] = stated.values
+                    context.check_range(quality, stated, fields.owner)
                     if sd:
                         _check_unit_of_spread(sd, value, quality, context)
                         spreads[product, quality] = _spread(context.stated(sd, quality), stated)

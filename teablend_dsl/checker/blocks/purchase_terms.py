@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from teablend_dsl.checker.blocks.fields import Fields
 from teablend_dsl.diagnostics import Code, Mistake, Origin, Span
+from teablend_dsl.diagnostics.phrases import figure
 from teablend_dsl.language.schema import Size
+from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, PriceSteps
-from teablend_dsl.plant.stated import Range
+from teablend_dsl.plant.stated import ROUNDING, Range
 
 
 def with_terms(material: Material, fields: Fields) -> Material:
@@ -24,6 +26,7 @@ def with_terms(material: Material, fields: Fields) -> Material:
         price_for=fields.per_product("price", lambda each: fields.read_number(each, signed=True)),
         price_steps=steps,
         supply=fields.range("supply"),
+        supply_overall=_left_overall(material.name, fields),
         supply_for=fields.per_product("supply", fields.read_range),
         min_order=fields.number("min_order"),
         lot=fields.number("lot"),
@@ -32,6 +35,20 @@ def with_terms(material: Material, fields: Fields) -> Material:
     )
     _check_together(source, fields)
     return source
+
+
+def _left_overall(name: str, fields: Fields) -> Range | None:
+    """What a plan that is continued had bought comes off it."""
+    supply, continuation = fields.range("supply overall"), fields.context.continuation
+    bought = continuation.past.done.get(Measure(MeasureKind.BOUGHT, name), 0.0) if continuation else 0.0
+    if not (supply and bought):
+        return supply
+    if bought > supply.most(0) * (1 + ROUNDING):
+        message = f"{figure(bought, 7)} of `{name}` is bought already"
+        message += f", and there was only {figure(supply.most(0), 7)}"
+        hint = "None is left for this plan. The supply should include what was bought."
+        fields.context.findings.warn(Code.FIELDS_DISAGREE, supply.span, message, hint)
+    return supply.less(bought)
 
 
 def _price_steps(fields: Fields) -> PriceSteps | None:
@@ -84,5 +101,12 @@ def left_out(source: Material, periods: int) -> Material:
     """With no supply, no stock, and nothing that would force some of it into the plan."""
     none = Range((0.0,) * periods, (0.0,) * periods, Span(Origin(f"--without {source.name}")))
     return replace(
-        source, supply=none, supply_for={}, storage=None, share=None, share_for={}, is_left_out=True
+        source,
+        supply=none,
+        supply_overall=None,
+        supply_for={},
+        storage=None,
+        share=None,
+        share_for={},
+        is_left_out=True,
     )

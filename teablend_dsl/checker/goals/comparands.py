@@ -23,6 +23,8 @@ class Comparand(NamedTuple):
 
 
 def number_beside(expr: nodes.Expr, scale: Scale, context: Context) -> Comparand:
+    if scale.amounts == 1 and (dissolved := _beside_concentration(expr, scale, context)):
+        return dissolved
     if scale.amounts == 1:
         return _beside_amount(_without_idle_unit(expr, scale, context), scale, context)
     units, quality = context.quality_units, next(iter(scale.qualities), None)
@@ -45,6 +47,26 @@ def number_beside(expr: nodes.Expr, scale: Scale, context: Context) -> Comparand
     if stated.percent and len(scale.qualities) > 1:
         units.check_are_fractions(scale, expr.span)
     return Comparand(stated, notation)
+
+
+def _beside_concentration(expr: nodes.Expr, scale: Scale, context: Context) -> Comparand | None:
+    """A total of litres times g/l is a mass, though the model counts in litres."""
+    if not (scale.unit and scale.unit.dimension is Dimension.CONCENTRATION):
+        return None
+    units = {each: unit_named(each.unit) for each in nodes.leaves(expr) if isinstance(each, nodes.Number)}
+    masses = {each: unit for each, unit in units.items() if unit and unit.dimension is Dimension.MASS}
+    if not masses:
+        return None
+    own, shown = context.numbers.amounts.own, next(iter(masses.values()))
+    if not (own and own.dimension is Dimension.VOLUME):
+        message = f"this is a total of {scale.unit.name}, and the model does not count in a volume"
+        raise Mistake(Code.UNITS_DISAGREE, expr.span, message, "Say which it does: `model { unit l }`.")
+    in_kg = own.size * scale.size
+    bare: dict[nodes.Expr, nodes.Expr] = {
+        each: nodes.Number(rescaled(each.value, unit.size / in_kg), False, each.span)
+        for each, unit in masses.items()
+    }
+    return Comparand(context.stated(nodes.with_leaves(expr, bare)), Notation(shown.name), in_kg / shown.size)
 
 
 def _without_idle_unit(expr: nodes.Expr, scale: Scale, context: Context) -> nodes.Expr:

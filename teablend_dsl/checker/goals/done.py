@@ -55,6 +55,7 @@ def _refuse_uncountable(limit: Limit, past: Past) -> None:
         if measure.kind in _NOT_TALLIED
     ]
     causes += ["a list"] if any(len(set(weights)) > 1 for weights in terms.values()) else []
+    causes += ["the total from one source or group"] if any(each.origin for each in terms) else []
     causes += ["a confidence"] if limit.confidence else []
     causes += ["an average beside an amount or a tolerance"] if limit.is_mixed else []
     if causes:

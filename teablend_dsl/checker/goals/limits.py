@@ -25,16 +25,22 @@ _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 
 
 def check_limit(
-    limit: nodes.Limit, product: str | None, context: Context, plant: Plant, objectives: Mapping[str, Ratio]
+    limit: nodes.Limit,
+    product: str | None,
+    context: Context,
+    plant: Plant,
+    objectives: Mapping[str, Ratio],
+    is_a_side: bool = False,
 ) -> list[Limit]:
+    """For one side of `or` or `if`, history is left to the caller."""
     if len(limit.senses) == 2 and (limit.senses[0] != limit.senses[1] or "==" in limit.senses):
         hint = "Write `LOW <= measure <= HIGH`, or two limits."
         raise Mistake(
             Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint
         )
     reader = MeasureReader(context, product, objectives)
-    # So that the errors of both sides are reported. A header's unit means nothing until its measure is known.
-    reader.read_all([each for each in limit.terms if not (isinstance(each, nodes.Number) and each.implied)])
+    # So that the errors of both sides are reported. A unit means nothing until its measure is known.
+    reader.read_all([each for each in limit.terms if not (reader.is_number(each) and _has_unit(each))])
     suffixes = suffixes_of(limit.suffixes, ("tolerance", "with"), "a limit")
     sides = []
     for position in range(len(limit.senses)):
@@ -44,13 +50,21 @@ def check_limit(
             side = side._replace(overall=_covers_all_periods(side, compared, context, objectives))
         side = _with_blending(side, plant)
         if "tolerance" in suffixes:
+            if side.denominator and side.subject in plant.of_blend:
+                side = side._replace(ratio_quality=side.subject)
             side = with_tolerance(side, suffixes["tolerance"], ratio.scale, context)
         if "with" in suffixes:
             side = with_confidence(side, context.stated(suffixes["with"]), plant, context)
         _check_linear(side, ratio.denominator_span, context, plant)
         _check_spelling(side, context)
-        sides += both_sides(with_what_was_done(side, plant, context) if limit.overall else side)
+        sides += both_sides(
+            with_what_was_done(side, plant, context) if limit.overall and not is_a_side else side
+        )
     return sides
+
+
+def _has_unit(expr: nodes.Expr) -> bool:
+    return any(isinstance(each, nodes.Number) and each.unit for each in nodes.leaves(expr))
 
 
 def _side(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from teablend_dsl.checker.context import Context
-from teablend_dsl.checker.goals.calls import measure_of
+from teablend_dsl.checker.goals.calls import for_each_member, measure_of
 from teablend_dsl.checker.goals.comparands import number_beside
 from teablend_dsl.checker.goals.ratios import Ratio, add_ratios, divide, multiply, negated, scaled
 from teablend_dsl.checker.inputs.lets import SUMS
@@ -11,7 +11,7 @@ from teablend_dsl.checker.values.quantities import Quantity, as_factor, check_ar
 from teablend_dsl.checker.values.scales import Hold, Scale, of_product
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
 from teablend_dsl.language.calls import CALLS
-from teablend_dsl.plant.forms import DEVIATIONS, OF_QUALITIES, Arguments, Form, Measure, MeasureKind
+from teablend_dsl.plant.forms import COUNTS, DEVIATIONS, OF_QUALITIES, Arguments, Form, Measure, MeasureKind
 from teablend_dsl.plant.qualities import as_weighed
 from teablend_dsl.plant.units import Unit
 from teablend_dsl.syntax import nodes
@@ -126,7 +126,11 @@ class MeasureReader:
         if measure.kind is MeasureKind.TOTAL and quality in context.bases:
             measure = measure._replace(subject=as_weighed(quality))
         is_amount = not measure.is_average and measure.kind not in _PLAIN_NUMBERS
-        return Ratio(self._form(measure, span), scale=scale._replace(amounts=int(is_amount)))
+        form = self._form(measure, span)
+        if is_amount and measure.product == self._product and measure.kind not in COUNTS:
+            portions = context.portions.get(self._product or "")
+            form = form.times(tuple(1 / each for each in portions)) if portions else form
+        return Ratio(form, scale=scale._replace(amounts=int(is_amount)))
 
     def average(self, quality: str, span: Span) -> Ratio:
         """A blend's value of a quality. With a basis, or a formula `on blend`, it may be a ratio."""
@@ -160,8 +164,12 @@ class MeasureReader:
         return Form({measure: each(1.0)}, each(0.0), {measure: span})
 
     def _extreme(self, call: nodes.Call, unit: Unit | None) -> Ratio:
-        check_arguments(call)
-        terms, scale = self._terms(call.arguments, call.span, unit)
+        exprs = list(call.arguments)
+        if len(exprs) == 1 and call.function.text != "abs":
+            exprs = for_each_member(exprs[0], self._context)
+        if exprs == list(call.arguments):
+            check_arguments(call)
+        terms, scale = self._terms(exprs, call.span, unit)
         if any(term.denominator for term in terms):
             message = f"`{call.function.text}` of a ratio is not linear"
             raise Mistake(Code.NOT_LINEAR, call.span, message, "Write a limit on the ratio for each side.")

@@ -1,12 +1,14 @@
 """Checks the objectives, or supplies the usual ones."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from teablend_dsl.checker.blocks.fields import Fields
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.goals.limits import check_overall
 from teablend_dsl.checker.goals.measures import MeasureReader
 from teablend_dsl.checker.goals.ratios import Ratio
+from teablend_dsl.checker.values.scales import Scale
 from teablend_dsl.diagnostics import Code, Mistake, ceilings
 from teablend_dsl.plant.aims import Objective
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
@@ -14,7 +16,7 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Stated
 from teablend_dsl.syntax import nodes
 
-_ONE_RATIO = "Hold the others with limits, or optimise the numerator and limit the denominator."
+_ONE_RATIO = "Hold the others with limits, or let them break its ties with `then minimize`."
 
 
 def _name(objective: nodes.Objective) -> nodes.Name:
@@ -24,28 +26,45 @@ def _name(objective: nodes.Objective) -> nodes.Name:
     )
 
 
-def check_objectives(
-    stated: Sequence[nodes.Objective], context: Context, plant: Plant
-) -> tuple[Objective, ...]:
-    if not stated:
-        return _usual(context, plant)
+def with_objectives(stated: Sequence[nodes.Objective], context: Context, plant: Plant) -> Plant:
+    """If all that are stated only break ties, the usual ones come before them."""
     if len(stated) > ceilings.OBJECTIVES:
         message = f"the model has more than {ceilings.OBJECTIVES} objectives"
         raise Mistake(
             Code.TOO_LARGE, stated[-1].value.span, message, "Add some together, or make them limits."
         )
-    objectives: list[Objective] = []
+    traded, tie_breakers = list[Objective](), list[Objective]()
+    if all(each.breaks_ties for each in stated):
+        own = {_name(each).text for each in stated}
+        first, *others = _usual(context, plant)
+        traded = [first, *(each for each in others if each.name not in own)]
+        context.objective_scales |= {each.name: Scale(amounts=int(each.is_money)) for each in traded}
     for objective in stated:
-        with context.findings:
-            objectives.append(_check(objective, context, by_name(objectives, context)))
         name = _name(objective)
-        if name.text not in (done.name for done in objectives) and not context.symbols.kind(name.text):
+        with context.findings:
+            found = _check(objective, context, by_name([*traded, *tie_breakers], context))
+            if objective.breaks_ties:
+                _check_tie_breaker(found, traded)
+            (tie_breakers if objective.breaks_ties else traded).append(found)
+        if not context.symbols.kind(name.text):
             with context.findings:
                 context.symbols.declare(name, "objective")
             context.invalid.add(name.text)
-    if len(stated) > 1 and (ratio := next((each for each in objectives if each.denominator), None)):
+    is_one = sum(not each.breaks_ties for each in stated) <= 1
+    if not is_one and (ratio := next((each for each in traded if each.denominator), None)):
         context.findings.error(Code.NOT_LINEAR, ratio.span, "a ratio must be the only objective", _ONE_RATIO)
-    return tuple(objectives)
+    return replace(plant, objectives=tuple(traded), tie_breakers=tuple(tie_breakers))
+
+
+def _check_tie_breaker(goal: Objective, traded: Sequence[Objective]) -> None:
+    if goal.denominator:
+        raise Mistake(Code.NOT_LINEAR, goal.span, "a ratio cannot break ties", "Name its numerator instead.")
+    if stated := goal.best or goal.worst:
+        message = f"`{goal.name}` only breaks ties, so it has no `best` or `worst`"
+        raise Mistake(Code.BEST_AND_WORST, stated.span, message, "To cap it, write a `limit`.")
+    if any(each.name == goal.name for each in traded):
+        message = f"`{goal.name}` is the first objective already, since no other is stated"
+        raise Mistake(Code.REPEATED_NAME, goal.span, message, "Write the objective that comes before it.")
 
 
 def by_name(objectives: Iterable[Objective], context: Context) -> dict[str, Ratio]:

@@ -54,6 +54,8 @@ def _per_unit(
 ) -> float:
     if measure.kind is MeasureKind.MADE:
         return 1.0
+    if measure.origin and (len(way) > 1 or material.name not in plant.members(measure.origin)):
+        return 0.0
     if measure.kind in OF_QUALITIES:
         score = plant.score(str(measure.subject), material, way, period, age) or 0.0
         blending = plant.blending.get(str(measure.subject))

@@ -7,17 +7,20 @@ from teablend_dsl.checker.values.scales import Scale
 from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.aims import Limit
-from teablend_dsl.plant.forms import OF_QUALITIES, MeasureKind
+from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Stated
 from teablend_dsl.syntax import nodes
 
 
 def with_tolerance(limit: Limit, expr: nodes.Expr, scale: Scale, context: Context) -> Limit:
-    if limit.denominator or limit.blending:
-        what = "a ratio" if limit.denominator else "a quality that does not blend in a straight line"
+    if limit.blending:
+        message = "a quality that does not blend in a straight line takes no tolerance"
         hint = "Part of that tolerance would not be linear. Try other numbers with `sweep`."
-        raise Mistake(Code.NOT_LINEAR, expr.span, f"{what} takes no tolerance", hint)
+        raise Mistake(Code.NOT_LINEAR, expr.span, message, hint)
+    if limit.denominator and not limit.ratio_quality:
+        hint = "Make it a quality, as in `quality r = a / b on blend`, and limit that."
+        raise Mistake(Code.NOT_LINEAR, expr.span, "a ratio takes no tolerance", hint)
     is_amount = limit.averaged is None and all(
         each.kind is not MeasureKind.CHANGE for each in limit.measures()
     )
@@ -43,13 +46,13 @@ def both_sides(limit: Limit) -> list[Limit]:
 
 
 def with_confidence(limit: Limit, confidence: Stated, plant: Plant, context: Context) -> Limit:
-    span, sole = confidence.span, limit.sole_measure
+    span, sole = confidence.span, limit.varied and limit.varied[0]
     if not 0.5 <= min(confidence.values) <= max(confidence.values) < 1:
         message = "a confidence runs from 50% to below 100%"
         raise Mistake(
             Code.OUT_OF_RANGE, span, message, "For a limit that holds 19 times in 20, write `with 95%`."
         )
-    if not sole or sole.kind not in OF_QUALITIES or limit.blending or limit.sense == "==":
+    if not sole or limit.blending or limit.sense == "==":
         message = "`with` applies to a minimum or a maximum on one quality's average or `total`"
         raise Mistake(Code.NOT_LINEAR, span, message, "Write it as in `limit protein >= 21 with 95%`.")
     quality = str(sole.subject)
@@ -61,7 +64,10 @@ def with_confidence(limit: Limit, confidence: Stated, plant: Plant, context: Con
         raise Mistake(
             Code.MISSING_SCORE, span, message, f"Add one, as in `scores {{ {quoted(quality)} 12 sd 0.5 }}`."
         )
-    if limit.overall and len(set(confidence.values)) > 1:
+    if (
+        limit.overall
+        and max(len(set(each)) for each in (confidence.values, *limit.numerator.terms.values())) > 1
+    ):
         raise Mistake(
             Code.LIST_LENGTH,
             span,

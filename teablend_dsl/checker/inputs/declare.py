@@ -32,7 +32,8 @@ def default_scores(declarations: Sequence[nodes.Declaration], context: Context) 
                 defaults[name.text] = context.each_period(0.0)
                 context.defaulted.add(name.text)
                 with context.findings:
-                    defaults[name.text] = context.stated(declaration.default, name.text).values
+                    defaults[name.text] = (stated := context.stated(declaration.default, name.text)).values
+                    context.check_range(name.text, stated, "a source with no score")
     return defaults
 
 

@@ -11,6 +11,8 @@ from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.parser import parse
 
+_OF_WORDS = ("only", "group", "route", "enters", "note", "keep", "load_order", "in_vessel")
+
 
 def with_fields_set(
     blocks: list[nodes.Block], overrides: Mapping[str, Override], context: Context
@@ -26,7 +28,7 @@ def with_fields_set(
         [(index, key, is_score)] = found
         items, place = blocks[index].items, f"--set {given}"
         new = _parsed(override_text(value), key.removeprefix("storage."), is_score, place)
-        if is_score or new.key.text not in ("only", "group", "route", "enters", "note"):
+        if is_score or new.key.text not in _OF_WORDS:
             stated = new.scores[0].value if isinstance(new, nodes.Scores) else new.values[0]
             check_names(given, stated, set(context.symbols.of_kind("let")))
         if key.startswith("storage."):
@@ -109,8 +111,18 @@ def _replaced(
 ) -> tuple[nodes.Item, ...]:
     """What has a `for` or a threshold stays, and so does an old `tolerance`, `within` or `sd`."""
     kept: list[nodes.Item] = []
+    alike = [each for each in items if isinstance(each, nodes.Field) and each.key.text == new.key.text]
+    if isinstance(new, nodes.Field) and any(each.overall for each in alike):
+        new = new._replace(overall=new.overall or all(each.overall or each.scope for each in alike))
     for item in items:
-        if item.key.text != new.key.text or not isinstance(item, nodes.Field | nodes.Scores) or item.scope:
+        if (
+            item.key.text != new.key.text
+            or not isinstance(item, nodes.Field | nodes.Scores)
+            or item.scope
+            or (
+                isinstance(item, nodes.Field) and isinstance(new, nodes.Field) and item.overall != new.overall
+            )
+        ):
             kept.append(item)
         elif isinstance(item, nodes.Scores) and isinstance(new, nodes.Scores):
             [score] = new.scores

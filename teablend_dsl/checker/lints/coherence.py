@@ -24,7 +24,7 @@ def check_coherence(plant: Plant, context: Context) -> None:
             _check_direction(measure, up, down, span, plant, context)
     curved = [
         (each.subject, goal.span)
-        for goal in plant.objectives
+        for goal in plant.all_objectives
         for each in goal.form.leaves()
         if each.kind in OF_QUALITIES
     ]

@@ -1,13 +1,14 @@
 """Warnings of what is declared and can have no effect."""
 
 from teablend_dsl.diagnostics import Code, Findings
+from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.plant.forms import DEVIATIONS, MeasureKind
 from teablend_dsl.plant.materials import MaterialKind
 from teablend_dsl.plant.plant import Plant
 
 
 def warn_of_idle_parts(plant: Plant, findings: Findings) -> None:
-    for lint in (_idle_materials, _idle_processes, _idle_targets, _nothing_to_make):
+    for lint in (_idle_materials, _idle_processes, _idle_targets, _idle_loading, _nothing_to_make):
         lint(plant, findings)
 
 
@@ -47,12 +48,26 @@ def _idle_targets(plant: Plant, findings: Findings) -> None:
         findings.warn(Code.NO_EFFECT, aimed.targets[0].value.span, message, "Add `minimize deviation`.")
 
 
+def _idle_loading(plant: Plant, findings: Findings) -> None:
+    for blend in plant.blends.values():
+        for key, names in (("load_order", blend.load_order), ("in_vessel", blend.in_vessel)):
+            # Of a group, some members may well be kept out.
+            alone = [each for each in names if not any(each in group for group in plant.groups.values())]
+            if unused := sorted(
+                {*(alone if {*names} & {*blend.ingredients} else names)} - {*blend.ingredients}
+            ):
+                message = f"the `{key}` of `{blend.name}` names {ticked(unused)}, which cannot go into it"
+                findings.warn(Code.NO_EFFECT, blend.span, message, "Check its `only`, or take the name out.")
+
+
 def _nothing_to_make(plant: Plant, findings: Findings) -> None:
     """Said only where it is sure: nothing asks for a product, and nothing has to be used up."""
     if any(each.price or each.demand or each.storage for each in plant.products.values()):
         return
     for each in plant.materials.values():
-        is_forced = any(ends and any(ends.low) for ends in (each.supply, *each.supply_for.values()))
+        is_forced = any(
+            ends and any(ends.low) for ends in (each.supply, each.supply_overall, *each.supply_for.values())
+        )
         if is_forced or each.storage or each.surplus or any(min(price.values) < 0 for price in each.prices):
             return
     for measure, up, down, _ in plant.measures_in_use():

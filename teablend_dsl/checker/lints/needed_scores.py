@@ -9,7 +9,7 @@ from typing import NamedTuple
 from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code, Diagnostic, Span, ceilings, deadline
 from teablend_dsl.diagnostics.diagnostic import cells
-from teablend_dsl.diagnostics.phrases import listing, plural, quoted, ticked
+from teablend_dsl.diagnostics.phrases import figure, listing, plural, quoted, ticked
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import OF_QUALITIES
 from teablend_dsl.plant.materials import Material, MaterialKind
@@ -25,7 +25,7 @@ class _Gap(NamedTuple):
 
 
 def check_scores(plant: Plant, context: Context) -> None:
-    for quality, products in _needs(plant).items():
+    for (quality, origin), products in _needs(plant).items():
         if quality in context.invalid:
             continue
         for plain in _plain_qualities(quality, plant):
@@ -45,6 +45,8 @@ def check_scores(plant: Plant, context: Context) -> None:
         lacking: dict[tuple[str, str], list[str]] = {}
         for name in products:
             for material, way in plant.ways(plant.blends[name]):
+                if origin and (len(way) > 1 or material.name not in plant.members(origin)):
+                    continue
                 missing = [] if material.is_left_out else _missing(quality, material, way[0].name, plant)
                 for each in missing:
                     lacking.setdefault((material.name, each), []).append(name)
@@ -87,6 +89,11 @@ def _check_value(
                 return context.findings.error(
                     Code.DIVISION_BY_ZERO, material.span, message, hint, plant.computed[quality].span
                 )
+            allowed = context.ranges.get(quality) if quality in plant.computed else None
+            if allowed and not allowed.low[period] <= score <= allowed.high[period]:
+                message = f"`{quality}` of `{material.name}` works out at {figure(score)}, outside its range"
+                hint = "Check the scores that it is computed from."
+                return context.findings.error(Code.OUT_OF_RANGE, material.span, message, hint, allowed.span)
             if quality in plant.blending and score <= 0:
                 message = (
                     f"`{quality}` blends by an index, so its scores must be above 0, "
@@ -98,16 +105,20 @@ def _check_value(
     return None
 
 
-def _needs(plant: Plant) -> dict[str, dict[str, Span]]:
-    """For each quality, the products that need it, and where that is first said."""
-    needs: dict[str, dict[str, Span]] = {}
-    for product in plant.products.values():
-        for target in product.targets:
-            needs.setdefault(target.quality, {}).setdefault(product.name, target.value.span)
-    for measure, _, _, span in plant.measures_in_use():
+def _needs(plant: Plant) -> dict[tuple[str, str | None], dict[str, Span]]:
+    """For each quality, and origin of its total: the products that need it, and where that is first said."""
+    uses = [
+        (measure, target.value.span)
+        for name, product in plant.products.items()
+        for target in product.targets
+        for form in plant.ratio_of(target.quality, name)
+        for measure in form.terms
+    ]
+    needs: dict[tuple[str, str | None], dict[str, Span]] = {}
+    for measure, span in (*uses, *((measure, span) for measure, _, _, span in plant.measures_in_use())):
         if measure.kind in OF_QUALITIES:
             for product in plant.covered(measure):
-                needs.setdefault(str(measure.subject), {}).setdefault(product.name, span)
+                needs.setdefault((str(measure.subject), measure.origin), {}).setdefault(product.name, span)
     return needs
 
 

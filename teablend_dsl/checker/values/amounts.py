@@ -8,7 +8,7 @@ from teablend_dsl.plant.units import TON, UNITS, Unit, could_be_same_currency, u
 class Amounts:
     def __init__(self, findings: Findings, unit: str = "", currency: str = "") -> None:
         self._findings, self.label = findings, unit
-        self._own = known if (known := unit_named(unit)) and known.is_amount else None
+        self.own = known if (known := unit_named(unit)) and known.is_amount else None
         self._first: tuple[Unit, Span] | None = None
         self._currency: tuple[str, Span | None] | None = (currency, None) if currency else None
         self._refused: set[str] = set()
@@ -17,7 +17,7 @@ class Amounts:
 
     def size_of(self, unit: Unit, span: Span) -> float:
         """How many of the model's units make one of this."""
-        own = self._own
+        own = self.own
         if own is None:
             self._first = own, first = self._first or (unit, span)
             if own != unit:
@@ -43,7 +43,7 @@ class Amounts:
 
     def check_is_known(self, span: Span) -> None:
         """For the true amount of a quality, whose unit need not be that of the blend."""
-        if not self._own and self._first and self._first[1][1:3] == span[1:3] and not self.label:
+        if not self.own and self._first and self._first[1][1:3] == span[1:3] and not self.label:
             message = (
                 f"the model has no unit, so all its amounts were taken to be in {self._first[0].name} too"
             )
@@ -75,9 +75,9 @@ class Amounts:
 
     def check_formula(self, name: str, span: Span) -> None:
         """`name` is the unit of the formula's columns."""
-        if self._own and UNITS[name].size != self._own.size:
+        if self.own and UNITS[name].size != self.own.size:
             message = (
-                f"this formula's columns are in {name}, and it was read as they stand, as {self._own.name}"
+                f"this formula's columns are in {name}, and it was read as they stand, as {self.own.name}"
             )
             hint = "A formula has no unit. Convert it with a factor; `* 1` says that none is needed."
             self._findings.warn(Code.UNITS_DISAGREE, span, message, hint)

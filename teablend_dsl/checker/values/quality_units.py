@@ -38,6 +38,11 @@ class QualityUnits:
                 Code.UNITS_DISAGREE, written.span, f"`{written.text}` is not a unit of a quality", KNOWN_UNITS
             )
         self.units[quality] = unit
+        own = self._numbers.amounts.own
+        if unit.dimension is Dimension.CONCENTRATION and own and own.dimension is Dimension.MASS:
+            message = f"`{quality}` is for each litre, and is averaged here by weight, in {own.name}"
+            hint = "That is right only if all sources are equally dense. Count in litres: `model { unit l }`."
+            self._findings.warn(Code.UNITS_DISAGREE, written.span, message, hint)
 
     def infer(self, items: Sequence[nodes.Item], resolve: Resolve) -> None:
         """`items` are the fields of all blocks and rows."""
@@ -175,7 +180,7 @@ class QualityUnits:
     def _check_needs_no_unit(self, quality: str, expr: nodes.Expr) -> None:
         written = [leaf.unit for leaf in nodes.leaves(expr) if isinstance(leaf, nodes.Number) and leaf.unit]
         if written and (
-            quality not in self._fractions or self._numbers.evaluate(expr).dimension is Dimension.ENERGY
+            quality not in self._fractions or self._numbers.evaluate(expr).dimension is not Dimension.PART
         ):
             message = f"this is in {written[0]}, and nothing says which unit the scores of `{quality}` are in"
             raise Mistake(

@@ -16,7 +16,7 @@ class Quantity(NamedTuple):
     percent: bool = False
     """It is a part of a whole, and was written as one."""
     dimension: Dimension | None = None
-    """If it was written with a quality's unit. The values are then fractions, or in MJ/kg."""
+    """If it was written with a quality's unit. The values are then fractions, or in MJ/kg or kg/l."""
     amounts: int = 0
     """1 for an amount that had a unit, and -1 for something for each such amount."""
     per_cent_of: float = 0.0
@@ -70,7 +70,7 @@ def in_one_unit(parts: list[Quantity], bare: float, span: Span) -> list[Quantity
         return parts
     dimensions = {part.dimension for part in parts if not is_bare(part)}
     if len(dimensions) > 1:
-        message = "this puts a part of the whole beside an energy"
+        message = "this puts " + " beside ".join(sorted(each.value for each in dimensions if each))
         raise Mistake(Code.UNITS_DISAGREE, span, message, "Give them one unit, or write a factor with `*`.")
     amounts = next((part.amounts for part in parts if part.amounts), 0)
     has_bare_term = bool(dimensions) and any(map(is_bare, parts))
@@ -121,8 +121,9 @@ def multiplied(left: Quantity, sign: str, right: Quantity, span: Span) -> Quanti
     result = worked_out(left, sign, right, span)
     if not (left.dimension or right.dimension or left.amounts or right.amounts):
         return result
-    dimension = Dimension.ENERGY if right.dimension is Dimension.ENERGY else left.dimension or right.dimension
-    if sign == "/" and (left.dimension is None or right.dimension is Dimension.ENERGY):
+    is_factor = right.dimension in (None, Dimension.PART)
+    dimension = left.dimension or right.dimension if is_factor else right.dimension
+    if sign == "/" and (left.dimension is None or not is_factor):
         dimension = None
     per_cent_of = left.per_cent_of or right.per_cent_of
     if sign == "*" and dimension is Dimension.PART and None in (left.dimension, right.dimension):
@@ -144,7 +145,9 @@ def listed(items: list[Quantity], span: Span) -> Quantity:
 def check_arguments(call: nodes.Call) -> None:
     name, count = call.function.text, len(call.arguments)
     if count != 1 if name == "abs" else count < 2:
-        shape = "abs(a)" if name == "abs" else f"{name}(a, b)"
+        shape = (
+            "abs(a)" if name == "abs" else f"{name}(a, b)`, or over a group's members `{name}(used(GROUP))"
+        )
         raise Mistake(
             Code.WRONG_VALUE, call.span, f"these are not the arguments of `{name}`", f"Write `{shape}`."
         )

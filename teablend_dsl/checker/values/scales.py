@@ -13,7 +13,7 @@ from typing import NamedTuple
 from teablend_dsl.checker.values.quantities import Quantity, as_factor, is_bare
 from teablend_dsl.diagnostics import Code, Findings, Span
 from teablend_dsl.diagnostics.phrases import literal
-from teablend_dsl.plant.units import FRACTION, UNITS, Dimension, Unit, unit_of_size
+from teablend_dsl.plant.units import FRACTION, Dimension, Unit, unit_of_size
 
 
 class Hold(IntEnum):
@@ -49,7 +49,7 @@ class Scale(NamedTuple):
 
 
 def true_value(dimension: Dimension) -> Scale:
-    return Scale(FRACTION if dimension is Dimension.PART else UNITS["MJ/kg"])
+    return Scale(unit_of_size(dimension, 1.0))
 
 
 def of_product(factors: Sequence[tuple[str, Scale | Quantity]]) -> Scale:

@@ -15,6 +15,8 @@ from teablend_dsl.diagnostics import Code, SettingError, warning
     "-o", "--output", type=flags.PATH, required=True, metavar="FILE", help="A .html to print, or a .xlsx."
 )
 @flags.products
+@click.option("--amount", metavar="X", help="Scale each recipe to make this amount.")
+@click.option("--loads", type=int, metavar="N", help="Make it in N equal loads, or make N full batches.")
 @flags.trade_off
 @flags.objective
 @flags.effort
@@ -28,17 +30,20 @@ def command(path: Path, **given: Any) -> int:
     job = Job.of_model_or_plan(path, given)
     job.refuse_changes()
     from teablend_dsl.api.errors import NoPlanError
-    from teablend_dsl.output.batch_sheets import write_batch_sheets
+    from teablend_dsl.api.loads import loads_of, scaling
+    from teablend_dsl.output.floor.files import write_batch_sheets
 
+    asked = scaling(job.number("amount"), given["loads"])
     try:
         with job.progress:
             plan = job.solve()
     except NoPlanError as failure:
         failure.diagnostics = (*left_as_it_is(output, "Do not weigh from it."), *failure.diagnostics)
         return no_plan(job, failure)
-    write_batch_sheets(output, job.plant, job.narrowed(plan))
-    if plan.status == "optimal" or job.saved or given["save"]:
-        return written(job, output, plan)
-    message = "this search was not proved, so another run may give other recipes than these sheets have"
-    hint = "`--save` fixes the plan: run `solve MODEL --save FILE.plan`, and then `sheet FILE.plan`."
-    return written(job, output, plan, warning(Code.NOT_PROVED, None, message, hint))
+    loads, notes = loads_of(job.plant, plan, asked, job.products)
+    write_batch_sheets(output, job.plant, plan, loads)
+    if not (plan.status == "optimal" or job.saved or given["save"]):
+        message = "this search was not proved, so another run may give other recipes than these sheets have"
+        hint = "`--save` fixes the plan: run `solve MODEL --save FILE.plan`, and then `sheet FILE.plan`."
+        notes.append(warning(Code.NOT_PROVED, None, message, hint))
+    return written(job, output, plan, *notes)

@@ -13,6 +13,7 @@ class Role(StrEnum):
     MADE = "made"
     SOLD = "sold"
     STEPS = "steps"
+    KEPT = "kept"
     TAKE = "take"
     OVERTIME = "ot"
 
@@ -39,6 +40,7 @@ class Role(StrEnum):
     USES = "uses"
     USES_ANYWHERE = "uses_any"
     ANY = "any"
+    WAIVED = "waived"
 
     # Of limits and objectives.
     OVER = "over"

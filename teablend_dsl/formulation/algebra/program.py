@@ -48,6 +48,7 @@ class Rule(StrEnum):
     MIN_USE = "min_use"
     STEP = "step"
     RECIPE = "recipe"
+    KEEP = "keep_recipe"
     SHARING = "sharing"
     LIMIT = "limit"
     CONFIDENCE = "confidence"
@@ -80,6 +81,15 @@ class Statement:
     """If given, its derivatives are for each unit of the curve's index."""
     done: float = field(default=0.0, compare=False)
     """What is already used or made. The `values` are what that leaves of the number as it was written."""
+    portions: Series | None = field(default=None, compare=False)
+    """If it was written for one portion. The `values` are for all of them."""
+    overall: bool = False
+
+    def to_written(self, period: int | None) -> float:
+        """Times this, its numbers are as the planner wrote them."""
+        if self.limit and self.kind is Rule.LIMIT:
+            return self.limit.to_written
+        return 1 / self.portions[period or 0] if self.portions else 1.0
 
 
 class Row(NamedTuple):

@@ -51,14 +51,14 @@ def add_limits(partial: PartialProgram, measures: Measures) -> None:
             numbered[limit.product] += 1
             name = str(numbered[limit.product])
         label = ("limit", *([limit.product] if limit.product else []), name, _SIDE[limit.sense])
-        statement = _statement(limit)
+        statement = statement_for(limit)
         tolerances.note_limit(statement)
         for period in [None] if limit.overall else partial.plant.periods:
             _add(partial, measures, tolerances, statement, label, period)
     tolerances.hold_to_limits()
 
 
-def _statement(limit: Limit) -> Statement:
+def statement_for(limit: Limit) -> Statement:
     bound = limit.bound
     names = Rule.LIMIT, limit.subject, limit.sense, limit.span
     return Statement(
@@ -83,6 +83,7 @@ def _add(
     left, amounts = measures.whole(limit.multiplied_out(), periods, averaged)
     per_unit, _ = measures.whole(limit.denominator or Form({}, (1.0,) * len(bound.values)), periods, averaged)
     if bound.tolerance and (slack := bound.tolerance[periods[0]]):
+        slack *= partial.plant.divisor(limit.ratio_quality, limit.product, periods)
         if averaged and (product := partial.plant.blends[averaged]).within:
             stretched = tolerances.stretched(product, periods)
             left = add([left, stretched.times(slack if limit.sense == ">=" else -slack)])
@@ -141,6 +142,9 @@ def spreads_of(
     limit: Limit, periods: Sequence[int], composition: Composition
 ) -> Iterator[tuple[str, Linear]]:
     """Sources vary independently of each other, and from one period to the next."""
-    [measure] = limit.measures()
+    assert limit.varied
+    measure, weights = limit.varied
+    blends = composition.plant.covered(measure)
     for period in periods:
-        yield from composition.spreads(str(measure.subject), composition.plant.covered(measure), period)
+        for name, spread in composition.spreads(str(measure.subject), blends, period, measure.origin):
+            yield name, spread.times(weights[period])

@@ -66,7 +66,7 @@ class Measures:
 
     def _measure(self, measure: Measure, periods: Sequence[int], span: Span) -> Linear:
         plant, flows, period = self._plant, self._flows, periods[0]
-        kind, subject, product, _ = measure
+        kind, subject, product = measure[:3]
         match kind:
             case (
                 MeasureKind.AVERAGE
@@ -120,7 +120,7 @@ class Measures:
 
     def _of_blend(self, measure: Measure, blend: Blend, period: int) -> Linear:
         if measure.kind in OF_QUALITIES:
-            return self.composition.total(str(measure.subject), blend, period)
+            return self.composition.total(str(measure.subject), blend, period, measure.origin)
         if measure.kind is MeasureKind.SOLD:
             return self.blends.sold(blend.name, period)
         members = None if measure.subject is None else self._plant.members(measure.subject)

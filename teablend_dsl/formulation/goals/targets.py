@@ -8,6 +8,7 @@ from teablend_dsl.formulation.algebra.program import Kind, Label
 from teablend_dsl.formulation.network.partial import PartialProgram
 from teablend_dsl.formulation.rules.composition import Composition
 from teablend_dsl.plant.blends import Blend, Target
+from teablend_dsl.plant.forms import Form
 
 
 class Targets:
@@ -26,20 +27,32 @@ class Targets:
         if not amount:
             return
         suffix = (name, target.quality, *partial.when(period))
-        total = self._composition.total(target.quality, product, period)
-        size = max(abs(aim), float(np.abs(total.weights).mean())) or 1.0
+        divisor = partial.plant.divisor(target.quality, name, [period])
+        total, per = (
+            self._times_made(form, product, period) for form in partial.plant.ratio_of(target.quality, name)
+        )
+        size = max(abs(aim), float(np.abs(total.weights).mean()) / divisor) or 1.0
         over, under = (
             partial.builder.column(Key(role, period, blend=name, detail=(target.quality,)), Kind.NUMBER, size)
             for role in (Role.OVER, Role.UNDER)
         )
-        gap = term(under).minus(term(over))
-        left = add([total, partial.flows.finished(name, period).times(-aim), gap.times(amount)])
+        gap = term(under).minus(term(over)).times(divisor)
+        left = add([total, per.times(-aim), gap.times(amount)])
         row = partial.builder.row(
             ("target", *suffix), left, "==", note=f"product {name}: target {target.quality}"
         )
         partial.builder.depends(row, partial.demands[name], period, gap)
         weight = target.weight[period]
         self._misses.append((suffix, add([term(over, weight), term(under, weight)]), weight * size))
+
+    def _times_made(self, averages: Form, product: Blend, period: int) -> Linear:
+        parts = [
+            self._composition.total(str(measure.subject), product, period).times(weights[period])
+            for measure, weights in averages.terms.items()
+        ]
+        if constant := averages.constant[period]:
+            parts.append(self._partial.flows.finished(product.name, period).times(constant))
+        return add(parts)
 
     def deviation(self) -> Linear:
         return add(miss for _, miss, _ in self._misses)

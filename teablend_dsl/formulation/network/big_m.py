@@ -14,6 +14,7 @@ from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.formulation.algebra.program import Program
 from teablend_dsl.formulation.network.partial import Choice, PartialProgram, Purpose
+from teablend_dsl.formulation.network.reach import Reach
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.plant import Plant
@@ -31,14 +32,19 @@ def add_indicator_rows(partial: PartialProgram) -> dict[int, int]:
         return {}
     upper = implied_upper_bounds(partial.builder.program(), with_statements=not partial.for_diagnosis)
     wanted, findings, estimated = _wanted_for_itself(partial), Findings(), {}
+    reach = Reach(partial, upper, _FAR_BEYOND * partial.flows.sizes.largest_drawn)
     for choice in partial.choices:
-        most = _big_m(partial, choice, upper, wanted)
+        way = 1.0 if choice.indicator.sense == "<=" else -1.0
+        if choice.key.role is Role.WAIVED:
+            most = reach.most(choice.indicator.amount.times(way))
+        else:
+            most = _big_m(partial, choice, upper, wanted)
         if most == math.inf and partial.purpose is not Purpose.PLAN:
             most = _FAR_BEYOND * partial.flows.sizes.largest_drawn
         if most == math.inf:
             _report(findings, choice)
             continue
-        row = choice.indicator.add_row(partial.builder, most)
+        row = choice.indicator.add_row(partial.builder, way * most)
         if math.isinf(choice.most):
             estimated[row] = choice.indicator.column
     findings.raise_errors()
@@ -128,8 +134,8 @@ def _wanted_for_itself(partial: PartialProgram) -> set[str]:
     if any(
         _wants_revenue_at_any_cost(form)
         for form in (
-            *(each.multiplied_out() for each in plant.limits),
-            *(each.form for each in plant.objectives),
+            *(each.multiplied_out() for each in plant.all_limits),
+            *(each.form for each in plant.all_objectives),
         )
     ):
         wanted.update(
@@ -157,7 +163,8 @@ def _most_worth_buying(partial: PartialProgram, source: Material, period: int, u
             needs[later] += value_of(storage.closing, later)
         elif storage and storage.loss < 1:
             needs[later] += max(needs[each] for each in timeline.children(later)) / (1 - storage.loss)
-    floors = [value_of(source.min_order, period), source.supply.low[period] if source.supply else 0.0]
+    floors = [value_of(source.min_order, period)]
+    floors += [each.low[period] for each in (source.supply, source.supply_overall) if each]
     floors += (
         [threshold.values[period] for threshold, _ in source.price_steps.steps] if source.price_steps else []
     )
@@ -166,7 +173,12 @@ def _most_worth_buying(partial: PartialProgram, source: Material, period: int, u
 
 def _report(findings: Findings, choice: Choice) -> None:
     key = choice.key
-    if key.process:
+    if key.role is Role.WAIVED:
+        what = "how far one side of this limit can be missed"
+        hint = (
+            "Give the products a most, such as `demand ..5000`, and what is stored or thrown away a `supply`."
+        )
+    elif key.process:
         what, hint = f"the input of `{key.process}`", "Give it a `capacity`, or its products a `demand`."
     elif key.blend:
         what = f"the amount of `{key.blend}`"

@@ -123,12 +123,13 @@ class PartialProgram:
         owner: str,
         ends: Range,
         amount: Linear,
-        period: int,
+        period: int | None,
         note: str,
         product: str | None = None,
     ) -> Statement | None:
-        """Adds the rows of a range, and returns its statement if the range is one exact number."""
-        low, high = ends.low[period], ends.high[period]
+        """Adds the rows of a range, for one period or overall. Returns its statement if it is one number."""
+        at = period or 0
+        low, high = ends.low[at], ends.high[at]
         is_exact = ends.exact and not ends.tolerances and (kind is not Rule.SUPPLY or any(ends.low))
         sides = [("", "==", ends.low)] if is_exact else []
         if not is_exact and low > 0:
@@ -140,12 +141,17 @@ class PartialProgram:
             span = (sense == ">=" and ends.low_span) or ends.span
             tolerance = ends.tolerances[sense == "<="] if ends.tolerances else None
             statement = Statement(
-                kind, owner, sense, span, values, ends.listed, product, tolerance=tolerance, done=ends.done
+                *(kind, owner, sense, span, values, ends.listed, product),
+                tolerance=tolerance,
+                done=ends.done,
+                portions=ends.portions,
+                overall=period is None,
             )
-            left = self.eased(amount, sense, tolerance[period]) if tolerance else amount
-            label = (kind + suffix, owner, *([product] if product else []), *self.when(period))
-            derivative = self.derivative(RIGHT_SIDE, ends.tolerance_parts, sense, values[period], period)
-            self.builder.row(label, left, sense, values[period], note, statement, period, derivative)
+            left = self.eased(amount, sense, tolerance[at]) if tolerance else amount
+            when = ("overall",) if period is None else self.when(period)
+            label = (kind + suffix, owner, *([product] if product else []), *when)
+            derivative = self.derivative(RIGHT_SIDE, ends.tolerance_parts, sense, values[at], at)
+            self.builder.row(label, left, sense, values[at], note, statement, period, derivative)
         return statement if is_exact else None
 
     def state(
@@ -162,5 +168,12 @@ class PartialProgram:
 
 def statement_of(kind: Rule, owner: str, sense: str, stated: Stated) -> Statement:
     return Statement(
-        kind, owner, sense, stated.span, stated.values, stated.listed, tolerance=stated.tolerance
+        kind,
+        owner,
+        sense,
+        stated.span,
+        stated.values,
+        stated.listed,
+        tolerance=stated.tolerance,
+        portions=stated.portions,
     )

@@ -32,6 +32,9 @@ class Sizes:
                 for source in plant.materials.values()
             ]
         )
+        for row, source in zip(self._supplies, plant.materials.values(), strict=True):
+            if source.supply_overall and not source.storage:
+                np.minimum(row, source.supply_overall.high, out=row)
         reach = {name: self._reach(product, paths[name]) for name, product in plant.products.items()}
         otherwise = _largest_stated(plant)
         self._made = {
@@ -81,7 +84,7 @@ def _largest_stated(plant: Plant) -> float:
         for value in limit.bound.values
     ]
     ranges = [product.demand for product in plant.products.values()]
-    ranges += [source.supply for source in plant.sources.values()]
+    ranges += [each for source in plant.sources.values() for each in (source.supply, source.supply_overall)]
     numbers += [value for ends in ranges if ends for value in (*ends.low, *ends.high)]
     stated = [process.capacity for process in plant.processes.values()]
     stated += [each for source in plant.sources.values() for each in (source.lot, source.min_order)]

@@ -20,6 +20,7 @@ class Blends:
             for unit in (self._sum_of_parts, self._demand, self._recipe, self._steps, self._money):
                 for period in partial.plant.periods:
                     unit(blend, period)
+            self._keep_recipe(blend)
 
     def sold(self, name: str, period: int) -> Linear:
         column = self.sold_columns.get((name, period))
@@ -57,7 +58,14 @@ class Blends:
     def _demand_within(self, blend: Blend, demand: Range, within: Within, period: int) -> None:
         partial, name, amount = self._partial, blend.name, demand.low[period]
         statement = partial.demands[name] = Statement(
-            Rule.DEMAND, name, "==", demand.span, demand.low, demand.listed, done=demand.done
+            Rule.DEMAND,
+            name,
+            "==",
+            demand.span,
+            demand.low,
+            demand.listed,
+            done=demand.done,
+            portions=demand.portions,
         )
         for suffix, sense, misses in (("_min", ">=", within.under), ("", "<=", within.over)):
             way = 1.0 if sense == "<=" else -1.0
@@ -67,7 +75,9 @@ class Blends:
             row = partial.builder.row(
                 label, self.sold(name, period), sense, end, note, statement, period, derivative
             )
-            allowance = Statement(Rule.WITHIN, name, sense, within.span, misses, demand.listed)
+            allowance = Statement(
+                Rule.WITHIN, name, sense, within.span, misses, demand.listed, portions=demand.portions
+            )
             partial.builder.depends(row, allowance, period, number(-way))
 
     def _recipe(self, blend: Blend, period: int) -> None:
@@ -89,6 +99,24 @@ class Blends:
                 f"{blend.kind} {blend.name}: fixed recipe",
             )
             partial.builder.row(label, left, "==", 0.0, note, statement, period, derivative=None)
+
+    def _keep_recipe(self, product: Blend) -> None:
+        """Each ingredient gives the same to each unit of demand, so all periods use a `within` alike."""
+        partial, name = self._partial, product.name
+        periods = [each for each in partial.plant.periods if product.keeps_recipe and product.nominal(each)]
+        if len(periods) < 2 or not product.keeps_recipe:
+            return
+        statement = Statement(Rule.KEEP, name, "==", product.keeps_recipe, (), listed=False)
+        note = f"product {name}: the same recipe in every period"
+        for source in product.ingredients:
+            share = term(partial.builder.column(Key(Role.KEPT, None, source, name), Kind.NUMBER))
+            for period in periods:
+                left = self._flows.finished_from(source, name, period).minus(
+                    share.times(product.nominal(period))
+                )
+                label = ("keep", source, name, *partial.when(period))
+                row = partial.builder.row(label, left, "==", 0.0, note, statement, period, derivative=None)
+                partial.builder.depends(row, partial.demands[name], period, share.times(-1.0))
 
     def _steps(self, blend: Blend, period: int) -> None:
         partial, batches = self._partial, blend.batches(period)

@@ -77,7 +77,15 @@ class Composition:
                 )
                 partial.builder.row(partial.label("ages", key), left, "<=", note=note)
 
-    def origins(self, blend: Blend, period: int) -> list[Origin]:
+    def origins(self, blend: Blend, period: int, only: str | None = None) -> list[Origin]:
+        """With `only`, those that come directly from that material or group."""
+        if only:
+            members = self.plant.members(only)
+            return [
+                each
+                for each in self.origins(blend, period)
+                if len(each.way) == 1 and each.material.name in members
+            ]
         older, found = self.older.get((blend.name, period), []), []
         for material in map(self.plant.materials.__getitem__, blend.ingredients):
             if material.kind is not MaterialKind.MIX:
@@ -178,9 +186,12 @@ class Composition:
         self._partial.builder.row(self._partial.label(key.role, key), term(column).minus(amount), "==")
         return column
 
-    def total(self, quality: str, blend: Blend, period: int) -> Linear:
+    def total(self, quality: str, blend: Blend, period: int, origin: str | None = None) -> Linear:
         """Finished amount times score; for a quality with an index, times that index."""
         deadline.check()
+        if origin:
+            found = self.origins(blend, period, origin)
+            return add(each.amount.times(self._index(quality, each, period)) for each in found)
         key = blend.name, period
         direct = Linear(self._flows.columns[key], self._direct_scores(quality, blend, period))
         parts = [each.amount.times(self._index(quality, each, period)) for each in self._mixed.get(key, ())]
@@ -230,11 +241,13 @@ class Composition:
         ]
         return add([self._flows.finished(blend.name, period, members), *through_mixes])
 
-    def spreads(self, quality: str, blends: Iterable[Blend], period: int) -> Iterator[tuple[str, Linear]]:
+    def spreads(
+        self, quality: str, blends: Iterable[Blend], period: int, origin: str | None = None
+    ) -> Iterator[tuple[str, Linear]]:
         """For each material that varies, the standard deviation of what it adds to the total."""
         plant, found = self.plant, dict[str, list[Linear]]()
         for blend in blends:
-            for material, way, _, amount in self.origins(blend, period):
+            for material, way, _, amount in self.origins(blend, period, origin):
                 if sd := material.spread(quality, way[0].name, period):
                     found.setdefault(material.name, []).append(
                         amount.times(sd * plant.recovered(quality, material, way, period))

@@ -21,6 +21,13 @@ class Purchases:
             for unit in units if material.kind is MaterialKind.SOURCE else ():
                 for period in partial.plant.periods:
                     unit(material, period)
+            if supply := material.supply_overall:
+                name, periods = material.name, partial.plant.periods
+                bought, note = (
+                    add(self.bought(name, each) for each in periods),
+                    f"source {name}: supply overall",
+                )
+                partial.keep_within(Rule.SUPPLY, name, supply, bought, None, note)
 
     def spend(self, source: Material, period: int, product: str | None = None) -> Linear:
         if product is not None:

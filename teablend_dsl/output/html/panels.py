@@ -62,6 +62,7 @@ class Panels:
             "periods": self._plant.settings.periods,
             "nodes": nodes_of(self._plant),
             "objectives": self._objectives(),
+            "traded": len(self._plant.objectives),
             "costs": self._costs(),
             "views": [self._view(period) for period in dict.fromkeys([None, *self._periods])],
         }
@@ -154,11 +155,12 @@ class Panels:
         ]
 
     def _recipe(self, live: LiveTable, keys: list[RowKey]) -> Panel:
-        columns, lines = RECIPES.pick("source used share current"), []
+        columns, lines = RECIPES.pick("source used share each_portion current"), []
         # A source of the current recipe that the model no longer has comes last.
         for key in sorted(keys, key=lambda each: self._order.get(each[1], len(self._order))):
             cells = [live.cell(key, each) for each in columns]
             cells.insert(3, self._figures.cell(_BAR, *live.ratio(key, "share")))
+            cells[4] = cells[4] if any(live.values(key, "portions")) else ""
             lines.append(
                 Line(cells, live.figure(key, "made" if any(live.values(key, "current")) else "used"))
             )

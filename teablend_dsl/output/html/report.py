@@ -18,7 +18,7 @@ from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Overview
 from teablend_dsl.results.tables.blends import BLENDS
 from teablend_dsl.results.tables.explanations import CONFLICT, MARGINALS, PRICES
-from teablend_dsl.results.tables.limits import TOLERANCES
+from teablend_dsl.results.tables.limits import EITHER, RATIOS, TOLERANCES
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("numbers.js", "plans.js", "tables.js", "charts.js", "steering.js", "questions.js")
@@ -50,6 +50,8 @@ def plan_page(plant: Plant, found: Overview, saved_as: Path | None = None) -> It
         plan=chosen,
         standing=f"{identity(chosen)}. {standing(chosen)}",
         compared=[row for row in BLENDS.rows(chosen) if row["change"] is not None],
+        either=EITHER.rows(chosen),
+        ratios=RATIOS.rows(chosen),
         tolerances=TOLERANCES.rows(chosen),
         spreads=spread_curves(chosen),
         marginals=MARGINALS.rows(chosen),
@@ -76,7 +78,7 @@ def _points(plant: Plant, found: Overview, commands: CommandLines) -> list[_Poin
 
 
 def _same(one: Plan, other: Plan) -> bool:
-    pairs = zip(one.objectives.values(), other.objectives.values(), strict=True)
+    pairs = zip(one.traded.values(), other.traded.values(), strict=True)
     return all(
         abs(a.value - b.value) <= 1e-12 * abs(a.value) + 1e-7 * abs((a.worst or 0) - (a.best or 0))
         for a, b in pairs

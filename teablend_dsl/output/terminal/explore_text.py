@@ -75,7 +75,7 @@ def _difference(one: Row, two: Row) -> float:
 
 
 def show_floor_range(screen: Screen, balanced: Plan) -> None:
-    first, *_, last = balanced.objectives
+    first, *_, last = balanced.traded
     level = balanced.objectives[last].satisfaction or 0.0
     screen.line(
         f"The useful range of the floor is 0 to {level:.3f}. "
@@ -91,7 +91,7 @@ def show_history(screen: Screen, plant: Plant, plans: Sequence[Plan]) -> None:
             f"{number}. {words.settings_text(plan.settings)}",
             *(
                 f"{text} ({goal.satisfaction or 0:.0%})"
-                for text, goal in zip(row, plan.objectives.values(), strict=True)
+                for text, goal in zip(row, plan.traded.values(), strict=True)
             ),
         ]
         for number, (plan, row) in enumerate(zip(plans, rows, strict=True), 1)

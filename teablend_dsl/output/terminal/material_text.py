@@ -45,11 +45,17 @@ def _materials_by_period(screen: Screen, plant: Plant, plan: Plan) -> None:
         lines = ByPeriod(plant)
         for name, rows in grouped(table.rows(plan), table.keys[0]).items():
             lines.add_if_any(name[0], table.columns[column], rows)
+
             for (age,), held in (
                 sorted(grouped(ages.get(name, ()), "age").items()) if column == "stock" else ()
             ):
                 lines.add(f"  of age {age}", STOCK_BY_AGE.columns["stock"], held)
         lines.show(screen, in_brackets(heading, plant.settings.unit), noun)
+    if lots := [
+        row for row in SOURCES.added_up(SOURCES.rows(plan)) if row["supply_overall"] and row["bought"]
+    ]:
+        screen.heading(in_brackets("Buy over all periods", plant.settings.unit))
+        show_rows(screen, SOURCES.pick("source bought supply_overall"), lots)
 
 
 def show_processes(screen: Screen, plant: Plant, plan: Plan) -> None:

@@ -11,7 +11,7 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import identity, standing
 from teablend_dsl.results.plan import Closest, Plan
 from teablend_dsl.results.tables.blends import ALREADY_MADE
-from teablend_dsl.results.tables.limits import LIMITS, MISSES, TOLERANCES
+from teablend_dsl.results.tables.limits import EITHER, LIMITS, MISSES, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
 from teablend_dsl.results.tables.table import Row, grouped
 from teablend_dsl.results.tables.text import apart, cell_text, text_table
@@ -55,6 +55,12 @@ def _body(screen: Screen, plant: Plant, plan: Plan) -> None:
         screen.heading("Limits")
         show_rows(screen, limit_columns("full_name"), overall)
     _limits_by_period(screen, plant, [row for row in limits if row["period"] is not None])
+    if either := EITHER.rows(plan):
+        screen.heading("Limits with `or` and `if`")
+        screen.table(*printed.either(either), words=2)
+    if ratios := RATIOS.rows(plan):
+        screen.heading("Ratios")
+        screen.table(*printed.ratios(ratios))
     if tolerances := TOLERANCES.rows(plan):
         screen.heading("Tolerances")
         screen.table(*printed.tolerances(tolerances))
@@ -63,15 +69,17 @@ def _body(screen: Screen, plant: Plant, plan: Plan) -> None:
 def show_objectives(screen: Screen, plant: Plant, plan: Plan) -> None:
     lines = []
     for row in OBJECTIVES.rows(plan):
-        texts = [figure(row["value"], 7 if len(plan.objectives) == 1 else 4)]
+        texts = [figure(row["value"], 7 if len(plan.traded) == 1 else 4)]
         if row["satisfaction"] is not None:
             digits = apart([row["best"], row["worst"]])
             texts = [
                 *(figure(row[each], digits) for each in ("value", "best", "worst")),
                 f"{row['satisfaction']:.1%}",
             ]
-        lines.append([words.objective_label(plant, row["objective"]), *texts])
-    screen.table(["objective", "value", "best", "worst", "satisfaction"][: len(lines[0])], lines)
+        then = "" if row["objective"] in plan.traded else "then "
+        lines.append([then + words.objective_label(plant, row["objective"]), *texts])
+    header = ["objective", "value", "best", "worst", "satisfaction"][: len(lines[0])]
+    screen.table(header, [[*line, *[""] * (len(header) - len(line))] for line in lines])
     if note := remarks.leaning(plan):
         screen.line(note, indent=2)
 

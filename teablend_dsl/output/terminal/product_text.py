@@ -52,15 +52,21 @@ class _BlendText:
         screen, settings, count = self._screen, self._plant.settings, made["batches"]
         amount = with_unit(figure(made["amount"]), settings.unit) if made["amount"] else "none"
         batches = f" in {figure(count)} {'batch' if count == 1 else 'batches'}" if count else ""
-        screen.heading(f"{self._title}: {amount}{batches}")
+        portions = f", for {figure(made['portions'])} portions" if made["portions"] else ""
+        screen.heading(f"{self._title}: {amount}{batches}{portions}")
         if made["unit_cost"] is not None:
             cost = with_unit(figure(made["unit_cost"]), settings.currency)
-            screen.line(f"It costs {cost} for each {settings.unit or 'unit'}.", indent=2)
+            each = (
+                f", and {figure(made['cost'] / made['portions'])} for each portion"
+                if made["portions"]
+                else ""
+            )
+            screen.line(f"It costs {cost} for each {settings.unit or 'unit'}{each}.", indent=2)
         if self._blend.storage:
             sold = with_unit(figure(made["sold"]), settings.unit)
             screen.line(f"{sold} is sold, and {figure(made['stock'])} stays in stock.", indent=2)
         if self._recipe:
-            columns = RECIPES.pick("source used share each_batch current")
+            columns = RECIPES.pick("source used share each_batch part_batch each_portion current")
             show_rows(screen, columns, self._recipe, words.units(self._plant))
         limits = [row for row in self._rows[LIMITS] if not self._is_in_analysis(row)]
         for columns, rows in ((ANALYSIS, self._rows[QUALITIES]), (limit_columns("name"), limits)):
@@ -80,6 +86,7 @@ class _BlendText:
             "amount",
             *(["sold", "stock"] if self._blend.storage else []),
             *(["batches"] if self._blend.batch else []),
+            *(["portions"] if self._blend.portions else []),
         ]
         for column in BLENDS.pick(" ".join(names)):
             lines.add(column.heading.lower(), column, made)
@@ -88,7 +95,7 @@ class _BlendText:
         qualities = grouped(self._rows[QUALITIES], "quality")
         for quality in plant.qualities:
             if rows := qualities.get((quality,)):
-                lines.add(quality, QUALITIES.columns["value"], rows)
+                lines.add(rows[0]["label"], QUALITIES.columns["value"], rows)
                 if any(row["target"] is not None for row in rows):
                     lines.add("  target", QUALITIES.columns["target"], rows)
         lines.show(self._screen, in_brackets(self._title, plant.settings.unit), "")
@@ -102,6 +109,8 @@ class _BlendText:
         sources = [source for source in self._blend.ingredients if (source,) in by_source]
         for source in sources:
             lines.add(f"use {source}", RECIPES.columns["used"], by_source[source,])
+            lines.add_if_any("  part batch", RECIPES.columns["part_batch"], by_source[source,])
+            lines.add_if_any("  each portion", RECIPES.columns["each_portion"], by_source[source,])
             for (age,), rows in sorted(grouped(ages.get((source,), ()), "age").items()):
                 if age:
                     lines.add(f"  of age {age}", USE_BY_AGE.columns["drawn"], rows)

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from teablend_dsl.output.views.words import dated, with_period
 from teablend_dsl.results.tables.blends import QUALITIES
 from teablend_dsl.results.tables.explanations import NOT_KNOWN, PRICES
-from teablend_dsl.results.tables.limits import TOLERANCES
+from teablend_dsl.results.tables.limits import EITHER, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import PROCESSES
 from teablend_dsl.results.tables.table import Row
 from teablend_dsl.results.tables.text import TextTable, Units, signed, text_table
 
-ANALYSIS = QUALITIES.pick("quality value target miss min max binds chances", min="Min", max="Max")
+ANALYSIS = QUALITIES.pick("label value target miss min max binds chances", min="Min", max="Max")
 LOADS = PROCESSES.pick(
     "process regular capacity overtime overtime_capacity loss", overtime_capacity="Allowed"
 )
@@ -21,6 +21,18 @@ def tolerances(rows: list[Row]) -> TextTable:
     return text_table(
         TOLERANCES.pick("subject tolerance used part"), dated(rows, "subject"), Units(), lower=True
     )
+
+
+def either(rows: list[Row]) -> TextTable:
+    named = [
+        row | {"limit": ": ".join(filter(None, (row["product"], row["label"], row["limit"])))} for row in rows
+    ]
+    return text_table(EITHER.pick("limit holds"), dated(named, "limit"), Units(), lower=True)
+
+
+def ratios(rows: list[Row]) -> TextTable:
+    named = [row | {"name": f"{row['name']} of {row['product']}"} if row["product"] else row for row in rows]
+    return text_table(RATIOS.pick("name value"), dated(named, "name"), Units(), lower=True)
 
 
 def marginals(rows: Sequence[Row]) -> TextTable:

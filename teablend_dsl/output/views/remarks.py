@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from teablend_dsl.diagnostics.phrases import figure, listing, percent, with_unit
+from teablend_dsl.diagnostics.phrases import figure, listing, percent, quoted, with_unit
 from teablend_dsl.output.views.words import objective_unit
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Plan
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 def leaning(plan: Plan) -> str | None:
     """A floor above the balanced level is valid, and worth saying."""
-    floor, goals = plan.settings.get("floor"), list(plan.objectives.values())
+    floor, goals = plan.settings.get("floor"), list(plan.traded.values())
     if floor and floor > min(goal.satisfaction or 0.0 for goal in goals) + 1e-6:
-        return f"The floor lies above the balanced level, so this plan leans to {list(plan.objectives)[-1]}."
+        return f"The floor lies above the balanced level, so this plan leans to {list(plan.traded)[-1]}."
     return None
 
 
@@ -27,7 +27,10 @@ def alternatives(plant: Plant, plan: Plan) -> list[str]:
     """How the plan compares with others that it might have been."""
     goal, found = next((each for each in plant.objectives if each.is_money), plant.objectives[0]), []
     if plan.tied:
-        found.append("Other recipes or amounts are just as good. A second objective would choose among them.")
+        found.append(
+            "Other recipes or amounts are just as good. A line `then minimize …` chooses among them."
+        )
+    found += _given_up(plant, plan)
     made = [
         f"{with_unit(figure(sum(row['finished'] for row in rows)), plant.settings.unit)} of {name}"
         for (name,), rows in grouped(ALREADY_MADE.rows(plan), "product").items()
@@ -47,6 +50,23 @@ def alternatives(plant: Plant, plan: Plan) -> list[str]:
             where = "" if goal.name == "cost" else f" in {goal.name}"
             found.append(f"{what} costs {amount}{where}, against {against}.")
     return found
+
+
+def _given_up(plant: Plant, plan: Plan) -> list[str]:
+    """What a compromise loses of the first objective."""
+    if "method" not in plan.settings:
+        return []
+    (first, second, *others), found = plant.objectives, plan.objectives[plant.objectives[0].name]
+    if first.best or found.best is None or (found.satisfaction or 0.0) > 1 - 1e-7:
+        return []
+    loss = with_unit(figure(abs(found.value - found.best)), objective_unit(plant, first.name))
+    names = listing([each.name for each in (second, *others)])
+    how = f"then {'maximize' if second.maximize else 'minimize'} {quoted(second.name)}"
+    return [
+        f"This compromise gives up {'' if plan.status == 'optimal' else 'about '}{loss} of {first.name}, "
+        f"to do better on {names}. To give up none, write `{how}`, "
+        f"or solve with `--objective {quoted(first.name)}`."
+    ]
 
 
 def against_current(plant: Plant, blend: Row) -> str:

@@ -22,7 +22,9 @@ def cost_heading(plant: Plant, heading: str) -> str:
 
 
 def objective_unit(plant: Plant, name: str) -> str:
-    is_money = next(goal.is_money and not goal.denominator for goal in plant.objectives if goal.name == name)
+    is_money = next(
+        goal.is_money and not goal.denominator for goal in plant.all_objectives if goal.name == name
+    )
     return plant.settings.currency if is_money else ""
 
 

@@ -18,7 +18,7 @@ from teablend_dsl.results.tables.blends import (
     USE_BY_AGE,
 )
 from teablend_dsl.results.tables.explanations import ANY_PRICE, CONFLICT, MARGINALS, PRICES, SPREAD_COSTS
-from teablend_dsl.results.tables.limits import LIMITS, MISSES, TOLERANCES
+from teablend_dsl.results.tables.limits import EITHER, LIMITS, MISSES, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import (
     MATERIALS,
     PROCESS_FLOWS,
@@ -85,7 +85,7 @@ def _summary(plant: Plant, plan: Plan) -> Sheet:
         "Item",
         "Value",
         "Unit",
-        *(["Best", "Worst", "Satisfaction"] if len(plan.objectives) > 1 else []),
+        *(["Best", "Worst", "Satisfaction"] if len(plan.traded) > 1 else []),
     ]
     padded = [[*row, *[None] * len(header)][: len(header)] for row in rows]
     return Sheet("Summary", header, padded, has_mixed_units=True)
@@ -96,7 +96,13 @@ def _details(plant: Plant, plan: Plan) -> Iterator[Sheet]:
     main = list(_main(plant, plan))
     always = {name for name, _, _ in main} | ({"Binding"} if plan.explanation else set())
     limits = LIMITS.pick("name product period must_be bound value binding unit")
-    others = [("Limits", limits, LIMITS.rows(plan)), *_explanation(plan), *_blends(plan), *_network(plan)]
+    others = [
+        ("Limits", limits, LIMITS.rows(plan)),
+        *_asides(plan),
+        *_explanation(plan),
+        *_blends(plan),
+        *_network(plan),
+    ]
     for name, columns, rows in (*main, *others, *_uncertainty(plan)):
         shown = [each for each in columns if plant.settings.periods or each.name != "period"]
         yield sheet(name, shown, rows, words.units(plant), name in always)
@@ -112,16 +118,27 @@ def _stated(rows: list[Row], column: str) -> list[Row]:
 
 def _main(plant: Plant, plan: Plan) -> Iterator[_Part]:
     sources = SOURCES.rows(plan)
-    yield "Purchases", SOURCES.pick("source period bought price spend supply"), _where(sources, "bought")
-    recipes = RECIPES.pick("product period source used share finished", used="Use")
+    overall = "supply_overall" if any(source.supply_overall for source in plant.sources.values()) else ""
+    yield (
+        "Purchases",
+        SOURCES.pick(f"source period bought price spend supply {overall}"),
+        _where(sources, "bought"),
+    )
+    each = "each_portion" if any(product.portions for product in plant.products.values()) else ""
+    recipes = RECIPES.pick(f"product period source used share finished {each}", used="Use")
     yield "Recipes", recipes, _where(RECIPES.rows(plan), "used")
     named = [
-        row | {"quality": in_brackets(row["quality"], row["notation"].unit)} for row in QUALITIES.rows(plan)
+        row | {"quality": in_brackets(row["label"], row["notation"].unit)} for row in QUALITIES.rows(plan)
     ]
     yield "Quality", QUALITIES.pick("product period quality value target min max"), named
     yield "Process load", list(PROCESSES.columns.values()), PROCESSES.rows(plan)
     stored = [row for row in sources if plant.sources[row["source"]].storage]
     yield "Stock", SOURCES.pick("source period bought used stock", bought="Bought"), stored
+
+
+def _asides(plan: Plan) -> Iterator[_Part]:
+    yield "Either and if", EITHER.pick("limit label product period holds"), EITHER.rows(plan)
+    yield "Ratios", RATIOS.pick("name product period value unit"), RATIOS.rows(plan)
 
 
 def _explanation(plan: Plan) -> Iterator[_Part]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from teablend_dsl.plant.forms import Measure
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.qualities import computed_score
 from teablend_dsl.results.audit.ledger import Ledger, Part, Sum
@@ -90,12 +91,15 @@ class Analysis:
             else usable
         )
 
-    def total(self, quality: str, blends: Iterable[str], period: int) -> Sum:
+    def _is_from(self, portion: Portion, origin: str | None) -> bool:
+        return origin is None or portion.names[-1] in self._plant.members(origin)
+
+    def total(self, quality: str, blends: Iterable[str], period: int, origin: str | None = None) -> Sum:
         pairs = [
             (each.amount, score)
             for name in blends
             for each, score in self.scored(quality, name, period)
-            if score is not None
+            if score is not None and self._is_from(each, origin)
         ]
         slack = 1e-4 * sum(amount for amount, _ in pairs) * max((abs(score) for _, score in pairs), default=0)
         return Sum(sum(a * score for a, score in pairs), slack + sum(abs(a * score) for a, score in pairs))
@@ -109,11 +113,22 @@ class Analysis:
             found[portion.names[-1]] += portion.amount * score / made
         return found or None
 
-    def spread(self, quality: str, blends: Sequence[str], periods: Sequence[int]) -> float:
+    def is_scored(self, measure: Measure, periods: Sequence[int]) -> bool:
+        """Whether all that a measure of a quality covers has a score for it."""
+        return all(
+            score is not None or not self._is_from(each, measure.origin)
+            for blend in self._plant.covered(measure)
+            for period in periods
+            for each, score in self.scored(str(measure.subject), blend.name, period)
+        )
+
+    def spread(
+        self, quality: str, blends: Sequence[str], periods: Sequence[int], origin: str | None = None
+    ) -> float:
         """The standard deviation of the total. All draws of one source in one period vary together."""
         together = defaultdict[tuple[str, int], float](float)
         for period in periods:
             for each in (portion for blend in blends for portion in self.portions(blend, period)):
                 sd = each.material.spread(quality, each.entered, period) * each.recovered.get(quality, 1.0)
-                together[each.material.name, period] += each.amount * sd
+                together[each.material.name, period] += each.amount * sd * self._is_from(each, origin)
         return math.hypot(*together.values())

@@ -11,7 +11,7 @@ from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.materials import Material, MaterialKind, Storage
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.stated import Range, Stated, value_of
-from teablend_dsl.results.audit.ledger import Ledger, Sum
+from teablend_dsl.results.audit.ledger import Ledger, Part, Sum
 
 
 class Bounded(NamedTuple):
@@ -60,7 +60,14 @@ def bounded_amounts(ledger: Ledger) -> Iterator[Bounded]:
             yield from _material(ledger, material, period)
         for process in plant.processes.values():
             yield from _process(ledger, process, period)
+    for product in plant.products.values():
+        yield from _kept_recipe(ledger, product) if product.keeps_recipe else ()
     for material in plant.materials.values():
+        if material.supply_overall:
+            bought = ledger.amount(sum(ledger.accounts[material.name, each].came for each in plant.periods))
+            yield _within(f"supply of {material.name} overall", 0, bought, material.supply_overall)._replace(
+                period=None
+            )
         if material.storage and (material.ageing or material.storage.life):
             yield from _ages(ledger, material, material.storage)
 
@@ -121,7 +128,8 @@ def _blend(ledger: Ledger, blend: Blend, period: int) -> Iterator[Bounded]:
         batches = (
             blend.demand.low[period] / blend.batch.values[period] if blend.demand and blend.batch else 1.0
         )
-        if step := value_of(ledger.plant.materials[source].step or blend.step, period) * batches:
+        step = value_of(ledger.plant.materials[source].step or blend.step, period) * batches
+        if step and source not in blend.in_vessel:
             yield _multiple(f"{what}, in whole steps,", period, ledger.amount(part.used), step)
     for source, amount in (blend.recipe or {}).items():
         used = ledger.amount(parts[source].used if source in parts else 0.0)
@@ -130,6 +138,19 @@ def _blend(ledger: Ledger, blend: Blend, period: int) -> Iterator[Bounded]:
         )
     if blend.storage:
         yield from _stock(ledger, name, blend.storage, period)
+
+
+def _kept_recipe(ledger: Ledger, product: Blend) -> Iterator[Bounded]:
+    name = product.name
+    made = {period: amount for period in ledger.plant.periods if (amount := ledger.made(name, period))}
+    for source in {source for period in made for source in ledger.recipes[name, period]}:
+        parts = {period: ledger.recipes[name, period].get(source, Part()).finished for period in made}
+        share = sum(parts.values()) / sum(made.values())
+        for period, amount in made.items():
+            found = Sum(parts[period], ledger.amount(amount).size)
+            yield Bounded(
+                f"{source} in the kept recipe of {name}", period, found, share * amount, share * amount
+            )
 
 
 def _material(ledger: Ledger, material: Material, period: int) -> Iterator[Bounded]:

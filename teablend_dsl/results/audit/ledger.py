@@ -83,6 +83,10 @@ class Ledger:
         self.throughput = sum(each.used for each in (*decisions.draws, *decisions.takes)) + sum(
             decisions.bought.values()
         )
+        self._settle()
+
+    def _settle(self) -> None:
+        plant = self.plant
         for blend in plant.blends.values():
             self._deliver(blend)
         for material in plant.materials.values():
@@ -276,3 +280,11 @@ class Ledger:
     def amount(self, value: float) -> Sum:
         """Even an amount near 0 carries the rounding of the plan that it is part of."""
         return Sum(value, abs(value) + 1e-4 * self.throughput)
+
+
+class RecipeLedger(Ledger):
+    """Only what goes into the blends that are drawn for. It is quick, however large the plant."""
+
+    def _settle(self) -> None:
+        for blend, period in self.recipes:
+            self.accounts[blend, period].came = self.made(blend, period)

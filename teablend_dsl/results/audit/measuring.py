@@ -6,7 +6,7 @@ from statistics import NormalDist
 from typing import NamedTuple, assert_never
 
 from teablend_dsl.plant.aims import Limit, Objective
-from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, Form, Measure, MeasureKind
+from teablend_dsl.plant.forms import NOT_SUMMED, Form, Measure, MeasureKind
 from teablend_dsl.plant.stated import Series, value_of
 from teablend_dsl.results.audit.analysis import Analysis
 from teablend_dsl.results.audit.bounds import Leeway, leeways
@@ -81,7 +81,7 @@ class Evaluator:
         match kind:
             case MeasureKind.AVERAGE | MeasureKind.TOTAL:
                 blends = [each.name for each in self.plant.covered(measure)]
-                return self.analysis.total(str(measure.subject), blends, period)
+                return self.analysis.total(str(measure.subject), blends, period, measure.origin)
             case MeasureKind.SHARE | MeasureKind.MADE | MeasureKind.CONTENT | MeasureKind.SOLD:
                 return ledger.amount(sum(self._finished(measure, period)))
             case MeasureKind.USED | MeasureKind.TAKEN:
@@ -202,15 +202,17 @@ class Evaluator:
         for name, product in self.plant.products.items():
             for period in self.plant.periods:
                 for target in product.targets if (made := self.ledger.made(name, period)) else ():
-                    total, demand = (
-                        self.analysis.total(target.quality, [name], period),
-                        product.nominal(period),
-                    )
+                    forms = self.plant.ratio_of(target.quality, name)
+                    above, below = (self.evaluate(each, [period], name) or Sum(0.0, 0.0) for each in forms)
                     aim, weight = target.value.values[period], target.weight[period]
-                    miss, size = (
-                        abs(total.value - aim * made) / (demand or made),
-                        total.size / made + abs(aim),
+                    divisor = self.plant.divisor(target.quality, name, [period])
+                    miss = (
+                        abs(above.value - aim * below.value)
+                        / divisor
+                        * made
+                        / (product.nominal(period) or made)
                     )
+                    size = (above.size + abs(aim) * below.size) / divisor
                     misses.append(Sum(weight * miss if miss > 1e-12 * size else 0.0, weight * size))
         return misses
 
@@ -227,28 +229,25 @@ class Evaluator:
         return Sum(measured.value - allowed.value, measured.size + allowed.size)
 
     def readings(self, limit: Limit) -> Iterator[Reading]:
-        sole, averaged = limit.sole_measure, limit.averaged
-        for period in [None] if limit.overall else self.plant.periods:
-            periods = self.plant.periods if period is None else [period]
-            margin = mean = self._margin(limit, periods)
-            sd = None
-            if (
-                mean
-                and sole
-                and sole.kind in OF_QUALITIES
-                and sole.subject in self.plant.varying
-                and not limit.blending
-            ):
-                sd = self.analysis.spread(
-                    sole.subject, [each.name for each in self.plant.covered(sole)], periods
-                )
-                sd /= sum(self.ledger.made(averaged, each) for each in periods) if averaged else 1.0
-                allowance = sd * NormalDist().inv_cdf(value_of(limit.confidence, periods[0], 0.5))
-                margin = Sum(
-                    mean.value - (allowance if limit.sense == ">=" else -allowance), mean.size + allowance
-                )
-            tolerance = limit.bound.tolerance[periods[0]] if limit.bound.tolerance else 0.0
-            yield Reading(limit, period, periods, margin, mean.value if mean else None, sd, tolerance)
+        return (self.reading(limit, each) for each in ([None] if limit.overall else self.plant.periods))
+
+    def reading(self, limit: Limit, period: int | None) -> Reading:
+        sole, weights = limit.varied or (None, ())
+        averaged, periods = limit.averaged, self.plant.periods if period is None else [period]
+        margin = mean = self._margin(limit, periods)
+        sd = None
+        is_varying = sole and sole.subject in self.plant.varying and not limit.blending
+        if mean and sole and is_varying and len({weights[each] for each in periods}) == 1:
+            blends = [each.name for each in self.plant.covered(sole)]
+            sd = weights[periods[0]] * self.analysis.spread(str(sole.subject), blends, periods, sole.origin)
+            sd /= sum(self.ledger.made(averaged, each) for each in periods) if averaged else 1.0
+            allowance = sd * NormalDist().inv_cdf(value_of(limit.confidence, periods[0], 0.5))
+            margin = Sum(
+                mean.value - (allowance if limit.sense == ">=" else -allowance), mean.size + allowance
+            )
+        tolerance = limit.bound.tolerance[periods[0]] if limit.bound.tolerance else 0.0
+        tolerance *= self.plant.divisor(limit.ratio_quality, limit.product, periods)
+        return Reading(limit, period, periods, margin, mean.value if mean else None, sd, tolerance)
 
     @cached_property
     def tolerances(self) -> list[Leeway]:
@@ -265,8 +264,18 @@ class Evaluator:
                     )
                     subject += f" in {limit.product}" if limit.product else ""
                     leeway = Leeway(subject, reading.period, reading.tolerance, miss, limit.span, limit)
-                    found.append(leeway._replace(counted=self._counted(leeway.part.value, reading)))
+                    leeway = leeway._replace(counted=self._counted(leeway.part.value, reading))
+                    found.append(self._of_true_ratio(leeway, reading) if limit.ratio_quality else leeway)
         return found
+
+    def _of_true_ratio(self, leeway: Leeway, reading: Reading) -> Leeway:
+        """What counts for `stretch` is over a fixed divisor. What is shown is over the plan's denominator."""
+        limit = reading.limit
+        assert limit.denominator and limit.bound.tolerance
+        below = self.evaluate(limit.denominator, reading.periods, limit.averaged)
+        miss = Sum(*(each / below.value for each in leeway.miss)) if below and below.value else Sum(0.0, 0.0)
+        tolerance = limit.bound.tolerance[reading.periods[0]]
+        return leeway._replace(tolerance=tolerance, miss=miss, counted=leeway.counted or leeway.part.value)
 
     def _counted(self, part: float, reading: Reading) -> float | None:
         """Between the ends of a `within`, `stretch` is reckoned from the nearer end."""

@@ -44,6 +44,7 @@ BLENDS = Table(
     Column("sold", "Sold", Kind.AMOUNT, "blend.sold"),
     Column("stock", "Closing stock", Kind.AMOUNT, "blend.stock", Total.CLOSING),
     Column("batches", "Batches", Kind.NUMBER, "blend.batches", Total.SUM),
+    Column("portions", "Portions", Kind.NUMBER, "blend.portions", Total.SUM),
     Column("cost", "Cost", Kind.MONEY, "blend.cost"),
     Column("unit_cost", "Unit cost", Kind.MONEY, "blend.unit_cost", Mean("amount"), if_none="-"),
     Column("current_cost", "Current cost", Kind.MONEY, _of_current("cost")),
@@ -72,6 +73,14 @@ def _each_batch(line: _Line) -> float | None:
     return line.part.used / line.blend.batches if line.blend.batches and line.part.used else None
 
 
+def _part_batch(line: _Line) -> float | None:
+    return line.blend.part_batch.get(line.part.source, 0.0) if line.blend.part_batch else None
+
+
+def _each_portion(line: _Line) -> float | None:
+    return line.part.used / line.blend.portions if line.blend.portions and line.part.used else None
+
+
 # A source of the current recipe has a row even if the plan uses none of it.
 RECIPES = Table(
     _lines,
@@ -81,6 +90,9 @@ RECIPES = Table(
     Column("share", "Share", Kind.SHARE, "part.share", Mean("made")),
     Column("finished", "Finished", Kind.AMOUNT, lambda line: line.part.share * line.blend.amount),
     Column("each_batch", "Each batch", Kind.NUMBER, _each_batch, digits=6),
+    Column("part_batch", "Part batch", Kind.NUMBER, _part_batch, digits=6),
+    Column("each_portion", "Each portion", Kind.NUMBER, _each_portion, Mean("portions")),
+    Column("portions", "", Kind.HIDDEN, lambda line: line.blend.portions or 0.0, Whole(("product",))),
     Column("current", "Current", Kind.SHARE, total=Mean("made")),
     Column("made", "", Kind.HIDDEN, "blend.amount", Whole(("product",))),
 )
@@ -113,6 +125,11 @@ class _Average(NamedTuple):
     value: float
     limits: Sequence[LimitValue]
     plan: Contents
+
+    @property
+    def label(self) -> str:
+        basis = self.plan.quality_bases.get(self.quality)
+        return f"{self.quality} of {basis}" if basis else self.quality
 
     @property
     def miss(self) -> float | None:
@@ -161,6 +178,7 @@ QUALITIES = Table(
     _averages,
     *_OF_BLEND,
     Column("quality", "Quality", Kind.KEY),
+    Column("label", "Quality", Kind.TEXT),
     Column("value", "Achieved", Kind.OWN, total=Mean("weight", by_index=True), if_none="-"),
     Column("target", "Target", Kind.OWN, lambda each: each.blend.targets.get(each.quality), Mean("scored")),
     Column("miss", "Miss", Kind.MISS, total=Mean("scored")),

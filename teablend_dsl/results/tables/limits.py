@@ -2,7 +2,7 @@
 
 from teablend_dsl.diagnostics.phrases import SENSES, percent
 from teablend_dsl.plant.units import Notation
-from teablend_dsl.results.contents import LimitValue, Tolerance
+from teablend_dsl.results.contents import Either, LimitValue, Tolerance
 from teablend_dsl.results.tables.materials import PERIOD
 from teablend_dsl.results.tables.table import Column, Kind, Table
 
@@ -51,6 +51,32 @@ LIMITS = Table(
     Column("confidence", "Asked", Kind.PART),
     Column("sd", "Sd", Kind.OWN),
     Column("notation", "", Kind.HIDDEN, _notation),
+)
+
+
+def _outcome(found: Either) -> str:
+    if found.condition is False:
+        return "not asked: the condition is false"
+    return " and ".join(found.holds) or "none"
+
+
+EITHER = Table(
+    lambda plan: plan.either,
+    Column("product", "Product", Kind.KEY),
+    PERIOD,
+    Column("limit", "Limit", Kind.KEY),
+    Column("label", "Label", Kind.TEXT),
+    Column("holds", "Which holds", Kind.TEXT, _outcome),
+)
+
+RATIOS = Table(
+    lambda plan: plan.ratios,
+    Column("name", "Ratio", Kind.KEY),
+    Column("product", "Product", Kind.KEY, if_none="all"),
+    PERIOD,
+    Column("value", "In plan", Kind.OWN, if_none="not known"),
+    Column("unit", "Unit", Kind.TEXT),
+    Column("notation", "", Kind.HIDDEN, lambda ratio: Notation(ratio.unit)),
 )
 
 TOLERANCES = Table(

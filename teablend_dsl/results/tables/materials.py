@@ -26,6 +26,7 @@ SOURCES = Table(
     *_LEAVING,
     Column("spend", "Spend", Kind.MONEY),
     Column("supply", "Supply", Kind.CEILING),
+    Column("supply_overall", "Supply overall", Kind.CEILING, total=Total.SAME),
     Column("price", "Price", Kind.PRICE, _price, Mean("bought")),
 )
 STREAMS = Table(

@@ -29,7 +29,7 @@ class Verification(Document):
 def untruths(plan: Contents, ledger: Ledger) -> list[str]:
     """Each rule that the decisions break, and each figure of the plan that does not follow from them."""
     evaluator = Evaluator(ledger)
-    if list(plan.objectives) != [goal.name for goal in ledger.plant.objectives]:
+    if list(plan.objectives) != [goal.name for goal in ledger.plant.all_objectives]:
         return ["its objectives are not those of its model"]
     found = faults(evaluator, [goal.value for goal in plan.objectives.values()], proved=True)
     stated, true = dict(_figures(plan)), dict(_figures(lay_out(evaluator, (), {}, True, 0.0, None)))

@@ -41,6 +41,7 @@ class Meaning(NamedTuple):
     scope: str | None = None
     """What follows `for`."""
     threshold: str = ""
+    overall: bool = False
 
     def __str__(self) -> str:
         """As a block would name it."""
@@ -48,7 +49,7 @@ class Meaning(NamedTuple):
         patterns |= {Role.STORAGE: "storage {}", Role.TARGET: "{} target", Role.WEIGHT: "{} weight"}
         patterns |= {role: f"{{}} {role.name.lower()} {self.threshold}".strip() for role in _FOLLOWING}
         text = patterns.get(self.role, "{}").format(self.key or self.role.name.lower())
-        return f"{text} for {self.scope}" if self.scope else text
+        return text + " overall" * self.overall + (f" for {self.scope}" if self.scope else "")
 
     @property
     def holds_words(self) -> bool:
@@ -70,7 +71,7 @@ class Vocabulary(NamedTuple):
 
 NAME, ID, PRICE = Meaning(Role.NAME), Meaning(Role.ID), Meaning(Role.FIELD, "price")
 RANGES = ("supply", "demand", "share")
-_WORD_FIELDS = ("group", "only", "enters", "route", "note", "follows")
+_WORD_FIELDS = ("group", "only", "enters", "route", "note", "follows", "keep", "load_order", "in_vessel")
 _FOLLOWING = (Role.CONFIDENCE, Role.SD, Role.AGEING, Role.TOLERANCE, Role.WITHIN, Role.FROM, Role.BEYOND)
 _SOURCE_FIELDS = (
     "price",
@@ -89,7 +90,7 @@ _STORAGE_FIELDS = ("capacity", "cost", "opening", "closing", "loss")
 # Such a header may well mean something else, so only the table's block makes it the field.
 _ON_REQUEST = {
     "source": ("share", "step", "surplus", "note"),
-    "product": ("step", "batch", "cost", "follows"),
+    "product": ("step", "batch", "cost", "follows", "portions", "keep", "load_order", "in_vessel"),
 }
 _ENDS = {"min": 0, "minimum": 0, "max": 1, "maximum": 1}
 _PRICE_WORDS = (
@@ -115,6 +116,7 @@ class Meanings:
         self.asked = {field: Meaning(Role.FIELD, field) for field in _ON_REQUEST[kind]}
         self.asked |= {"name": NAME, kind: NAME, "id": ID}
         if kind == "product":
+            self.asked["keep_recipe"] = self.asked["keep"]
             self.asked |= {f"storage_{field}": Meaning(Role.STORAGE, field) for field in _STORAGE_FIELDS}
         elif not is_library:
             fields["note"] = self.asked["note"]
@@ -206,6 +208,7 @@ def _of_fields(kind: str) -> dict[str, Meaning]:
         for word, end in _ENDS.items():
             found |= _either_way(field, word, Meaning((Role.LEAST, Role.MOST)[end], field))
     if kind == "source":
+        found |= _either_way("supply", "overall", Meaning(Role.FIELD, "supply", overall=True))
         found["enters after"], found["groups"] = found["enters"], found["group"]
         found |= {f"storage {field}": Meaning(Role.STORAGE, field) for field in (*_STORAGE_FIELDS, "life")}
         found |= {f"{field} tolerance": Meaning(Role.TOLERANCE, field) for field in ("supply", "share")}

@@ -152,7 +152,8 @@ class RowReader:
         elif role is not Role.FIELD:
             return None
         scope = nodes.Scope(nodes.Name(meaning.scope, self._header_of(meaning))) if meaning.scope else None
-        return nodes.Field(key, found, scope, span, _suffixes(values, meaning, Role.TOLERANCE, Role.WITHIN))
+        suffixes = _suffixes(values, meaning, Role.TOLERANCE, Role.WITHIN)
+        return nodes.Field(key, found, scope, span, suffixes, meaning.overall)
 
     def _check_has_owner(self, values: Values, meaning: Meaning) -> None:
         """An `sd`, a tolerance or a confidence means nothing on its own."""

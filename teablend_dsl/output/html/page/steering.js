@@ -67,8 +67,8 @@ if (slider) {
   byId("frontier").addEventListener("pointerdown", (event) => event.button === 0 && look(nearest(event)), true);
   byId("to-chosen").addEventListener("click", () => look(points[data.chosen]));
   byId("to-balanced")?.addEventListener("click", () => look(points[data.balanced]));
-  byId("axis-choice").hidden = objectives.length < 3;
-  offer("axis", objectives.slice(1).map((goal) => goal.name), (index) => (view.upward = index + 1));
+  byId("axis-choice").hidden = data.traded < 3;
+  offer("axis", objectives.slice(1, data.traded).map((goal) => goal.name), (index) => (view.upward = index + 1));
 }
 if (data.periods.length) offer("period", PERIODS, (index) => (view.period = index));
 let drawnWidth = innerWidth;

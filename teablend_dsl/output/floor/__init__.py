@@ -1,0 +1,1 @@
+"""The batch sheets: a page for each load, to weigh from."""
