@@ -100,6 +100,10 @@ def _check(
     without: Sequence[str],
 ) -> Plant:
     context.declarations = declarations
+    for each in declarations:
+        if isinstance(each, nodes.Guess):
+            hint = "If that is right, delete this line. If not, mend the model below it first."
+            context.findings.warn(Code.UNCONFIRMED, each.text.span, f"not confirmed: {each.text.text}", hint)
     context.numbers.amounts = Amounts(context.findings, *labels(_blocks(declarations, "model")))
     lets = declare.declare_symbols(declarations, context)
     overrides = {unicodedata.normalize("NFC", name): value for name, value in overrides.items()}

@@ -33,7 +33,10 @@ class Names:
         if name.text in self._declared:
             earlier, first = self._declared[name.text]
             message = f"`{name.text}` is already the name of {_a(earlier)}"
-            raise Mistake(Code.REPEATED_NAME, name.span, message, "Rename or remove one of them.", first.span)
+            hint = "Rename or remove one of them."
+            if name.span.in_table and name.span.origin is first.span.origin:
+                hint += " Or add `{ name = A + B }` to name rows by two columns, or `{ repeats mean }`."
+            raise Mistake(Code.REPEATED_NAME, name.span, message, hint, first.span)
         self._declared[name.text] = kind, name
         self._kinds.add(kind)
         self._alike.setdefault(loose(name.text), []).append(name)

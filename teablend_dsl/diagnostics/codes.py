@@ -62,6 +62,7 @@ class Code(StrEnum):
     UNREAD_RULE = "T507"
     READ_AS = "T508"
     UNMATCHED = "T509"
+    UNCONFIRMED = "T510"
 
     INFEASIBLE = "T601"
     UNBOUNDED = "T602"

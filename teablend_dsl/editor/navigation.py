@@ -157,6 +157,8 @@ def _entries(each: nodes.Declaration) -> list[tuple[nodes.Name, str, types.Symbo
             return [(name, "maximize" if each.maximize else "minimize", types.SymbolKind.Event)]
         case nodes.Limit():
             return [(nodes.Name(each.label or each.span.text, each.span), "limit", types.SymbolKind.Boolean)]
+        case nodes.Guess():
+            return [(each.text, "guess", types.SymbolKind.String)]
         case nodes.Include():
             return [(each.path, "include", types.SymbolKind.File)]
         case nodes.Table():

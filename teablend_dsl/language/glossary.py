@@ -30,6 +30,9 @@ DECLARATIONS = _by_word(
     Entry("then minimize change", "an objective that only breaks ties, and gives up nothing of the others"),
     Entry("solve { method th }", "records a trade-off. Flags override it"),
     Entry('include "common.tea"', "reads another file, relative to this one, once"),
+    Entry(
+        'guess "Cost is the price"', "something that is not sure: it is a warning until the line is deleted"
+    ),
     Entry('sources from "prices.csv"', "a source for each row of a table"),
     Entry('products from "orders.csv"', "a product for each row of a table"),
     Entry('scores from "library.xlsx"', "a library of scores, of which only the rows in use are read"),

@@ -79,6 +79,9 @@ class Builder(Transformer[Token, Any]):
     def include(self, parts: Parts) -> nodes.Include:
         return nodes.Include(parts[0])
 
+    def guess(self, parts: Parts) -> nodes.Guess:
+        return nodes.Guess(parts[0])
+
     def table(self, parts: Parts) -> nodes.Table:
         return nodes.Table(str(parts[0]), parts[2], tuple(parts[3:-1]), parts[-1] or ())
 

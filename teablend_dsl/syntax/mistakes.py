@@ -11,6 +11,7 @@ from teablend_dsl.diagnostics.phrases import listing, suggest
 _DECLARATIONS = (
     *("model", "let", "quality", "process", "source", "product", "limit", "minimize", "maximize"),
     *("solve", "include", "sources", "products", "scores", "limits", "recipes", "made", "continue"),
+    "guess",
     *("stream", "mix", "spec"),
 )
 _EXPECTED = {

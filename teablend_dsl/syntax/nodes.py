@@ -212,6 +212,12 @@ class Include(NamedTuple):
     path: Name
 
 
+class Guess(NamedTuple):
+    """What a draft was not sure of. It is a warning until its line is deleted."""
+
+    text: Name
+
+
 class Assignment(NamedTuple):
     field: tuple[Name, ...]
     value: Expr
@@ -254,7 +260,7 @@ class Table(NamedTuple):
     records: Records | None = None
 
 
-Declaration: TypeAlias = Block | Let | Qualities | Objective | Limit | Include | Table
+Declaration: TypeAlias = Block | Let | Qualities | Objective | Limit | Include | Table | Guess
 
 
 def operands(expr: Expr) -> tuple[Expr, ...]:
@@ -292,6 +298,9 @@ def with_leaves(expr: Expr, new: Mapping[Expr, Expr]) -> Expr:
             return Negative(with_leaves(expr.operand, new), expr.span)
         case Listed():
             return Listed(tuple(with_leaves(item, new) for item in expr.items), expr.span)
+        case Between():
+            low, high = (end and with_leaves(end, new) for end in (expr.low, expr.high))
+            return Between(low, high, expr.span)
         case Call():
             return expr._replace(arguments=tuple(with_leaves(item, new) for item in expr.arguments))
     return new.get(expr, expr)

@@ -19,7 +19,10 @@ _OF_A_PORTION = ("demand", "min_use")
 
 
 def stated_twice(what: str, second: Span, first: Span) -> Mistake:
-    return Mistake(Code.REPEATED_FIELD, second, f"{what} is stated twice", "Keep one of the two.", first)
+    hint = "Keep one of the two."
+    if first and second.in_table and second.origin is first.origin:
+        hint += " If the rows are readings of one thing, add `{ repeats mean }` after the table's line."
+    return Mistake(Code.REPEATED_FIELD, second, f"{what} is stated twice", hint, first)
 
 
 def agree(firsts: Sequence[nodes.Expr], seconds: Sequence[nodes.Expr], context: Context) -> bool:

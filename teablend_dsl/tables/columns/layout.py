@@ -114,6 +114,8 @@ class Layout:
         meaning = _one_of(meanings, text, span)
         if not meaning.holds_words:
             formula = self.reader.formula(value)
+        elif meaning == NAME and (parts := _joined(value)):
+            formula = Formula(value, {part: self.header.require(part) for part in parts})
         elif not isinstance(value, nodes.Name | nodes.Column):
             raise Mistake(
                 Code.WRONG_VALUE, value.span, f"`{text}` holds words, not numbers", "Name one column."
@@ -207,3 +209,12 @@ def _one_of(meanings: set[Meaning], text: str, span: Span) -> Meaning:
         message = f"`{text}` could be {ticked(sorted(each.key for each in meanings), 'or')}"
         raise Mistake(Code.AMBIGUOUS_NAME, span, message, "Spell it exactly as the model does.")
     return next(iter(meanings))
+
+
+def _joined(value: nodes.Expr) -> list[nodes.Name | nodes.Column]:
+    """The columns of `Crop + Form`."""
+    if not isinstance(value, nodes.Chain) or any(sign != "+" for sign, _ in value.rest):
+        return []
+    parts = [value.first, *(each for _, each in value.rest)]
+    columns = [each for each in parts if isinstance(each, nodes.Name | nodes.Column)]
+    return columns if len(columns) == len(parts) else []

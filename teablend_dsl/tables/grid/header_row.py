@@ -38,8 +38,30 @@ def find_header(grid: Grid, sense: Sense, examples: Sequence[str]) -> int:
     return row
 
 
+def is_unit_note(text: str) -> bool:
+    """A unit, a currency, or `min` or `max`."""
+    return heading(f"x ({text})")[1:4] != (None, "", None)
+
+
+def _lowest_of_merged(grid: Grid, row: int) -> int:
+    """Under a header such as `Analysis`, merged across, stand the headers that count."""
+    for below in range(row + 1, min(row + 3, len(grid.rows))):
+        cells = grid.rows[below]
+        words = [as_text(cell) for cell in cells if _is_word(cell)]
+        if (
+            MERGED not in cells[:1]
+            or any(map(is_number, cells))
+            or not words
+            or any(map(is_unit_note, words))
+        ):
+            break
+        row = below
+    return row
+
+
 class HeaderRow:
     def __init__(self, grid: Grid, row: int) -> None:
+        row = _lowest_of_merged(grid, row)
         self.grid, self.row, self.first_row = grid, row, row + 1
         body = grid.rows[row:]
         width = len(grid.rows[row]) if grid.is_whole_text_file else max(map(len, body))
@@ -48,10 +70,20 @@ class HeaderRow:
             for column in range(width)
             if any(column < len(cells) and cells[column] not in ("", MERGED) for cells in body)
         }
+        self._take_merged_from_above()
         self._plain = dict(self.texts)
         while self.first_row < min(len(grid.rows), row + 3) and self._is_of_units(self.first_row):
             self._take_in(self.first_row)
             self.first_row += 1
+
+    def _take_merged_from_above(self) -> None:
+        """A header that is merged down over several rows has its words in the top one."""
+        for column in self.texts:
+            row = self.row
+            while row > max(0, self.row - 2) and self.grid.at(row, column) == MERGED:
+                row -= 1
+            if _is_word(self.grid.at(row, column)):
+                self.texts[column] = as_text(self.grid.at(row, column))
 
     def _is_of_units(self, row: int) -> bool:
         """A row of units, or of `min` and `max`, under the headers."""
@@ -59,7 +91,7 @@ class HeaderRow:
         notes = [as_text(cell) for cell in cells if cell not in ("", MERGED)]
         if not notes or any(map(is_number, cells)):
             return False
-        known = sum(heading(f"x ({note})")[1:4] != (None, "", None) for note in notes)
+        known = sum(map(is_unit_note, notes))
         if key(as_text(label)) in _UNIT_LABELS[1:]:
             return True
         known += sum(note == "-" for note in notes) if label == "" else 0

@@ -107,8 +107,15 @@ class Reader:
             cells[leaf] = value
         if not cells:
             return formula.expr
+        if isinstance(formula.expr, nodes.Between):
+            return nodes.with_leaves(formula.expr, cells)
         span = self.grid.span(row, next(iter(formula.columns.values())))
         return nodes.Chain(nodes.with_leaves(formula.expr, cells), (), span)
+
+    def as_number(self, expr: nodes.Expr) -> nodes.Number:
+        if isinstance(expr, nodes.Number):
+            return expr
+        return nodes.Number(self._arithmetic.number(expr), False, expr.span)
 
     def keeps(self, row: int) -> bool:
         return all(test(row) for test in self._tests)

@@ -7,6 +7,7 @@ from teablend_dsl.syntax import nodes
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _SETTINGS = ("basis", "bound", "only")
+_WAYS_TO_REPEAT = ("mean", "last", "min", "max")
 
 
 def is_empty(expr: nodes.Expr) -> bool:
@@ -63,6 +64,10 @@ class Rules:
     def decimal_mark(self) -> str | None:
         return _MARKS[self.options["decimal"].text] if "decimal" in self.options else None
 
+    @property
+    def repeats(self) -> str | None:
+        return self.settings["repeats"][0].text if "repeats" in self.settings else None
+
     def named_headers(self) -> list[str]:
         """The names in the block that may be headers."""
         exprs = [*(rule.value for rule in self.assignments), *(rule.column for rule in self.filters)]
@@ -77,7 +82,7 @@ def _settings(table: nodes.Table) -> Iterator[tuple[str, list[nodes.Name]]]:
             listed = None
         elif listed is not None and len(rule.words) == 1:
             listed.append(rule.words[0])
-        elif table.kind == "limits" and len(rule.words) == 2 and rule.words[0].text in _SETTINGS:
+        elif _is_setting(table.kind, [word.text for word in rule.words]):
             word, *values = rule.words
             if (first := seen.setdefault(word.text, word)) is not word:
                 raise _twice(f"`{word.text}`", word, first)
@@ -88,4 +93,14 @@ def _settings(table: nodes.Table) -> Iterator[tuple[str, list[nodes.Name]]]:
             hint = 'Write `FIELD = "Header"`, `where "Header" == "value"` or `"tr" means 0`.'
             if rule.words[0].text in _SETTINGS:
                 hint = "`basis`, `bound` and `only` belong to `limits from`, and each takes a name."
+            elif rule.words[0].text == "repeats":
+                hint = (
+                    "In a table of sources, scores or products, write `repeats mean`, `last`, `min` or `max`."
+                )
             raise Mistake(Code.SYNTAX, span, f"`{span.text}` says nothing about this table", hint)
+
+
+def _is_setting(kind: str, words: list[str]) -> bool:
+    if len(words) == 2 and kind in ("sources", "scores", "products"):
+        return words[0] == "repeats" and words[1] in _WAYS_TO_REPEAT
+    return len(words) == 2 and kind == "limits" and words[0] in _SETTINGS

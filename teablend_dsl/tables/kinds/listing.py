@@ -12,7 +12,7 @@ from teablend_dsl.tables.grid.header_row import HeaderRow, find_header
 from teablend_dsl.tables.grid.opening import Opener
 from teablend_dsl.tables.grid.reader import Arithmetic, Reader
 from teablend_dsl.tables.grid.rules import Rules, folded
-from teablend_dsl.tables.kinds.totals import data_rows
+from teablend_dsl.tables.kinds.totals import data_rows, name_in
 
 
 class Entry(NamedTuple):
@@ -66,16 +66,35 @@ class Listing:
             each for meaning in layout.formulas if not meaning.holds_words for each in layout.columns(meaning)
         ]
         reader.spell_by(self.rows, [*numeric, *layout.likely_prices()])
+        self.readings = self._readings(rules.repeats is not None)
+        """By the first row that is about each thing: all the rows that are."""
+
+    def _readings(self, has_repeats: bool) -> dict[int, list[int]]:
+        layout, grid = self.layout, self.reader.grid
+        columns = [
+            column
+            for meaning in (NAME, ID, Meaning(Role.PRODUCT), Meaning(Role.QUALITY))
+            for column in layout.columns(meaning)
+        ]
+        if not has_repeats:
+            # Two lots may be alike in all that is read, and there is still twice as much.
+            has_amount = any(meaning.key in ("supply", "demand") for meaning in layout.formulas)
+            columns = list(layout.header.texts) if has_amount else layout.columns()
+        found: dict[tuple[str, ...], list[int]] = {}
+        for row in self.rows:
+            texts = (as_text(grid.at(row, each)) for each in columns)
+            found.setdefault(tuple(map(folded, texts) if has_repeats else texts), []).append(row)
+        return {rows[0]: rows if has_repeats else rows[:1] for rows in found.values()}
 
     def entries(self) -> list[Entry]:
-        grid, [names], codes = self.reader.grid, self.layout.columns(NAME), self.layout.columns(ID)
+        grid, names, codes = self.reader.grid, self.layout.columns(NAME), self.layout.columns(ID)
         return [
             Entry(
                 row,
-                nodes.Name(as_text(grid.at(row, names)), grid.span(row, names)),
+                nodes.Name(name_in(grid, row, names), grid.span(row, names[0])),
                 folded(as_text(grid.at(row, codes[0]))) or None if codes else None,
             )
-            for row in self.rows
+            for row in self.readings
         ]
 
     def qualities(self) -> set[str]:

@@ -116,7 +116,7 @@ class Expander:
         reader = RowReader(layout, units := HeaderUnits(layout, rows), self._vocabulary.periods)
         self.expansion.unconverted += units.left_as_they_stand()
         for record, row in used:
-            found, blanks = reader.items(row)
+            found, blanks = reader.items(listing.readings[row])
             earlier = (*items[record], *self._own_items.get(nodes.loose(record.name.text), ()))
             has_note = any(item.key.text == "note" for item in earlier)
             items[record] += [item for item in found if not (has_note and item.key.text == "note")]
@@ -130,7 +130,9 @@ class Expander:
             ):
                 self.expansion.currencies.append(nodes.Name(currency, layout.header.span(column.sole_column)))
         report_unread(layout, self._vocabulary)
-        self.expansion.readings.append(understood.of_listing(listing, len(rows)))
+        self.expansion.readings.append(
+            understood.of_listing(listing, sum(len(listing.readings[row]) for row in rows))
+        )
 
 
 def scored_in(items: Sequence[nodes.Item]) -> Iterator[nodes.Name]:

@@ -12,10 +12,10 @@ from teablend_dsl.tables.columns.meanings import ID, NAME, RANGES, Meaning, Role
 from teablend_dsl.tables.grid import spelling
 from teablend_dsl.tables.grid.headings import heading
 from teablend_dsl.tables.grid.reader import Formula
+from teablend_dsl.tables.kinds.repeats import Values, combined
 
 _LISTED = re.compile(r'\s*(?:["“]([^"”]*)["”]|(.+?))\s*(?:[,;|→]|[-–=]?>|$)')
 _LIMITS = (Role.MINIMUM, Role.MAXIMUM)
-Values = dict[Meaning, tuple[nodes.Expr, ...]]
 
 
 class RowReader:
@@ -25,8 +25,15 @@ class RowReader:
         self._meanings = [meaning for meaning in layout.formulas if meaning not in (NAME, ID)]
         self._is_long = Meaning(Role.VALUE) in layout.formulas
 
-    def items(self, row: int) -> tuple[list[nodes.Item], dict[str, Span]]:
-        """The row's fields, and the place of each empty cell."""
+    def items(self, rows: Sequence[int]) -> tuple[list[nodes.Item], dict[str, Span]]:
+        """The fields of one thing, from the rows that are about it, and the place of each empty cell."""
+        (values, blanks), *others = map(self._values, rows)
+        if others:
+            values = combined([values, *(each for each, _ in others)], self._reader)
+            blanks = {key: span for key, span in blanks.items() if all(key in each for _, each in others)}
+        return list(self._items(values)), blanks
+
+    def _values(self, row: int) -> tuple[Values, dict[str, Span]]:
         values: Values = {}
         blanks: dict[str, Span] = {}
         for meaning in self._meanings:
@@ -41,7 +48,7 @@ class RowReader:
                 blanks[meaning.key] = self._grid.span(row, columns[0])
         if self._is_long:
             self._as_score(values, row)
-        return list(self._items(values)), blanks
+        return values, blanks
 
     def _as_score(self, values: Values, row: int) -> None:
         [name], value = values.pop(Meaning(Role.QUALITY), (None,)), values.pop(Meaning(Role.VALUE), None)
@@ -70,7 +77,7 @@ class RowReader:
 
     def _value(self, meaning: Meaning, row: int, formula: Formula) -> nodes.Expr | None:
         ranged, is_score = (
-            meaning.role is Role.FIELD and meaning.key in RANGES,
+            meaning.role is Role.WITHIN or (meaning.role is Role.FIELD and meaning.key in RANGES),
             meaning.role in (Role.SCORE, Role.VALUE),
         )
         value = self._reader.result(formula, row, ranged, is_score)

@@ -32,23 +32,26 @@ class _Sorter:
     def __init__(self, layout: Layout, declared: Collection[str]) -> None:
         self._header, self._grid, self._findings = layout.header, layout.header.grid, layout.reader.findings
         self._declared = declared
-        [self._names] = layout.columns(ID if layout.name_is_guessed else NAME)
+        self._name_columns = layout.columns(ID if layout.name_is_guessed else NAME)
+        self._names = self._name_columns[0]
         self._numeric = [
             each for meaning in layout.formulas if not meaning.holds_words for each in layout.columns(meaning)
         ]
         self._columns = [self._names, *(column for column in layout.columns() if column != self._names)]
         self._everything, self._section = _Sums(self._numeric), _Sums(self._numeric)
         self._lengths = {len(row) for row in self._grid.rows[self._header.row + 1 :] if any(row)}
-        self._headers = self._cells(self._header.row)
+        self._headers = [self._cells(row) for row in range(self._header.row, self._header.first_row)]
 
     def _cells(self, row: int) -> list[Cell]:
         return [self._grid.at(row, column) for column in self._columns]
 
     def is_data(self, row: int) -> bool:
         cells = self._cells(row)
-        if all(cell == "" for cell in cells) or cells == self._headers:
+        # A repeated header may leave out the word above the names.
+        is_header = any(cells == each or (any(cells[1:]) and cells[1:] == each[1:]) for each in self._headers)
+        if is_header or all(cell == "" for cell in cells):
             return False
-        name = as_text(cells[0])
+        name = name_in(self._grid, row, self._name_columns)
         numbers = {each: found for each in self._numeric if (found := _candidates(self._grid.at(row, each)))}
         is_total, is_sure = self._is_total(name, numbers)
         if is_total or (not numbers and self._is_note(row, name, cells)):
@@ -94,6 +97,10 @@ class _Sorter:
             self._findings.error(Code.TABLE_SHAPE, span, "this row has no name", hint)
             return False
         return not is_too_long(self._grid, self._header.row, row, self._lengths, self._findings)
+
+
+def name_in(grid: Grid, row: int, columns: Sequence[int]) -> str:
+    return " ".join(filter(None, (as_text(grid.at(row, each)) for each in columns)))
 
 
 def is_too_long(grid: Grid, header: int, row: int, lengths: set[int], findings: Findings) -> bool:
