@@ -24,8 +24,8 @@ def _on_dry_matter(sources: Sources, dry: str, interview: Interview) -> list[str
         return []
     # No part of a feed as it is weighed can be more than all of its dry matter.
     columns = (each for name in names if (each := others[name].column) and each.region is solids.region)
-    is_above = any(
-        score and whole and whole < score <= 100 and (max(solids.numbers) > 1 or score <= 1)
+    above = sum(
+        bool(score and whole and whole < score <= 100 and (max(solids.numbers) > 1 or score <= 1))
         for each in columns
         if each.is_percent or max(each.numbers) <= 100
         for score, whole in zip(each.values, solids.values, strict=True)
@@ -34,7 +34,7 @@ def _on_dry_matter(sources: Sources, dry: str, interview: Interview) -> list[str
         "weighed": f"the scores are for the material as it is weighed, and not for its `{dry}`",
         "dry": f"the scores are for each unit of `{dry}`: {ticked(names, most=6)}",
     }
-    options = {"dry": ""} | options if is_above else options
+    options = {"dry": ""} | options if 20 * above > len(solids.numbers) else options
     return names if interview.ask("basis", "Are the scores on a dry basis?", options).answer == "dry" else []
 
 

@@ -36,7 +36,7 @@ class Cue(Enum):
         "chests bags packages pkgs packs bales sacks sacos drums pallets cartons pieces pcs ingots 袋数 件数"
     )
     WEIGHT = "net nett gross weight wt peso poids gewicht berat 重量 вес"
-    PACK = "pack package bag sack size"
+    PACK = "pack package bag sack size servings mass"
     SHARE = (
         "inclusion incl share proportion* ratio mix blend recipe formula* usage percentage anteil 配比 比例 "
         "доля"
@@ -95,7 +95,10 @@ def cues(text: str) -> dict[Cue, str]:
                 matches = [w for w in words if (w.startswith(entry[:-1]) if entry[-1] == "*" else w == entry)]
             if matches:
                 found.setdefault(cue, matches[0])
-    if formula := next(filter(_FORMULA.fullmatch, words_of(heading(text).bare)[:2]), None):
+    first_words = [
+        each for each in words_of(heading(text).bare)[:2] if each not in ("no", "as") or text == "As"
+    ]
+    if formula := next(filter(_FORMULA.fullmatch, first_words), None):
         found.setdefault(Cue.QUALITY, formula)
     if heading(text).currency or any(map(is_currency, re.findall(r"[$€£¥฿₹]", text))):
         found.setdefault(Cue.PRICE, heading(text).currency or text)

@@ -75,6 +75,7 @@ def _is_specification(table: Table) -> bool:
     by_rows = bound_columns(table) and any(3 * _known(each.cells) > each.distinct for each in table.words)
     by_columns = 2 * len(table.region.bounds_by_row) > len(table.region.rows) and not table.region.foot
     is_of_products = 2 * len(limit_columns(table)) > len(table.numeric) - 2 and len(limit_columns(table)) > 1
+    by_rows = by_rows and _known(each.text for each in table.numeric) < 2
     return bool(
         by_rows
         or (sign_column(table) and len(table.numeric) < 3)

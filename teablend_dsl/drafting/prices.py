@@ -75,14 +75,15 @@ def _for_each_unit(price: Column, table: Table, statement: Statement, rows: Rows
         return header_of(price)
     options = {
         "as it is": f"`{price.label}` is for the same amount in every row",
-        "divided": f"`{price.label}` is for a pack of `{sizes[0].label}`",
+        **{each.label: f"`{price.label}` is for a pack of `{each.label}`" for each in sizes},
     }
     if Cue.PACK in price.cues:
         options = dict(reversed(options.items()))
-    if statement.ask("pack", "What amount is the price for?", options, [price, sizes[0]]) == "as it is":
+    answer = statement.ask("pack", "What amount is the price for?", options, [price, *sizes])
+    if not (size := next((each for each in sizes if each.label == answer), None)):
         return header_of(price)
-    rows.used.append(sizes[0])
-    return f"{header_of(price)} / {header_of(sizes[0])}"
+    rows.used.append(size)
+    return f"{header_of(price)} / {header_of(size)}"
 
 
 def _with_freight(formula: str, table: Table, statement: Statement, rows: Rows) -> str:

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable
 
 from teablend_dsl.diagnostics.phrases import nearest, ticked
-from teablend_dsl.drafting.cues import Cue, bound_in, gist, without_bound
+from teablend_dsl.drafting.cues import Cue, bound_in, gist, without_bound, words_of
 from teablend_dsl.drafting.kinds import SIGNS, bound_columns, sign_column
 from teablend_dsl.drafting.questions import Interview
-from teablend_dsl.drafting.regions import number_in
+from teablend_dsl.drafting.regions import has_unit, number_in
 from teablend_dsl.drafting.roles import Column, Role, Table
 from teablend_dsl.drafting.rows import Rows
 from teablend_dsl.drafting.sources import Sources
 from teablend_dsl.drafting.statements import Statement, header_of, is_quotable, name_of, text_of
 from teablend_dsl.syntax.nodes import loose
+from teablend_dsl.tables.cells import Cell
 from teablend_dsl.tables.kinds.requirements import Lookup
 
 PRODUCT = "blend"
@@ -119,7 +120,7 @@ class Products:
             statement.rules.append(f"bound {ends[row]}")
         texts = region.header.texts.items()
         return owners, [
-            (text, end, number_in(region.grid.at(row, n))) for row, end in ends.items() for n, text in texts
+            (text, end, _figure_in(region.grid.at(row, n))) for row, end in ends.items() for n, text in texts
         ]
 
     def _choose_row(self, table: Table, statement: Statement) -> int:
@@ -166,13 +167,18 @@ class Products:
         beyond = [
             (value or 0) > max(scores[name]) for name, end, value in bounds if end == "min" and name in scores
         ]
-        if not any(beyond):
+        # A day's needs are given in grams, and a blend's in per cent.
+        words = {
+            word for row in statement.region.grid.rows[:40] for cell in row for word in words_of(str(cell))
+        }
+        is_for_a_day = bool(words & {"daily", "intake", "day", "diario", "diaria", "rda"})
+        if not (any(beyond) or is_for_a_day):
             return
         options = {
-            "average": "the limits are on the blend's averages, though no source reaches some of them",
-            "total": "the limits are totals, as for a day's food, since no source scores as much",
+            "average": "the limits are on the blend's averages",
+            "total": "the limits are totals, as for a day's food, and so decide the amount",
         }
-        options = {"total": ""} | options if 5 * sum(beyond) > len(beyond) else options
+        options = {"total": ""} | options if is_for_a_day or 5 * sum(beyond) > len(beyond) else options
         if statement.ask("basis", "Are the limits averages or totals?", options) == "total":
             statement.rules.append("basis total")
             self.are_totals = True
@@ -279,3 +285,8 @@ def usual_demand(sources: Sources, products: int) -> str:
     rounds = [step * 10**power for power in range(13) for step in (1, 2, 5)]
     enough = next((each for each in rounds if each * products >= sources.least), 1)
     return str(max([enough, *(each for each in rounds if each <= most)]))
+
+
+def _figure_in(cell: Cell) -> float | None:
+    """One with its unit is a limit too, whose size does not matter here."""
+    return 0.0 if has_unit(str(cell)) else number_in(cell)

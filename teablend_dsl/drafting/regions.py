@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics import Span, ceilings
 from teablend_dsl.diagnostics.span import column_letters
 from teablend_dsl.drafting.cues import Cue, bound_in, cues, is_label_of_limits, words_of
+from teablend_dsl.plant.units import unit_named
 from teablend_dsl.tables.cells import MERGED, Cell, Grid, as_text
 from teablend_dsl.tables.grid.header_row import HeaderRow, is_unit_note
 from teablend_dsl.tables.grid.spelling import is_number, read
@@ -121,7 +123,13 @@ class Region:
         return self._cells[column]
 
     def values(self, column: int) -> list[float | None]:
+        if self._holds_amounts(column):
+            return [number_in(_without_unit(cell)) for cell in self.cells(column)]
         return [number_in(self.grid.at(row, column)) for row in self.rows]
+
+    def _holds_amounts(self, column: int) -> bool:
+        """A model reads `50 kg` as an amount or a price, and not as a score."""
+        return bool(cues(self.text(column)).keys() & {Cue.PRICE, Cue.SUPPLY, Cue.WEIGHT})
 
     def text(self, column: int) -> str:
         return self.header.texts[column]
@@ -144,6 +152,8 @@ class Region:
 
         def holds_words(column: int) -> bool:
             cells = [cell for cell in self.cells(column)[:2_000] if cell]
+            if self._holds_amounts(column):
+                cells = list(map(_without_unit, cells))
             words = {cell for cell in cells if not is_number(cell)}
             return len(words) > max(1, sum(map(is_number, cells)) / 2) or all(cell in words for cell in cells)
 
@@ -159,6 +169,15 @@ def number_in(cell: Cell) -> float | None:
     if isinstance(cell, float):
         return cell
     return next(iter(read(cell, "").values.values()), None) if isinstance(cell, str) and cell else None
+
+
+def has_unit(text: str) -> bool:
+    """A number with its unit, such as `0.4g`."""
+    return bool((found := re.fullmatch(r"[\d.,]+ ?([^\W\d]+)", text)) and unit_named(found[1]))
+
+
+def _without_unit(text: str) -> str:
+    return re.sub(r" ?[^\W\d]+$", "", text) if has_unit(text) else text
 
 
 def _is_filled(cell: Cell) -> bool:
@@ -246,7 +265,8 @@ def _tables_in(sheet: Sheet, box: Box) -> Iterator[Region | Box]:
 
 def _goes_on(grid: Grid, above: Box, below: Box) -> bool:
     """Whether the rows after a gap belong to the table above it."""
-    is_near = 0 <= below.rows.start - above.rows.stop <= _WIDEST_GAP
+    gap, is_flush = below.rows.start - above.rows.stop, len(below.columns) >= 0.8 * len(above.columns) > 3
+    is_near = 0 <= gap <= _WIDEST_GAP or (gap > 0 and is_flush)
     if not (is_near and set(below.columns) <= set(above.columns) and (first := _headers(grid, above))):
         return False
     is_wide = 2 * len(below.columns) > len(above.columns)

@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import median
 
 from teablend_dsl.drafting.cues import Cue, bound_in, cues, without_bound, words_of
-from teablend_dsl.drafting.regions import Region
+from teablend_dsl.drafting.regions import Region, has_unit
 from teablend_dsl.plant.units import PERCENT, unit_named
 from teablend_dsl.tables.columns.meanings import Meanings, Vocabulary
 from teablend_dsl.tables.grid.headings import amount_in, heading
@@ -85,6 +85,10 @@ class Column:
             or any("%" in each for each in (self.text, *self.cells[:50]))
         )
 
+    @property
+    def holds_figures(self) -> bool:
+        return self.is_numeric or 2 * sum(map(has_unit, self.cells[:50])) > len(self.cells[:50])
+
     @cached_property
     def field(self) -> str | None:
         """What a model reads it as, by its header alone."""
@@ -123,6 +127,8 @@ def _of_words(column: Column) -> Iterator[Evidence]:
     if Cue.NAME in column.cues:
         is_plain = column.cues[Cue.NAME].startswith(("nam", "nom", "名"))
         yield Role.NAME, 1 + is_plain, _says(column, Cue.NAME)
+    if column.holds_figures:
+        yield Role.NAME, -3, "its entries are numbers with units"
     if Cue.CODE in column.cues:
         yield Role.NAME, -1.2, _says(column, Cue.CODE)
         yield Role.CODE, 2, _says(column, Cue.CODE)
@@ -166,13 +172,18 @@ def _by_header(column: Column) -> Iterator[Evidence]:
         yield Role.PRICE, 1, "it is for each unit of amount"
     if {"selling", "sales", "venta", "venda"} & {*words_of(column.text)}:
         yield Role.PRICE, -2.5, "it is about selling"
+    if Cue.RATE in column.cues and Cue.PRICE not in column.cues and len(words_of(column.heading.bare)) > 2:
+        yield Role.PRICE, -1, "it may be the rate of anything"
     if Cue.TOTAL in column.cues:
         yield Role.PRICE, -2, "it is a total"
     if (end := bound_in(column.text)) in ("min", "max") and Cue.QUALITY not in cues(
         without_bound(column.text)
     ):
-        is_of_price = Cue.PRICE in column.cues
-        yield Role.LEAST if end == "min" else Role.MOST, 0 if is_of_price else 4.5, f"its header says {end}"
+        # `Max. fluidity` is a score.
+        rest = set(words_of(without_bound(column.text))) - {"use", "uso", "limit", "allowed", "bound", "dm"}
+        is_of_use = not rest or column.is_percent or column.cues.keys() & {Cue.SHARE, Cue.SUPPLY, Cue.PACK}
+        weight = 0 if Cue.PRICE in column.cues else 4.5 if is_of_use else 1
+        yield Role.LEAST if end == "min" else Role.MOST, weight, f"its header says {end}"
     if column.field in ("price", "supply", "yield"):
         yield Role(column.field), 3, f"its header is the field `{column.field}`"
     elif column.field and not column.field.endswith((" min", " max")):

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from teablend_dsl.diagnostics.phrases import listing, plural, ticked
 from teablend_dsl.drafting.cues import Cue
+from teablend_dsl.drafting.regions import has_unit
 from teablend_dsl.drafting.roles import YES, Column, Role, Table
 from teablend_dsl.drafting.statements import Statement, header_of, is_quotable, text_of
 from teablend_dsl.syntax.nodes import loose
@@ -140,7 +141,7 @@ class Rows:
         texts = {
             "".join(cell.casefold().split()): cell
             for cell in cells
-            if is_quotable(cell) and not is_number(cell)
+            if is_quotable(cell) and not (is_number(cell) or has_unit(cell))
         }
         meanings = {
             text: likely_meaning(text) for text in [*texts.values()][:_MOST_MARKERS] if ".." not in text

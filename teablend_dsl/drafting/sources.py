@@ -174,7 +174,7 @@ class Sources:
         if unread := [
             each
             for each in statement.ignored
-            if each.is_numeric and each.role not in (Role.CODE, Role.RECIPE)
+            if each.holds_figures and each.role not in (Role.CODE, Role.RECIPE)
         ]:
             options = {"yes": f"the plan does not need {ticked(each.label for each in unread)}"}
             statement.ask("unread", "Some columns of numbers are left out.", options, unread)

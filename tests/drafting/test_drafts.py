@@ -72,6 +72,15 @@ def said(found):
         ([FEEDS, "Diet,Bound,Protein,Fat\nhen,Min,17,\nhen,Max,,3.5\n"], CHEAPEST),
         ([FEEDS, "Nutrient,Requirement\nCrude protein,17\nFat,1\n"], CHEAPEST),
         ([FEEDS, "Nutrient,Sign,Value\nProtein,>=,17\nFat,<=,3.5\nAsh,<=,9\n"], CHEAPEST),
+        (["Food,Price,Protein\nOats,1,80\nMilk,2,30\n", "Nutrient,Daily intake\nProtein,60\n"], 0.75),
+        (
+            [
+                "Item,Cost,Protein,Ca,Max use %\nLysine,900,90,0,1\n"
+                "Calcium carbonate,40,0,38,9\nOat,200,10,0,100\n",
+                "Stage,Protein,Ca\nchick,8,1\nhen,7,3\nbreeder,9,2\n",
+            ],
+            185_600,
+        ),
         ([FEEDS, "Product,Demand,Protein min\nhen,2000,17\n"], 2 * CHEAPEST),
         (["原料,价格(元/t),粗蛋白%\n玉米,210,8\n豆粕,450,46\n", "指标,下限,上限\n粗蛋白,17,\n"], CHEAPEST),
         (["Grain,Buying price per sack,Protein\nOat,200,10\nPea,300,22\n"], 200_000),
@@ -106,6 +115,7 @@ def test_a_guess_warns_on_every_run_until_its_line_is_deleted(cli, folder):
 
 def test_a_count_times_a_weight_is_a_supply_and_a_whole_weight_is_not_multiplied(draft):
     assert sources(draft(CHESTS))[0] == {"Hill": 1_000, "Lake": 1_920, "Moor": 1_560}
+    assert sources(draft("Ore,Price,Stock (t)\nA,2,500 kg\nB,3,4 t\n"))[0] == {"A": 0.5, "B": 4}
     whole = "Garden,Bags,Net kg,Price\nHill,20,1000,2\nLake,40,1920,3\n"
     assert sources(draft(whole))[0] == {"Hill": 1_000, "Lake": 1_920}
 

@@ -95,14 +95,19 @@ def from_terminal(text, periods):
 
 
 def assert_exact(found, expected):
-    assert {key: value for key, value in found if value} == pytest.approx(
+    assert {key: value for key, value in keyed(found).items() if value} == pytest.approx(
         {key: value for key, value in expected.items() if value}, rel=1e-10
     )
 
 
+def keyed(found):
+    """A writer labels a quality with its basis."""
+    return {(*key[:-1], key[-1].removesuffix(" of dm")): value for key, value in dict(found).items()}
+
+
 def assert_printed(found, expected, units):
     """Each figure is there, and right to its last digit."""
-    found = dict(found)
+    found = keyed(found)
     for key, value in ((key, value) for key, value in expected.items() if abs(value) > 1e-6):
         digits = re.match(r"-?[\d,]+\.?(\d*)", found[key])
         value *= 100 if key[0] == "quality" and units.get(key[-1]) == "fraction" else 1
