@@ -115,7 +115,7 @@ def test_a_guess_warns_on_every_run_until_its_line_is_deleted(cli, folder):
 
 def test_a_count_times_a_weight_is_a_supply_and_a_whole_weight_is_not_multiplied(draft):
     assert sources(draft(CHESTS))[0] == {"Hill": 1_000, "Lake": 1_920, "Moor": 1_560}
-    assert sources(draft("Ore,Price,Stock (t)\nA,2,500 kg\nB,3,4 t\n"))[0] == {"A": 0.5, "B": 4}
+    assert sources(draft("Ore,Price,Stock (t)\nA,2,500 kg\nB,3,4 t\n", demand="1"))[0] == {"A": 0.5, "B": 4}
     whole = "Garden,Bags,Net kg,Price\nHill,20,1000,2\nLake,40,1920,3\n"
     assert sources(draft(whole))[0] == {"Hill": 1_000, "Lake": 1_920}
 
