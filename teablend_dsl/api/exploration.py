@@ -4,14 +4,17 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
+import numpy as np
+
 from teablend_dsl.api.errors import NoPlanError
 from teablend_dsl.api.options import Effort, Options, clock_for, read_request
 from teablend_dsl.api.planner import Planner
-from teablend_dsl.methods.preferences import Answer as Answer
-from teablend_dsl.methods.preferences import Interview, Question
+from teablend_dsl.methods.preferences import Interview
+from teablend_dsl.methods.tastes import Answer as Answer  # for the front ends
+from teablend_dsl.methods.tastes import Question
 from teablend_dsl.plant.tradeoff import Bound, Request, TradeOff, loosened
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.results.surveys import Overview
+from teablend_dsl.results.surveys import Frontier, Overview
 from teablend_dsl.solver.clock import Clock
 
 # A page with every corner of a large plant would be slow to make and too large to mail.
@@ -49,14 +52,35 @@ class Exploration:
         if not trades:
             return Overview(chosen)
         balanced = frontier = None
+        even = Request(bounds=request.bounds)
         with suppress(NoPlanError):
-            balanced = (
-                chosen if request == Request() else planner.solve(Request(), problem.step_clock(clock, 0.2))
-            )
+            balanced = chosen if request == even else planner.solve(even, problem.step_clock(clock, 0.2))
         with suppress(NoPlanError):
             most = _MOST_CORNERS if points is None and problem.has_exact_frontier else points
-            frontier = planner.frontier(most, clock)
+            frontier = self._within(planner.frontier(most, clock), request.bounds, clock)
         return Overview(chosen, balanced if balanced and balanced.settings.get("method") else None, frontier)
+
+    def _within(self, frontier: Frontier, bounds: tuple[Bound, ...], clock: Clock) -> Frontier:
+        """The plans past a bound give way to those at it."""
+
+        def meets(plan: Plan, bound: Bound) -> bool:
+            excess = (plan.objectives[bound.objective].value - bound.value) * (
+                1 if bound.sense == "<=" else -1
+            )
+            return excess <= 1e-9 * abs(bound.value)
+
+        points = [each for each in frontier.points if all(meets(each, bound) for bound in bounds)]
+        if len(points) == len(frontier.points):
+            return frontier
+        for name in self._planner.problem.names:
+            with suppress(NoPlanError):
+                end = self._planner.solve(Request(lead=name, bounds=bounds), clock.with_grace())
+                values = [goal.value for goal in end.traded.values()]
+                if not any(
+                    np.allclose(values, [g.value for g in each.traded.values()], 1e-7, 0) for each in points
+                ):
+                    points.append(end)
+        return replace(frontier, points=tuple(points))
 
     def _explained(self, saved: Plan, request: Request, clock: Clock) -> Plan:
         """Explanations are of one optimum. They are taken over only if solving again gives this very plan."""

@@ -102,6 +102,16 @@ class Job:
     def plant(self) -> Plant:
         return replace(self.session.plant, inputs=self.inputs) if self.saved else self.session.plant
 
+    @property
+    def overrides(self) -> list[str]:
+        """The flags that change the data, as they were given."""
+        flags = [
+            f"{flag} {each}"
+            for name, flag in (("lets", "--set"), ("without", "--without"))
+            for each in self.flags[name]
+        ]
+        return flags + ["--edits"] * bool(self.flags.get("edits"))
+
     def solve(self) -> Plan:
         """A saved plan is given as it is."""
         return self.saved or self.session.solve(**self.options())

@@ -26,6 +26,8 @@ class Input:
 class Overrides:
     set: Mapping[str, str]
     without: tuple[str, ...]
+    edits: str | None = field(default=None, metadata=IF_SET)
+    """The input that holds the workbench's edits."""
 
 
 @dataclass(frozen=True)

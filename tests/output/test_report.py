@@ -1,6 +1,7 @@
 """The page, in headless Chromium."""
 
 import json
+import re
 import shlex
 
 import pytest
@@ -54,7 +55,7 @@ def test_the_slider_gives_the_figures_of_solve(report, cli):
         lost = sum(
             value
             for to, value in zip(flow["link"]["target"], flow["link"]["value"], strict=True)
-            if flow["node"]["label"][to] == "loss"
+            if flow["node"]["label"][to].startswith("loss<br>")
         )
         assert lost == pytest.approx(sum(each["loss"] for each in plan["processes"]))
     page.click("#to-chosen")
@@ -140,16 +141,100 @@ def test_with_no_plan_it_shows_the_conflict(report):
     assert "raise the overtime of blending from 8,000 kg to 8,750 kg" in page.text_content("#conflict")
 
 
-def test_the_questions_lead_to_the_preferred_plan(report, cli):
-    page = report(TEA)
+def cost_in_view(page):
+    return float(page.text_content("#objectives strong").replace(",", ""))
+
+
+@pytest.mark.parametrize("flags", [[], ["--points", "4"]])
+def test_the_questions_lead_to_the_preferred_plan(report, cli, flags):
+    page, asked = report(TEA, *flags), []
     page.click("#help-me")
-    for _ in range(8):
-        costs = [float(text.replace(",", "")) for text in rows(page, "#compared")[0][1:]]
-        page.click("#first" if abs(costs[0] - 5e6) < abs(costs[1] - 5e6) else "#second")
-    assert page.is_hidden("#question")
-    assert assert_shows_what_its_command_gives(page, cli, recipes=False)["objectives"]["cost"][
-        "value"
-    ] == pytest.approx(5e6, rel=0.003)
+    while page.is_visible("#first"):
+        asked.append(tuple(float(text.replace(",", "")) for text in rows(page, "#compared")[0][1:]))
+        page.click("#first" if abs(asked[-1][0] - 5e6) < abs(asked[-1][1] - 5e6) else "#second")
+    assert len(set(map(frozenset, asked))) == len(asked) > 0 and all(one != other for one, other in asked)
+    assert "now in view" in page.text_content("#asked")
+    assert cost_in_view(page) == pytest.approx(5e6, rel=0.025 if flags else 0.01)
+    assert_shows_what_its_command_gives(page, cli, recipes=False)
+
+
+def test_undo_and_stop_leave_the_right_plan_in_view(report):
+    page = report(TEA, "--objective", "cost")
+    chosen = cost_in_view(page)
+    for button in ("#help-me", "#second"):
+        page.click(button)
+    after_one = cost_in_view(page)
+    for button, expected in (("#first", None), ("#undo", after_one), ("#undo", chosen), ("#stop", chosen)):
+        page.click(button)
+        assert expected in (None, cost_in_view(page))
+    assert after_one != chosen and page.is_hidden("#question")
+
+
+def test_a_bound_holds_for_every_plan_on_offer(report, cli):
+    page = report(TEA, "--bound", "cost <= 5300000")
+    for level in ("0.8", "1"):
+        page.fill("#slider", level)
+        assert "cost <= 5300000" in page.text_content("#command")
+        assert_shows_what_its_command_gives(page, cli, recipes=False)
+    assert cost_in_view(page) == 5_300_000
+
+
+def test_the_command_finds_a_model_in_another_folder(cli, folder, monkeypatch):
+    (folder / "out").mkdir()
+    monkeypatch.chdir(folder / "out")
+    assert cli("report", folder / "models" / "dairy_feed.tea", "-o", "p.html").code == 0
+    assert "teablend solve ../models/dairy_feed.tea" in (folder / "out" / "p.html").read_text("utf-8")
+    assert cli("report", "../models/dairy_feed.tea", "-o", "p.pdf").code == 2
+
+
+def test_a_card_has_every_limit_and_what_holds_it_and_the_headline_has_the_saving(report):
+    page = report(
+        """quality q in %
+        source a { price 1, scores { q 2 sd 0.5 } }
+        source b { price 3, scores { q 6 sd 0 } }
+        source c { price 2, scores { q 2 } }
+        product p { demand 100, current { b 100% }, limit q >= 4 with 90%, limit share(c) >= 10% }"""
+    )
+    assert analysis(page)["q"]["Binds"] == "min"
+    assert rows(page, ".card > .scroll:nth-of-type(3)") == [["share(c)", ">= 10%", "10%", "yes"]]
+    assert "Minimum q, now 4%. One point more raises cost by about" in page.text_content(".holds")
+    assert float(page.text_content("#saving").split()[2]) == pytest.approx(300 - cost_in_view(page), abs=0.1)
+
+
+def test_the_flow_over_all_periods_counts_no_stock_twice(report):
+    page = report(
+        """model { periods a, b, c, discount 10% }
+        source wheat { price [1, 9, 9], storage { opening 5 } }
+        source "a rye with a very long name, from the far side of the valley" { price 2, share 50%.. }
+        process mill { only wheat }
+        product flour { demand 20, route mill }"""
+    )
+    flow = page.evaluate("document.getElementById('flow').data[0]")
+    labels = [each.replace("<br>", " ") for each in flow["node"]["label"]]
+    assert {"from stock 5", "wheat 30", "flour 60", ""} <= {*labels} and not any(
+        "into stock" in each for each in labels
+    )
+    assert "a rye with a very long name, from the far side of the valley 30" in labels
+    assert len(set(flow["node"]["color"])) >= 5 and "discounted" in page.text_content("#objectives")
+
+
+def test_a_sweep_is_drawn_in_order_with_its_gaps(cli, folder):
+    (folder / "m.tea").write_text("source a { price 1, supply 25 }\nproduct p { demand 1 }")
+
+    def charts(*flags):
+        assert cli("sweep", "m.tea", *flags, "--set", "a.price=2", "-o", "s.html").code == 0
+        page = (folder / "s.html").read_text("utf-8")
+        assert "--set a.price=2" in page
+        return json.loads(re.search(r'id="data">(.*?)</script>', page)[1])[0]
+
+    curve, crosses = charts("--vary", "p.demand=20,30,10")["data"]
+    assert (curve["x"], curve["y"], crosses["x"]) == ([10, 20, 30], [20, 40, None], [30])
+    grid = charts("--vary", "p.demand=10,30", "--vary", "a.supply=20,21,90")
+    assert (grid["data"][1]["y"], grid["data"][1]["x"]) == (["30", "30"], ["20", "21"])
+    assert (
+        grid["layout"]["xaxis"]["type"] == "category"
+        and grid["layout"]["yaxis"]["title"]["text"] == "p.demand"
+    )
 
 
 def analysis(page):

@@ -43,6 +43,15 @@ def _one_path(context: click.Context, parameter: click.Parameter, path: Path) ->
     return first
 
 
+def page(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
+    """A name that promises another kind of file is refused."""
+    if path and path.suffix.lower() in (".pdf", ".xlsx", ".xls", ".csv", ".docx", ".png", ".json", ".plan"):
+        raise click.BadParameter(
+            "this is a page, so end its name in .html. For a PDF, print it from a browser."
+        )
+    return path
+
+
 def _methods(context: click.Context, parameter: click.Parameter, begun: str) -> list[str]:
     from teablend_dsl.plant.tradeoff import METHODS
 

@@ -13,7 +13,13 @@ from teablend_dsl.files.writing import write_text
 @click.command("report")
 @flags.model_or_plan
 @click.option(
-    "-o", "--output", type=flags.PATH, required=True, metavar="FILE.html", help="The page to write."
+    "-o",
+    "--output",
+    type=flags.PATH,
+    callback=flags.page,
+    required=True,
+    metavar="FILE.html",
+    help="The page to write.",
 )
 @flags.trade_off
 @flags.objective

@@ -33,7 +33,14 @@ _STEPS = 11
     help=f"Values in a range ({_STEPS}).",
 )
 @click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Processes to use (1).")
-@click.option("-o", "--output", type=flags.PATH, metavar="FILE.html", help="Also draw it on a page.")
+@click.option(
+    "-o",
+    "--output",
+    type=flags.PATH,
+    callback=flags.page,
+    metavar="FILE.html",
+    help="Also draw it on a page.",
+)
 @flags.trade_off
 @flags.objective
 @flags.effort
@@ -55,7 +62,7 @@ def command(path: Path, **given: Any) -> int:
             *first, against=next(iter(others), None), jobs=given["jobs"], **job.options()
         )
         if given["output"]:
-            write_text(given["output"], sweep_page(job.plant, found), job.plant.inputs)
+            write_text(given["output"], sweep_page(job.plant, found, job.overrides), job.plant.inputs)
         return found
 
     return deliver(job, work, show_sweep)

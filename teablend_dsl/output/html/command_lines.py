@@ -1,5 +1,6 @@
 """The command that gives each plan of a report."""
 
+import os
 import re
 import shlex
 from collections.abc import Mapping
@@ -15,14 +16,17 @@ from teablend_dsl.results.plan import Plan
 class CommandLines:
     def __init__(self, plant: Plant, chosen: Plan, saved_as: Path | None) -> None:
         assert chosen.run
-        self._goals, self._start = plant.objectives, ["teablend", "solve", portable(plant.span.origin.path)]
+        self._goals, self._start = plant.objectives, ["teablend", "solve", _from_here(plant.span.origin.path)]
         overrides, self._chosen, self._saved_as = chosen.run.overrides, chosen, saved_as
         self._start += [word for name, text in overrides.set.items() for word in ("--set", f"{name}={text}")]
         self._start += [word for name in overrides.without for word in ("--without", name)]
 
+        self._start += ["--edits"] * bool(overrides.edits)
+        self._bounds = list(chosen.settings.get("bounds", ()))
+
     def giving(self, plan: Plan) -> str:
         if self._saved_as and plan is self._chosen:
-            return f"teablend show {_quoted(portable(str(self._saved_as)))}"
+            return f"teablend show {_quoted(_from_here(str(self._saved_as)))}"
         return self.asking(plan.settings)
 
     def asking(self, settings: Mapping[str, Any]) -> str:
@@ -34,22 +38,22 @@ class CommandLines:
                 flags += [f"--{name}", ",".join(map(literal, value)) if name == "weights" else str(value)]
         return " ".join(map(_quoted, [*self._start, *flags]))
 
-    def pinning(self, plan: Plan) -> str:
+    def pinning(self, plan: Plan) -> dict[str, Any]:
         """An efficient plan is the best for the first objective, among those as good for the others."""
         first, *others = self._goals
         bounds = [
             f"{goal.name} {goal.no_worse} {loosened(plan.objectives[goal.name].value, goal.maximize)}"
             for goal in others
         ]
-        return self.asking({"objective": first.name, "bounds": bounds})
+        return {"objective": first.name, "bounds": [*self._bounds, *bounds]}
 
-    def between(self) -> str:
+    def between(self) -> dict[str, Any]:
         """For a mix of two plans. The page puts its level or its last objective in place of the last word."""
         first, last = self._goals[0], self._goals[-1]
         # With a best or a worst of the planner's own, a floor does not reach every efficient plan.
-        if any(goal.best or goal.worst for goal in self._goals):
-            return self.asking({"objective": first.name, "bounds": [f"{last.name} {last.no_worse} VALUE"]})
-        return self.asking({"method": "priority", "gamma": 0, "floor": "LEVEL"})
+        if self._bounds or any(goal.best or goal.worst for goal in self._goals):
+            return {"objective": first.name, "bounds": [*self._bounds, f"{last.name} {last.no_worse} VALUE"]}
+        return {"method": "priority", "gamma": 0, "floor": "LEVEL"}
 
 
 def portable(name: str) -> str:
@@ -58,6 +62,14 @@ def portable(name: str) -> str:
     if not path.is_absolute():
         return name
     return path.relative_to(Path.cwd()).as_posix() if path.is_relative_to(Path.cwd()) else path.name
+
+
+def _from_here(name: str) -> str:
+    """So that the command works where the page was made."""
+    try:
+        return Path(os.path.relpath(name)).as_posix() if Path(name).is_absolute() else name
+    except ValueError:  # on another drive
+        return name
 
 
 def _quoted(word: str) -> str:

@@ -46,6 +46,24 @@ class Network:
             if plant.materials[each.name].storage:
                 self._store(each.period, node, each.bought + each.given - each.used - each.surplus)
 
+    def over_all_periods(self) -> dict[tuple[Node, Node], float]:
+        """What goes into stock and comes out again is no flow of its own."""
+        flows: dict[tuple[Node, Node], float] = defaultdict(float)
+        for (_, start, end), amount in self.flows.items():
+            flows[start, end] += amount
+        for node in [start for start, end in flows if end == _CLOSING]:
+            both = min(flows[node, _CLOSING], flows[_CARRIED, node])
+            flows[node, _CLOSING] -= both
+            flows[_CARRIED, node] -= both
+        size = max(flows.values(), default=0.0)
+        return {arc: amount for arc, amount in flows.items() if amount > 1e-9 * size}
+
+    def in_period(self, period: str | None) -> dict[tuple[Node, Node], float]:
+        """None stands for all."""
+        if period is None:
+            return self.over_all_periods()
+        return {(start, end): amount for (when, start, end), amount in self.flows.items() if when == period}
+
     def _add(self, period: str | None, start: Node, end: Node, amount: float) -> None:
         if amount > 0 and start != end:
             self.flows[period, start, end] += amount

@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 from teablend_dsl.output.html.live import Cell, Figures, Format, LiveTable, RowKey
 from teablend_dsl.output.html.network import Network, nodes_of
-from teablend_dsl.output.views import printed, words
+from teablend_dsl.output.views import printed, remarks, words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.tables.blends import BLENDS, CONTRIBUTIONS, QUALITIES, RECIPES
+from teablend_dsl.results.tables.explanations import MARGINALS
+from teablend_dsl.results.tables.limits import LIMITS
 from teablend_dsl.results.tables.materials import MATERIALS, PROCESSES, SOURCES
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
 from teablend_dsl.results.tables.table import Table, grouped
-from teablend_dsl.results.tables.text import in_brackets
+from teablend_dsl.results.tables.text import cell_text, in_brackets
 
 # Products times periods times qualities. Beyond it, the page would grow too large to mail.
 _MOST_WITH_CONTRIBUTIONS = 1_000
@@ -45,7 +47,11 @@ class Panels:
             self._add(
                 table, [table.rows(plan) if has_room or table is not CONTRIBUTIONS else [] for plan in plans]
             )
-        self._flows = [Network(plant, plan).flows for plan in plans]
+        self._networks = [Network(plant, plan) for plan in plans]
+        self._limits = [grouped(LIMITS.rows(plan), "product") for plan in plans]
+        self._holds = grouped(
+            [row for plan in plans if plan.explanation for row in MARGINALS.rows(plan)], "product"
+        )
 
     def _add(self, table: Table, plans: list[list[dict[str, Any]]]) -> None:
         by_period = [grouped(rows, "period") for rows in plans]
@@ -90,7 +96,7 @@ class Panels:
                     1.0 if is_held or best == worst else (worst - row["value"]) / (worst - best)
                     for row in rows
                 )
-            unit = words.objective_unit(self._plant, *key)
+            unit = words.objective_note(self._plant, *key)
             found.append(
                 {"name": key[0], "unit": unit, "best": ends["best"], "worst": ends["worst"], "met": met}
             )
@@ -149,6 +155,8 @@ class Panels:
                 "unitCost": blends.cell((name,), BLENDS.columns["unit_cost"]),
                 "recipe": self._recipe(self._live[RECIPES, period], keys.get((RECIPES, name), [])),
                 "analysis": self._analysis(period, keys.get((QUALITIES, name), [])),
+                "limits": self._other_limits(name, period),
+                "holds": self._what_holds(name, period),
                 "gives": self._gives(period, keys.get((CONTRIBUTIONS, name), [])),
             }
             for (name,) in blends.rows
@@ -179,6 +187,34 @@ class Panels:
             lines.append(Line(cells, live.figure(key, "scored"), unscored))
         return Panel([each.heading for each in printed.ANALYSIS], lines)
 
+    def _other_limits(self, product: str, period: str | None) -> Panel:
+        """Those that the analysis does not show. Between two plans, only what binds in both does."""
+        plans = [
+            {(row["span"], row["name"], row["sense"], row["period"]): row for row in each.get((product,), ())}
+            for each in self._limits
+        ]
+        value, lines = LIMITS.columns["value"], []
+        for key, row in {key: row for each in plans for key, row in each.items()}.items():
+            is_in_analysis = row["subject"] in self._plant.qualities and not row["label"]
+            if row["period"] in (period, None) and not is_in_analysis:
+                rows = [each.get(key) for each in plans]
+                texts = [cell_text(value, each) if each else "" for each in rows]
+                slack = self._figures.of(float(not (each and each["binding"])) for each in rows)
+                shown = texts[0] if len(set(texts)) == 1 else self._figures.cell(Format("texts"), texts)
+                cells = [
+                    row["name"],
+                    row["allowed"],
+                    shown,
+                    self._figures.cell(Format("tags"), {"yes": slack}),
+                ]
+                lines.append(Line(cells, unless=self._figures.of(float(not each) for each in rows)))
+        return Panel(["Limit", "Allowed", "In plan", "Binds"], lines)
+
+    def _what_holds(self, product: str, period: str | None) -> list[str]:
+        explanation = next((plan.explanation for plan in self._plans if plan.explanation), None)
+        rows = [row for row in self._holds.get((product,), ()) if period in (None, row["period"])]
+        return remarks.holding(self._plant, explanation.objective, rows) if explanation else []
+
     def _gives(self, period: str | None, keys: list[RowKey]) -> Panel:
         live, column, lines = self._live[CONTRIBUTIONS, period], CONTRIBUTIONS.columns["gives"], []
         qualities = sorted({quality for _, quality, _ in keys}, key=self._plant.qualities.index)
@@ -195,10 +231,9 @@ class Panels:
     def _flows_in(self, period: str | None) -> list[list[int]]:
         place = {node: index for index, node in enumerate(nodes_of(self._plant))}
         arcs: dict[tuple[int, int], list[float]] = {}
-        for index, flows in enumerate(self._flows):
-            for (when, start, end), amount in flows.items():
-                if period in (None, when):
-                    arcs.setdefault((place[start], place[end]), [0.0] * len(self._flows))[index] += amount
+        for index, network in enumerate(self._networks):
+            for (start, end), amount in network.in_period(period).items():
+                arcs.setdefault((place[start], place[end]), [0.0] * len(self._networks))[index] += amount
         return [[*arc, self._figures.of(amounts)] for arc, amounts in sorted(arcs.items())]
 
     def _series(self, table: Table, name: str) -> list[tuple[str, list[int]]]:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from teablend_dsl.diagnostics.phrases import figure, listing, percent, quoted, with_unit
-from teablend_dsl.output.views.words import objective_unit
+from teablend_dsl.output.views.words import objective_unit, with_period
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.audit.routes import present_value
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.tables.blends import ALREADY_MADE
 from teablend_dsl.results.tables.table import Row, grouped
 
 if TYPE_CHECKING:
     from teablend_dsl.results.surveys import Frontier
+
+
+_MOST_HOLDING = 5
 
 
 def leaning(plan: Plan) -> str | None:
@@ -85,6 +90,49 @@ def against_current(plant: Plant, blend: Row) -> str:
     if blend["broken"]:
         lines.append(f"In the current recipe, {blend['broken']}.")
     return " ".join(lines)
+
+
+def saving(plant: Plant, blends: Sequence[Row]) -> str:
+    """Of all the rows of `BLENDS` that have a current recipe."""
+    if not blends or any(row["saving"] is None for row in blends):
+        return "The saving on the current recipes is not known." if blends else ""
+    periods = {plant.period_name(each): each for each in plant.periods}
+    saved, old = (
+        sum(present_value(plant, row[name], periods[row["period"]]) for row in blends)
+        for name in ("saving", "current_cost")
+    )
+    if abs(saved) <= 1e-9 * abs(old):
+        return "It costs the same as the current recipes."
+    amount = with_unit(figure(abs(saved)), plant.settings.currency) + (
+        f" ({percent(abs(saved / old))})" if old else ""
+    )
+    return (
+        f"It saves {amount} on the current recipes."
+        if saved > 0
+        else f"It costs {amount} more than the current recipes."
+    )
+
+
+def holding(plant: Plant, objective: str, marginals: Sequence[Row]) -> list[str]:
+    """A sentence for each of the dearest limits of one recipe. The rows are of `MARGINALS`."""
+    rows = [row for row in marginals if row["kind"] in ("limit", "confidence") and row["up_change"]]
+    unit, found = objective_unit(plant, objective), []
+    for row in sorted(rows, key=lambda each: -abs(each["up_change"] * (each["value"] or 1)))[:_MOST_HOLDING]:
+        subject = with_period(row["subject"].removesuffix(f" in {row['product']}"), row["period"])
+        step = "One point" if row["step"] != 1 or row["unit"] == "%" else f"One {row['unit'] or 'unit'}"
+        change = "about " * row["curved"] + with_unit(figure(abs(row["up_change"]), 3), unit)
+        found.append(
+            f"{subject[:1].upper()}{subject[1:]}, now {row['notation'].text(row['value'])}. {step} more "
+            f"{'raises' if row['up_change'] > 0 else 'lowers'} {objective} by {change}{_reach(row)}."
+        )
+    return found
+
+
+def _reach(marginal: Row) -> str:
+    """A slope may end before the step does."""
+    until = marginal["up_until"]
+    is_short = until is not None and until < marginal["value"] + marginal["step"]
+    return f", at a rate that holds up to {marginal['notation'].text(until)}" if is_short else ""
 
 
 def step_price(plant: Plant, price: float) -> str:

@@ -28,6 +28,14 @@ def objective_unit(plant: Plant, name: str) -> str:
     return plant.settings.currency if is_money else ""
 
 
+def objective_note(plant: Plant, name: str) -> str:
+    """Its unit, and whether it is discounted."""
+    is_money = next(goal.is_money for goal in plant.all_objectives if goal.name == name)
+    return ", ".join(
+        filter(None, [objective_unit(plant, name), "discounted" * bool(is_money and plant.settings.discount)])
+    )
+
+
 def objective_label(plant: Plant, name: str) -> str:
     return in_brackets(name, objective_unit(plant, name))
 

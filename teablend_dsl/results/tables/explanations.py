@@ -52,6 +52,7 @@ MARGINALS = Table(
     PERIOD,
     Column("kind", "", Kind.HIDDEN),
     Column("name", "", Kind.HIDDEN),
+    Column("product", "", Kind.HIDDEN),
     Column("value", "Now", Kind.OWN),
     Column("step", "Step", Kind.NUMBER),
     Column("up_change", "One more, above", Kind.NUMBER, _side("up", "change")),

@@ -3,8 +3,6 @@
 const [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, BLACK, GREY] =
   ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#1c2830", "#8795a0"];
 const SERIES = [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, BLACK];
-const NODE_COLOURS = { source: GREEN, "semi-product": PURPLE, stream: VERMILION, mix: PURPLE, process: BLUE, product: ORANGE, loss: GREY, gain: SKY, stock: BLACK };
-const MOST_FLOW_SOURCES = 16;
 const PRINT_WIDTH = 680;
 
 // Plotly reads a little HTML in its labels.
@@ -49,40 +47,6 @@ function drawFrontier(plan, upward) {
     return axis(inBrackets(objectives[index].name, objectives[index].unit), { range: [low - margin, high + margin], nticks: 6 });
   });
   draw("frontier", traces, { xaxis, yaxis, hovermode: "closest" });
-}
-
-function drawFlow(plan, view) {
-  const nodes = data.nodes.map(([kind, name]) => [name, NODE_COLOURS[kind]]);
-  const isSource = (node) => ["source", "semi-product"].includes(data.nodes[node][0]);
-  const flows = view.flows.map(([from, to, id]) => [from, to, valueOf(id, plan)]).filter(([, , amount]) => amount > 1e-9);
-  const drawn = new Map();
-  for (const [from, , amount] of flows) if (isSource(from)) drawn.set(from, amount + (drawn.get(from) ?? 0));
-  const ranked = [...drawn.keys()].sort((a, b) => drawn.get(b) - drawn.get(a));
-  const folded = new Set(ranked.length > MOST_FLOW_SOURCES ? ranked.slice(MOST_FLOW_SOURCES - 1) : []);
-  const others = nodes.push([`${folded.size} other sources`, GREEN]) - 1;
-  const links = new Map();
-  for (const [from, to, amount] of flows) {
-    const start = folded.has(from) ? others : from;
-    links.set(`${start},${to}`, [start, to, amount + (links.get(`${start},${to}`)?.[2] ?? 0)]);
-  }
-  const list = [...links.values()];
-  const shown = [...new Set(list.flatMap(([from, to]) => [from, to]))];
-  const trace = {
-    type: "sankey",
-    arrangement: "fixed",
-    valueformat: ",.5~r",
-    valuesuffix: data.unit && ` ${label(data.unit)}`,
-    node: { label: shown.map((node) => label(nodes[node][0])), color: shown.map((node) => nodes[node][1]), pad: 14, thickness: 14, line: { width: 0 } },
-    link: {
-      source: list.map(([from]) => shown.indexOf(from)),
-      target: list.map(([, to]) => shown.indexOf(to)),
-      value: list.map(([, , amount]) => amount),
-      color: list.map(([from, to]) => `${nodes[to][1] === GREY ? GREY : nodes[from][1]}55`),
-    },
-  };
-  const rows = Math.max(Math.min(ranked.length, MOST_FLOW_SOURCES), view.cards.length + 1, shown.length / 2);
-  byId("flow").hidden = !list.length;
-  draw("flow", [trace], { height: Math.max(340, 60 + 30 * rows), margin: { l: 5, r: 5, t: 10, b: 10 } });
 }
 
 function drawLoad(plan, view) {

@@ -1,5 +1,4 @@
 // The solved plans, and the plans between them. A plan lies a `part` of the way from point `a` to point `b`.
-const data = JSON.parse(document.getElementById("data").textContent);
 const { objectives } = data;
 const points = data.points.map((point, index) => ({ ...point, a: index, b: index, part: 0 }));
 
@@ -19,6 +18,8 @@ function planAt(level) {
   const part = (level - levelOf(a)) / (levelOf(b) - levelOf(a));
   if (part <= 0 || part >= 1) return part <= 0 ? a : b;
   const values = mixArrays(a.values, b.values, part);
-  const command = data.between.command.replace(/LEVEL$/, level).replace(/VALUE(?=["']$)/, Number(values[1].toPrecision(12)));
-  return { ...a, ...data.between, command, values, b: next, part };
+  const value = Number(values[1].toPrecision(12));
+  const command = data.between.command.replace(/LEVEL$/, level).replace(/VALUE(?=["']$)/, value);
+  const choice = JSON.parse(JSON.stringify(data.between.choice).replace('"LEVEL"', level).replace(/VALUE(?="\])/, value));
+  return { ...a, ...data.between, command, choice, values, b: next, part };
 }

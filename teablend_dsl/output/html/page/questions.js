@@ -1,38 +1,38 @@
-// With two objectives: which of two plans is better? Each answer cuts off the far side of the other plan.
+// Which of two plans is better? Python has worked out each question, for every way that the answers can go.
 
-const asking = { span: [0, 1], earlier: [], isOpen: false };
-const planAlong = (level) => atSetting(data.mixable ? level : Math.round(level * (points.length - 1)));
-const levelsAsked = ([low, high]) => [0.6 * low + 0.4 * high, 0.4 * low + 0.6 * high];
+const asking = { steps: [], before: null };
+const planAsked = (place) => atSetting(data.questions.settings[place]);
 
 function showQuestion() {
-  const plans = levelsAsked(asking.span).map(planAlong);
-  asking.isOpen &&= asking.span[1] - asking.span[0] > 0.02;
-  // Between solved plans there may be none, so the question then takes the neighbour.
-  if (asking.isOpen && plans[0] === plans[1]) [plans[0], plans[1]] = asking.span.map(planAlong);
-  asking.isOpen &&= plans[0] !== plans[1];
-  byId("question").hidden = !asking.isOpen;
-  byId("undo").disabled = !asking.earlier.length;
-  const rows = objectives.map((goal, index) => [inBrackets(goal.name, goal.unit), ...plans.map((plan) => figure(plan.values[index]))]);
-  byId("compared").replaceChildren(table([`Question ${asking.earlier.length + 1}`, "First", "Second"], rows));
-  if (asking.earlier.length) look(planAlong((asking.span[0] + asking.span[1]) / 2));
+  byId("question").hidden = !asking.steps.length;
+  byId("help-me").hidden = asking.steps.length > 0;
+  if (!asking.steps.length) return byId("help-me").focus();
+  const [favourite, pair] = asking.steps.at(-1);
+  look(asking.steps.length > 1 ? planAsked(favourite) : asking.before);
+  byId("undo").disabled = asking.steps.length < 2;
+  byId("stop").textContent = pair ? "Stop" : "Done";
+  for (const id of ["first", "second", "either"]) byId(id).hidden = !pair;
+  byId("asked").textContent = pair ? "Which is better?" : "Your answers point to the plan that is now in view.";
+  const rows = objectives.slice(0, data.traded).map((goal, index) =>
+    [inBrackets(goal.name, goal.unit), ...(pair ?? []).map((place) => figure(planAsked(place).values[index]))]);
+  byId("compared").replaceChildren(pair ? table([`Question ${asking.steps.length}`, "First", "Second"], rows) : "");
+  if (document.activeElement.hidden || document.activeElement.disabled || document.activeElement === document.body) {
+    byId(pair ? "first" : "stop").focus({ preventScroll: true });
+  }
 }
 
-function narrow(cut) {
-  asking.earlier.push(asking.span);
-  asking.span = cut(asking.span, levelsAsked(asking.span));
-}
-
+const answer = (place) => () => asking.steps.push(asking.steps.at(-1)[2][place]);
 const ANSWERS = {
-  "help-me": () => Object.assign(asking, { span: [0, 1], earlier: [], isOpen: true }),
-  first: () => narrow(([low], [, second]) => [low, second]),
-  second: () => narrow(([, high], [first]) => [first, high]),
-  either: () => narrow((_, levels) => levels),
-  undo: () => (asking.span = asking.earlier.pop()),
-  stop: () => (asking.isOpen = false),
+  "help-me": () => Object.assign(asking, { steps: [data.questions.first], before: view.plan }),
+  first: answer(0),
+  second: answer(1),
+  either: answer(2),
+  undo: () => asking.steps.pop(),
+  stop: () => (asking.steps = []),
 };
-for (const [id, answer] of Object.entries(ANSWERS)) {
+for (const [id, act] of Object.entries(ANSWERS)) {
   byId(id)?.addEventListener("click", () => {
-    answer();
+    act();
     showQuestion();
   });
 }

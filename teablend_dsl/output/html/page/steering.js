@@ -7,22 +7,28 @@ const slider = byId("slider");
 function render() {
   const { plan, period, upward } = view;
   Object.assign(byId("standing"), { textContent: plan.standing, className: plan.proved ? "" : "warning" });
-  byId("command").textContent = plan.command;
+  if (byId("command")) byId("command").textContent = plan.command;
   if (byId("elsewhere")) byId("elsewhere").hidden = plan === points[data.chosen];
   const when = data.periods.length ? `, ${PERIODS[period]}` : "";
   for (const heading of document.querySelectorAll(".when")) heading.textContent = when;
   showTables(plan, data.views[period]);
+  onView(plan, plan === points[data.chosen]);
+  if (slider) {
+    const values = objectives.map((goal, index) => `${goal.name} ${withUnit(figure(plan.values[index]), goal.unit)}`);
+    slider.setAttribute("aria-valuetext", (byId("in-view").textContent = values.join(", ")));
+  }
+  whenCharts(drawCharts);
+}
+
+function drawCharts() {
+  const { plan, period, upward } = view;
   drawFlow(plan, data.views[period]);
   drawLoad(plan, data.views[period]);
   if (data.periods.length) {
     drawOverPeriods("bought", plan, "Bought");
     drawOverPeriods("stock", plan, "Closing stock");
   }
-  if (slider) {
-    const values = objectives.map((goal, index) => `${goal.name} ${withUnit(figure(plan.values[index]), goal.unit)}`);
-    slider.setAttribute("aria-valuetext", (byId("in-view").textContent = values.join(", ")));
-    drawFrontier(plan, upward);
-  }
+  if (slider) drawFrontier(plan, upward);
 }
 
 function look(plan) {
@@ -72,9 +78,9 @@ if (slider) {
 }
 if (data.periods.length) offer("period", PERIODS, (index) => (view.period = index));
 let drawnWidth = innerWidth;
-addEventListener("resize", () => {
+onresize = () => {
   if (innerWidth === drawnWidth || matchMedia("print").matches) return;
   drawnWidth = innerWidth;
-  render();
-});
+  drawCharts();
+};
 look(view.plan);

@@ -1,26 +1,9 @@
-// Draws the panels that Python has laid out. Names go in as text nodes, never as markup.
-const byId = (id) => document.getElementById(id);
-
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
+// Draws the panels that Python has laid out.
 
 function bar(part) {
   const fill = element("span", {});
   fill.style.width = `${100 * clamped(part)}%`;
   return element("span", { className: "bar" }, fill);
-}
-
-// Columns with nothing in them are left out.
-function table(header, rows) {
-  const kept = (_, column) => column < 2 || rows.some((row) => row[column] !== "" && row[column] !== "–");
-  const line = ([name, ...cells]) =>
-    element("tr", {}, element("th", { scope: "row" }, name), ...cells.map((text) => element("td", {}, text)));
-  const head = element("tr", {}, ...header.filter(kept).map((text) => element("th", { scope: "col" }, text)));
-  const body = element("tbody", {}, ...rows.map((row) => line(row.filter(kept))));
-  return element("div", { className: "scroll" }, element("table", {}, element("thead", {}, head), body));
 }
 
 const styleOf = (cell) => (typeof cell === "string" ? "text" : data.formats[cell[0]].style);
@@ -60,7 +43,10 @@ function blendCard(blend, plan) {
   const card = element("div", { className: "card" }, element("h3", {}, `${blend.name}: ${made ? withUnit(figure(made), data.unit) : "none"}`));
   if (made) {
     card.append(element("p", { className: "place" }, `${figure(numberIn(blend.unitCost, plan))} ${data.perUnit}`));
-    card.append(panel(blend.recipe, plan), panel(blend.analysis, plan));
+    card.append(panel(blend.recipe, plan), panel(blend.analysis, plan), panel(blend.limits, plan));
+    if (blend.holds.length && plan === points[data.chosen]) {
+      card.append(element("h4", {}, "What holds this recipe"), element("ul", { className: "holds" }, ...blend.holds.map((text) => element("li", {}, text))));
+    }
     const gives = panel(blend.gives, plan);
     if (gives) card.append(element("details", {}, element("summary", {}, "What each source gives"), gives));
   }
