@@ -1,7 +1,7 @@
 """Drafts a model from a planner's files: from a Solver model if they hold one, or from their tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from teablend_dsl.api.conversions import Proof, converted, doubts
 from teablend_dsl.diagnostics import Origin, SettingError, Span, ceilings
 from teablend_dsl.diagnostics.phrases import listing, printable, suggest, ticked
 from teablend_dsl.drafting.files import relative, sheets_of
-from teablend_dsl.drafting.model import HEADING, FoundTable, TableDrafter
+from teablend_dsl.drafting.model import HEADING, FoundTable, TableDrafter, Wishes
 from teablend_dsl.drafting.questions import Interview, Question
 from teablend_dsl.drafting.solver.algebra import NotFollowedError
 from teablend_dsl.drafting.solver.book import Book, has_solver_model, is_xlsx
@@ -28,6 +28,10 @@ class Draft(Document):
     tables: tuple[FoundTable, ...]
     questions: tuple[Question, ...]
     solver: Proof | None = None
+    qualities: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    products: tuple[str, ...] = ()
+    limited: tuple[str, ...] = ()
+    unit: str = ""
 
 
 class Drafter:
@@ -71,15 +75,27 @@ class Drafter:
     def _tables(self) -> TableDrafter:
         return TableDrafter(self._sheets)
 
-    def draft(self, answers: Mapping[str, str]) -> Draft:
+    def draft(self, answers: Mapping[str, str], wishes: Wishes | None = None) -> Draft:
         interview, losses = Interview(answers), list(self._unread)
         if (place := self._chosen_model(interview)) in self._models:
             try:
                 return self._brought_over(place, interview, losses)
             except NotFollowedError as error:
                 losses.append(f"the Solver model in {place} is NOT needed: it was not read, since {error}")
-        tables = self._tables.draft(interview, [*guess_lines(interview.questions), *_as_guesses(losses)])
-        return Draft(tables[0], tables[1], tuple(interview.questions))
+        tables = self._tables.draft(
+            interview, [*guess_lines(interview.questions), *_as_guesses(losses)], wishes
+        )
+        questions = tuple(interview.questions)
+        return Draft(
+            tables.text,
+            tables.tables,
+            questions,
+            None,
+            tables.qualities,
+            tables.products,
+            tables.limited,
+            tables.unit,
+        )
 
     def _chosen_model(self, interview: Interview) -> str:
         if len(self._models) < 2 and not (self._models and self._files[1:]):

@@ -12,12 +12,14 @@ from teablend_dsl.checker.check import Checked, check_files
 from teablend_dsl.checker.inputs.gather import Gatherer
 from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Diagnostic, Findings, ModelError, Span
+from teablend_dsl.files.kept_edits import edits_file, read_edits
 from teablend_dsl.files.shelf import Copy, Shelf
 from teablend_dsl.formulation.compiled import CompiledModel, formulate
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.syntax import nodes
+from teablend_dsl.tables.grid.desk import Desk
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Outline(NamedTuple):
     tables: tuple[TableReading, ...]
     lets: tuple[Let, ...]
     copies: tuple[Copy, ...]
+    desk: Desk
 
     def compiled(self) -> CompiledModel:
         if not self.plant:
@@ -58,16 +61,22 @@ class Inputs(NamedTuple):
     tables: Mapping[str, nodes.Records]
     saved: tuple[Copy, ...] | None = None
     """The inputs of a saved plan, which then stand in for every file."""
+    edits: str | None = None
+    """The file of the workbench's edits, from the model's folder."""
 
     def checked(self, edit: Edit | None = None) -> Checked:
         with _collector_paused():
-            return check_files(self.path, self.texts, self.lets, self.without, self.tables, edit, self.saved)
+            return check_files(
+                self.path, self.texts, self.lets, self.without, self.tables, edit, self.saved, self.edits
+            )
 
     def outline(self, edit: Edit | None = None) -> Outline:
         checked = self.checked(edit)
         tables, lets = tuple(checked.context.readings), tuple(self._lets(checked))
         copies = checked.context.shelf.copies
-        return Outline(checked.plant, checked.diagnostics, checked.inputs, tables, lets, copies)
+        return Outline(
+            checked.plant, checked.diagnostics, checked.inputs, tables, lets, copies, checked.context.desk
+        )
 
     def _lets(self, checked: Checked) -> Iterator[Let]:
         for each in checked.context.declarations:
@@ -81,6 +90,12 @@ class Inputs(NamedTuple):
         if not outline.plant:
             raise ModelError(outline.diagnostics)
         return _with_own_divisors(outline.plant, {})
+
+
+def kept_edits_of(model: Path) -> str | None:
+    """None if the workbench keeps none, so that the plan is then just the model's."""
+    path = edits_file(model)
+    return f"{path.parent.name}/{path.name}" if read_edits(path) else None
 
 
 def compile_plant(plant: Plant) -> CompiledModel:

@@ -54,7 +54,15 @@ def whole(plan: Plan) -> tuple[Provenance, Evidence]:
 
 def inputs_of(plan: Plan) -> Inputs:
     run, evidence = whole(plan)
-    return Inputs(Path(run.inputs[0].file), {}, run.overrides.set, run.overrides.without, {}, evidence.copies)
+    return Inputs(
+        Path(run.inputs[0].file),
+        {},
+        run.overrides.set,
+        run.overrides.without,
+        {},
+        evidence.copies,
+        run.overrides.edits,
+    )
 
 
 def reopened(plan: Plan) -> tuple[Checked, Ledger]:

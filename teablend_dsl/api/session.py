@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
-from teablend_dsl.api.inputs import Let
+from teablend_dsl.api.inputs import Inputs, Let, Outline, kept_edits_of
 from teablend_dsl.api.model import Model
 from teablend_dsl.api.options import Effort, Options, refuse_unknown
 from teablend_dsl.api.records import Tables, read_records
@@ -16,12 +17,17 @@ from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Diagnostic, ModelError, deadline
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.readings import TableReading
+from teablend_dsl.plant.tradeoff import Request
+from teablend_dsl.tables.grid.desk import Desk
 
 if TYPE_CHECKING:
     from teablend_dsl.api.exploration import Exploration
     from teablend_dsl.api.run import Run
     from teablend_dsl.results.plan import Plan
     from teablend_dsl.solver.clock import Clock
+
+
+CHOICES = ("method", "gamma", "floor", "weights", "objective", "bounds")
 
 
 class Session(Model):
@@ -36,8 +42,17 @@ class Session(Model):
         tables: Tables | None = None,
         text: str | None = None,
         strict: bool = False,
+        edits: bool = False,
     ) -> None:
+        """With `edits`, those that the workbench keeps are laid over the files."""
+        self._edits = kept_edits_of(Path(path)) if edits else None
         super().__init__(Path(path), text, lets or {}, without, tables=tables, strict=strict)
+
+    def _open(self, inputs: Inputs) -> None:
+        super()._open(inputs._replace(edits=inputs.edits or self._edits))
+
+    def _request(self, options: Options) -> tuple[Request, list[Diagnostic]]:
+        return super()._request(with_choice(options, self._outline.desk))
 
     def _on_load(self) -> None:
         """Compiling waits until it is needed."""
@@ -99,6 +114,11 @@ class Session(Model):
         """For teablend's own front ends."""
         return self._plant
 
+    @property
+    def outline(self) -> Outline:
+        """For teablend's own front ends."""
+        return self._outline
+
     def explore(self, **effort: Unpack[Effort]) -> Exploration:
         """For teablend's own front ends. A time limit is for each step."""
         from teablend_dsl.api.exploration import Exploration
@@ -113,7 +133,7 @@ class SavedSession(Session):
     def __init__(self, plan: Plan) -> None:
         from teablend_dsl.api.saved import inputs_of
 
-        self._is_strict = False
+        self._is_strict, self._edits = False, None
         self._open(inputs_of(plan))
 
     @property
@@ -122,3 +142,13 @@ class SavedSession(Session):
         if not self._outline.plant:
             raise ModelError(self._outline.diagnostics)
         return self._outline.plant
+
+
+def with_choice(options: Options, desk: Desk) -> Options:
+    """The trade-off that was chosen in the workbench stands, unless another is asked for."""
+    if not (choices := desk.of_kind("choice")) or any(
+        options.get(name) not in (None, (), []) for name in CHOICES
+    ):
+        return options
+    chosen = {name: value for name, value in json.loads(choices[-1].new).items() if name in CHOICES}
+    return cast("Options", {**options, **chosen})

@@ -17,7 +17,7 @@ class Stamp:
     def __init__(self, inputs: Inputs, copies: tuple[Copy, ...]) -> None:
         # With the ".0" gone, a number from a program reads as the same one from the command line.
         texts = {name: override_text(value).strip().removesuffix(".0") for name, value in inputs.lets.items()}
-        self._overrides, self._copies = Overrides(texts, inputs.without), copies
+        self._overrides, self._copies = Overrides(texts, inputs.without, inputs.edits), copies
 
     @cached_property
     def _inputs(self) -> tuple[Input, ...]:

@@ -26,6 +26,7 @@ from teablend_dsl.checker.inputs import declare
 from teablend_dsl.checker.inputs.features import note_features
 from teablend_dsl.checker.inputs.field_overrides import sources_named, with_fields_set
 from teablend_dsl.checker.inputs.gather import Gatherer
+from teablend_dsl.checker.inputs.kept_text import warn_of_unfit_edits
 from teablend_dsl.checker.inputs.lets import define_lets
 from teablend_dsl.checker.inputs.overrides import Override, overridden
 from teablend_dsl.checker.inputs.tables import note_conversions, with_tables
@@ -35,6 +36,7 @@ from teablend_dsl.checker.qualities import with_qualities
 from teablend_dsl.checker.values.amounts import Amounts
 from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.phrases import suggest
+from teablend_dsl.files.kept_edits import from_bytes
 from teablend_dsl.files.shelf import Copy, Shelf
 from teablend_dsl.plant.aims import Disjunction, Limit
 from teablend_dsl.plant.edits import Edit
@@ -43,6 +45,7 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.timeline import Timeline
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.litres import with_own_litres
+from teablend_dsl.tables.grid.desk import Desk
 
 _NAMED = ("process", "source", "stream", "mix", "product", "spec", "scores", "rules")
 
@@ -64,19 +67,46 @@ def check_files(
     tables: Mapping[str, nodes.Records] | None = None,
     edit: Edit | None = None,
     saved: Sequence[Copy] | None = None,
+    kept_edits: str | None = None,
 ) -> Checked:
     """`texts` stand in for files by their paths, `tables` by their names, and `saved` for all of them."""
     findings, shelf = Findings(), Shelf(saved)
-    gatherer, context = Gatherer(findings, texts, tables or {}, shelf), Context(findings, edit, shelf)
+    context, inputs = Context(findings, edit, shelf), list[Path]()
     with findings:
-        declarations = with_own_litres(gatherer.file(path))
-        findings.raise_errors()
+        context.desk = desk = _desk(path, kept_edits, shelf, inputs)
+        gatherer = Gatherer(findings, texts, tables or {}, shelf, desk)
+        try:
+            desk.written = gatherer.file(path)
+        finally:
+            inputs[:0] = gatherer.inputs
+        declarations = with_own_litres(desk.written)
+        if findings.errors > len(desk.wrong):
+            findings.raise_errors()
         _check_all_are_read(tables or {}, declarations)
         plant = _check(declarations, Span(Origin(str(path))), context, overrides, without)
         if not findings.errors:
-            plant = replace(plant, inputs=tuple(gatherer.inputs), warnings=findings.in_order())
+            warn_of_unfit_edits(desk, findings, is_all_read=True)
+            plant = replace(plant, inputs=tuple(inputs), warnings=findings.in_order())
             return Checked(plant, plant.warnings, plant.inputs, context)
-    return Checked(None, findings.in_order(), tuple(gatherer.inputs), context)
+    warn_of_unfit_edits(context.desk, findings, is_all_read=False)
+    return Checked(None, findings.in_order(), tuple(inputs), context)
+
+
+def _desk(model: Path, kept_edits: str | None, shelf: Shelf, inputs: list[Path]) -> Desk:
+    """`kept_edits` names their file, from the model's folder. It is an input like any other."""
+    if kept_edits is None:
+        return Desk()
+    shelf.read(model, ceilings.MODEL_BYTES, Span(Origin(str(model))))  # the model is the first copy
+    shelf.expect(path := model.parent / kept_edits, kept_edits, model)
+    inputs.append(path)
+    data = shelf.read(path, ceilings.MODEL_BYTES, Span(Origin(str(path))))
+    return Desk(from_bytes(data, path), str(path.parent))
+
+
+def _switched_off(context: Context) -> list[str]:
+    edits = [each for each in context.desk.of_kind("off") if context.materials.kind(each.new) == "source"]
+    context.desk.fitting.update(each.id for each in edits)
+    return [each.new for each in edits]
 
 
 def _check_all_are_read(given: Iterable[str], declarations: Sequence[nodes.Declaration]) -> None:
@@ -172,7 +202,7 @@ def _network(
     materials |= {
         block.name.text: Material(*block.name, MaterialKind.MIX) for block in _blocks(blocks, "mix")
     }
-    for name in sources_named(without, context):
+    for name in sources_named([*without, *_switched_off(context)], context):
         materials[name] = left_out(materials[name], len(plant.periods))
     made = {block.name.text: block for block in _blocks(blocks, "product", "mix")}
     blends = in_order_of_making(

@@ -13,11 +13,13 @@ from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.plant.stated import Range, Series, Stated
 from teablend_dsl.syntax import nodes
+from teablend_dsl.tables.grid.desk import Desk
 
 
 class Context:
     def __init__(self, findings: Findings, edit: Edit | None = None, shelf: Shelf | None = None) -> None:
         self.findings, self.edit, self.shelf = findings, edit or Edit(), shelf or Shelf()
+        self.desk = Desk()
         self.materials = Names(findings)  # sources, streams, mixes, groups and products
         self.symbols = Names(findings)  # qualities, lets and objectives
         self.processes = Names(findings)

@@ -24,6 +24,7 @@ from teablend_dsl.commands.subcommands import (
     init,
     lsp,
     report,
+    serve,
     sheet,
     show,
     solve,
@@ -38,6 +39,7 @@ _TASKS = {
         init.command: "init feed.tea --example dairy_feed",
         check.command: "check feed.tea --tables",
     },
+    "Work in a browser": {serve.command: "serve feed.tea"},
     "Get a plan": {
         solve.command: "solve feed.tea --explain --save wk52.plan",
         sweep.command: "sweep tea.tea --vary oolong_order=8000..9600",

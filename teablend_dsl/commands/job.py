@@ -7,17 +7,19 @@ import re
 import sys
 import time
 from collections.abc import Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from teablend_dsl.commands.console.exits import tell
 from teablend_dsl.commands.console.progress import Progress
-from teablend_dsl.diagnostics import SettingError, deadline
+from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, deadline
 from teablend_dsl.diagnostics.diagnostic import refuse_warnings
-from teablend_dsl.diagnostics.phrases import listing, suggest
+from teablend_dsl.diagnostics.phrases import listing, plural, suggest
 from teablend_dsl.files.archive import is_plan, require_plan_name
+from teablend_dsl.files.kept_edits import edits_file, read_edits
 from teablend_dsl.files.writing import refuse_inputs
 
 if TYPE_CHECKING:
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
 
 _LEAST_SECONDS = 2.0
 _CHANGING = {"lets": "--set", "bounds": "--bound"} | {
-    name: f"--{name}" for name in ("without", "method", "gamma", "floor", "weights", "objective")
+    name: f"--{name}" for name in ("without", "edits", "method", "gamma", "floor", "weights", "objective")
 }
 
 
@@ -51,6 +53,16 @@ def read_list(text: str, place: str) -> list[float]:
     return [read_number(part, place) for part in re.split(r"[,;\s]+", text.strip("[] "))]
 
 
+def _notes_of_unused_edits(model: Path) -> list[Diagnostic]:
+    with suppress(ModelError):
+        if edits := read_edits(edits_file(model)):
+            message = (
+                f"the workbench keeps {plural(len(edits), 'edit')} of this model, which this run does not use"
+            )
+            return [Diagnostic(Code.KEPT_EDITS, message, "To use them, add `--edits`.", severity="note")]
+    return []
+
+
 class Job:
     def __init__(self, path: Path, flags: dict[str, Any], saved: Plan | None = None) -> None:
         """`path` is a model's, or that of the `saved` plan."""
@@ -62,6 +74,8 @@ class Job:
             with self.progress, self.time_limit():
                 self.progress.say(f"Reading {path}")
                 self.inputs = self.session.plant.inputs
+            if not flags.get("edits") and not flags.get("as_json"):
+                tell(_notes_of_unused_edits(path))
         else:
             assert saved.run
             self.inputs = (path, *(path.parent / each.file for each in saved.run.inputs))
@@ -96,7 +110,13 @@ class Job:
         if self.saved:
             return SavedSession(self.saved)
         lets = assignments(self.flags["lets"], "--set")
-        return Session(self.path, lets, without=self.flags["without"], strict=self.flags["strict"])
+        return Session(
+            self.path,
+            lets,
+            without=self.flags["without"],
+            strict=self.flags["strict"],
+            edits=bool(self.flags.get("edits")),
+        )
 
     @cached_property
     def plant(self) -> Plant:
@@ -156,8 +176,10 @@ class Job:
         }
 
     def options(self) -> Options:
+        from teablend_dsl.api.session import with_choice
+
         weights = self.flags.get("weights")
-        return {
+        options: Options = {
             "method": self.flags.get("method"),
             "gamma": self.number("gamma"),
             "floor": self.number("floor"),
@@ -166,3 +188,4 @@ class Job:
             "bounds": self.flags.get("bounds"),
             **self.effort(),
         }
+        return with_choice(options, self.session.outline.desk) if self.flags.get("edits") else options

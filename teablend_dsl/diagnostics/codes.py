@@ -14,6 +14,7 @@ class Code(StrEnum):
     WRONG_SETTING = "T008"
     UNREADABLE_PLAN = "T009"
     INPUT_CHANGED = "T010"
+    KEPT_EDITS = "T011"
 
     SYNTAX = "T101"
     UNCLOSED = "T102"

@@ -1,9 +1,10 @@
 """Looks at some files, and gives the model that their tables suggest, with all that it is not sure of."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import Literal
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin, Span
 from teablend_dsl.diagnostics.phrases import listing
@@ -37,6 +38,27 @@ class FoundTable:
     columns: tuple[FoundColumn, ...]
 
 
+@dataclass(frozen=True)
+class Wishes:
+    """What a planner asks of the product, in place of the draft's own first limit."""
+
+    name: str = PRODUCT
+    limits: tuple[tuple[str, Literal[">=", "<="], float], ...] = ()
+
+
+@dataclass(frozen=True)
+class Drafted:
+    text: str
+    tables: tuple[FoundTable, ...]
+    qualities: Mapping[str, tuple[float, float]]
+    """The lowest and the highest score of each."""
+    products: tuple[str, ...]
+    """Those that the model has a block for."""
+    limited: tuple[str, ...]
+    """The qualities that the tables limit."""
+    unit: str
+
+
 class TableDrafter:
     """The tables are found once. Each set of answers then gives a draft."""
 
@@ -54,7 +76,9 @@ class TableDrafter:
             if boxes or (not regions and any(map(any, sheet.grid.rows)))
         ]
 
-    def draft(self, interview: Interview, first_lines: Sequence[str]) -> tuple[str, tuple[FoundTable, ...]]:
+    def draft(
+        self, interview: Interview, first_lines: Sequence[str], wishes: Wishes | None = None
+    ) -> Drafted:
         asked = len(interview.questions)
         readings = [_confirmed(each, index == 0, interview) for index, each in enumerate(self._readings)]
         if not any(each.kind is Kind.SOURCES for each in readings):
@@ -66,7 +90,7 @@ class TableDrafter:
             return [each.table for each in readings if each.kind is kind]
 
         sources = Sources(interview, of(Kind.SOURCES), of(Kind.SCORES))
-        products = Products(interview, sources)
+        products = Products(interview, sources, wishes.name if wishes else PRODUCT)
         for table in of(Kind.PRODUCTS):
             products.add_orders(table)
         feet = [
@@ -84,7 +108,8 @@ class TableDrafter:
             products.add_recipes(table)
         for recipe in sources.recipes[: max(1, len([*products.declared, *products.undeclared]))]:
             products.add_recipe(*recipe)
-        blocks = list(_blocks(sources, products, interview))
+        limited = tuple(sorted(products.limited))
+        blocks = list(_blocks(sources, products, interview, wishes))
         parts = [
             HEADING,
             "\n".join([*first_lines, *guess_lines(about_files)]),
@@ -93,7 +118,18 @@ class TableDrafter:
             *(each.text() for each in (*sources.statements, *products.statements)),
             *blocks,
         ]
-        return "\n\n".join(filter(None, parts)) + "\n", tuple(map(_found, readings))
+        return Drafted(
+            "\n\n".join(filter(None, parts)) + "\n",
+            tuple(map(_found, readings)),
+            {
+                name: (min(each.scores), max(each.scores))
+                for name, each in sources.qualities.items()
+                if each.scores
+            },
+            tuple(products.undeclared or ([] if products.declared else [products.name])),
+            limited,
+            sources.unit,
+        )
 
     def _ask_of_files(self, interview: Interview) -> None:
         if self._scraps:
@@ -135,10 +171,12 @@ def _found(reading: Reading) -> FoundTable:
     return FoundTable(region.place, reading.kind.name.lower(), len(region.rows), tuple(columns))
 
 
-def _blocks(sources: Sources, products: Products, interview: Interview) -> Iterator[str]:
+def _blocks(
+    sources: Sources, products: Products, interview: Interview, wishes: Wishes | None
+) -> Iterator[str]:
     """The products that no table declares."""
     names, asked = (
-        list(products.undeclared or ([] if products.declared else [PRODUCT])),
+        list(products.undeclared or ([] if products.declared else [products.name])),
         len(interview.questions),
     )
     makes_most = not sources.has_price and math.isfinite(sources.supply) and not products.declared
@@ -151,7 +189,11 @@ def _blocks(sources: Sources, products: Products, interview: Interview) -> Itera
         fields.append(
             f"demand {interview.ask('demand', 'How much is made?', options, takes_number=True).answer}"
         )
-    if not products.limited and names:
+    if wishes:
+        limits = [each for each in wishes.limits if each[0] in sources.qualities]
+        products.limited.update(name for name, _, _ in limits)
+        fields += [f"limit {name_of(name)} {sign} {number:.12g}" for name, sign, number in limits]
+    elif not products.limited and names:
         fields += _first_limit(sources, products, interview)
     blocks = [f"product {name_of(name)} {{ {', '.join(fields)} }}".replace("{  }", "{ }") for name in names]
     if makes_most:

@@ -22,7 +22,9 @@ Bound = tuple[str, str, float | None]  # what is limited, which end, and the num
 
 
 class Products:
-    def __init__(self, interview: Interview, sources: Sources) -> None:
+    def __init__(self, interview: Interview, sources: Sources, name: str = PRODUCT) -> None:
+        """`name` is for a product that no table names."""
+        self.name = name
         self._interview, self._sources, self.statements = interview, sources, list[Statement]()
         self._qualities, self._names = Lookup(sources.qualities), set(map(loose, sources.names))
         self.undeclared: dict[str, None] = {}
@@ -38,8 +40,8 @@ class Products:
         if owners:
             statement.rules.append(f"product = {header_of(owners)}")
         else:
-            statement.options.append(f"for {', '.join(map(name_of, self.declared or [PRODUCT]))}")
-        names = filter(None, owners.cells) if owners else [] if self.declared else [PRODUCT]
+            statement.options.append(f"for {', '.join(map(name_of, self.declared or [self.name]))}")
+        names = filter(None, owners.cells) if owners else [] if self.declared else [self.name]
         self.undeclared |= dict.fromkeys(name for name in names if name not in self.declared)
 
     def add_limits(self, table: Table) -> bool:
@@ -265,7 +267,7 @@ class Products:
         """A column beside the sources that adds up to a whole."""
         statement, products = self._statement("recipes", table), [*self.declared, *self.undeclared]
         name = next(
-            (each for each in products if loose(each) == loose(parts.heading.bare)), [*products, PRODUCT][0]
+            (each for each in products if loose(each) == loose(parts.heading.bare)), [*products, self.name][0]
         )
         options = {
             "yes": f"`{parts.label}` is today's recipe of `{name}`",

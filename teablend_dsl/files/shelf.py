@@ -45,18 +45,18 @@ class Shelf:
             folder, base = posixpath.split(written)
             name = f"{ELSEWHERE}/{short_hash(folder)}/{base}"
         else:
-            name = posixpath.normpath(posixpath.join(posixpath.dirname(self._name(model)), written))
+            name = posixpath.normpath(posixpath.join(posixpath.dirname(self.name_of(model)), written))
         self._names.setdefault(path, name)
 
-    def _name(self, path: Path) -> str:
+    def name_of(self, path: Path) -> str:
         return self._names.get(path, path.name)
 
     def find(self, path: Path, part: str | None = None) -> bytes | None:
-        copy = self._copies.get((self._name(path), part))
+        copy = self._copies.get((self.name_of(path), part))
         return copy.data if copy else None
 
     def keep(self, path: Path, data: bytes, part: str | None = None) -> bytes:
-        self._copies.setdefault((self._name(path), part), Copy(self._name(path), part, data, str(path)))
+        self._copies.setdefault((self.name_of(path), part), Copy(self.name_of(path), part, data, str(path)))
         return data
 
     def read(self, path: Path, most: int, span: Span) -> bytes:

@@ -5,20 +5,27 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from teablend_dsl.checker.inputs.kept_text import edited_declarations
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.files.archive import is_plan
 from teablend_dsl.files.reading import GUESSED, decode
-from teablend_dsl.files.shelf import Shelf
+from teablend_dsl.files.shelf import Shelf, digest
 from teablend_dsl.syntax import nodes
-from teablend_dsl.syntax.parser import parse
+from teablend_dsl.tables.grid.desk import Desk
 
 _ROWS = "rows"
 
 
 class Gatherer:
     def __init__(
-        self, findings: Findings, texts: Mapping[Path, str], tables: Mapping[str, nodes.Records], shelf: Shelf
+        self,
+        findings: Findings,
+        texts: Mapping[Path, str],
+        tables: Mapping[str, nodes.Records],
+        shelf: Shelf,
+        desk: Desk | None = None,
     ) -> None:
+        self._desk = desk or Desk()
         self.findings, self._tables, self._shelf = findings, tables, shelf
         self._texts = {_identity(path): text for path, text in texts.items()}
         self.inputs: list[Path] = []
@@ -44,12 +51,31 @@ class Gatherer:
         self._open[identity] = path
         try:
             if (text := self._texts.get(identity)) is None:
-                text = self._text_of(path, asked)
+                text = self._text_of(self._in_place_of(path), asked)
             else:
                 self._shelf.keep(path, text.encode("utf-8", "replace"))
             return self._declarations(text, path)
         finally:
             del self._open[identity]
+
+    def _in_place_of(self, path: Path) -> Path:
+        """The upload that stands for a file, for as long as that file stays as it was."""
+        name = self._desk.names[str(path)] = self._shelf.name_of(path)
+        for edit in self._desk.of_kind("file", name):
+            is_there = self._shelf.find(path) is not None or (not self._shelf.is_saved and path.is_file())
+            if (
+                is_there
+                and digest(self._shelf.read(path, ceilings.TABLE_BYTES, Span(Origin(str(path))))) != edit.old
+            ):
+                self._desk.unfit[edit.id] = f"{name} has changed on disk since"
+                continue
+            upload = Path(self._desk.folder, edit.new)
+            self._shelf.expect(upload, f"{upload.parents[1].name}/{edit.new}", upload.parents[1])
+            self._desk.names[str(upload)] = name
+            self._desk.fitting.add(edit.id)
+            self.inputs.append(upload)
+            return upload
+        return path
 
     def _text_of(self, path: Path, asked: Span | None) -> str:
         whole = Span(Origin(str(path)))
@@ -71,7 +97,8 @@ class Gatherer:
             message = f"the model and its includes pass the limit of {ceilings.MODEL_BYTES // 1_000_000} MB"
             raise Mistake(Code.TOO_LARGE, Span(Origin(str(path))), message, "Move the data into tables.")
         declarations: list[nodes.Declaration] = []
-        for each in parse(text, str(path)):
+        self._desk.names.setdefault(str(path), self._shelf.name_of(path))
+        for each in edited_declarations(text, str(path), self._desk, self.findings):
             if isinstance(each, nodes.Include):
                 with self.findings:
                     declarations += self.file(self._expected(each.path, path), each.path.span)
@@ -92,7 +119,7 @@ class Gatherer:
         if rows := self._shelf.find(path, _ROWS):
             return table._replace(records=nodes.Records(json.loads(rows)))
         self.inputs.append(path)
-        return table._replace(path=table.path._replace(text=str(path)))
+        return table._replace(path=table.path._replace(text=str(self._in_place_of(path))))
 
 
 def _identity(path: Path) -> str:

@@ -26,7 +26,9 @@ def with_tables(
     arithmetic = Arithmetic(
         set(context.symbols.of_kind("let")), lambda expr: context.numbers.evaluate(expr).values[0]
     )
-    expansion = expand_tables(declarations, vocabulary, arithmetic, Opener(context.findings, context.shelf))
+    expansion = expand_tables(
+        declarations, vocabulary, arithmetic, Opener(context.findings, context.shelf, context.desk)
+    )
     context.blank_cells, context.made = expansion.blank_cells, expansion.made
     context.readings += expansion.readings
     for name in expansion.qualities:

@@ -76,6 +76,7 @@ lets = _all(
         help="Override a `let`, or a field such as Maize.price.",
     ),
     click.option("--without", multiple=True, metavar="NAME", help="Leave out a source or a group."),
+    click.option("--edits", is_flag=True, help="Take in the edits that the workbench keeps."),
     click.option("--strict", is_flag=True, help="Make every warning an error."),
 )
 model = _all(click.argument("path", metavar="MODEL", type=PATH, callback=_one_path), lets)

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
+from teablend_dsl.api.examples import example_named, example_names, write_example
 from teablend_dsl.commands.console import flags
 from teablend_dsl.commands.console.exits import print_json, tell
-from teablend_dsl.commands.examples import example_named, example_names, write_example
 from teablend_dsl.diagnostics import Code
 from teablend_dsl.diagnostics.phrases import listing, printable
 from teablend_dsl.files.writing import WriteError, write_text

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from teablend_dsl.output.html.report import render_page
 from teablend_dsl.output.views import differences
@@ -24,6 +24,12 @@ class _Bar(NamedTuple):
 
 
 def difference_page(plant: Plant, difference: Difference) -> Iterator[str]:
+    return render_page(
+        "difference.html.j2", plant, difference.diagnostics, **difference_context(plant, difference)
+    )
+
+
+def difference_context(plant: Plant, difference: Difference) -> dict[str, Any]:
     bars, is_cut = _waterfall(difference)
     tables = [
         (each, each.text(plant, most), len(each.rows) - most)
@@ -33,16 +39,8 @@ def difference_page(plant: Plant, difference: Difference) -> Iterator[str]:
     sides = [
         differences.side_text(*each, plant) for each in (("Old", difference.old), ("New", difference.new))
     ]
-    return render_page(
-        "difference.html.j2",
-        plant,
-        difference.diagnostics,
-        summary=difference.summary,
-        lines=[*sides, *differences.remarks(difference)],
-        bars=bars,
-        is_cut=is_cut,
-        tables=tables,
-    )
+    lines = [*sides, *differences.remarks(difference)]
+    return {"summary": difference.summary, "lines": lines, "bars": bars, "is_cut": is_cut, "tables": tables}
 
 
 def _waterfall(difference: Difference) -> tuple[list[_Bar], bool]:

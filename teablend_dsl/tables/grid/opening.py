@@ -13,13 +13,15 @@ from teablend_dsl.tables.formats.databases import database_grid
 from teablend_dsl.tables.formats.delimited import read_delimited
 from teablend_dsl.tables.formats.plans import recipes_grid
 from teablend_dsl.tables.formats.workbooks import Workbook, is_workbook
+from teablend_dsl.tables.grid.desk import Desk
 from teablend_dsl.tables.grid.rules import Rules
 
 _CORNER = r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,8})?"
 
 
 class Opener:
-    def __init__(self, findings: Findings, shelf: Shelf | None = None) -> None:
+    def __init__(self, findings: Findings, shelf: Shelf | None = None, desk: Desk | None = None) -> None:
+        self._desk = desk or Desk()
         self.findings, self._shelf = findings, shelf or Shelf()
         self._workbooks: dict[str, Workbook] = {}
 
@@ -35,11 +37,19 @@ class Opener:
         return self._workbooks[path.text]
 
     def grid(self, table: nodes.Table, rules: Rules, sense: Sense) -> Grid:
+        return self._desk.with_added_rows(self._as_filed(table, rules, sense), table)
+
+    def _as_filed(self, table: nodes.Table, rules: Rules, sense: Sense) -> Grid:
         path, sheet = table.path, rules.options.get("sheet")
+
+        def part(whole: Grid, may_be_empty: bool = False) -> Grid:
+            self._desk.edit_sheet(whole, path.text)
+            return _part(whole, rules, may_be_empty)
+
         if not table.records and (rows := database_grid(path, rules.options, self._shelf)):
-            return _part(rows, rules)
+            return part(rows)
         if not table.records and is_plan(Path(path.text), data := self._bytes_of(path)):
-            return recipes_grid(table, data)
+            return part(recipes_grid(table, data))
         book = table.records or self.workbook_or_text(path)
         for word in ("table", "query"):
             if word in rules.options:
@@ -50,20 +60,20 @@ class Opener:
             kind = "a list of records" if table.records else "a text file"
             self.findings.warn(Code.NO_EFFECT, sheet.span, f"{kind} has no sheets", "Leave out `sheet`.")
         if isinstance(book, nodes.Records):
-            return _part(_of_records(book, path.text), rules)
+            return part(_of_records(book, path.text))
         if isinstance(book, bytes):
             encoding = rules.options["encoding"].text if "encoding" in rules.options else None
-            return _part(read_delimited(book, path.text, encoding, sense, self.findings), rules)
+            return part(read_delimited(book, path.text, encoding, sense, self.findings))
         if sheet:
-            return _part(book.sheet_named(sheet), rules)
+            return part(book.sheet_named(sheet))
         if not book.visible:
             raise Mistake(
                 Code.MISSING_SHEET, path.span, "this workbook has no sheet of cells", "Check the file."
             )
         # With no sheet named, a cover sheet is passed over.
-        grids = (_part(book.sheet(name), rules, may_be_empty=True) for name in book.visible)
+        grids = (part(book.sheet(name), may_be_empty=True) for name in book.visible)
         grid = next((each for each in grids if any(map(sense, each.rows[:SEARCHED_ROWS]))), None)
-        grid = grid or _part(book.sheet(book.visible[0]), rules)
+        grid = grid or part(book.sheet(book.visible[0]))
         if len(book.visible) > 1:
             message = f"this workbook has {len(book.visible)} sheets, and `{grid.origin.sheet}` was read"
             hint = f'Say which you mean: `sheet "{grid.origin.sheet}"`.'

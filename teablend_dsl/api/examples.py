@@ -1,5 +1,6 @@
 """The models that ship with teablend, for `init --example`."""
 
+import re
 from pathlib import Path
 
 from teablend_dsl.diagnostics import SettingError
@@ -14,6 +15,11 @@ def _folder() -> Path:
 
 def example_names() -> list[str]:
     return sorted(path.stem for path in _folder().glob("*.tea"))
+
+
+def example_title(name: str) -> str:
+    found = re.search(r'^model "([^"]+)"', (_folder() / f"{name}.tea").read_text("utf-8"), re.MULTILINE)
+    return found[1] if found else name.replace("_", " ").capitalize()
 
 
 def example_named(given: str) -> str:

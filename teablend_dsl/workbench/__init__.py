@@ -1,0 +1,1 @@
+"""The workbench: a model's data, its plan and its history in a browser. It holds no planning logic."""
