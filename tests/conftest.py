@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pytest
 from helpers import ROOT
+from playwright.sync_api import sync_playwright
 
 from teablend_dsl.commands import run
 
@@ -46,3 +47,10 @@ def program():
         return path
 
     return find
+
+
+@pytest.fixture(scope="module")
+def browser(program):
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=program("chromium"), args=flags)

@@ -48,10 +48,12 @@ def qualities_text(sources: Sources, limited: Collection[str], interview: Interv
     ]
     if gaps:
         options = {
-            "0": f"a score that is missing is 0: {ticked(gaps, most=6)}",
+            "zero": f"a score that is missing is 0: {ticked(gaps, most=6)}",
             "error": "a score that is missing is an error, until it is filled in",
         }
-        gaps = gaps if interview.ask("missing", "Some sources lack a score.", options).answer == "0" else []
+        gaps = (
+            gaps if interview.ask("missing", "Some sources lack a score.", options).answer == "zero" else []
+        )
     by_options: dict[str, list[str]] = {}
     for name, each in sources.qualities.items():
         is_in_percent = (

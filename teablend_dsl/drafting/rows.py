@@ -154,8 +154,9 @@ class Rows:
             for way, texts in said.items()
             if texts
         ]
-        options = {"likely": ", and ".join(parts), "0": "they all mean 0", "empty": "they all mean not known"}
+        options = {"likely": ", and ".join(parts)}
+        options |= {"zero": "they all mean 0"} if said["empty"] else {}
+        options |= {"empty": "they all mean not known"} if said["0"] else {}
         answer = self._statement.ask("markers", f"What is meant by {ticked(meanings, most=6)}?", options)
-        self._statement.rules += [
-            f"{text_of(text)} means {way if answer == 'likely' else answer}" for text, way in meanings.items()
-        ]
+        for_all = {"zero": "0", "empty": "empty"}.get(answer)
+        self._statement.rules += [f"{text_of(text)} means {for_all or way}" for text, way in meanings.items()]

@@ -28,21 +28,8 @@ from teablend_dsl.workbench.refusal import RefusedError
 from teablend_dsl.workbench.start import Start
 from teablend_dsl.workbench.store import safe_name
 
-_OF_A_BENCH = (
-    *(
-        "type_in",
-        "add_row",
-        "switch",
-        "discard",
-        "undo",
-        "confirm",
-        "choose",
-        "repair",
-        "go_back",
-        "take_upload",
-    ),
-    *("save_plan", "approve", "solve", "stop", "set_automatic", "bid"),
-)
+_EDITS = ("type_in", "add_row", "switch", "discard", "undo", "confirm", "choose", "repair", "take_upload")
+_OF_A_BENCH = (*_EDITS, "go_back", "save_plan", "approve", "solve", "stop", "set_automatic", "bid")
 _OF_A_START = ("model", "example", "draft", "finish")
 _LONGEST_WAIT = 20.0
 
@@ -113,14 +100,9 @@ class Workbench:
         }
 
     def _plan(self, name: str) -> Plan:
-        planning = self._open.planning
-        return (
-            planning.plan
-            if name == "now"
-            else planning.earlier
-            if name == "before"
-            else self._open.history.plan(name)
-        )
+        if name == "now":
+            return self._open.planning.plan
+        return self._open.planning.earlier if name == "before" else self._open.history.plan(name)
 
     def _compare(self, request: Request, body: bytes) -> object:
         old, new = (self._plan(request.query_params.get(each, "")) for each in ("old", "new"))

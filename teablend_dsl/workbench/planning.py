@@ -56,7 +56,7 @@ class Planning:
 
     def _hear(self, message: Message | None) -> None:
         if isinstance(message, str):
-            self._progress = message
+            self._progress = message.replace("Ctrl-C", "Stop")
         elif isinstance(message, Solved):
             self._earlier = self._solved.plan if self._solved else self._earlier
             self._solved, self._failure, self._is_solving = message, None, False

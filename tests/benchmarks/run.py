@@ -19,6 +19,7 @@ from plants import (
 from searches import chance, integers, lattice, mill
 from timing import ENVIRONMENT, HERE, TEABLEND, agree, measure, python, ratio, solved
 from typing_speed import editor
+from workbench_speed import workbench
 
 STEPS = ["floor 0.8", "floor 0.7", "gamma 0.1", "floor 0.4", "method th", "weights 0.3 0.7"]
 PHASES = """
@@ -219,6 +220,7 @@ PARTS = {
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
     **{part.__name__: part for part in (saved, integers, stock, mill, lattice, chance, mixes, editor)},
+    "workbench": workbench,
     # It comes last, since a child's peak memory is never below that of this process.
     "joins": joins,
 }

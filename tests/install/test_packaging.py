@@ -24,6 +24,7 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
     assert "5,104,149" in run("solve", "thai_tea_tables.tea")
     run("init", "new.tea")
     assert run("report", "new.tea", "-o", "new.html") == "new.html\n"
+    assert (tmp_path / "site/teablend_dsl/workbench/page/grid.js").exists()
     left = {path.suffix for path in (tmp_path / "site").glob("**/__pycache__/*")}
     assert left <= {".pyc"}  # anything else would outlive `pip uninstall`
 
@@ -42,5 +43,6 @@ def test_solve_imports_nothing_that_it_does_not_need():
         "anyascii",
         "pygls",
         "scipy",
+        "starlette",
         "watchfiles",
     }.isdisjoint(loaded)

@@ -32,7 +32,7 @@ def test_the_examples_run(page, cli):
                 assert ran.code == (3 if "No plan" in content else 0)
         elif language == "python":
             exec(content, {})
-        elif language in ("tea", "csv"):
+        elif language in ("tea", "csv", "json"):
             path = save(attributes, content)
             if "title" not in attributes:
                 assert cli("solve", path)[::2] == (0, "")

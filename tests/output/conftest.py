@@ -1,13 +1,5 @@
 import pytest
 from helpers import ROOT
-from playwright.sync_api import sync_playwright
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=program("chromium"), args=flags)
 
 
 @pytest.fixture

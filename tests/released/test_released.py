@@ -1,12 +1,14 @@
 """What was written against a release, or saved by one, keeps working."""
 
 import json
+import shutil
 
 import pytest
 from helpers import ROOT, near, values
 from released.surface import surface
+from workbenches import MILL, PRICES, mill_cost
 
-from teablend_dsl import load, loads
+from teablend_dsl import Session, load, loads
 
 HERE = ROOT / "tests" / "released"
 
@@ -39,3 +41,13 @@ def test_a_saved_plan_is_part_of_the_plan_of_today():
         load(HERE / "plant.tea").solve(objective="cost").to_dict(),
         json.loads((HERE / "plan.json").read_text()),
     )
+
+
+def test_the_edits_of_format_1_all_fit(folder):
+    shutil.copytree(HERE / "mill.workbench", folder / "mill.workbench")
+    (folder / "mill.tea").write_text(MILL)
+    (folder / "prices.csv").write_text(PRICES)
+    session = Session("mill.tea", edits=True)
+    assert len({each.kind for each in session.outline.desk.edits}) == 7
+    assert not session.outline.desk.unfit
+    assert values(session.solve()) == near([mill_cost(maize=0.19, soy=0.48, bran=0, order=6_000, protein=18)])

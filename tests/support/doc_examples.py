@@ -13,6 +13,7 @@ def blocks(text):
 
 def save(attributes, content):
     path = Path(attributes.get("title", "model.tea"))
+    path.parent.mkdir(exist_ok=True)
     path.write_text(content, encoding=attributes.get("encoding", "utf-8"))
     return path
 

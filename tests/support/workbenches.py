@@ -8,7 +8,7 @@ import urllib.error
 import urllib.parse
 import urllib.request
 
-from helpers import TEABLEND
+from helpers import TEABLEND, near
 
 MILL = """model "Poultry mill" { unit kg, currency EUR }
 quality protein, fibre in %
@@ -38,6 +38,10 @@ def mill_cost(maize=0.2, soy=0.44, bran=400, order=8_000, protein=17):
     rest = 0.92 * order - bran
     of_soy = (protein * order - 15 * bran - 8 * rest) / 36
     return 0.08 * order * 0.05 + 0.15 * bran + soy * of_soy + maize * (rest - of_soy)
+
+
+def _cost(state):
+    return state["view"]["data"]["points"][state["view"]["data"]["chosen"]]["values"][0]
 
 
 class Served:
@@ -78,7 +82,7 @@ class Served:
         return json.loads(answer)
 
     def until(self, holds):
-        state, deadline = self.get("state"), time.monotonic() + 90
+        state, deadline = self.get("state"), time.monotonic() + 40
         while not holds(state):
             assert time.monotonic() < deadline, state
             state = self.get("state", after=state["revision"])
@@ -91,7 +95,11 @@ class Served:
     def cost(self):
         state = self.settled()
         assert not (state["isStale"] or state["failure"] or state["hasErrors"]), state["problems"]
-        return state["view"]["data"]["points"][state["view"]["data"]["chosen"]]["values"][0]
+        return _cost(state)
+
+    def until_it_costs(self, cost):
+        """For a change that was not made through this client."""
+        self.until(lambda state: state["hasPlan"] and _cost(state) == near(cost) and not state["isStale"])
 
     def cell(self, title, name, header, subtitle=""):
         """A row is named by its first cells."""

@@ -22,6 +22,7 @@ def command(
     paths: list[Path],
     lets: tuple[str, ...],
     without: tuple[str, ...],
+    edits: bool,
     strict: bool,
     tables: bool,
     as_json: bool,
@@ -33,7 +34,7 @@ def command(
     everything: list[Diagnostic] = []
     all_readings: list[TableReading] = []
     for path in paths:
-        session = Session(path, assignments(lets, "--set"), without=without, strict=strict)
+        session = Session(path, assignments(lets, "--set"), without=without, strict=strict, edits=edits)
         found, readings = session.diagnostics, session.tables
         everything += found
         all_readings += readings

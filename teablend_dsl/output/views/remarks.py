@@ -28,14 +28,13 @@ def leaning(plan: Plan) -> str | None:
     return None
 
 
-def alternatives(plant: Plant, plan: Plan) -> list[str]:
-    """How the plan compares with others that it might have been."""
+def alternatives(plant: Plant, plan: Plan, with_remedies: bool = True) -> list[str]:
+    """How the plan compares with others that it might have been. Remedies are for the model's author."""
     goal, found = next((each for each in plant.objectives if each.is_money), plant.objectives[0]), []
     if plan.tied:
-        found.append(
-            "Other recipes or amounts are just as good. A line `then minimize …` chooses among them."
-        )
-    found += _given_up(plant, plan)
+        remedy = " A line `then minimize …` chooses among them." if with_remedies else ""
+        found.append(f"Other recipes or amounts are just as good.{remedy}")
+    found += _given_up(plant, plan, with_remedies)
     made = [
         f"{with_unit(figure(sum(row['finished'] for row in rows)), plant.settings.unit)} of {name}"
         for (name,), rows in grouped(ALREADY_MADE.rows(plan), "product").items()
@@ -57,7 +56,7 @@ def alternatives(plant: Plant, plan: Plan) -> list[str]:
     return found
 
 
-def _given_up(plant: Plant, plan: Plan) -> list[str]:
+def _given_up(plant: Plant, plan: Plan, with_remedy: bool) -> list[str]:
     """What a compromise loses of the first objective."""
     if "method" not in plan.settings:
         return []
@@ -67,10 +66,10 @@ def _given_up(plant: Plant, plan: Plan) -> list[str]:
     loss = with_unit(figure(abs(found.value - found.best)), objective_unit(plant, first.name))
     names = listing([each.name for each in (second, *others)])
     how = f"then {'maximize' if second.maximize else 'minimize'} {quoted(second.name)}"
+    remedy = f" To give up none, write `{how}`, or solve with `--objective {quoted(first.name)}`."
     return [
         f"This compromise gives up {'' if plan.status == 'optimal' else 'about '}{loss} of {first.name}, "
-        f"to do better on {names}. To give up none, write `{how}`, "
-        f"or solve with `--objective {quoted(first.name)}`."
+        f"to do better on {names}.{remedy if with_remedy else ''}"
     ]
 
 

@@ -4,7 +4,7 @@ const capital = (text) => (/^[a-z][a-z ]/.test(text) && !/^\S*[._]\w/.test(text)
 const sentence = (text) => capital(text) + (/[.?]$/.test(text) ? "" : ".");
 // A message has its names between backticks.
 const said = (text) => text.split("`").map((part, index) => (index % 2 ? element("span", { className: "name" }, part) : part));
-const button = (text, onclick, className = "") => element("button", { type: "button", onclick, className }, text);
+const button = (text, onclick, className = "") => element("button", { type: "button", onclick, className }, ...[text].flat());
 const field = (label, input) => element("label", { className: "field" }, element("span", {}, label), input);
 const option = (value, text = value) => element("option", { value }, text);
 const dated = (when) => (when ? new Date(when).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }) : "");

@@ -5,6 +5,7 @@ const cellKey = (row, column) => `${column} ${row}`;
 const markOf = (row, column) => grid.marks.get(cellKey(row.id, column));
 const textOf = (row, column) => grid.typed.get(cellKey(row.id, column))?.text ?? markOf(row, column)?.new ?? row.cells[column];
 const isOn = (row) => grid.typed.get(cellKey(row.id, "on"))?.text ?? !state.off.includes(row.source);
+const spaced = (text) => (/^[\d_.,[\] ]+$/.test(text) ? text.replaceAll("_", "\u202f") : text); // a model writes 20_000
 const asNumber = (text) => parseFloat(String(text).replace(/[_\s]|^[^\d.-]+|,(?=\d{3}\b)/g, "").replace(",", "."));
 
 async function makeGrid() {
@@ -53,7 +54,7 @@ function columnOf({ title, is_number, is_editable, hint }, index) {
     initialWidth: Math.min(380, Math.max(is_number ? 116 : 130, 34 + 8.6 * widest)),
     valueGetter: ({ data }) => textOf(data, index),
     comparator: is_number ? (a, b) => (asNumber(a) || 0) - (asNumber(b) || 0) : (a, b) => a.localeCompare(b, undefined, { numeric: true }),
-    cellRenderer: (cell) => element("span", {}, mark(cell).old ? element("s", {}, mark(cell).old) : "", cell.value),
+    cellRenderer: (cell) => element("span", {}, mark(cell).old ? element("s", {}, spaced(mark(cell).old)) : "", spaced(cell.value)),
     tooltipValueGetter: (cell) => (mark(cell).error || mark(cell).warning || "").replaceAll("`", ""),
     cellClass: [is_number ? "number" : "", is_editable ? "" : "fixed", index ? "" : "row-name"],
     cellClassRules: {

@@ -7,7 +7,7 @@ const ROLES = { score: "quality", supply: "amount to be had", text: "not used", 
 function showStart() {
   const { examples, models } = state.start;
   const open = (action, name) => () => act(action, { name }).then(() => (location.hash = "#plan"));
-  fill("examples", examples, () => examples.map(([name, title]) => button(title, open("example", name))));
+  fill("examples", examples, () => examples.map(([name, title]) => button([title, element("small", {}, name.replaceAll("_", " "))], open("example", name))));
   fill("models", models, () => (models.length ? [element("h3", {}, "Or open a model of this folder"), element("div", { className: "choices" }, ...models.map((name) => button(name, open("model", name))))] : []));
 }
 

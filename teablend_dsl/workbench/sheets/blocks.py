@@ -122,6 +122,9 @@ class BlockSheet(Sheet):
                 each for each in self._desk.written if isinstance(each, nodes.Qualities) and not each.formula
             ]
             scores = [f"scores {{ {quoted(name.text)} {VALUE} }}" for each in declared for name in each.names]
+            has_other_scores = any(each.startswith("scores") for each in found)
+            if has_other_scores and not any(each in found for each in scores):
+                scores = []  # all are `for` a product, and empty columns would hide them
             found = dict.fromkeys([*list(found)[:2], *scores, *sorted(list(found)[2:])])
         first = 2 if self._kind == "source" else len(_ALWAYS.get(self._kind, ()))
         return list(found) if self._kind == "source" else [*list(found)[:first], *sorted(list(found)[first:])]
