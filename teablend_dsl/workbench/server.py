@@ -1,5 +1,6 @@
 """Listens, and runs the workbench until it is stopped."""
 
+import gc
 import ipaddress
 import secrets
 import socket
@@ -60,5 +61,6 @@ class Server:
                 threading.Thread(target=workbench.close).start()  # lets the pages that wait for news go
                 super().handle_exit(sig, frame)
 
+        gc.freeze()  # or a collection stalls an edit while it walks the libraries
         threading.Thread(target=when_ready, args=(self.link,), daemon=True).start()
         Stoppable(config).run([self._socket])

@@ -1,6 +1,7 @@
 """What the solver's process does. Each result is sent at once, so the page fills in by stages."""
 
 import _thread
+import gc
 import os
 import queue
 import signal
@@ -88,6 +89,7 @@ def serve(line: Any) -> None:
     for work in (listen, speak):
         threading.Thread(target=work, daemon=True).start()
     _warm_up()
+    gc.freeze()  # the collector need not walk the libraries again in each solve
     while True:
         job = jobs.get()
         with suppress(KeyboardInterrupt):

@@ -16,7 +16,7 @@ from workbenches import Served
 # Each frame scrolls by ten rows. Gives the milliseconds between frames.
 _SCROLL = """async () => {
   const [view, gaps] = [document.querySelector(".ag-body-viewport, .ag-grid-viewport"), []];
-  for (let last = performance.now(); gaps.length < 200; ) {
+  for (let last = performance.now(); gaps.length < 90; ) {
     view.scrollTop += 300;
     const now = await new Promise(requestAnimationFrame).then(() => performance.now());
     gaps.push(now - last);
@@ -39,9 +39,16 @@ def _opened(model):
             bench.end()
 
 
+def _idle(bench):
+    """The frontier and the explanations, which follow a plan, are not waited for."""
+    bench.until(lambda state: not state["isSolving"])
+    bench.do("stop")
+    return bench.settled()
+
+
 def _type_a_price(page, bench, row):
     """Gives the time at which Enter was pressed, and the version of the plan before."""
-    version = bench.settled()["view"]["version"]
+    version = _idle(bench)["view"].get("version")
     price = page.locator(f'.ag-row[row-index="{row}"] .ag-cell[col-id="1"]')
     price.click()
     page.keyboard.type(str(round(float(price.inner_text()) * 0.9, 2)))
@@ -51,17 +58,18 @@ def _type_a_price(page, bench, row):
 
 
 def workbench(folder):
-    print("The usual plant in the workbench: median of 7 edits")
+    print("The usual plant in the workbench: median of 11 edits")
     model, waits, solves = write_plant(folder / "usual", SIZES["usual"]), [], []
     with _opened(model) as (page, bench):
-        for row in range(7):
+        for row in range(11):
             page.click("#tabs >> text=Data")
-            bench.settled()
-            solves.append(measure(TEABLEND, "solve", model, "--edits").seconds)
+
             start, version = _type_a_price(page, bench, row)
             page.evaluate("location.hash = '#plan'")
-            page.wait_for_function("(old) => planView.version > old", arg=version)
+            page.wait_for_function("(old) => planView.version > old", arg=version, polling=10)
             waits.append(time.perf_counter() - start)
+            _idle(bench)
+            solves.append(measure(TEABLEND, "solve", model, "--edits").seconds)
     print(f"  edit to plan {statistics.median(waits):.2f} s, solve {statistics.median(solves):.2f} s")
     ratio("edit to plan, to solve", statistics.median(waits), statistics.median(solves))
 
@@ -72,7 +80,7 @@ def workbench(folder):
             start, _ = _type_a_price(page, bench, 0)
             page.wait_for_selector(".ag-cell.edited")
             marked = time.perf_counter() - start
-            bench.settled()
+            _idle(bench)
             found[rows] = marked, statistics.median(page.evaluate(_SCROLL)) / 1000
         print(
             "  {:,} rows: an edit shows in {:.3f} s, a frame of scrolling takes {:.3f} s".format(

@@ -77,6 +77,8 @@ function showSheet(sheet) {
   grid.loading = grid.loading.catch(() => {}).then(async () => {
     if (!grid.api) await makeGrid();
     const [isOther, read] = [grid.sheet?.id !== sheet.id, state.read];
+    const shown = JSON.stringify([sheet, state.off, read, grid.typed.size]);
+    if (shown === grid.shown) return; // most news is only of progress
     const found = isOther || grid.sheet.version !== sheet.version ? await ask("sheet", { id: sheet.id }) : null;
     Object.assign(grid, { sheet, marks: new Map(sheet.marks.map(([row, column, mark]) => [cellKey(row, column), mark])) });
     for (const [key, { edited }] of grid.typed) if (isOther || edited <= read) grid.typed.delete(key);
@@ -86,6 +88,7 @@ function showSheet(sheet) {
     grid.api.refreshCells({ rowNodes, force: true });
     for (const node of rowNodes) node.setData(node.data); // for the classes of its row
     showCell();
+    grid.shown = editing.length ? null : JSON.stringify([sheet, state.off, read, grid.typed.size]);
   });
   return grid.loading;
 }

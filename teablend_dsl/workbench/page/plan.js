@@ -9,7 +9,7 @@ function whenCharts(draw) {
   if (byId("plan-view").hidden) return;
   planView.charts ??= new Promise((onload) => document.head.append(element("script", { src: address("scripts/plotly.js"), onload })));
   planView.charts.then(() => setTimeout(() => {
-    if (planView.draw !== draw) return;
+    if (planView.draw !== draw || byId("plan-view").hidden) return;
     planView.draw = null;
     draw();
   }, 20));
@@ -29,6 +29,7 @@ function showPlanView() {
   byId("plan-body").classList.toggle("old", isStale);
   const warnings = [...view.warnings, ...state.problems.filter((each) => each.severity === "warning")];
   fill("plan-warnings", warnings, () => warnings.slice(0, 12).map(problemLine));
+  if (isStale && isSolving && planView.html) return; // drawing an old plan would slow the making of the new one
   if (planView.html !== view.html || planView.version !== view.version) showContent(view);
   else if (planView.draw) whenCharts(planView.draw);
   fill("changed", view.changes ?? "", () => (view.changes ? changedSince(view.changes) : []));
