@@ -159,6 +159,7 @@ def test_each_example_in_the_help_runs(cli):
     assert sorted(words[0] for words in examples) == sorted(teablend.commands)
     assert cli("init", "tea.tea", "--example", "thai_tea").code == 0
     for words in examples:
-        assert words == ["lsp"] or cli(*words, stdin="stop\n" if words[0] == "choose" else "").code == 0, (
-            words
-        )
+        assert (
+            words[0] in ("lsp", "serve")
+            or cli(*words, stdin="stop\n" if words[0] == "choose" else "").code == 0
+        ), words
