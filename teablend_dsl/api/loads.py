@@ -20,11 +20,14 @@ def scaling(amount: float | None, loads: int | None) -> Scaling:
 
 
 def loads_of(
-    plant: Plant, plan: Plan, asked: Scaling, named: Collection[str]
+    plant: Plant, plan: Plan, asked: Scaling, named: Collection[str], are_expected: bool = True
 ) -> tuple[list[MixerLoad], list[Diagnostic]]:
     """With a warning for each thing that was asked for and could not be done."""
     loads, notes = mixer_loads(plant, plan, asked, named), []
-    if idle := [name for name in named if not any(each.planned.name == name for each in loads)]:
+    made = {each.planned.name for each in loads}
+    if idle := [
+        name for name in dict.fromkeys(map(plant.stated_name, named)) if are_expected and name not in made
+    ]:
         message = f"the plan makes no {ticked(idle, 'or')}, so there is no recipe to weigh"
         hint = f'To get one, give it a demand: `--set "{idle[0]}.demand=1000"`.'
         notes.append(warning(Code.NO_EFFECT, None, message, hint))
@@ -32,7 +35,7 @@ def loads_of(
     is_told = any(each.code is Code.NOT_WEIGHABLE for each in plan.diagnostics)
     for each in loads:
         if each.problem and not (is_told and each.is_as_planned and each.kind == "part batch"):
-            message = f"the sheet of `{each.planned.name}` has exact weights, since {each.problem}"
+            message = f"the sheet of `{each.planned.key}` has exact weights, since {each.problem}"
             hint = "Take a larger load, or allow a finer `step`."
             notes.append(warning(Code.NOT_WEIGHABLE, None, message, hint))
     return loads, list(dict.fromkeys(notes))

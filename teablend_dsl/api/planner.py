@@ -131,11 +131,12 @@ class Planner:
         from teablend_dsl.explain.bids import bids_for
 
         plant = self.plant
-        members = plant.groups.get(group, (group,))
-        sources = [each for each in plant.sources.values() if each.name in members and not each.is_left_out]
+        members = plant.members(group)
+        sources = [each for each in plant.sources.values() if each.name in members and each.is_on_offer]
         if not sources:
             known = f"It has {ticked(plant.groups)}." if plant.groups else "Give the lots a `group`."
-            hint = suggest(group, [name for name in (*plant.groups, *plant.sources) if name != group], known)
+            names = (*plant.groups, *map(plant.stated_name, plant.sources))
+            hint = suggest(group, [name for name in names if name != group], known)
             raise SettingError(f"the model has no source, or group of sources, called `{group}`", hint)
 
         def work() -> Bids:

@@ -123,5 +123,5 @@ def _marked(row: SweepRow, before: Plan | None) -> SweepRow:
 
 def _shares(plan: Plan) -> dict[tuple[str, str, str | None], float]:
     return {
-        (part.source, made.name, made.period): part.share for made in plan.products for part in made.recipe
+        (part.source, made.key, made.period): part.share for made in plan.products for part in made.recipe
     }

@@ -31,23 +31,27 @@ from teablend_dsl.checker.inputs.lets import define_lets
 from teablend_dsl.checker.inputs.overrides import Override, overridden
 from teablend_dsl.checker.inputs.tables import note_conversions, with_tables
 from teablend_dsl.checker.lints.advice import advise
-from teablend_dsl.checker.lints.coherence import check_coherence
+from teablend_dsl.checker.lints.coherence import check_coherence, check_uses
+from teablend_dsl.checker.lints.places import check_ways
+from teablend_dsl.checker.places.sites import Sites
 from teablend_dsl.checker.qualities import with_qualities
 from teablend_dsl.checker.values.amounts import Amounts
 from teablend_dsl.diagnostics import Code, Diagnostic, Findings, Mistake, Origin, Span, ceilings
 from teablend_dsl.diagnostics.phrases import suggest
 from teablend_dsl.files.kept_edits import from_bytes
 from teablend_dsl.files.shelf import Copy, Shelf
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.plant.aims import Disjunction, Limit
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.plant.siting import at_places
 from teablend_dsl.plant.timeline import Timeline
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.litres import with_own_litres
 from teablend_dsl.tables.grid.desk import Desk
 
-_NAMED = ("process", "source", "stream", "mix", "product", "spec", "scores", "rules")
+_NAMED = ("process", "source", "stream", "mix", "product", "spec", "scores", "rules", *PLACES)
 
 
 class Checked(NamedTuple):
@@ -147,9 +151,10 @@ def _check(
     blocks = with_fields_set(
         blocks, {name: value for name, value in overrides.items() if name not in lets}, context
     )
-    _check_size(
-        len(_blocks(blocks, "source", "stream")), len(_blocks(blocks, "product", "mix")), whole, context
-    )
+    _check_size(blocks, whole, context)
+    lanes = _blocks(declarations, "lane")
+    sites = Sites(blocks, lanes, context) if lanes or _blocks(blocks, *PLACES) else None
+    blocks = sites.whole_blocks() if sites else blocks
     context.quality_units.infer([item for block in blocks for item in block.items], context.symbol)
     timeline = Timeline.chain(settings.periods, settings.discount)
     plant = Plant(whole, settings, timeline, qualities, {}, {}, {}, {})
@@ -157,7 +162,8 @@ def _check(
 
     stated = [declaration for declaration in declarations if isinstance(declaration, nodes.Objective)]
     plant = with_objectives(stated, context, plant)
-    plant = with_divisors(_with_limits(blocks, declarations, context, plant, named=bool(stated)), context)
+    plant = _with_limits(blocks, declarations, context, plant, named=bool(stated))
+    plant = plant if sites else _with_implied_aims(plant, context)
     added = len(objectives := with_stretch(plant, context)) - len(plant.objectives)
     traded = sum(not each.breaks_ties for each in stated) or len(plant.objectives)
     plant = replace(
@@ -169,6 +175,8 @@ def _check(
     )
     note_conversions(context)
     check_coherence(plant, context)
+    if not sites:
+        check_uses(plant, context)
     if not plant.products:
         message = "this model has no product" if declarations else "this model is empty"
         hint = "Declare one, as in `product blend { demand 100 }`. `teablend init FILE.tea` writes a start."
@@ -176,7 +184,23 @@ def _check(
     if not context.findings.errors:
         advise(plant, context)
         plant = replace(plant, watched=watched_lets(plant, context))
-    return with_history(plant, context)
+    return _at_places(plant, sites, context) if sites else with_history(plant, context)
+
+
+def _with_implied_aims(plant: Plant, context: Context) -> Plant:
+    return with_divisors(replace(plant, limits=(*plant.limits, *share_limits(plant, context))), context)
+
+
+def _at_places(firm: Plant, sites: Sites, context: Context) -> Plant:
+    context.findings.raise_errors()
+    siting = sites.siting(firm)
+    context.findings.raise_errors()
+    plant = at_places(firm, siting)
+    _check_shipments(plant)
+    check_ways(firm, plant, context)
+    context.findings.raise_errors()
+    check_uses(plant := _with_implied_aims(plant, context), context)
+    return plant
 
 
 def _in_percent(context: Context) -> frozenset[str]:
@@ -241,11 +265,25 @@ def _with_limits(
                     disjunctions.append(check_disjunction(item, product, context, plant, objectives))
                 else:
                     limits += check_limit(item, product, context, plant, objectives)
-    return replace(plant, limits=(*limits, *share_limits(plant, context)), disjunctions=tuple(disjunctions))
+    return replace(plant, limits=tuple(limits), disjunctions=tuple(disjunctions))
 
 
-def _check_size(sources: int, products: int, whole: Span, context: Context) -> None:
-    flows = sources * products * (len(context.periods) or 1)
+def _check_size(blocks: list[nodes.Block], whole: Span, context: Context) -> None:
+    kinds = (("source", "stream"), ("product", "mix"), ("site",))
+    sources, products, sites = (len(_blocks(blocks, *each)) for each in kinds)
+    what = "sources times products times periods" + " times sites" * bool(sites)
+    _refuse_past_limit(what, sources * products * (len(context.periods) or 1) * (sites or 1), whole)
+    stores = len(_blocks(blocks, "site", "depot"))
+    pairs = sources * stores + products * len(_blocks(blocks, *PLACES))
+    _refuse_past_limit("sources and products times places", pairs, whole)
+
+
+def _check_shipments(plant: Plant) -> None:
+    carried = sum(len(each.carries) for each in plant.geography.lanes.values())
+    _refuse_past_limit("what the lanes carry, times periods,", carried * len(plant.periods), plant.span)
+
+
+def _refuse_past_limit(what: str, flows: int, whole: Span) -> None:
     if flows > ceilings.FLOWS:
-        message = f"sources times products times periods is {flows:,}, past the limit of {ceilings.FLOWS:,}"
+        message = f"{what} is {flows:,}, past the limit of {ceilings.FLOWS:,}"
         raise Mistake(Code.TOO_LARGE, whole, message, "Split the plant, or plan fewer periods at a time.")

@@ -9,6 +9,7 @@ from teablend_dsl.checker.values.scales import Converter, Scale
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import exact, listing, percent, plural
 from teablend_dsl.files.shelf import Shelf
+from teablend_dsl.plant.blends import Demand
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.plant.stated import Range, Series, Stated
@@ -24,6 +25,11 @@ class Context:
         self.symbols = Names(findings)  # qualities, lets and objectives
         self.processes = Names(findings)
         self.specs = Names(findings)
+        self.places = Names(findings)
+        self.sites_of: dict[str, list[str]] = {}
+        """With places: where each product and mix may be made."""
+        self.demands: dict[str, Demand] = {}
+        """With places: that of each product at all of them."""
         self.measure_lets: dict[str, nodes.Expr] = {}
         self.features: set[str] = set()
         """`change` and `stretch`, if the model has what they measure."""

@@ -7,6 +7,7 @@ from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.diagnostics.phrases import exact, with_unit
 from teablend_dsl.plant.past import PLAN_SHEET
+from teablend_dsl.plant.places import located
 from teablend_dsl.plant.readings import Fact
 from teablend_dsl.syntax import nodes
 
@@ -34,7 +35,7 @@ class _Facts:
             case nodes.Let():
                 yield from self.valued(found.name.text, "value", found.value)
             case nodes.Limit():
-                yield self._limit("the plant", found)
+                yield from self._items("the plant", [found])
             case nodes.Qualities():
                 options = {name: each for name, each in found._asdict().items() if each and name != "names"}
                 for name in found.names:
@@ -62,6 +63,10 @@ class _Facts:
     def _items(self, subject: str, items: Iterable[nodes.Item], within: str = "") -> Iterator[Fact]:
         for item in items:
             key = within + _SPELLINGS.get(item.key.text, item.key.text)
+            if isinstance(item, nodes.Field | nodes.Storage | nodes.Limit) and item.at:
+                found = self._items(subject, [item._replace(at=None)], within)
+                yield from (each._replace(field=located(each.field, item.at.place.text)) for each in found)
+                continue
             match item:
                 case nodes.Field() if len(item.values) == 1:
                     field = key + " overall" * item.overall + _scope(item.scope)

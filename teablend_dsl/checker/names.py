@@ -14,6 +14,7 @@ _HOW_TO_DECLARE = {
     "product": "Declare it: `product NAME { demand 100 }`.",
     "process": "Declare it: `process NAME { yield 90% }`.",
     "quality": "Declare it: `quality NAME`.",
+    "site": "Declare it: `site NAME`, `depot NAME` or `market NAME`.",
     "let": "Declare it: `let NAME = 25`.",
 }
 
@@ -63,6 +64,7 @@ class Names:
         wanted = listing(
             [kind for kind in kinds if kind not in INGREDIENTS[2:] or kind in self._kinds] or kinds, "or"
         )
+        wanted = "place" if "market" in kinds else wanted
         if found:
             message = f"`{name.text}` is {_a(found[0])}, not {_a(wanted)}"
             raise Mistake(Code.UNKNOWN_NAME, name.span, message, f"Name {_a(wanted)} here.", found[1].span)

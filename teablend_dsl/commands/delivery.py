@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from teablend_dsl.commands.console.exits import DONE, INTERRUPTED, USAGE, code_for, print_json, tell
 from teablend_dsl.commands.job import Job
@@ -48,7 +48,7 @@ def deliver(job: Job, work: Callable[[], Result], show: Callable[[Screen, Plant,
     unwritten: tuple[Diagnostic, ...] = ()
     if isinstance(result, Plan):
         job.plan, unwritten = result, _save(job, result)
-        result = cast(Any, job.narrowed(result))
+    result = job.narrowed(result)
     unwritten += _export(job, lambda: _sheets(job.plant, result))
     result = _noted(result, *unwritten)
     if job.flags.get("as_json"):

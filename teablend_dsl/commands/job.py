@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from teablend_dsl.commands.console.exits import tell
 from teablend_dsl.commands.console.progress import Progress
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from teablend_dsl.results.plan import Plan
 
 
+Result = TypeVar("Result")
 _LEAST_SECONDS = 2.0
 _CHANGING = {"lets": "--set", "bounds": "--bound"} | {
     name: f"--{name}" for name in ("without", "edits", "method", "gamma", "floor", "weights", "objective")
@@ -51,6 +52,14 @@ def read_list(text: str, place: str) -> list[float]:
     from teablend_dsl.api.options import read_number
 
     return [read_number(part, place) for part in re.split(r"[,;\s]+", text.strip("[] "))]
+
+
+def _one_of(names: list[str], name: str, kind: str) -> str:
+    alike = [each for each in names if each.casefold() == name.casefold()]
+    if name not in names and len(alike) != 1:
+        hint = suggest(name, names, f"It has {listing(names) or 'none'}.")
+        raise SettingError(f"the model has no {kind} `{name}`", hint)
+    return name if name in names else alike[0]
 
 
 def _notes_of_unused_edits(model: Path) -> list[Diagnostic]:
@@ -80,6 +89,9 @@ class Job:
             assert saved.run
             self.inputs = (path, *(path.parent / each.file for each in saved.run.inputs))
         self.products = [self._product(name) for name in flags.get("products", ())]
+        self.places = [
+            _one_of(list(self.plant.geography.places), name, "place") for name in flags.get("places", ())
+        ]
         if flags.get("save"):
             require_plan_name(flags["save"])
         for output in filter(None, map(flags.get, ("xlsx", "output", "save"))):
@@ -137,18 +149,26 @@ class Job:
         return self.saved or self.session.solve(**self.options())
 
     def _product(self, name: str) -> str:
-        names = list(self.plant.blends)
-        alike = [each for each in names if each.casefold() == name.casefold()]
-        if name not in names and len(alike) != 1:
-            raise SettingError(
-                f"the model has no product `{name}`", suggest(name, names, f"It has {listing(names)}.")
-            )
-        return name if name in names else alike[0]
+        return _one_of(list(dict.fromkeys(map(self.plant.stated_name, self.plant.blends))), name, "product")
 
-    def narrowed(self, plan: Plan) -> Plan:
-        from teablend_dsl.results.narrowing import only_for
+    @property
+    def blends(self) -> list[str]:
+        """Those that the flags name, each at its site. Empty for all."""
+        plant = self.plant
+        named = [
+            each for each in plant.blends if not self.products or plant.stated_name(each) in self.products
+        ]
+        here = [each for each in named if not self.places or plant.place_of(each) in self.places]
+        return here if self.products or self.places else []
 
-        return only_for(plan, self.plant, self.products) if self.products else plan
+    def narrowed(self, result: Result) -> Result:
+        from teablend_dsl.api.narrowing import narrowed
+
+        return (
+            narrowed(result, self.plant, self.products, self.places)
+            if self.products or self.places
+            else result
+        )
 
     def number(self, name: str) -> float | None:
         from teablend_dsl.api.options import read_number

@@ -42,6 +42,8 @@ class Code(StrEnum):
     MIXED_PERCENT = "T313"
     UNITS_DISAGREE = "T314"
     UNCLEAR_BASIS = "T315"
+    WRONG_PLACE = "T316"
+    NO_WAY = "T317"
 
     NOT_LINEAR = "T401"
     FREE_AMOUNT = "T402"

@@ -112,8 +112,8 @@ class Marginals:
         up, down = slopes
         return Marginal(
             statement.kind,
-            statement.owner,
-            statement.product,
+            self._plant.stated_name(statement.owner),
+            statement.product and self._plant.stated_name(statement.product),
             self._plant.period_name(period),
             what,
             rescaled(value, to_written),
@@ -127,6 +127,14 @@ class Marginals:
             down_known=known[1],
             unit=notation.unit,
             assumes=self._at.assumes,
+            place=self._place(statement),
+        )
+
+    def _place(self, statement: Statement) -> str | None:
+        if statement.limit and not statement.product:
+            return statement.limit.place
+        return self._plant.place_of(statement.product or statement.owner) or self._plant.place_of(
+            statement.owner
         )
 
     def _move(

@@ -10,18 +10,20 @@ from typing import NamedTuple
 
 from teablend_dsl.explain.entry import EntryPrices
 from teablend_dsl.explain.optimum import Optimum
-from teablend_dsl.formulation.algebra.linear import Linear
+from teablend_dsl.formulation.algebra.linear import Linear, add
 from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
-from teablend_dsl.results.explanation import Assumption, PriceRange
+from teablend_dsl.plant.places import Lane
+from teablend_dsl.results.explanation import Assumption, IdleLane, PriceRange
 from teablend_dsl.solver.lp.tangent_cone import TangentCone
 
 _COST = Measure(MeasureKind.COST)
 
 
 class _Price(NamedTuple):
-    source: Material
+    of: Material | Lane
     product: str | None
+    """Or what a lane's rate is for."""
     period: int
     amount: Linear
     """What it is paid on."""
@@ -48,7 +50,8 @@ def why_prices_cannot_move(optimum: Optimum) -> str | None:
         for each in form.leaves()
     ]
     has_spend = any(each.kind is MeasureKind.SPEND for each in (*optimum.limited, *goal.form.leaves()))
-    if has_spend or _COST in (*optimum.limited, *inside):
+    narrowed = [each for each in goal.form.terms if each.place]
+    if has_spend or any(each.kind is MeasureKind.COST for each in (*optimum.limited, *inside, *narrowed)):
         return "a limit or another objective holds `cost`, or `spend` is used"
     return None
 
@@ -58,16 +61,17 @@ def cost_weight(optimum: Optimum) -> float:
     return optimum.goal.sign * optimum.goal.form.terms.get(_COST, (0.0,))[0]
 
 
-def price_ranges(optimum: Optimum) -> Iterator[PriceRange]:
+def price_ranges(optimum: Optimum) -> Iterator[PriceRange | IdleLane]:
     if why_prices_cannot_move(optimum):
         return
     # On a cone, the recipe moves with every price in it.
     prices = [each for each in _prices(optimum) if not (optimum.convex.cones and _is_used(each, optimum))]
+    prices += _rates_of_idle_lanes(optimum)
     gauges = [(each.amount.columns, each.amount.weights) for each in prices]
     cone = TangentCone(optimum.linear, optimum.cost, optimum.corner, gauges, optimum.reduced, optimum.clock)
     is_searched, doubtful = optimum.problem.compiled.program.needs_search, []
     for gauge, price in enumerate(prices):
-        optimum.clock.progress.say(f"Ranging the price of {price.source.name}")
+        optimum.clock.progress.say(f"Ranging the price of {price.of.name}")
         cut, rise = cone.pull(gauge, 1.0), cone.pull(gauge, -1.0) if _is_used(price, optimum) else math.inf
         if is_searched:
             doubtful.append((price, cut, rise))
@@ -79,18 +83,31 @@ def price_ranges(optimum: Optimum) -> Iterator[PriceRange]:
 def _prices(optimum: Optimum) -> Iterator[_Price]:
     plant = optimum.problem.plant
     for source in plant.sources.values():
-        for product in () if source.price_steps or source.is_left_out else (None, *source.price_for):
+        for product in () if source.price_steps or not source.is_on_offer else (None, *source.price_for):
             for period in plant.periods:
                 amount = optimum.problem.compiled.measures.purchases.priced(source, period, product)
                 if len(amount.columns):
                     yield _Price(source, product, period, amount)
 
 
+def _rates_of_idle_lanes(optimum: Optimum) -> Iterator[_Price]:
+    plant, shipments = optimum.problem.plant, optimum.problem.compiled.measures.shipments
+    for lane in plant.geography.lanes.values():
+        for period in (each for each in plant.periods if shipments.on(lane, each).at(optimum.values) <= 0):
+            amounts: dict[str | None, list[Linear]] = {}
+            for item in lane.carries:
+                amounts.setdefault(item if item in lane.cost_for else None, []).append(
+                    shipments.on(lane, period, item)
+                )
+            found = (_Price(lane, item, period, add(parts)) for item, parts in amounts.items())
+            yield from (each for each in found if len(each.amount.columns))
+
+
 def _is_used(price: _Price, optimum: Optimum) -> bool:
     return price.amount.at(optimum.values) > 0
 
 
-def _searched(optimum: Optimum, doubtful: list[tuple[_Price, float, float]]) -> list[PriceRange]:
+def _searched(optimum: Optimum, doubtful: list[tuple[_Price, float, float]]) -> list[PriceRange | IdleLane]:
     width = optimum.whole.width
     entries = EntryPrices(optimum.whole, optimum.cost[:width], optimum.values[:width], optimum.clock)
 
@@ -110,26 +127,28 @@ def _searched(optimum: Optimum, doubtful: list[tuple[_Price, float, float]]) -> 
     return [found[index] for index in range(len(doubtful))]
 
 
-def _range(optimum: Optimum, price: _Price, low: _End, high: _End) -> PriceRange:
-    plant, is_used = optimum.problem.plant, _is_used(price, optimum)
-    now, weight = (
-        price.source.price_in(price.product, price.period),
-        cost_weight(optimum) * plant.timeline.weight(price.period),
-    )
+def _range(optimum: Optimum, price: _Price, low: _End, high: _End) -> PriceRange | IdleLane:
+    plant, is_used, (of, product, period, _) = optimum.problem.plant, _is_used(price, optimum), price
+    now = of.rate(product or "", period) if isinstance(of, Lane) else of.price_in(product, period)
+    weight, when = cost_weight(optimum) * plant.timeline.weight(period), plant.period_name(period)
+    least = 0.0 if math.isclose(now, low.move / weight, rel_tol=1e-9) else now - low.move / weight
     is_unrounded = Assumption.UNROUNDED in optimum.assumes
     assumes = optimum.assumes
     if low.is_known and high.is_known:
         assumes = (Assumption.UNROUNDED,) if is_unrounded else ()
+    if isinstance(of, Lane):
+        return IdleLane(of.origin, of.destination, product, when, now, least, not assumes, assumes)
     return PriceRange(
-        price.source.name,
-        price.product,
-        plant.period_name(price.period),
+        plant.stated_name(of.name),
+        product and plant.stated_name(product),
+        when,
         now,
         is_used,
-        0.0 if math.isclose(now, low.move / weight, rel_tol=1e-9) else now - low.move / weight,
+        least,
         now + high.move / weight,
         known=not assumes,
         low_known=low.is_known and not is_unrounded,
         high_known=high.is_known and not (is_unrounded and is_used),
         assumes=assumes,
+        place=plant.place_of(of.name),
     )

@@ -16,6 +16,7 @@ from teablend_dsl.explain.derivatives import moved
 from teablend_dsl.explain.trials import Trials
 from teablend_dsl.formulation.algebra.program import Rule, Statement
 from teablend_dsl.plant.edits import Edit
+from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.solver.matrix import Matrix
@@ -72,9 +73,12 @@ def _within(plant: Plant, demand: Statement, new: Series, blames_steps: bool) ->
     """A trial moves the amount made and not the batches, which is what `within` does."""
     if demand.kind is not Rule.DEMAND:
         return None
-    blend, needed = plant.blends[demand.owner], 0.0
-    if not (blend.fixed and any(blend.step_of(plant.materials[name]) for name in blend.ingredients)):
+    made, *elsewhere = plant.covered(Measure(MeasureKind.MADE, product=plant.stated_name(demand.owner)))
+    if elsewhere or not (
+        made.fixed and any(made.step_of(plant.materials[name]) for name in made.ingredients)
+    ):
         return None
+    blend, needed = plant.asking(demand.owner), 0.0
     for period, (before, after) in enumerate(zip(demand.values, new, strict=False)):
         had = max(blend.within.under[period], blend.within.over[period]) if blend.within else 0.0
         is_relative = blend.within and blend.within.is_relative and before
@@ -82,7 +86,7 @@ def _within(plant: Plant, demand: Statement, new: Series, blames_steps: bool) ->
         if before and (miss >= before or (miss > _A_LITTLE * before and not blames_steps)):
             return None
         needed = max(needed, miss)
-    if not (needed and (blames_steps or blend.batch)):
+    if not (needed and (blames_steps or made.batch)):
         return None
     step = 10.0 ** (math.floor(math.log10(needed)) - 2)
     return float(f"{math.ceil(needed / step - 1e-9) * step:.3g}")

@@ -13,7 +13,7 @@ from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.tradeoff import Request
-from teablend_dsl.results.explanation import Explanation, Marginal, PriceRange
+from teablend_dsl.results.explanation import Explanation, IdleLane, Marginal, PriceRange
 from teablend_dsl.solver.chance import conic_guide
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
@@ -32,7 +32,7 @@ def explain_plan(
     except (OutOfTimeError, UnsolvedError):
         return Explanation(problem.names[0], (), False, False, (), (), (_INCOMPLETE,))
     marginals: list[Marginal] = []
-    prices: list[PriceRange] = []
+    prices: list[PriceRange | IdleLane] = []
     notes, complete = _notes(optimum, is_unrounded), False
     with ThreadPoolExecutor(1) as pool:
         try:
@@ -54,9 +54,10 @@ def explain_plan(
         problem.compiled.program.has_integers,
         complete,
         tuple(marginals),
-        tuple(prices),
+        tuple(each for each in prices if isinstance(each, PriceRange)),
         tuple(notes if complete else [*notes, _INCOMPLETE]),
         spread_costs(problem, solution, marginals),
+        tuple(each for each in prices if isinstance(each, IdleLane)),
     )
 
 
@@ -68,7 +69,7 @@ def _with_movable_numbers(problem: Problem, solution: Solution, clock: Clock) ->
         each.price_steps or (problem.compiled.big_m_rows and (each.storage or each.surplus))
         for each in plant.sources.values()
     )
-    if not (has_change or has_own_bound):
+    if not (has_change or has_own_bound or plant.geography.places):
         return problem, solution
     movable = Problem(formulate(plant, Purpose.SLOPES), "slopes")
     movable.load(clock)

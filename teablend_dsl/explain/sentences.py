@@ -32,6 +32,12 @@ def _words(kind: Rule) -> tuple[str, dict[str, str]]:
             return "overtime of {}", {"<=": "{} takes at most {} in overtime"}
         case Rule.MIX_CAPACITY:
             return "capacity of {}", {"<=": "{} holds at most {}"}
+        case Rule.SITE:
+            return "capacity of {}", {"<=": "{} makes at most {}"}
+        case Rule.DEPOT:
+            return "capacity of {}", {"<=": "{} buys and receives at most {}"}
+        case Rule.LANE:
+            return "capacity of the lane {}", {"<=": "the lane {} carries at most {}"}
         case Rule.STORAGE:
             return "storage of {}", {"<=": "the store of {} holds at most {}"}
         case Rule.OPENING:
@@ -150,7 +156,7 @@ class Wording:
         text += limit.otherwise if limit else ""
         if statement.tolerance and any(statement.tolerance):
             text += ", even with its tolerance"
-        if statement.kind is Rule.DEMAND and self._plant.blends[statement.owner].within:
+        if statement.kind is Rule.DEMAND and self._plant.asking(statement.owner).within:
             text += ", give or take its `within`"
         return (
             text + self._takes(statement)
@@ -160,6 +166,8 @@ class Wording:
 
     def _takes(self, demand: Statement) -> str:
         """What the demand comes to before losses, at the place where the conflict lies."""
+        if self._plant.geography.places:
+            return ""
         paths, total = self._compiled.flows.paths[demand.owner], sum(self._values(demand))
         blend = self._plant.blends[demand.owner]
         if blend.storage or any(name not in self._plant.sources for name in blend.ingredients):

@@ -39,6 +39,7 @@ class Trials:
             has_derived_numbers
             or has_tiny_floor
             or plant.streams
+            or plant.geography.places
             or any(each.opening or each.life for each in stores)
         ):
             self.compiled = formulate(plant, Purpose.DIAGNOSIS)

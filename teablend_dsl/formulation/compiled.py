@@ -14,6 +14,7 @@ from teablend_dsl.formulation.goals.measures import Measures
 from teablend_dsl.formulation.network.big_m import add_indicator_rows
 from teablend_dsl.formulation.network.flows import Flows
 from teablend_dsl.formulation.network.partial import PartialProgram, Purpose
+from teablend_dsl.formulation.network.throughput import Amounts
 from teablend_dsl.plant.forms import Form
 from teablend_dsl.plant.plant import Plant
 
@@ -54,7 +55,7 @@ def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> CompiledModel:
                 denominator = Goal(
                     f"{each.name} denominator", False, _expression(each.denominator, partial, measures)
                 )
-        big_m_rows = add_indicator_rows(partial)
+        big_m_rows = add_indicator_rows(partial, _amounts(measures))
         program = partial.builder.program()
     traded, tie_breakers = tuple(goals[: len(plant.objectives)]), tuple(goals[len(plant.objectives) :])
     return CompiledModel(
@@ -73,3 +74,10 @@ def formulate(plant: Plant, purpose: Purpose = Purpose.PLAN) -> CompiledModel:
 def _expression(form: Form, partial: PartialProgram, measures: Measures) -> Linear:
     expression = measures.lower(form, partial.plant.periods)
     return add([expression, partial.one.times(form.constant[0])]) if form.constant[0] else expression
+
+
+def _amounts(measures: Measures) -> Amounts:
+    balances = measures.balances
+    return Amounts(
+        balances.bought, balances.surplus, balances.stock, measures.sold, measures.shipments.leaving
+    )

@@ -21,13 +21,22 @@ class Draw(NamedTuple):
     """The part of this draw that is of each age above 0."""
 
 
+class Consignment(NamedTuple):
+    lane: str
+    item: str
+    period: int
+    """That in which it leaves."""
+    age: int
+    amount: float
+
+
 class Decisions(NamedTuple):
     """Amounts are by name and period."""
 
     draws: list[Draw]
     takes: list[Draw]
     bought: Mapping[tuple[str, int], float]
-    """For stored sources only: the others are bought as they are needed."""
+    """For sources that are stored or travel: the others are bought as they are needed."""
     surplus: Mapping[tuple[str, int], float]
     sold: Mapping[tuple[str, int], float]
     """For stored products only."""
@@ -37,6 +46,9 @@ class Decisions(NamedTuple):
     """The products that may leave their current recipe, at a `change_cost`."""
     divisors: Mapping[tuple[str, int], Mapping[str, float]] = {}
     """The plant's, which took a solve to find."""
+    consignments: tuple[Consignment, ...] = ()
+    closed: frozenset[str] = frozenset()
+    """Places."""
 
 
 def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
@@ -80,6 +92,14 @@ def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
         {key: float(values[column]) for key, column in found.items()}
         for found in (balances.bought_columns, balances.surplus_columns, measures.blends.sold_columns)
     )
+    stored = {name for name, each in compiled.plant.geography.outlets.items() if each.storage}
+    sold |= {key: amount.at(values) for key, amount in measures.deliveries.sold.items() if key[0] in stored}
+    consignments = (
+        Consignment(lane, item, period, age, float(values[column]))
+        for (lane, period), cargoes in measures.shipments.cargoes.items()
+        for item, age, column in cargoes
+        if values[column]
+    )
     return Decisions(
         draws,
         takes,
@@ -89,4 +109,6 @@ def decisions(compiled: CompiledModel, solved: Floats) -> Decisions:
         {key: values[found].tolist() for key, found in balances.ageing.held_columns.items()},
         frozenset(key for key, column in measures.changes.changed_columns.items() if values[column] > 0.5),
         compiled.plant.divisors,
+        tuple(consignments),
+        frozenset(name for name, column in measures.premises.open_columns.items() if values[column] < 0.5),
     )

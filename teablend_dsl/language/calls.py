@@ -51,4 +51,8 @@ CALLS = {
     "surplus": CallRule(_OWNED, False, "what is got rid of"),
     "load": CallRule(("process",), True, "all of a process's input", True),
     "overtime": CallRule(("process",), True, "a process's input in overtime", True),
+    "shipped": CallRule(
+        (*INGREDIENTS, "product"), False, "what leaves on all lanes, or in `shipped(x, FROM, TO)` on one"
+    ),
+    "open": CallRule(("place",), False, "1 if that site or depot is open, and else 0", True),
 }

@@ -24,7 +24,7 @@ class FieldRule(NamedTuple):
     suffixes: tuple[str, ...] = ()
     if_absent: str = ""
     takes_overall: bool = False
-
+    takes_at: bool = False
     is_compound: bool = False
     """Whether it is more than a name and one value."""
 
@@ -36,6 +36,25 @@ _Compound = partial(FieldRule, is_compound=True)
 
 def _by_name(*rules: FieldRule) -> dict[str, FieldRule]:
     return {rule.example.split()[0]: rule for rule in rules}
+
+
+def _by_place(rules: dict[str, FieldRule], and_also: str = "") -> dict[str, FieldRule]:
+    """Money, amounts, stores and limits may differ from one place to the next."""
+    names = {
+        "order_cost",
+        "open_cost",
+        "setup_cost",
+        "change_cost",
+        "storage",
+        "limit",
+        "share",
+        "note",
+        "loss",
+    }
+    return {
+        name: rule._replace(takes_at=rule.size is not Size.PLAIN or name in (*names, and_also))
+        for name, rule in rules.items()
+    }
 
 
 _STORAGE = _Compound(
@@ -92,6 +111,7 @@ _BLEND = (
         "in_vessel heel", "these are already in the vessel: the sheet shows them, and they are not weighed"
     ),
     FieldRule("follows poultry", "the specs whose fields it takes"),
+    FieldRule("at north, south", "the sites that may make it", if_absent="all that run its route"),
 )
 _PRODUCT = _by_name(
     FieldRule(
@@ -140,6 +160,18 @@ _AGEING = _Compound(
     "ageing { aroma -0.3 }", "how each score moves for each period in store. `aging` is the same"
 )
 
+
+def _place(capacity: str) -> dict[str, FieldRule]:
+    return _by_name(
+        FieldRule("capacity 5_000", capacity, _AMOUNT, suffixes=_TOLERANCE, if_absent="unlimited"),
+        FieldRule(
+            "fixed_cost 7_500",
+            "paid in every period, unless the place is closed for the whole plan",
+            if_absent="it is open",
+        ),
+    )
+
+
 FIELDS: dict[str, dict[str, FieldRule]] = {
     "model": _by_name(
         FieldRule("unit kg", "what amounts are counted in. Numbers with another unit are converted to it"),
@@ -181,6 +213,11 @@ FIELDS: dict[str, dict[str, FieldRule]] = {
         FieldRule(
             "open_cost 700", "paid in every period up to the last in which any is bought", if_absent="0"
         ),
+        FieldRule(
+            "at port",
+            "the sites and depots where it is bought",
+            if_absent="every site, and where it has a price",
+        ),
     ),
     "stream": _by_name(*_MATERIAL),
     "process": _by_name(
@@ -221,6 +258,25 @@ FIELDS: dict[str, dict[str, FieldRule]] = {
             "Mn's scores are for each unit going in, and this part of their total survives the step",
             takes_for=True,
         ),
+        FieldRule("at north", "the sites that run it", if_absent="all"),
+    ),
+    "site": _place("the most finished product that it makes in a period"),
+    "depot": _place("the most that it buys and receives in a period"),
+    "market": {},
+    "lane": _by_name(
+        FieldRule("cost 17", "for each unit, paid when it leaves", _EACH, True, if_absent="0"),
+        FieldRule("only bran, maize", "what it carries", if_absent="all"),
+        FieldRule(
+            "capacity 400",
+            "the most that leaves in a period, all together",
+            _AMOUNT,
+            suffixes=_TOLERANCE,
+            if_absent="unlimited",
+        ),
+        FieldRule("lead 1", "periods on the way. They count for `ageing` and `life`", if_absent="0"),
+        FieldRule("load 28", "what one truck takes", _AMOUNT),
+        FieldRule("load_cost 300", "paid for each load that is begun, in each period", if_absent="0"),
+        FieldRule("setup_cost 200", "paid in each period in which anything leaves", if_absent="0"),
     ),
     "product": _PRODUCT,
     "mix": _MIX,
@@ -262,3 +318,8 @@ FIELDS: dict[str, dict[str, FieldRule]] = {
         FieldRule("weights [0.7, 0.3]", "one weight for each objective", if_absent="equal"),
     ),
 }
+FIELDS |= {
+    kind: _by_place(FIELDS[kind]) for kind in ("source", "stream", "product", "mix", "spec", "storage")
+}
+FIELDS["process"] = _by_place(FIELDS["process"], and_also="yield")
+PLACES = ("site", "depot", "market")

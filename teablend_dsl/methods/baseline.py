@@ -80,6 +80,7 @@ def _has_choices(plant: Plant) -> bool:
     return bool(
         plant.mixes
         or plant.streams
+        or plant.geography.places
         or any(each.storage or each.surplus for each in plant.sources.values())
         or any(each.overtime for each in plant.processes.values())
     )
@@ -102,4 +103,6 @@ def _as_today(compiled: CompiledModel, plan: Ledger, current: Mapping[Key, list[
             equations.append(
                 compiled.measures.blends.sold(name, period).minus(number(plan.accounts[name, period].used))
             )
+    for key, sold in compiled.measures.deliveries.sold.items():
+        equations.append(sold.minus(number(plan.accounts[key].used)))
     return equations

@@ -29,7 +29,9 @@ def round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Ma
     columns, plant = file.program.columns, file.plant
     names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
     amounts = columns.kinds <= Kind.AMOUNT
-    is_exact = all(each.fixed for each in plant.blends.values()) and not plant.streams
+    is_exact = all(each.fixed for each in plant.blends.values()) and not (
+        plant.streams or plant.geography.places
+    )
     hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
     try:
         with tempfile.TemporaryDirectory(prefix="teablend-") as folder:

@@ -30,7 +30,7 @@ class _Size(NamedTuple):
 def mixer_loads(plant: Plant, plan: Plan, scaling: Scaling, named: Collection[str]) -> list[MixerLoad]:
     """Of the `named` blends or else all products, after the mixes that they need, period by period."""
     scales, found = Scales(plant, plan), list[MixerLoad]()
-    productions = {(each.name, each.period): each for each in (*plan.products, *plan.mixes)}
+    productions = {(each.key, each.period): each for each in (*plan.products, *plan.mixes)}
     is_scaled = scaling != Scaling()
     for period in plant.periods:
         drawn, planned, loads = defaultdict[str, float](float), defaultdict[str, float](float), []
@@ -50,10 +50,11 @@ def mixer_loads(plant: Plant, plan: Plan, scaling: Scaling, named: Collection[st
             own = [_load(scales, plan, made, period, each, is_scaled) for each in sizes]
             loads.append(own)
             for part in made.recipe:
-                planned[part.source] += part.used
-                drawn[part.source] += sum(each.times * each.weights.get(part.source, 0.0) for each in own)
+                source = plant.ingredient(blend.name, part.source)
+                planned[source] += part.used
+                drawn[source] += sum(each.times * each.weights.get(source, 0.0) for each in own)
         ordered = [each for own in reversed(loads) for each in own]
-        found += sorted(ordered, key=lambda each: each.planned.name not in plant.mixes)
+        found += sorted(ordered, key=lambda each: each.planned.key not in plant.mixes)
     return found
 
 
@@ -79,14 +80,15 @@ def _in_batches(amount: float, batch: float) -> Iterator[_Size]:
 def _load(
     scales: Scales, plan: Plan, made: Production, period: int, size: _Size, is_scaled: bool
 ) -> MixerLoad:
-    blend = scales.plant.blends[made.name]
+    blend = scales.plant.blends[made.key]
     weigher, outcome = scales.weigher(blend, period), concerning(plan, scales.plant, made)
     if not weigher.has_steps:
         weights, problem = Weighed(weigher.exact(size.amount))
     elif size.kind == "part batch" and not is_scaled:
-        weights, problem = (
-            Weighed(dict(made.part_batch)) if made.part_batch else scales.part_batch(blend, period, Clock())
-        )
+        known = {
+            scales.plant.ingredient(blend.name, name): each for name, each in (made.part_batch or {}).items()
+        }
+        weights, problem = Weighed(known) if known else scales.part_batch(blend, period, Clock())
     else:
         # There must be enough of a mix, and some may be left.
         over = size.amount if blend.is_mix else 0.0

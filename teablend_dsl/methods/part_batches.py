@@ -34,8 +34,8 @@ class Scales:
             self._draws[draw.product, draw.period].append(draw)
         self._spare: dict[str | None, dict[str, float]] = defaultdict(dict)
         for each in plan.sources:
-            if each.supply is not None:
-                self._spare[each.period][each.name] = max(0.0, each.supply - each.bought) + each.stock
+            if each.supply is not None and not plant.materials[each.key].travels:
+                self._spare[each.period][each.key] = max(0.0, each.supply - each.bought) + each.stock
 
     def weigher(self, blend: Blend, period: int) -> Weigher:
         names = dict.fromkeys([*self.plant.mixes, blend.name])
@@ -77,16 +77,20 @@ def with_part_batches(plant: Plant, plan: Plan, clock: Clock) -> Plan:
     found: dict[tuple[str, int], dict[str, float]] = {}
     failed: dict[tuple[str, str], list[tuple[Production, int]]] = defaultdict(list)
     for made, period in wanted:
-        weights, problem = scales.part_batch(plant.blends[made.name], period, clock)
+        weights, problem = scales.part_batch(plant.blends[made.key], period, clock)
         if problem:
-            failed[made.name, problem].append((made, period))
+            failed[made.key, problem].append((made, period))
         else:
-            found[made.name, period] = weights
+            found[made.key, period] = weights
     notes = [_unweighable(plant, problem, cases) for (_, problem), cases in failed.items()]
+    stated = {
+        key: {plant.stated_name(name): each for name, each in weights.items()}
+        for key, weights in found.items()
+    }
     return replace(
         plan,
         products=tuple(
-            replace(made, part_batch=found.get((made.name, period)))
+            replace(made, part_batch=stated.get((made.key, period)))
             for made, period in _productions(plant, plan)
         ),
         diagnostics=(*plan.diagnostics, *notes, *_overruns(scales, found)),
@@ -99,20 +103,22 @@ def _productions(plant: Plant, plan: Plan) -> Iterator[tuple[Production, int]]:
 
 
 def _needs_weights(plant: Plant, made: Production, period: int) -> bool:
-    blend = plant.blends[made.name]
-    has_steps = any(blend.step_of(plant.materials[part.source]) for part in made.recipe)
+    blend = plant.blends[made.key]
+    has_steps = any(
+        blend.step_of(plant.materials[plant.ingredient(blend.name, part.source)]) for part in made.recipe
+    )
     return bool(has_steps and blend.batch and split(blend.nominal(period), blend.batch.values[period])[1])
 
 
 def _unweighable(plant: Plant, problem: str, cases: list[tuple[Production, int]]) -> Diagnostic:
     (made, period), *others = cases
-    blend = plant.blends[made.name]
+    blend = plant.blends[made.key]
     assert blend.batch
     left = with_unit(
         figure(split(blend.nominal(period), blend.batch.values[period])[1], 6), plant.settings.unit
     )
     when = f" in {made.period}" if made.period else ""
-    message = f"`{made.name}` ends with a part batch of {left}{when}, and {problem}"
+    message = f"`{made.key}` ends with a part batch of {left}{when}, and {problem}"
     message += f". So it is in {len(others)} more periods" if others else ""
     return warning(Code.NOT_WEIGHABLE, blend.batch.span, message, _REMEDY)
 

@@ -18,7 +18,7 @@ from teablend_dsl.solver.lexicographic import break_tie
 from teablend_dsl.solver.matrix import Matrix, Solution, padded
 
 # All other columns follow from these, or only measure the plan.
-_DECIDED = {*FLOWS, Role.AGED_FLOW, Role.TAKE, Role.OVERTIME, Role.BUY, Role.SURPLUS, Role.STOCK}
+_DECIDED = {*FLOWS, Role.AGED_FLOW, Role.TAKE, Role.OVERTIME, Role.BUY, Role.SURPLUS, Role.STOCK, Role.SHIP}
 
 
 def with_ties_broken(

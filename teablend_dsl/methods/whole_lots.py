@@ -15,6 +15,8 @@ def cannot_add_up(compiled: CompiledModel) -> bool:
     divide it.
     """
     plant = compiled.plant
+    if plant.geography.places:
+        return False
     lots = [each.lot for each in plant.materials.values() if each.lot and not (each.storage or each.surplus)]
     drawn = {name: compiled.flows.paths[name].drawn for name in plant.products}
     is_known = all(

@@ -1,6 +1,6 @@
 """What the planner asks of a plan: limits and objectives."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
@@ -32,6 +32,12 @@ class Limit(NamedTuple):
     """If it has a tolerance, and is on a quality that is a ratio."""
     otherwise: str = ""
     """For one side of a `Disjunction`, the words that say when it need not hold."""
+    place: str | None = None
+    """If it is stated for one."""
+
+    def with_measures(self, change: Callable[[Measure], Measure]) -> "Limit":
+        below = self.denominator and self.denominator.with_measures(change)
+        return self._replace(numerator=self.numerator.with_measures(change), denominator=below)
 
     def multiplied_out(self) -> Form:
         """The form that `sense` compares with zero."""

@@ -24,6 +24,12 @@ class Within(NamedTuple):
     span: Span
 
 
+class Demand(NamedTuple):
+    ends: Range | None
+    within: Within | None
+    why_free: str = ""
+
+
 class Current(NamedTuple):
     """The recipe that is being made today."""
 
@@ -73,6 +79,8 @@ class Blend:
     portions: Stated | None = None
     keeps_recipe: Span | None = None
     """Where that is stated."""
+    why_free: str = ""
+    """With places, `demand` is that of all of them. This says why one site need not make just that."""
 
     @property
     def kind(self) -> str:
@@ -81,7 +89,11 @@ class Blend:
     @property
     def fixed(self) -> bool:
         """Whether the amount made is known before solving, give or take its `within`."""
-        return self.demand is not None and self.demand.exact and self.storage is None
+        return self.demand is not None and self.demand.exact and not (self.storage or self.why_free)
+
+    def to_fix(self, usual: str) -> str:
+        """The remedy, where its amount must be known and is not."""
+        return self.why_free if self.why_free and self.demand and self.demand.exact else usual
 
     def nominal(self, period: int) -> float:
         """The demand, for a blend that is `fixed`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from types import MappingProxyType
@@ -30,6 +30,8 @@ class MeasureKind(StrEnum):
     SURPLUS = "surplus"
     LOAD = "load"
     OVERTIME = "overtime"
+    SHIPPED = "shipped"
+    OPEN = "open"
     CHANGE = "change"
     LEAST = "min"
     MOST = "max"
@@ -45,7 +47,7 @@ WHOLE_PLAN = (MeasureKind.COST, MeasureKind.REVENUE, *DEVIATIONS, MeasureKind.ST
 COUNTS = (MeasureKind.COUNT, MeasureKind.ANY)
 OF_QUALITIES = (MeasureKind.AVERAGE, MeasureKind.TOTAL)
 # Each has one value for the periods that it covers, which is not the sum of its values in each.
-NOT_SUMMED = (*WHOLE_PLAN, MeasureKind.ANY, MeasureKind.CHANGE, MeasureKind.LEAST, MeasureKind.MOST)
+NOT_SUMMED = (*WHOLE_PLAN, *map(MeasureKind, ("any", "open", "change", "min", "max")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,9 @@ class Measure(NamedTuple):
     """Those of a `min` or a `max`."""
     origin: str | None = None
     """For a total: it counts only what comes directly from this material or group."""
+    place: str | None = None
+    """Without it, it covers all places. For `shipped` it is where the lane starts."""
+    destination: str | None = None
 
     @property
     def is_average(self) -> bool:
@@ -85,6 +90,20 @@ class Form(NamedTuple):
                 yield from form.leaves()
             if not measure.arguments:
                 yield measure
+
+    def with_measures(self, change: Callable[[Measure], Measure]) -> Form:
+        """`change` is given each measure, those inside a `min` or a `max` too."""
+
+        def changed(measure: Measure) -> Measure:
+            if measure.arguments:
+                forms = tuple(each.with_measures(change) for each in measure.arguments.forms)
+                measure = measure._replace(arguments=Arguments(forms))
+            return change(measure)
+
+        new, nothing = {each: changed(each) for each in self.terms}, (0.0,) * len(self.constant)
+        spans = {new[each]: span for each, span in self.spans.items() if each in new}
+        terms = (Form({new[each]: weights}, nothing) for each, weights in self.terms.items())
+        return total([Form({}, self.constant, spans), *terms])
 
     def times(self, factor: Series) -> Form:
         terms = {measure: times(weights, factor) for measure, weights in self.terms.items()}

@@ -29,6 +29,14 @@ class Storage(NamedTuple):
     life: Stated | None
     opening_ages: tuple[float, ...] = (1.0,)
     """The part of the opening stock that is of each age in the first period, from age 0."""
+    keeps: bool = True
+    """False at a place that has no store, to which a material may come with an age."""
+    travels: bool = False
+
+    @property
+    def is_by_age(self) -> bool:
+        """Whether the plan decides the age of what is kept. Otherwise the oldest goes first."""
+        return bool(self.ageing or (self.life and self.travels))
 
     @property
     def opening_stock(self) -> float:
@@ -86,6 +94,18 @@ class Material:
     order_cost: Stated | None = None
     open_cost: Stated | None = None
     is_left_out: bool = False
+    # The rest are of a material at one place.
+    is_sold_here: bool = True
+    travels: bool = False
+    """A lane can bring it here, or take it away."""
+
+    @property
+    def is_on_offer(self) -> bool:
+        return self.is_sold_here and not self.is_left_out
+
+    @property
+    def is_bought_as_needed(self) -> bool:
+        return self.kind is MaterialKind.SOURCE and self.is_sold_here and not (self.storage or self.travels)
 
     def score(self, quality: str, product: str) -> Series | None:
         return self.scores_for.get(product, self.scores).get(quality) or self.scores.get(quality)

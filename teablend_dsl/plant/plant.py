@@ -1,7 +1,7 @@
 """The checked model: a network of materials, and of the blends and processes that draw and make them."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ from teablend_dsl.plant.blends import Blend, Done
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.past import Past
+from teablend_dsl.plant.places import Geography, Lane, Outlet, located
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.qualities import Blending, Computation, computed_score
 from teablend_dsl.plant.timeline import Timeline
@@ -62,6 +63,7 @@ class Plant:
     """The supplies and demands are what it leaves."""
     past: Past | None = None
     """The opening stocks and the `overall` limits take account of it."""
+    geography: Geography = field(default_factory=Geography)
     inputs: tuple[Path, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
 
@@ -125,11 +127,23 @@ class Plant:
             min(self.timeline.depth(period) + material.storage.oldest_at_start, material.storage.oldest)
         )
 
+    def stated_name(self, name: str) -> str:
+        return self.geography.origins.get(name, (name,))[0]
+
+    def place_of(self, name: str) -> str | None:
+        """Of a material, a process, a blend or an outlet."""
+        return self.geography.origins.get(name, (name, None))[1]
+
+    def is_at(self, name: str, place: str | None) -> bool:
+        return place is None or self.place_of(name) == place
+
     def members(self, subject: str | None) -> frozenset[str]:
-        """The materials that a material, a group or nothing stands for."""
+        """The materials that a material, a group or nothing stands for, at all places."""
         if subject is None:
             return frozenset(self.materials)
-        return self.groups.get(subject) or frozenset([subject])
+        if subject in self.groups:
+            return self.groups[subject]
+        return self.geography.members.get(subject, frozenset([subject]))
 
     def counted(self, measure: Measure) -> frozenset[str]:
         """The materials that a measure is of. Over the whole plant, a bare one counts nothing twice."""
@@ -138,6 +152,32 @@ class Plant:
         if measure.kind in (MeasureKind.USED, MeasureKind.BOUGHT, MeasureKind.SPEND):
             return frozenset(self.sources)
         return frozenset([*self.sources, *self.streams])
+
+    def running(self, process: str, place: str | None) -> list[str]:
+        """The processes that a stated one has become."""
+        return [
+            each for each in self.processes if self.stated_name(each) == process and self.is_at(each, place)
+        ]
+
+    def asking(self, owner: str) -> Blend | Outlet:
+        """What has the demand of that name."""
+        geography = self.geography
+        return geography.outlets.get(owner) or geography.whole_demands.get(owner) or self.blends[owner]
+
+    def delivering(self, measure: Measure) -> list[str]:
+        """The products, or with places their outlets, whose deliveries a measure covers."""
+        if not self.geography.places:
+            return [each.name for each in self.covered(measure)]
+        outlets: Iterable[Outlet] = self.geography.outlets.values()
+        outlets = self.geography.outlets_of(measure.product) if measure.product else outlets
+        return [each.name for each in outlets if each.delivers and measure.place in (None, each.place)]
+
+    def carrying(self, measure: Measure) -> Iterator[tuple[Lane, str]]:
+        """Each lane, with each thing on it, that `shipped` covers."""
+        items = measure.subject and {measure.subject, *map(self.stated_name, self.members(measure.subject))}
+        for lane in self.geography.lanes.values():
+            if measure.place in (None, lane.origin) and measure.destination in (None, lane.destination):
+                yield from ((lane, item) for item in lane.carries if not items or item in items)
 
     def notation_of(self, quality: str) -> Notation:
         unit = self.quality_units.get(quality)
@@ -152,7 +192,23 @@ class Plant:
         return Notation(percent=sole.kind in (MeasureKind.SHARE, MeasureKind.CONTENT, MeasureKind.CHANGE))
 
     def covered(self, measure: Measure) -> list[Blend]:
-        return list(self.products.values()) if measure.product is None else [self.blends[measure.product]]
+        if measure.product in self.blends:
+            return [self.blends[str(measure.product)]]
+        names = self.products if measure.product is None else sorted(self.members(measure.product))
+        return [
+            self.blends[each] for each in names if each in self.blends and self.is_at(each, measure.place)
+        ]
+
+    def drawing(self, measure: Measure) -> list[Blend]:
+        """The blends whose draws a measure covers: with no product, the mixes too."""
+        if measure.product:
+            return self.covered(measure)
+        return [each for each in self.blends.values() if self.is_at(each.name, measure.place)]
+
+    def ingredient(self, blend: str, stated: str) -> str:
+        """The material that a blend draws by that name. A mix may have been made at another site."""
+        here = located(stated, self.place_of(blend))
+        return here if here in self.materials else min(self.members(stated), default=stated)
 
     def can_follow(self, material: Material, blend: Blend) -> bool:
         """Whether the blend's route has the place at which the material enters."""

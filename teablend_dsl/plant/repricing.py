@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.materials import Material, Storage
+from teablend_dsl.plant.places import Geography, Lane
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.stated import ScopedValue, Stated
@@ -33,6 +34,7 @@ def at_prices_of(old: Plant, new: Plant) -> Plant:
             name: rates.process(each, new.processes.get(name)) for name, each in old.processes.items()
         },
         blends={name: rates.blend(each, new.blends.get(name)) for name, each in old.blends.items()},
+        geography=rates.geography(old.geography, new.geography),
     )
 
 
@@ -73,6 +75,30 @@ class _Rates:
             cost_for=self._rates(new.cost_for),
             change_cost=self._rate(new.change_cost),
             storage=self._storage(old.storage, new.storage),
+        )
+
+    def geography(self, old: Geography, new: Geography) -> Geography:
+        places = {
+            name: each._replace(fixed_cost=self._rate(new.places[name].fixed_cost))
+            if name in new.places
+            else each
+            for name, each in old.places.items()
+        }
+        outlets = {
+            name: each._replace(storage=self._storage(each.storage, new.outlets[name].storage))
+            if name in new.outlets
+            else each
+            for name, each in old.outlets.items()
+        }
+        lanes = {name: self._lane(each, new.lanes.get(name)) for name, each in old.lanes.items()}
+        return replace(old, places=places, outlets=outlets, lanes=lanes)
+
+    def _lane(self, old: Lane, new: Lane | None) -> Lane:
+        if not new:
+            return old
+        cost, load_cost, setup_cost = map(self._rate, (new.cost, new.load_cost, new.setup_cost))
+        return old._replace(
+            cost=cost, cost_for=self._rates(new.cost_for), load_cost=load_cost, setup_cost=setup_cost
         )
 
     def _storage(self, old: Storage | None, new: Storage | None) -> Storage | None:

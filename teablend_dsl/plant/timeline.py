@@ -53,6 +53,17 @@ class Timeline:
         path = self._paths[node]
         return path[:1] * (count - len(path)) + path[-count:] if count else ()
 
+    def before(self, node: int, count: int) -> int | None:
+        """The node that lies `count` periods earlier, if the plan had begun by then."""
+        return self._paths[node][-1 - count] if count <= self.depth(node) else None
+
+    def later(self, node: int, count: int) -> list[int]:
+        """The nodes that lie `count` periods on."""
+        found = [node]
+        for _ in range(min(count, len(self.nodes))):
+            found = [child for each in found for child in self._children[each]]
+        return found
+
     def onward(self, node: int) -> list[int]:
         """This node and all that can follow it, parents first."""
         found = [node]

@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.diagnostics.phrases import percent
+from teablend_dsl.plant.places import located
 from teablend_dsl.results.documents import IF_SET
-from teablend_dsl.results.explanation import Explanation
+from teablend_dsl.results.explanation import Explanation, OfAProduct
 from teablend_dsl.results.provenance import Provenance
 
 
@@ -78,6 +79,12 @@ class Production:
     portions: float | None = field(default=None, metadata=IF_SET)
     part_batch: Mapping[str, float] | None = field(default=None, metadata=IF_SET)
     """Where the last batch is not full and is weighed in steps: what to weigh of each ingredient."""
+    place: str | None = field(default=None, metadata=IF_SET)
+
+    @property
+    def key(self) -> str:
+        """Its name in the plant, with any place."""
+        return located(self.name, self.place)
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,12 @@ class Purchase:
     stock_by_age: tuple[float, ...] = ()
     """From age 0, if it ages or has a life."""
     supply_overall: float | None = field(default=None, metadata=IF_SET)
+    supply_of_all_places: float | None = field(default=None, metadata=IF_SET)
+    place: str | None = field(default=None, metadata=IF_SET)
+
+    @property
+    def key(self) -> str:
+        return located(self.name, self.place)
 
 
 @dataclass(frozen=True)
@@ -113,10 +126,61 @@ class Load:
     inputs: Mapping[str, float] = field(default_factory=dict)
     outputs: Mapping[str, float] = field(default_factory=dict)
     """The streams that it gives, or what leaves it for each product."""
+    place: str | None = field(default=None, metadata=IF_SET)
+
+    @property
+    def key(self) -> str:
+        return located(self.name, self.place)
 
 
 @dataclass(frozen=True)
-class LimitValue:
+class Shipment:
+    """What leaves on one lane in one period. The lane's loads and fixed costs are shared by amount."""
+
+    name: str
+    origin: str
+    destination: str
+    period: str | None
+    amount: float
+    loads: float | None
+    cost: float
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One product at one place in one period. `cost` is that of making, carrying and keeping the `amount`."""
+
+    name: str
+    place: str
+    period: str | None
+    amount: float
+    cost: float
+    unit_cost: float | None
+    revenue: float
+    stock: float
+    made_at: Mapping[str, float]
+    """By site. Where lots from several meet, each draw takes its share of each. Opening stock is in none."""
+
+    @property
+    def key(self) -> str:
+        return located(self.name, self.place)
+
+
+@dataclass(frozen=True)
+class PlaceUse:
+    """A site or a depot in one period. `amount` is what its `capacity` counts."""
+
+    name: str
+    kind: str
+    period: str | None
+    open: bool
+    amount: float
+    capacity: float | None
+    cost: float
+
+
+@dataclass(frozen=True)
+class LimitValue(OfAProduct):
     """One side of a limit in one period. `value` is None where nothing is made, or a ratio is 0 over 0."""
 
     label: str | None
@@ -134,10 +198,11 @@ class LimitValue:
     """For a quality that varies: the chance that the limit holds."""
     confidence: float | None = None
     sd: float | None = None
+    place: str | None = field(default=None, metadata=IF_SET)
 
 
 @dataclass(frozen=True)
-class Either:
+class Either(OfAProduct):
     """A limit with `or` or `if`, in one period."""
 
     label: str | None
@@ -149,10 +214,11 @@ class Either:
     condition: bool | None
     """Whether what follows `if` is true."""
     span: Span
+    place: str | None = field(default=None, metadata=IF_SET)
 
 
 @dataclass(frozen=True)
-class RatioValue:
+class RatioValue(OfAProduct):
     """A `let` that holds a ratio, in one product or in the whole plant."""
 
     name: str
@@ -160,6 +226,7 @@ class RatioValue:
     period: str | None
     value: float | None
     unit: str | None
+    place: str | None = field(default=None, metadata=IF_SET)
 
 
 @dataclass(frozen=True)
@@ -218,6 +285,10 @@ class Contents:
     ratios: tuple[RatioValue, ...] = ()
     quality_bases: Mapping[str, str] = field(default_factory=dict)
     """For each quality that is `of` another, such as dry matter, that other."""
+    places: tuple[PlaceUse, ...] = ()
+    shipments: tuple[Shipment, ...] = ()
+    deliveries: tuple[Delivery, ...] = ()
+    shown_places: tuple[str, ...] = ()
 
     @property
     def traded(self) -> dict[str, ObjectiveValue]:

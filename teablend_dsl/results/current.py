@@ -51,7 +51,10 @@ def current_recipes(
             saving,
             change if change > 1e-9 else 0.0,
             _broken(ledger, product, period, draws[key]) if key in draws else (),
-            tuple(Ingredient(name, used.get(name, 0.0), share) for name, share in shares.items()),
+            tuple(
+                Ingredient(ledger.plant.stated_name(name), used.get(name, 0.0), share)
+                for name, share in shares.items()
+            ),
         )
     return found
 

@@ -11,6 +11,8 @@ from teablend_dsl.diagnostics import Diagnostic
 
 # For a field's metadata: when it is a key in JSON.
 IF_SET, NEVER = {"in_json": "if set"}, {"in_json": "never"}
+# No field can be called `from`.
+_KEYS = {"origin": "from", "destination": "to"}
 
 
 class Document:
@@ -29,7 +31,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, Diagnostic):
         return value.to_dict()
     if is_dataclass(value):
-        found = {each.name: getattr(value, each.name) for each in fields(value) if _is_shown(each, value)}
+        found = {
+            _KEYS.get(each.name, each.name): getattr(value, each.name)
+            for each in fields(value)
+            if _is_shown(each, value)
+        }
         span = found.pop("span", None)
         return plain(found) | (span.to_dict() if span else {})
     if isinstance(value, Mapping):

@@ -1,9 +1,22 @@
 """Why a plan is as it is, or why there is none. Field names are the JSON keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.plant.places import located
+from teablend_dsl.results.documents import IF_SET
+
+
+class OfAProduct:
+    """A row that may be of one product, and of one place."""
+
+    product: str | None
+    place: str | None
+
+    @property
+    def product_key(self) -> str | None:
+        return self.product and located(self.product, self.place)
 
 
 class Assumption(StrEnum):
@@ -23,7 +36,7 @@ class Slope:
 
 
 @dataclass(frozen=True)
-class Marginal:
+class Marginal(OfAProduct):
     """A number of the model that binds. `up` or `down` is None if that side has no plan, or is unknown."""
 
     kind: str
@@ -44,10 +57,11 @@ class Marginal:
     down_known: bool = True
     unit: str | None = None
     assumes: tuple[Assumption, ...] = ()
+    place: str | None = field(default=None, metadata=IF_SET)
 
 
 @dataclass(frozen=True)
-class PriceRange:
+class PriceRange(OfAProduct):
     """The plan stands from `low` to `high`. An unused source enters below `low`."""
 
     source: str
@@ -61,6 +75,22 @@ class PriceRange:
     """False if an end holds only under `assumes`. The true end may then be nearer to the price."""
     low_known: bool = True
     high_known: bool = True
+    assumes: tuple[Assumption, ...] = ()
+    place: str | None = field(default=None, metadata=IF_SET)
+
+
+@dataclass(frozen=True)
+class IdleLane:
+    """A lane that carries nothing in a period, and would at a rate below `used_below`."""
+
+    origin: str
+    destination: str
+    name: str | None
+    """What the rate is for. None for the lane's plain `cost`."""
+    period: str | None
+    cost: float
+    used_below: float
+    known: bool = True
     assumes: tuple[Assumption, ...] = ()
 
 
@@ -85,6 +115,7 @@ class Explanation:
     prices: tuple[PriceRange, ...]
     notes: tuple[str, ...]
     spreads: tuple[SpreadCost, ...] = ()
+    lanes: tuple[IdleLane, ...] = ()
 
 
 @dataclass(frozen=True)

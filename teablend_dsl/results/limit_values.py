@@ -32,7 +32,7 @@ def limit_value(evaluator: Evaluator, reading: Reading) -> LimitValue:
     notation, factor = plant.notation(limit), limit.to_written
     return LimitValue(
         limit.label,
-        limit.product,
+        limit.product and plant.stated_name(limit.product),
         plant.period_name(reading.period),
         limit.subject,
         limit.sense,
@@ -45,6 +45,7 @@ def limit_value(evaluator: Evaluator, reading: Reading) -> LimitValue:
         probability=probability,
         confidence=limit.confidence.values[periods[0]] if limit.confidence else None,
         sd=reading.sd and reading.sd * factor,
+        place=plant.place_of(limit.product) if limit.product else limit.place,
     )
 
 
@@ -67,12 +68,13 @@ def either_values(evaluator: Evaluator) -> Iterator[Either]:
             when = evaluator.plant.period_name(period)
             yield Either(
                 each.label,
-                each.product,
+                each.product and evaluator.plant.stated_name(each.product),
                 when,
                 each.text,
                 holds,
                 condition if each.has_if else None,
                 each.span,
+                each.product and evaluator.plant.place_of(each.product),
             )
 
 
@@ -82,4 +84,6 @@ def ratio_values(evaluator: Evaluator) -> Iterator[RatioValue]:
         for reading in evaluator.readings(ratio):
             found = limit_value(evaluator, reading)
             is_known = all(evaluator.analysis.is_scored(each, reading.periods) for each in qualities)
-            yield RatioValue(name, ratio.product, found.period, found.value if is_known else None, found.unit)
+            yield RatioValue(
+                name, found.product, found.period, found.value if is_known else None, found.unit, found.place
+            )

@@ -53,7 +53,8 @@ def concerning(plan: Plan, plant: Plant, made: Production) -> Plan:
     """One blend in one period, with every limit that names it, in its block or outside."""
 
     def names_it(limit: Limit) -> bool:
-        return made.name in (limit.product, *(each.product for each in limit.measures()))
+        named = (each.product for each in limit.measures() if each.place in (None, made.place))
+        return not {made.key, made.name}.isdisjoint((limit.product, *named))
 
     spans = {each.span for each in plant.all_limits if names_it(each)}
     spans |= {each.span for each in plant.disjunctions if any(map(names_it, each.limits))}
@@ -65,14 +66,14 @@ def concerning(plan: Plan, plant: Plant, made: Production) -> Plan:
         limits=tuple(
             each
             for each in plan.limits
-            if each.period in periods and each.product in (made.name, None) and each.span in spans
+            if each.period in periods and each.product_key in (made.key, None) and each.span in spans
         ),
         either=tuple(
             each
             for each in plan.either
-            if each.period in periods and each.product in (made.name, None) and each.span in spans
+            if each.period in periods and each.product_key in (made.key, None) and each.span in spans
         ),
-        ratios=tuple(each for each in plan.ratios if each.period in periods and each.product == made.name),
+        ratios=tuple(each for each in plan.ratios if each.period in periods and each.product_key == made.key),
     )
 
 
@@ -81,7 +82,7 @@ def with_recipe(planned: Plan, evaluator: Evaluator, period: int) -> Plan:
     [old], rules = planned.products, evaluator.plant
     periods = (old.period, None)
     read = {each.span for each in rules.all_limits} | {each.span for each in rules.disjunctions}
-    made = production(evaluator, rules.blends[old.name], period, 0.0, None)
+    made = production(evaluator, rules.blends[old.key], period, 0.0, None)
     return replace(
         planned,
         products=(made,),

@@ -1,25 +1,38 @@
-"""The part of a plan that concerns some of its products. The totals stay those of the whole plant."""
+"""The part of a plan that concerns some of its products or places. The totals stay those of the whole."""
 
 from collections.abc import Collection
 from dataclasses import replace
 from typing import TypeVar
 
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.contents import Load, Production, Purchase
-from teablend_dsl.results.explanation import Explanation
+from teablend_dsl.results.contents import (
+    Delivery,
+    Either,
+    LimitValue,
+    Load,
+    Production,
+    Purchase,
+    RatioValue,
+    Shipment,
+)
+from teablend_dsl.results.explanation import Explanation, PriceRange
 from teablend_dsl.results.plan import Plan
 
-Entry = TypeVar("Entry", Production, Purchase, Load)
+Entry = TypeVar("Entry", Production, Purchase, Load, Shipment, Delivery)
+Placed = TypeVar("Placed", Production, Purchase, Load, LimitValue, Either, RatioValue, PriceRange)
 
 
 def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
-    ways = [(material, way) for name in products for material, way in plant.ways(plant.blends[name])]
-    blends = {*products, *(blend.name for _, way in ways for blend in way)}
-    usable = {material.name for material, _ in ways}
+    """All names here are as they were stated, so they cover every place."""
+    named = [each for each in plant.blends.values() if plant.stated_name(each.name) in products]
+    ways = [each for blend in named for each in plant.ways(blend)]
+    blends = {*products, *(plant.stated_name(blend.name) for _, way in ways for blend in way)}
+    usable = {plant.stated_name(material.name) for material, _ in ways}
     used = {
         part.source for made in (*plan.products, *plan.mixes) if made.name in blends for part in made.recipe
     }
-    processes = {name for blend in blends for name in plant.blends[blend].route}
+    routes = (each.route for name, each in plant.blends.items() if plant.stated_name(name) in blends)
+    processes = {plant.stated_name(name) for route in routes for name in route}
     processes.update(load.name for load in plan.processes if not used.isdisjoint(load.outputs))
     explanation = plan.explanation and _explanation(plan.explanation, blends, {*used, *processes}, usable)
     return replace(
@@ -34,7 +47,41 @@ def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
         ratios=tuple(each for each in plan.ratios if each.product in blends),
         explanation=explanation,
         made=tuple(each for each in plan.made if each.product in blends),
+        shipments=_named(plan.shipments, blends | used),
+        deliveries=_named(plan.deliveries, blends),
         shown=tuple(products),
+    )
+
+
+def only_at(plan: Plan, places: Collection[str]) -> Plan:
+    def here(entries: tuple[Placed, ...]) -> tuple[Placed, ...]:
+        return tuple(each for each in entries if each.place in places)
+
+    explanation = plan.explanation and replace(
+        plan.explanation,
+        marginals=tuple(
+            each
+            for each in plan.explanation.marginals
+            if each.place in places or {*each.name.split(" -> ")} & {*places}
+        ),
+        prices=here(plan.explanation.prices),
+        lanes=tuple(each for each in plan.explanation.lanes if {each.origin, each.destination} & {*places}),
+    )
+    return replace(
+        plan,
+        products=here(plan.products),
+        mixes=here(plan.mixes),
+        sources=here(plan.sources),
+        streams=here(plan.streams),
+        processes=here(plan.processes),
+        limits=here(plan.limits),
+        either=here(plan.either),
+        ratios=here(plan.ratios),
+        explanation=explanation,
+        places=tuple(each for each in plan.places if each.name in places),
+        shipments=tuple(each for each in plan.shipments if {each.origin, each.destination} & {*places}),
+        deliveries=tuple(each for each in plan.deliveries if {each.place, *each.made_at} & {*places}),
+        shown_places=tuple(places),
     )
 
 

@@ -27,6 +27,7 @@ from teablend_dsl.results.contents import (
 from teablend_dsl.results.costing import blend_costs
 from teablend_dsl.results.current import current_recipes
 from teablend_dsl.results.limit_values import either_values, limit_values, ratio_values
+from teablend_dsl.results.logistics import cost_of_distribution, deliveries, place_uses, shipments
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.productions import production
 from teablend_dsl.results.provenance import Evidence
@@ -48,7 +49,7 @@ def lay_out(
         for name in plant.products
         for period in plant.periods
     )
-    unallocated = sum(ledger.costs.values()) - allocated
+    unallocated = sum(ledger.costs.values()) - allocated - cost_of_distribution(ledger)
     return Plan(
         "optimal" if proved else "feasible",
         gap if math.isfinite(gap) else None,
@@ -83,6 +84,9 @@ def lay_out(
         either=tuple(either_values(evaluator)),
         ratios=tuple(ratio_values(evaluator)),
         quality_bases=dict(plant.bases),
+        places=tuple(place_uses(ledger)),
+        shipments=tuple(shipments(ledger)),
+        deliveries=tuple(deliveries(ledger, costs)),
         evidence=Evidence(ledger.decisions),
     )
 
@@ -113,10 +117,11 @@ def _past_tolerances(evaluator: Evaluator) -> Iterator[Diagnostic]:
 
 def _orders_short_of_a_rise(ledger: Ledger) -> Iterator[Diagnostic]:
     plant = ledger.plant
-    for source in plant.sources.values():
+    for source in (plant.geography.whole_supplies if plant.geography.places else plant.sources).values():
         steps = source.price_steps.steps if source.price_steps and source.price_steps.is_for_all_units else ()
         for (threshold, _), period in product(steps, plant.periods):
-            bought, amount = ledger.accounts[source.name, period].came, threshold.values[period]
+            bought = sum(ledger.accounts[each, period].came for each in plant.members(source.name))
+            amount = threshold.values[period]
             if math.isclose(bought, amount * (1 - SHORT_OF), rel_tol=SHORT_OF / 2):
                 message = f"the plan buys a hair less than {exact(amount)} of `{source.name}`"
                 message += ", since its price rises there"
@@ -141,12 +146,14 @@ def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchas
     for material in materials:
         storage, is_source = material.storage, material.kind is MaterialKind.SOURCE
         ages = ledger.stock_by_age(material) if storage and (storage.ageing or storage.life) else None
+        whole = ledger.plant.geography.whole_supplies.get(ledger.plant.stated_name(material.name))
         overall = material.supply_overall.high[0] if material.supply_overall else math.inf
         for period in ledger.plant.periods:
             account = ledger.accounts[material.name, period]
             supply = material.supply.high[period] if material.supply else math.inf
+            shared = whole.supply.high[period] if whole and whole.supply and material.is_sold_here else math.inf
             yield Purchase(
-                material.name,
+                ledger.plant.stated_name(material.name),
                 ledger.plant.period_name(period),
                 account.came if is_source else 0.0,
                 account.used,
@@ -157,11 +164,13 @@ def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchas
                 surplus=account.surplus,
                 stock_by_age=tuple(ages[period]) if ages else (),
                 supply_overall=overall if overall < math.inf else None,
+                supply_of_all_places=shared if shared < math.inf else None,
+                place=ledger.plant.place_of(material.name),
             )
 
 
 def _load(ledger: Ledger, process: Process, period: int) -> Load:
-    key = process.name, period
+    key, stated = (process.name, period), ledger.plant.stated_name
     works = ledger.work[key]
     regular, overtime = (
         math.fsum(w.regular for w in works.values()),
@@ -172,7 +181,7 @@ def _load(ledger: Ledger, process: Process, period: int) -> Load:
         1e-12 * (regular + overtime),
     )
     return Load(
-        process.name,
+        stated(process.name),
         ledger.plant.period_name(period),
         regular if regular > noise else 0.0,
         overtime,
@@ -180,8 +189,9 @@ def _load(ledger: Ledger, process: Process, period: int) -> Load:
         process.overtime.values[period] if process.overtime else None,
         loss if abs(loss) > noise else 0.0,
         math.fsum(work.cost for work in works.values()),
-        inputs={name: work.regular + work.overtime for name, work in works.items()},
-        outputs=dict(ledger.gifts[key])
+        inputs={stated(name): work.regular + work.overtime for name, work in works.items()},
+        outputs={stated(name): amount for name, amount in ledger.gifts[key].items()}
         if process.gives
-        else {name: work.output for name, work in works.items()},
+        else {stated(name): work.output for name, work in works.items()},
+        place=ledger.plant.place_of(process.name),
     )

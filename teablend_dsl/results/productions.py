@@ -33,7 +33,7 @@ def production(
         part = parts[source]
         ages = {0: 1 - sum(part.ages.values()), **part.ages} if plant.materials[source].ageing else {}
         return Ingredient(
-            source,
+            plant.stated_name(source),
             part.used,
             part.finished / made,
             {
@@ -45,7 +45,7 @@ def production(
         )
 
     return Production(
-        name,
+        plant.stated_name(name),
         plant.period_name(period),
         made,
         {
@@ -61,8 +61,17 @@ def production(
         batches=blend.batches(period) if blend.batch else None,
         current=current,
         denominators=denominators,
-        portions=blend.portions.values[period] if blend.portions else None,
+        portions=_portions(blend, period, made),
+        place=plant.place_of(name),
     )
+
+
+def _portions(blend: Blend, period: int, made: float) -> float | None:
+    """Where several sites may make it, each has its part of them."""
+    if not blend.portions:
+        return None
+    is_shared = blend.why_free and blend.demand and blend.demand.exact and blend.nominal(period)
+    return blend.portions.values[period] * (made / blend.nominal(period) if is_shared else 1.0)
 
 
 def _of_averages(form: Form | None, averages: Mapping[str, float], period: int) -> float | None:

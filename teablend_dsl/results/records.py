@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from teablend_dsl.results.contents import Contents
 from teablend_dsl.results.tables.blends import ALREADY_MADE, BLENDS, QUALITIES, RECIPES
-from teablend_dsl.results.tables.explanations import MARGINALS, PRICES
+from teablend_dsl.results.tables.explanations import IDLE_LANES, MARGINALS, PRICES
 from teablend_dsl.results.tables.limits import EITHER, LIMITS, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import PROCESSES, SOURCES, STREAMS
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
-from teablend_dsl.results.tables.table import Column, Row, Table
+from teablend_dsl.results.tables.places import DELIVERIES, PLACES, SHIPMENTS, SOURCING
+from teablend_dsl.results.tables.table import Column, Row, Table, with_place_apart
 
 Record: TypeAlias = dict[str, str | float | bool | None]
 # polars takes a column's type from this many rows, and fails if they are all None and a later one is not.
@@ -44,6 +45,11 @@ _SELECTIONS = {
     "either": _Selection(EITHER, "label product period limit holds"),
     "ratios": _Selection(RATIOS, "name product period value unit"),
     "tolerances": _Selection(TOLERANCES, "subject period tolerance used part unit"),
+    "places": _Selection(PLACES, "place period kind open amount capacity cost"),
+    "shipments": _Selection(SHIPMENTS, "name from to period amount loads cost"),
+    "deliveries": _Selection(DELIVERIES, "product place period amount stock unit_cost cost revenue"),
+    "sourcing": _Selection(SOURCING, "product site place period amount"),
+    "lanes": _Selection(IDLE_LANES, "lane name period cost used_below known assumes"),
     "marginals": _Selection(
         MARGINALS,
         "subject period value step up_change up_until down_change down_until "
@@ -56,9 +62,10 @@ _SELECTIONS = {
 def selected(plan: Contents) -> Iterator[tuple[str, list[Column], list[Row]]]:
     """Each table's name, its columns headed by their keys in a record, and its rows."""
     for name, (table, names, where, first) in _SELECTIONS.items():
-        columns = [each._replace(heading=each.name) for each in table.pick(names)]
+        columns, rows = with_place_apart(table.pick(names), list(filter(where, table.rows(plan))))
+        columns = [each._replace(heading=each.name) for each in columns]
         columns[0] = columns[0]._replace(heading=first or columns[0].name)
-        yield name, columns, list(filter(where, table.rows(plan)))
+        yield name, columns, rows
 
 
 def records(plan: Contents) -> dict[str, list[Record]]:

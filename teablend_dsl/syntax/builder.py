@@ -9,12 +9,13 @@ from lark import Token, Transformer
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin, Span
 from teablend_dsl.syntax import nodes
+from teablend_dsl.syntax.placing import Lifter, is_literal
 
 # The parser is built once and shared, so the file being read is not part of its state.
 origin: ContextVar[Origin] = ContextVar("origin")
 
 _OPERATORS = {"−": "-", "–": "-", "×": "*", "÷": "/", "≤": "<=", "≥": ">=", "=": "==", "≠": "!=", "<>": "!="}
-_LISTS = ("group", "only", "periods", "route", "follows", "load_order", "in_vessel")
+_LISTS = ("group", "only", "periods", "route", "follows", "load_order", "in_vessel", "at")
 Parts = list[Any]
 
 
@@ -36,7 +37,20 @@ def _nodes(parts: Parts) -> Parts:
 
 class Builder(Transformer[Token, Any]):
     def start(self, parts: Parts) -> Parts:
-        return parts
+        return [each for part in parts for each in (part if isinstance(part, list) else [part])]
+
+    def bare_places(self, parts: Parts) -> list[nodes.Block]:
+        return [nodes.Block(str(parts[0]), name, ()) for name in parts[1]]
+
+    def lane(self, parts: Parts) -> nodes.Block:
+        origin, destination, *block = _nodes(parts)
+        return nodes.lane(origin, destination, block[0] if block else ())
+
+    def at_place(self, parts: Parts) -> nodes.At:
+        return nodes.At(parts[1], span_of(parts[0]).to(parts[1].span))
+
+    def placed(self, parts: Parts) -> nodes.Placed:
+        return nodes.Placed(parts[0], parts[1], parts[0].span.to(parts[1].span))
 
     def declaration(self, parts: Parts) -> nodes.Block:
         return nodes.Block(str(parts[0]), parts[1], parts[2] if len(parts) > 2 else ())
@@ -129,9 +143,11 @@ class Builder(Transformer[Token, Any]):
         scopes = [part for part in after if isinstance(part, nodes.Scope)]
         if len(scopes) > 1:
             raise Mistake(Code.SYNTAX, scopes[1].subject.span, "this field has two `for`s", "Keep one.")
-        suffixes = tuple(part for part in after if isinstance(part, nodes.Suffix))
+        lifter = Lifter(lambda _: True, [part for part in after if isinstance(part, nodes.At)])
+        value = lifter.plain(value)
+        suffixes = lifter.suffixes([part for part in after if isinstance(part, nodes.Suffix)])
         scope, overall = scopes[0] if scopes else None, any(isinstance(part, Token) for part in after)
-        return nodes.Field(key, (value,), scope, key.span.to(value.span), suffixes, overall)
+        return nodes.Field(key, (value,), scope, key.span.to(value.span), suffixes, overall, lifter.at)
 
     def suffix(self, parts: Parts) -> nodes.Suffix:
         return nodes.Suffix(_key(parts[0]), parts[1])
@@ -159,7 +175,8 @@ class Builder(Transformer[Token, Any]):
         return nodes.Scores(_key(keyword), before or after, scores)
 
     def storage(self, parts: Parts) -> nodes.Storage:
-        return nodes.Storage(_key(parts[0]), parts[1])
+        keyword, before, items, after = parts
+        return nodes.Storage(_key(keyword), items, Lifter(is_literal, [before, after]).at)
 
     def target(self, parts: Parts) -> nodes.Target:
         key = _key(parts[0])
@@ -185,11 +202,12 @@ class Builder(Transformer[Token, Any]):
             )
             for terms, senses, suffixes in _nodes([*clauses, condition])
         )
-        return first._replace(
+        limit = first._replace(
             span=key.span.to(first.span),
             alternatives=tuple(others[:-1] if condition else others),
             condition=others[-1] if condition else None,
         )
+        return Lifter(is_literal).limit(limit)
 
     def clause(self, parts: Parts) -> tuple[Any, ...]:
         return (*parts[0], tuple(parts[1:]))

@@ -13,6 +13,7 @@ _DECLARATIONS = (
     *("solve", "include", "sources", "products", "scores", "limits", "recipes", "made", "continue"),
     "guess",
     *("stream", "mix", "spec"),
+    *("site", "depot", "market", "lane", "sites", "depots", "markets", "lanes"),
 )
 _EXPECTED = {
     "NUMBER": "a number",
@@ -45,6 +46,12 @@ _IN_A_LINE = (
     (r"\blimit\b", "overall", "Put it at the start: `limit overall …`."),
     (r"\blimit\b.*\bif\b", "or|and", "A limit has one condition, and it comes last. Write a limit for each."),
     (r"\blimit\b", "and", "Write a limit for each, or `LOW <= measure <= HIGH`."),
+    (
+        r"^\s*lane\b",
+        "to|<|,|->|-",
+        "A lane runs one way between two places: `lane port -> north`. Write one for each.",
+    ),
+    (r"^\s*(site|depot|market)\b.*,", r"\{", "A place with fields has a line of its own."),
     (r"\b(min|max)imi[sz]e\b", "then", "Start a new line with `then minimize …`."),
 )
 _CLOSER = {"{": "}", "(": ")", "[": "]"}

@@ -90,7 +90,24 @@ class Unreadable(NamedTuple):
     span: Span
 
 
-Expr: TypeAlias = Name | Number | Call | Chain | Negative | Listed | Between | Invalid | Column | Unreadable
+class At(NamedTuple):
+    """`at north`."""
+
+    place: Name
+    span: Span
+
+
+class Placed(NamedTuple):
+    """A term with `at PLACE` after it."""
+
+    operand: "Expr"
+    at: At
+    span: Span
+
+
+Expr: TypeAlias = (
+    Name | Number | Call | Chain | Negative | Listed | Between | Placed | Invalid | Column | Unreadable
+)
 
 
 class Suffix(NamedTuple):
@@ -114,6 +131,7 @@ class Field(NamedTuple):
     span: Span
     suffixes: tuple[Suffix, ...] = ()
     overall: bool = False
+    at: At | None = None
 
 
 class Score(NamedTuple):
@@ -140,6 +158,7 @@ class Scores(NamedTuple):
 class Storage(NamedTuple):
     key: Name
     items: tuple["Item", ...]
+    at: At | None = None
 
 
 class Target(NamedTuple):
@@ -164,6 +183,8 @@ class Limit(NamedTuple):
     """What follows each `or`."""
     condition: "Limit | None" = None
     """What follows `if`."""
+    at: At | None = None
+    """That of the whole limit."""
 
     @property
     def clauses(self) -> tuple["Limit", ...]:
@@ -179,6 +200,13 @@ class Block(NamedTuple):
     kind: str
     name: Name
     items: tuple[Item, ...]
+    ends: tuple[Name, Name] | None = None
+    """Of a lane."""
+
+
+def lane(origin: Name, destination: Name, items: tuple[Item, ...]) -> Block:
+    span = origin.span if origin.span.in_table else origin.span.to(destination.span)
+    return Block("lane", Name(f"{origin.text} -> {destination.text}", span), items, (origin, destination))
 
 
 class Let(NamedTuple):
@@ -267,7 +295,7 @@ def operands(expr: Expr) -> tuple[Expr, ...]:
     match expr:
         case Chain():
             return (expr.first, *(operand for _, operand in expr.rest))
-        case Negative():
+        case Negative() | Placed():
             return (expr.operand,)
         case Listed():
             return expr.items
@@ -294,8 +322,8 @@ def with_leaves(expr: Expr, new: Mapping[Expr, Expr]) -> Expr:
         case Chain():
             rest = tuple((sign, with_leaves(operand, new)) for sign, operand in expr.rest)
             return Chain(with_leaves(expr.first, new), rest, expr.span)
-        case Negative():
-            return Negative(with_leaves(expr.operand, new), expr.span)
+        case Negative() | Placed():
+            return expr._replace(operand=with_leaves(expr.operand, new))
         case Listed():
             return Listed(tuple(with_leaves(item, new) for item in expr.items), expr.span)
         case Between():

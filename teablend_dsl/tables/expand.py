@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from teablend_dsl.diagnostics import Code, Diagnostic
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.columns.meanings import Vocabulary
 from teablend_dsl.tables.grid.opening import Opener
@@ -27,10 +28,15 @@ def expand_tables(
     opener: Opener,
 ) -> Expansion:
     tables, findings = _Tables(declarations, arithmetic, opener), opener.findings
+    places = tables.listings(vocabulary, "sites", "depots", "markets")
+    named = [block.name.text for block in tables.blocks if block.kind in PLACES]
+    vocabulary = vocabulary._replace(
+        places=[*named, *(each.name.text for one in places for each in one.entries())]
+    )
     specifications = tables.specifications(vocabulary)
     candidates = undeclared(specifications, vocabulary.qualities)
     widened = vocabulary._replace(qualities=[*vocabulary.qualities, *candidates])
-    listings = tables.listings(widened)
+    listings = [*places, *tables.listings(widened, "sources", "products", "scores", "lanes")]
     expander = Expander(listings, tables.blocks, widened, findings)
     expansion = expander.expansion
     expansion.qualities = _scored(candidates, listings, tables.blocks)
@@ -62,14 +68,14 @@ class _Tables:
         found = []
         for table in self._of_kind("limits"):
             with self._findings:
-                found.append(Specification(table, self._opener, self._arithmetic, vocabulary.currency))
+                found.append(Specification(table, self._opener, self._arithmetic, vocabulary))
         if self._of_kind("limits") and not found:
             self._findings.muted.append(_is_of_unread_column)
         return found
 
-    def listings(self, vocabulary: Vocabulary) -> list[Listing]:
+    def listings(self, vocabulary: Vocabulary, *kinds: str) -> list[Listing]:
         found, declared = [], {block.name.text.casefold() for block in self.blocks}
-        for table in self._of_kind("sources", "products", "scores"):
+        for table in self._of_kind(*kinds):
             with self._findings:
                 found.append(Listing(table, self._opener, vocabulary, self._arithmetic, declared))
                 continue
@@ -120,6 +126,10 @@ def _materials(declarations: Sequence[nodes.Declaration]) -> Iterator[str]:
 
 
 def _follows_from_unread(kind: str, found: Diagnostic) -> bool:
+    if kind[:-1] in (*PLACES, "lane"):
+        return found.code == Code.NO_WAY or found.message.startswith(
+            ("there is no place", "there is no site")
+        )
     if kind != "products" and found.code == Code.UNMATCHED and "no quality or source" in found.message:
         return True
     if kind == "scores":

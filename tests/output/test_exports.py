@@ -75,8 +75,9 @@ def test_an_input_is_never_overwritten(cli, folder):
     (folder / "stock.csv").write_text("name,price\na,1\n")
     (folder / "m.tea").write_text('sources from "stock.csv"\nproduct p { demand 3 }')
     (folder / "link.xlsx").symlink_to("m.tea")
+    (folder / "link.html").symlink_to("stock.csv")
     before = {path: path.read_bytes() for path in folder.glob("*.*")}
-    for flags in (["solve", "--csv", "."], ["solve", "--xlsx", "link.xlsx"], ["report", "-o", "stock.csv"]):
+    for flags in (["solve", "--csv", "."], ["solve", "--xlsx", "link.xlsx"], ["report", "-o", "link.html"]):
         ran = cli(*flags, "m.tea")
         assert ran.code == 2 and "is an input" in ran.err
     assert before == {path: path.read_bytes() for path in folder.glob("*.*")}

@@ -9,9 +9,9 @@ from teablend_dsl.checker.blocks.pairs import narrowed_field, read_pairs
 from teablend_dsl.checker.blocks.storage import check_storage
 from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
-from teablend_dsl.diagnostics.phrases import quoted
+from teablend_dsl.diagnostics.phrases import listing, quoted
 from teablend_dsl.language.schema import Size
-from teablend_dsl.plant.blends import Blend, Target, Within
+from teablend_dsl.plant.blends import Blend, Demand, Target, Within
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.stated import Range, Stated, times
 from teablend_dsl.syntax import nodes
@@ -23,8 +23,9 @@ def check_blend(block: nodes.Block, context: Context, materials: Mapping[str, Ma
     name, span = block.name
     errors, is_mix = context.findings.errors, block.kind == "mix"
     fields = Fields(context, block.kind, f"{block.kind} `{name}`", block.items)
-    fields.portions = _portions(name, fields)
-    route = tuple(fields.resolved("route", context.processes, "process"))
+    fields.portions = check_portions(name, fields)
+    fields.resolved("at", context.places, "site")
+    route = _route(fields)
     only, recipe = fields.only_materials(), _recipe(fields)
     ingredients = tuple(
         each.name
@@ -71,14 +72,38 @@ def check_blend(block: nodes.Block, context: Context, materials: Mapping[str, Ma
     return blend
 
 
-def _as_product(blend: Blend, fields: Fields) -> Blend:
+def _route(fields: Fields) -> tuple[str, ...]:
+    context, steps = fields.context, fields.words("route")
+    for step in (each for each in steps if context.places.find(each) and not context.processes.find(each)):
+        hint = f"For where it may be made, write `at {', '.join(quoted(each.text) for each in steps)}`."
+        context.findings.error(Code.WRONG_PLACE, step.span, f"`{step.text}` is a place, not a process", hint)
+        return ()
+    if (
+        len(steps) > 1
+        and not steps[0].span.in_table
+        and ">" not in (text := steps[0].span.to(steps[-1].span).text)
+        and "→" not in text
+    ):
+        message = f"{fields.owner} passes through {listing([f'`{each.text}`' for each in steps], 'and then')}"
+        hint = "If so, write `->` between them. For a choice between plants, declare each as a `site`."
+        context.findings.note(Code.WRONG_PLACE, steps[1].span, message, hint)
+    return tuple(fields.resolved("route", context.processes, "process"))
+
+
+def check_demand(fields: Fields) -> tuple[Range | None, Within | None]:
     demand, within = fields.range("demand"), None
     with fields.context.findings:
         within = _within(fields, demand)
+    return demand, within
+
+
+def _as_product(blend: Blend, fields: Fields) -> Blend:
+    demand = fields.context.demands.get(blend.name) or Demand(*check_demand(fields))
     return replace(
         blend,
-        demand=demand,
-        within=within,
+        demand=demand.ends,
+        within=demand.within,
+        why_free=demand.why_free,
         batch=fields.number("batch"),
         price=fields.number("price", signed=True),
         targets=_targets(fields),
@@ -89,7 +114,7 @@ def _as_product(blend: Blend, fields: Fields) -> Blend:
     )
 
 
-def _portions(name: str, fields: Fields) -> Stated | None:
+def check_portions(name: str, fields: Fields) -> Stated | None:
     if not (portions := fields.number("portions")):
         return None
     if min(portions.values) == 0:
@@ -166,7 +191,7 @@ def _targets(fields: Fields) -> tuple[Target, ...]:
     for item in fields.items(nodes.Target):
         with context.findings:
             quality = _target_quality(item, context)
-            if quality in targets:
+            if quality in targets and not _is_of_another_row(item, targets[quality], context):
                 raise stated_twice(
                     f"the target for `{quality}`", item.value.span, targets[quality].value.span
                 )
@@ -175,6 +200,12 @@ def _targets(fields: Fields) -> tuple[Target, ...]:
             targets[quality] = Target(quality, context.stated(item.value, quality), weight)
             context.note_spelling(quality, targets[quality].value)
     return tuple(targets.values())
+
+
+def _is_of_another_row(item: nodes.Target, first: Target, context: Context) -> bool:
+    """A table with a row for each place repeats what is the same at all of them."""
+    is_alike = context.stated(item.value, first.quality).values == first.value.values
+    return bool(context.sites_of) and item.span.in_table and is_alike
 
 
 def _target_quality(target: nodes.Target, context: Context) -> str:
@@ -200,7 +231,7 @@ def _check_amount(product: Blend, fields: Fields) -> None:
                 message = f"`{product.name}` has `storage`, so it takes no `{key}`"
                 hint = "Remove one of the two. A stored product's limits hold for each period's make."
                 raise Mistake(Code.FIELDS_DISAGREE, span, message, hint)
-    if product.targets and not product.fixed:
+    if product.targets and not (product.demand and product.demand.exact):
         message = f"a target needs an exact demand, and the amount of `{product.name}` is free"
         hint = (
             "Give it an exact `demand`, or write a band instead: "
@@ -211,12 +242,12 @@ def _check_amount(product: Blend, fields: Fields) -> None:
         message = (
             f"`keep recipe` needs an exact demand in each period, and the amount of `{product.name}` is free"
         )
-        raise Mistake(Code.FREE_AMOUNT, product.keeps_recipe, message, "Write one number, or a list of them.")
+        hint = product.to_fix("Write one number, or a list of them.")
+        raise Mistake(Code.FREE_AMOUNT, product.keeps_recipe, message, hint)
     if product.batch and not product.fixed:
         message = f"a `batch` needs an exact demand, and the amount of `{product.name}` is free"
-        raise Mistake(
-            Code.FREE_AMOUNT, product.batch.span, message, "Write one number, perhaps with `within 1%`."
-        )
+        hint = product.to_fix("Write one number, perhaps with `within 1%`.")
+        raise Mistake(Code.FREE_AMOUNT, product.batch.span, message, hint)
     if product.batch and min(product.batch.values) == 0:
         raise Mistake(
             Code.OUT_OF_RANGE, product.batch.span, "a batch cannot be 0", "Write its finished amount."

@@ -9,7 +9,7 @@ from teablend_dsl.checker.names import Names
 from teablend_dsl.diagnostics import Code, Mistake, Span, deadline
 from teablend_dsl.diagnostics.phrases import exact, listing, literal, ticked
 from teablend_dsl.language.calls import INGREDIENTS
-from teablend_dsl.language.schema import FIELDS, Size
+from teablend_dsl.language.schema import FIELDS, PLACES, Size
 from teablend_dsl.plant.stated import Range, Stated, Tolerance, times
 from teablend_dsl.syntax import nodes
 
@@ -95,6 +95,8 @@ class Fields:
             narrowable = [name for name, each in self._rules.items() if each.takes_for]
             hint = f"Only {listing(narrowable)} can be narrowed here." if narrowable else "Remove the `for`."
             raise Mistake(Code.WRONG_VALUE, item.scope.subject.span, f"`{key}` takes no `for`", hint)
+        if isinstance(item, nodes.Field | nodes.Storage) and item.at:
+            self._refuse_at(key, item.at)
         if rule.is_compound == isinstance(item, nodes.Field) or (
             isinstance(item, nodes.Field) and not item.values
         ):
@@ -104,6 +106,12 @@ class Fields:
             self._admit_value(item, suffixes_of(item.suffixes, rule.suffixes, f"`{key}` of {self.owner}"))
         else:
             self._others.append(item)
+
+    def _refuse_at(self, key: str, at: nodes.At) -> None:
+        """Any `at` that fits was taken off before the fields came here."""
+        self.context.places.resolve(at.place, *PLACES)
+        hint = "It is the same at every place. If it is not, declare two."
+        raise Mistake(Code.WRONG_PLACE, at.span, f"`{key}` of {self.owner} takes no `at`", hint)
 
     def _admit_value(self, item: nodes.Field, suffixes: Collection[str]) -> None:
         key = item.key.text

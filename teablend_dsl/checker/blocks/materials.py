@@ -19,6 +19,7 @@ def check_material(block: nodes.Block, context: Context, defaults: Mapping[str, 
     errors = context.findings.errors
     fields = Fields(context, block.kind, f"{block.kind} `{name}`", block.items)
     fields.words("group")
+    fields.resolved("at", context.places, "site", "depot")
     scores, spreads = _scores(name, fields)
     defaults = {
         quality: values for quality, values in defaults.items() if (name, quality) not in context.unreadable

@@ -19,6 +19,7 @@ def check_process(block: nodes.Block, context: Context) -> Process:
         message = f"process `{name}` has `overtime` but no `capacity`"
         hint = "Add the capacity in regular time, which overtime comes on top of."
         context.findings.error(Code.FIELDS_DISAGREE, overtime.span, message, hint)
+    fields.resolved("at", context.places, "site")
     only = fields.only_materials()
     process = Process(
         name,

@@ -52,4 +52,6 @@ def _identity(item: nodes.Item) -> Hashable:
         return item.span, item.senses
     if isinstance(item, nodes.Target):
         return "target", nodes.loose(item.quality.text)
-    return item.key.text, item.scope.subject.text if isinstance(item, nodes.Field) and item.scope else None
+    scope = item.scope.subject.text if isinstance(item, nodes.Field) and item.scope else None
+    at = item.at if isinstance(item, nodes.Field | nodes.Storage) else None
+    return item.key.text, scope, at and nodes.loose(at.place.text)

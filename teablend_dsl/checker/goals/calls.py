@@ -5,11 +5,13 @@ from teablend_dsl.checker.names import Names
 from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.language.calls import CALLS, CallRule
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.syntax import nodes
 
 _ORIGINS = ("source", "group", "stream")
 _OF_THE_PLANT = (MeasureKind.BOUGHT, MeasureKind.STOCK, MeasureKind.GIVEN, MeasureKind.SURPLUS)
+_OF_PLACES = (MeasureKind.SHIPPED, MeasureKind.OPEN)
 
 
 def measure_of(call: nodes.Call, product: str | None, context: Context) -> Measure:
@@ -26,6 +28,8 @@ def measure_of(call: nodes.Call, product: str | None, context: Context) -> Measu
         raise Mistake(
             Code.WRONG_VALUE, number.span, message, f'Put the name in quotes: "{number.span.text}".'
         )
+    if kind in _OF_PLACES:
+        return _of_places(kind, arguments if are_names else None, call, context)
     if kind is MeasureKind.TOTAL and len(arguments) > 1 and _kind_of(arguments[1], context) in _ORIGINS:
         origin = context.materials.resolve(arguments.pop(1), *_ORIGINS)
     if rule.takes_product and arguments and _ends_in_product(arguments, rule, context):
@@ -50,6 +54,26 @@ def measure_of(call: nodes.Call, product: str | None, context: Context) -> Measu
     names = homes.get(rule.subject, context.materials)
     subject = names.resolve(arguments[0], *rule.subject) if arguments else None
     return Measure(kind, subject, None if kind in _OF_THE_PLANT else product, origin=origin)
+
+
+def _of_places(
+    kind: MeasureKind, names: list[nodes.Name] | None, call: nodes.Call, context: Context
+) -> Measure:
+    if kind is MeasureKind.OPEN and names and len(names) == 1:
+        return Measure(kind, context.places.resolve(names[0], "site", "depot"))
+    if kind is MeasureKind.SHIPPED and names is not None and len(names) <= 3:
+        if not any(context.places.of_kind(*PLACES)):
+            hint = "Declare them: `site north` and `lane north -> coast`."
+            raise Mistake(Code.UNKNOWN_NAME, call.span, "nothing is shipped in a model with no places", hint)
+        item = context.materials.resolve(names[0], *CALLS[kind].subject) if len(names) % 2 else None
+        ends = [context.places.resolve(each, *PLACES) for each in names[len(names) % 2 :]]
+        return Measure(kind, item, place=ends[0], destination=ends[1]) if ends else Measure(kind, item)
+    hint = (
+        "Write `open(PLACE)`."
+        if kind is MeasureKind.OPEN
+        else "Write `shipped(x)`, or `shipped(x, FROM, TO)`."
+    )
+    raise Mistake(Code.WRONG_VALUE, call.span, f"these are not the arguments of `{kind}`", hint)
 
 
 def _kind_of(name: nodes.Name, context: Context) -> str | None:

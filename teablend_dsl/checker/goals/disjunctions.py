@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.goals.done import with_what_was_done
 from teablend_dsl.checker.goals.limits import check_limit
+from teablend_dsl.checker.goals.measures import MeasureReader
 from teablend_dsl.checker.goals.ratios import Ratio
 from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.plant.aims import Disjunction, Limit, Side
 from teablend_dsl.plant.forms import COUNTS, MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.syntax import nodes
+from teablend_dsl.syntax.placing import Lifter
 
 _OPPOSITE = {">": "<=", "<": ">=", "!=": "==", ">=": "<=", "<=": ">=", "==": "=="}
 
@@ -19,6 +21,7 @@ _OPPOSITE = {">": "<=", "<": ">=", "!=": "==", ">=": "<=", "<=": ">=", "==": "==
 def check_disjunction(
     limit: nodes.Limit, product: str | None, context: Context, plant: Plant, objectives: Mapping[str, Ratio]
 ) -> Disjunction:
+    limit = Lifter(MeasureReader(context, product, objectives).is_number).limit(limit)
     for word, _ in (suffix for clause in limit.clauses for suffix in clause.suffixes):
         message = f"a limit with `or` or `if` takes no `{word.text}`"
         raise Mistake(Code.NOT_LINEAR, word.span, message, "Write the number that must hold in that case.")
@@ -48,7 +51,7 @@ def check_disjunction(
             side._replace(limits=tuple(with_what_was_done(each, plant, context) for each in side.limits))
             for side in sides
         ]
-    text = " or ".join(texts) + when
+    text = " or ".join(texts) + when + (f" at {limit.at.place.text}" if limit.at and not product else "")
     return Disjunction(limit.label, product, any(periods), text, bool(when), tuple(sides), limit.span)
 
 
@@ -91,7 +94,7 @@ def _is_whole(limit: Limit) -> bool:
     numbers = (each for values in (form.constant, *form.terms.values()) for each in values)
     return (
         not limit.denominator
-        and all(m.kind in COUNTS for m in form.terms)
+        and all(m.kind in (*COUNTS, MeasureKind.OPEN) for m in form.terms)
         and all(n % 1 == 0 for n in numbers)
     )
 

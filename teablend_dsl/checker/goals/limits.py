@@ -7,6 +7,7 @@ from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.goals.comparands import Comparand, number_beside
 from teablend_dsl.checker.goals.done import with_what_was_done
 from teablend_dsl.checker.goals.measures import MeasureReader
+from teablend_dsl.checker.goals.narrowing import check_one_make, narrowed
 from teablend_dsl.checker.goals.ratios import Ratio
 from teablend_dsl.checker.goals.signs import could_be_negative
 from teablend_dsl.checker.goals.uncertainty import both_sides, with_confidence, with_tolerance
@@ -14,12 +15,14 @@ from teablend_dsl.checker.inputs.lets import SUMS
 from teablend_dsl.checker.values.scales import Hold, Scale
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import quoted
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, WHOLE_PLAN, Form, MeasureKind
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Stated
 from teablend_dsl.plant.units import Notation
 from teablend_dsl.syntax import nodes
+from teablend_dsl.syntax.placing import Lifter
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 
@@ -39,6 +42,7 @@ def check_limit(
             Code.WRONG_VALUE, limit.span, "the two signs of a chained limit must point one way", hint
         )
     reader = MeasureReader(context, product, objectives)
+    limit = Lifter(reader.is_number).limit(limit)
     # So that the errors of both sides are reported. A unit means nothing until its measure is known.
     reader.read_all([each for each in limit.terms if not (reader.is_number(each) and _has_unit(each))])
     suffixes = suffixes_of(limit.suffixes, ("tolerance", "with"), "a limit")
@@ -56,6 +60,7 @@ def check_limit(
         if "with" in suffixes:
             side = with_confidence(side, context.stated(suffixes["with"]), plant, context)
         _check_linear(side, ratio.denominator_span, context, plant)
+        check_one_make(side)
         _check_spelling(side, context)
         sides += both_sides(
             with_what_was_done(side, plant, context) if limit.overall and not is_a_side else side
@@ -88,9 +93,11 @@ def _side(
         bound, notation, to_written = _zero(ratio.scale, limit.span, context)
     if limit.basis:
         ratio, subject = _on_basis(ratio, limit.basis, reader, context), f"{subject} / {limit.basis.text}"
+    ratio = narrowed(ratio, limit.at, context) if limit.at else ratio
+    place = context.places.resolve(limit.at.place, *PLACES) if limit.at else None
     bound = context.edit.number(limit.span, sense, bound, subject)
     side = Limit(limit.label, product, limit.overall, *ratio[:2], sense, bound, subject, limit.span)
-    return side._replace(notation=notation, to_written=to_written), ratio
+    return side._replace(notation=notation, to_written=to_written, place=place), ratio
 
 
 def _zero(scale: Scale, span: Span, context: Context) -> Comparand:
@@ -201,15 +208,11 @@ def _check_linear(limit: Limit, denominator_span: Span | None, context: Context,
             message = (
                 f"a tolerance on an average needs an exact demand, and the amount of `{product}` is free"
             )
-            raise Mistake(
-                Code.FREE_AMOUNT,
-                span,
-                message,
-                "Give it an exact `demand`, or put the tolerance on a `total`.",
-            )
+            hint = "Give it an exact `demand`, or put the tolerance on a `total`."
+            raise Mistake(Code.FREE_AMOUNT, span, message, plant.blends[product].to_fix(hint))
         message = f"`{span.text}` is an average, and it meets an amount while the size of `{product}` is free"
         hint = "Give the product an exact `demand`, or write amounts throughout: `total(QUALITY)`, `used(x)`."
-        raise Mistake(Code.FREE_AMOUNT, span, message, hint)
+        raise Mistake(Code.FREE_AMOUNT, span, message, plant.blends[product].to_fix(hint))
     if limit.overall:
         check_overall(form, limit.span)
     if limit.denominator and could_be_negative(limit.denominator, plant):

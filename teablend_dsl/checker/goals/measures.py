@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.goals.calls import for_each_member, measure_of
 from teablend_dsl.checker.goals.comparands import number_beside
+from teablend_dsl.checker.goals.narrowing import narrowed
 from teablend_dsl.checker.goals.ratios import Ratio, add_ratios, divide, multiply, negated, scaled
 from teablend_dsl.checker.inputs.lets import SUMS
 from teablend_dsl.checker.values.quantities import Quantity, as_factor, check_arguments, finite
@@ -16,7 +17,7 @@ from teablend_dsl.plant.qualities import as_weighed
 from teablend_dsl.plant.units import Unit
 from teablend_dsl.syntax import nodes
 
-_PLAIN_NUMBERS = (MeasureKind.CHANGE, MeasureKind.STRETCH, *DEVIATIONS)
+_PLAIN_NUMBERS = (MeasureKind.OPEN, MeasureKind.CHANGE, MeasureKind.STRETCH, *DEVIATIONS)
 
 
 class MeasureReader:
@@ -52,6 +53,8 @@ class MeasureReader:
                 return self._extreme(expr, unit)
             case nodes.Call():
                 return self._measured(measure_of(expr, self._product, self._context), expr.span)
+            case nodes.Placed():
+                return narrowed(self.read(expr.operand, unit), expr.at, self._context)
             case nodes.Negative():
                 return negated(self.read(expr.operand, unit))
             case nodes.Chain() if not expr.rest:
@@ -155,7 +158,8 @@ class MeasureReader:
                 f"Move it into a product, or use the sum over products: `{instead}({measure.subject or ''})`."
             )
             raise Mistake(Code.MISPLACED_MEASURE, span, message, hint)
-        if self._product is not None and measure.product is None and measure.subject != self._product:
+        is_own = measure.subject == self._product or measure.kind is MeasureKind.OPEN
+        if self._product is not None and measure.product is None and not is_own:
             message = f"`{span.text}` covers the whole plant, not `{self._product}` alone"
             hint = "If that is what you mean, move this limit to top level."
             if len(list(self._context.materials.of_kind("product"))) > 1:

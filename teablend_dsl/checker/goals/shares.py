@@ -22,9 +22,12 @@ def share_limits(plant: Plant, context: Context) -> Iterator[Limit]:
         reaching = through_mixes.union(blend.ingredients)
         for material in limited:
             ends = material.share_for.get(blend.name, None if blend.is_mix else material.share)
+            if plant.ingredient(blend.name, plant.stated_name(material.name)) != material.name:
+                continue  # it came in a mix from another site, and this site's own share holds
             if ends and material.name in reaching:
                 kind = MeasureKind.CONTENT if material.name in through_mixes else MeasureKind.SHARE
-                yield from _limits(Measure(kind, material.name, blend.name), ends, blend, context)
+                measure = Measure(kind, plant.stated_name(material.name), blend.name)
+                yield from _limits(measure, ends, blend, context)
             elif ends and blend.name in material.share_for and blend.name not in context.invalid:
                 message = f"`{material.name}` cannot go into `{blend.name}`, so this share has no effect"
                 context.findings.warn(Code.NO_EFFECT, ends.span, message, "Check `only` on both.")
@@ -35,7 +38,9 @@ def _limits(measure: Measure, ends: Range, blend: Blend, context: Context) -> It
     tolerance = ends.tolerances[0] if ends.tolerances else None
     if tolerance and not blend.fixed:
         message = f"a tolerance on a share needs an exact demand, and the amount of `{blend.name}` is free"
-        context.findings.error(Code.FREE_AMOUNT, ends.span, message, "Give it an exact `demand`.")
+        context.findings.error(
+            Code.FREE_AMOUNT, ends.span, message, blend.to_fix("Give it an exact `demand`.")
+        )
     for sense, values in _sides(ends):
         span = (sense == ">=" and ends.low_span) or ends.span
         bound, subject = (

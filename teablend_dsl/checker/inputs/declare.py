@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from teablend_dsl.checker.context import Context
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.syntax import nodes
 
@@ -42,9 +43,10 @@ def declare_blocks(blocks: Sequence[nodes.Block], context: Context) -> list[node
     joined: dict[tuple[str, str], nodes.Block] = {}
     order: dict[tuple[str, str], int] = {}
     added_to: set[str] = set()
+    homes = {"process": context.processes, "spec": context.specs} | dict.fromkeys(PLACES, context.places)
     # Rows come first, so that a block finds its row wherever it stands.
     for position, block in sorted(enumerate(blocks), key=lambda entry: _turn(entry[1])):
-        names = {"process": context.processes, "spec": context.specs}.get(block.kind, context.materials)
+        names = homes.get(block.kind, context.materials)
         with context.findings:
             found = names.find(block.name)
             if block.kind == "scores":

@@ -11,7 +11,7 @@ from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.parser import parse
 
-_OF_WORDS = ("only", "group", "route", "enters", "note", "keep", "load_order", "in_vessel")
+_OF_WORDS = ("only", "group", "route", "enters", "note", "keep", "load_order", "in_vessel", "at")
 
 
 def with_fields_set(
@@ -32,9 +32,10 @@ def with_fields_set(
             stated = new.scores[0].value if isinstance(new, nodes.Scores) else new.values[0]
             check_names(given, stated, set(context.symbols.of_kind("let")))
         if key.startswith("storage."):
-            stored = [each for item in items if isinstance(item, nodes.Storage) for each in item.items]
+            stores = [item for item in items if isinstance(item, nodes.Storage) and not item.at]
+            stored = [each for item in stores for each in item.items]
             storage = nodes.Storage(new.key._replace(text="storage"), _replaced(stored, new, context))
-            items = (*(item for item in items if not isinstance(item, nodes.Storage)), storage)
+            items = (*(item for item in items if item not in stores), storage)
         blocks[index] = blocks[index]._replace(
             items=items if key.startswith("storage.") else _replaced(items, new, context)
         )
@@ -109,18 +110,23 @@ def _parsed(text: str, key: str, is_score: bool, place: str) -> nodes.Field | no
 def _replaced(
     items: Sequence[nodes.Item], new: nodes.Field | nodes.Scores, context: Context
 ) -> tuple[nodes.Item, ...]:
-    """What has a `for` or a threshold stays, and so does an old `tolerance`, `within` or `sd`."""
+    """What has a `for`, an `at` or a threshold stays, and so does an old `tolerance`, `within` or `sd`."""
     kept: list[nodes.Item] = []
     alike = [each for each in items if isinstance(each, nodes.Field) and each.key.text == new.key.text]
     if isinstance(new, nodes.Field) and any(each.overall for each in alike):
         new = new._replace(overall=new.overall or all(each.overall or each.scope for each in alike))
+    if isinstance(new, nodes.Field) and not new.at and alike and all(each.at for each in alike):
+        message = f"each `{new.key.text}` here is at a place, and stays. This adds a plain one beside them"
+        context.findings.warn(
+            Code.WRONG_PLACE, new.span, message, "To change one, give it a `let`.", alike[0].span
+        )
     for item in items:
         if (
             item.key.text != new.key.text
             or not isinstance(item, nodes.Field | nodes.Scores)
             or item.scope
             or (
-                isinstance(item, nodes.Field) and isinstance(new, nodes.Field) and item.overall != new.overall
+                isinstance(item, nodes.Field) and isinstance(new, nodes.Field) and _cover(item) != _cover(new)
             )
         ):
             kept.append(item)
@@ -141,6 +147,10 @@ def _replaced(
             new = new._replace(suffixes=new.suffixes or item.suffixes)
             _warn_if_range_is_lost(item, new, context)
     return (*kept, new)
+
+
+def _cover(field: nodes.Field) -> tuple[bool, str | None]:
+    return field.overall, field.at and nodes.loose(field.at.place.text)
 
 
 def _warn_if_range_is_lost(old: nodes.Field, new: nodes.Field, context: Context) -> None:

@@ -63,7 +63,7 @@ def table_fields(kind: str) -> list[str]:
         return ["name", "product", "min", "max", "target", "unit", "basis", "bound", "only"]
     if kind in ("recipes", "made"):
         return ["source", "product", "share", "used", "period"]
-    rules = FIELDS["product" if kind == "products" else "source"]
+    rules = FIELDS["source" if kind == "scores" else kind.removesuffix("s")]
     return ["name", "id", *(name for name, rule in rules.items() if not rule.is_compound)]
 
 

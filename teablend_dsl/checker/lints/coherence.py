@@ -16,12 +16,20 @@ def check_coherence(plant: Plant, context: Context) -> None:
     check_network(plant, context)
     check_scores(plant, context)
     _check_ratio_qualities(plant, context)
+    _check_curves(plant, context)
+
+
+def check_uses(plant: Plant, context: Context) -> None:
+    """With places, these depend on each site's own values."""
     for process in plant.processes.values():
         _overtime_costs(process, plant, context)
     for measure, up, down, span in plant.measures_in_use():
         with context.findings:
             _check_applies(measure, span, plant, context)
             _check_direction(measure, up, down, span, plant, context)
+
+
+def _check_curves(plant: Plant, context: Context) -> None:
     curved = [
         (each.subject, goal.span)
         for goal in plant.all_objectives
@@ -81,11 +89,9 @@ def _overtime_costs(process: Process, plant: Plant, context: Context) -> None:
 
 def _check_applies(measure: Measure, span: Span, plant: Plant, context: Context) -> None:
     kind, product = measure.kind, measure.product
-    if (
-        kind is MeasureKind.TAKEN
-        and not plant.processes[str(product)].gives
-        and "gives" not in context.invalid
-    ):
+    process = str(product if kind is MeasureKind.TAKEN else measure.subject)
+    giving = [bool(plant.processes[each].gives) for each in plant.running(process, None)]
+    if kind is MeasureKind.TAKEN and giving and not any(giving) and "gives" not in context.invalid:
         hint = f"For the input of a step on a route, write `load({product})`."
         raise Mistake(
             Code.MISPLACED_MEASURE,
@@ -93,16 +99,14 @@ def _check_applies(measure: Measure, span: Span, plant: Plant, context: Context)
             f"process `{product}` has no `gives`, so it takes nothing itself",
             hint,
         )
-    if (
-        kind in (MeasureKind.LOAD, MeasureKind.OVERTIME)
-        and product
-        and plant.processes[str(measure.subject)].gives
-    ):
+    if kind in (MeasureKind.LOAD, MeasureKind.OVERTIME) and product and any(giving):
         message = f"process `{measure.subject}` gives streams, so it works for no one product"
         raise Mistake(Code.MISPLACED_MEASURE, span, message, "Write this at top level, with no product.")
     if kind is MeasureKind.SPEND and product:
         for name in plant.counted(measure):
-            if plant.materials[name].price_steps and name in plant.blends[product].ingredients:
+            if plant.materials[name].price_steps and any(
+                name in each.ingredients for each in plant.covered(measure)
+            ):
                 message = (
                     f"the price of `{name}` depends on how much is bought, "
                     "so one product's spend is not linear"
@@ -120,9 +124,20 @@ def _check_applies(measure: Measure, span: Span, plant: Plant, context: Context)
                     "Add `current { … }`.",
                 )
             if not blend.fixed:
-                why = "has `storage`" if blend.storage else "has none"
+                why = (
+                    "has `storage`"
+                    if blend.storage
+                    else "has a free amount"
+                    if blend.why_free
+                    else "has none"
+                )
                 message = f"`change` needs an exact demand, and `{blend.name}` {why}"
-                raise Mistake(Code.FREE_AMOUNT, span, message, "Give it an exact `demand`, and no storage.")
+                raise Mistake(
+                    Code.FREE_AMOUNT,
+                    span,
+                    message,
+                    blend.to_fix("Give it an exact `demand`, and no storage."),
+                )
 
 
 def _check_direction(
@@ -157,6 +172,9 @@ def _check_fixed_costs(measure: Measure, span: Span, plant: Plant) -> None:
         doubtful += [process.setup_cost for process in plant.processes.values()]
         doubtful += [each.open_cost for each in sources]
         doubtful += [
+            cost for each in plant.geography.lanes.values() for cost in (each.setup_cost, each.load_cost)
+        ]
+        doubtful += [
             each.order_cost for each in sources if not (each.min_order and min(each.min_order.values))
         ]
     if stated := next((cost for cost in doubtful if cost and any(cost.values)), None):
@@ -171,7 +189,7 @@ def _check_count(measure: Measure, span: Span, plant: Plant, context: Context) -
     members = plant.counted(measure)
     lacking = [
         blend.name
-        for blend in (plant.covered(measure) if measure.product else plant.blends.values())
+        for blend in plant.drawing(measure)
         if not (blend.min_use and min(blend.min_use.values) > 0)
         and not members.isdisjoint(blend.ingredients)
         and blend.name not in context.invalid

@@ -14,7 +14,7 @@ def check_network(plant: Plant, context: Context) -> None:
         if blend.name not in context.invalid:
             _reach(blend, plant, context)
             _route(blend, plant, context)
-            _prices(blend, plant, context)
+            check_prices(blend, plant, context)
             _through_mixes(blend, plant, context)
     taken = {name for process in plant.processes.values() for name in process.gives}
     for source in plant.sources.values():
@@ -81,7 +81,7 @@ def _per_ingredient(process: Process, blend: Blend) -> str | None:
     return "`for SOURCE`" if is_narrowed else None
 
 
-def _prices(blend: Blend, plant: Plant, context: Context) -> None:
+def check_prices(blend: Blend, plant: Plant, context: Context) -> None:
     for source in map(plant.materials.__getitem__, blend.ingredients):
         if (
             not source.price

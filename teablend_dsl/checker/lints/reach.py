@@ -54,7 +54,7 @@ def _some_source_meets(limit: Limit, product: Blend, plant: Plant, findings: Fin
 
 
 def _demand_in_reach(product: Blend, plant: Plant, findings: Findings) -> None:
-    if not product.demand or product.storage or product.within:
+    if not product.demand or product.storage or product.within or product.why_free:
         return
     for period in plant.periods:
         most, needed = 0.0, product.demand.low[period] * (1 - 1e-9)

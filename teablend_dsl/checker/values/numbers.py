@@ -108,6 +108,11 @@ class Numbers:
             case nodes.Column():
                 hint = "It belongs in the block of a table."
                 raise Mistake(Code.WRONG_VALUE, expr.span, f"`{expr.span.text}` is not a number", hint)
+            case nodes.Placed():
+                hint = (
+                    "Prices, costs, amounts, storage and limits take it. Scores, targets and a `let` do not."
+                )
+                raise Mistake(Code.WRONG_VALUE, expr.at.span, "this number takes no `at`", hint)
             case nodes.Unreadable():
                 raise ModelError([expr.problem])
             case nodes.Call():

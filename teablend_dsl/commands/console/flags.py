@@ -121,6 +121,7 @@ exports = _all(
     click.option("--csv", type=PATH, metavar="DIR", help="Also write its tables as CSV files."),
 )
 points = click.option("--points", type=int, metavar="N", help="Find at most this many efficient plans.")
+places = click.option("--place", "places", multiple=True, metavar="NAME", help="Show only what concerns it.")
 products = click.option(
     "--product", "products", multiple=True, metavar="NAME", help="Show only what concerns it."
 )

@@ -21,6 +21,7 @@ from teablend_dsl.files.writing import write_text
 @flags.trade_off
 @flags.objective
 @flags.effort
+@flags.places
 @flags.exports
 def command(old: Path, new: Path, **given: Any) -> int:
     """Say why the cost moved between two plans. Either may be a model, to solve now."""
@@ -50,7 +51,7 @@ def command(old: Path, new: Path, **given: Any) -> int:
         each for job, plan in zip(jobs, plans, strict=True) if not job.saved for each in plan.diagnostics
     )
     warnings = (each for each in of_models if each.severity != "note")
-    found = replace(found, diagnostics=(*warnings, *found.diagnostics))
+    found = jobs[1].narrowed(replace(found, diagnostics=(*warnings, *found.diagnostics)))
     if page:
         from teablend_dsl.output.html.difference_page import difference_page
 

@@ -13,6 +13,7 @@ from teablend_dsl.commands.job import Job
 @flags.points
 @flags.effort
 @flags.keep_lp
+@flags.places
 @flags.exports
 def command(path: Path, **given: Any) -> int:
     """List the efficient plans, and the price of each step."""

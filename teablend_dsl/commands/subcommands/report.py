@@ -23,6 +23,7 @@ from teablend_dsl.files.writing import write_text
 )
 @flags.trade_off
 @flags.objective
+@flags.places
 @flags.points
 @flags.effort
 @flags.save
@@ -47,5 +48,5 @@ def _report(job: Job) -> int:
     except NoPlanError as failure:
         write_text(output, no_plan_page(job.plant, failure.diagnostics, failure.conflict), job.inputs)
         return no_plan(job, failure)
-    write_text(output, plan_page(job.plant, found, job.path if job.saved else None), job.inputs)
+    write_text(output, plan_page(job.plant, job.narrowed(found), job.path if job.saved else None), job.inputs)
     return written(job, output, found.chosen)

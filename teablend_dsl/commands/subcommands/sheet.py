@@ -7,6 +7,7 @@ from teablend_dsl.commands.console import flags
 from teablend_dsl.commands.delivery import left_as_it_is, no_plan, written
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import Code, SettingError, warning
+from teablend_dsl.diagnostics.phrases import ticked
 
 
 @click.command("sheet")
@@ -15,6 +16,7 @@ from teablend_dsl.diagnostics import Code, SettingError, warning
     "-o", "--output", type=flags.PATH, required=True, metavar="FILE", help="A .html to print, or a .xlsx."
 )
 @flags.products
+@flags.places
 @click.option("--amount", metavar="X", help="Scale each recipe to make this amount.")
 @click.option("--loads", type=int, metavar="N", help="Make it in N equal loads, or make N full batches.")
 @flags.trade_off
@@ -40,7 +42,10 @@ def command(path: Path, **given: Any) -> int:
     except NoPlanError as failure:
         failure.diagnostics = (*left_as_it_is(output, "Do not weigh from it."), *failure.diagnostics)
         return no_plan(job, failure)
-    loads, notes = loads_of(job.plant, plan, asked, job.products)
+    if (job.products or job.places) and not job.blends:
+        raise SettingError(f"nothing of that is made at {ticked(job.places, 'or')}", "Sheets are for a site.")
+    loads, notes = loads_of(job.plant, plan, asked, job.blends, bool(job.products))
+    loads = [each for each in loads if not job.places or each.planned.place in job.places]
     write_batch_sheets(output, job.plant, plan, loads)
     if not (plan.status == "optimal" or job.saved or given["save"]):
         message = "this search was not proved, so another run may give other recipes than these sheets have"

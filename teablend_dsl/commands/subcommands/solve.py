@@ -19,6 +19,7 @@ from teablend_dsl.commands.watching import run_job
     "--closest", is_flag=True, help="If there is no plan, show the one that misses its limits least."
 )
 @flags.products
+@flags.places
 @flags.effort
 @flags.keep_lp
 @flags.exports

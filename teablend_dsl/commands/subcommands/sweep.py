@@ -44,6 +44,7 @@ _STEPS = 11
 @flags.trade_off
 @flags.objective
 @flags.effort
+@flags.places
 @flags.exports
 def command(path: Path, **given: Any) -> int:
     """Solve once for each value of a number, or for a grid of two."""

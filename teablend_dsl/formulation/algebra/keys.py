@@ -24,6 +24,8 @@ class Role(StrEnum):
     STOCK = "stock"
     STOCK_OF_AGE = "held"
     OPENING = "opening"
+    SHIP = "ship"
+    LOADS = "loads"
 
     # Of a shared mix.
     PART = "part"
@@ -41,6 +43,8 @@ class Role(StrEnum):
     USES_ANYWHERE = "uses_any"
     ANY = "any"
     WAIVED = "waived"
+    IN_USE = "in_use"
+    RUNS = "runs"
 
     # Of limits and objectives.
     OVER = "over"
@@ -64,6 +68,8 @@ class Role(StrEnum):
 
 
 FLOWS = (Role.FLOW, Role.FLOW_IN_OVERTIME)
+OF_CAPACITY = ("throughput",)
+"""The `detail` of that amount of an open place which its capacity bounds."""
 
 
 class Key(NamedTuple):
@@ -78,6 +84,7 @@ class Key(NamedTuple):
     detail: tuple[str, ...] = ()
     """What else tells it from its like, such as a quality or the number of a tier."""
     place: str | None = None
+    """Or a lane. What is at one place has that in its name."""
 
     @property
     def owners(self) -> tuple[str, ...]:

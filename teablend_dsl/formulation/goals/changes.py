@@ -27,7 +27,7 @@ class Changes:
         assert product.change_cost
         swapped, key = self._amount_swapped(product, period), Key(Role.CHANGED, period, blend=product.name)
         changed = self._partial.needs_yes(swapped, key, "if_changed", product.change_cost.span)
-        self._partial.charge(term(changed), period, product.cost_of_a_change(period))
+        self._partial.charge(product.name, term(changed), period, product.cost_of_a_change(period))
         self.changed_columns[product.name, period] = changed
 
     def change(self, measure: Measure, periods: Sequence[int]) -> Linear:
@@ -51,7 +51,7 @@ class Changes:
         partial.derived[key] = change
         row = partial.builder.row(partial.label("change", key), change.minus(column).times(whole), "==")
         for product, period in cases:
-            partial.builder.depends(row, partial.demands[product.name], period, column.times(-1.0))
+            partial.moves_with_demand(row, product.name, period, column.times(-1.0))
         return column
 
     def _amount_swapped(self, product: Blend, period: int) -> Linear:

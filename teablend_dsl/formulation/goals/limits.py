@@ -77,8 +77,8 @@ def _add(
     limit, periods = statement.limit, partial.plant.periods if period is None else [period]
     assert limit
     bound, averaged = limit.bound, limit.averaged
-    demand = partial.demands.get(averaged) if averaged and limit.is_mixed else None
-    if demand and not any(demand.values[each] for each in periods):
+    sized = partial.plant.blends[averaged] if averaged and limit.is_mixed else None
+    if sized and not any(map(sized.nominal, periods)):
         return  # nothing is made, so there is no average to limit
     left, amounts = measures.whole(limit.multiplied_out(), periods, averaged)
     per_unit, _ = measures.whole(limit.denominator or Form({}, (1.0,) * len(bound.values)), periods, averaged)
@@ -115,9 +115,8 @@ def _add(
         )
         partial.builder.depends(row, asked, period, term(spread.column, -1.0 if limit.sense == ">=" else 1.0))
         partial.builder.cones.append(spread._replace(row=row))
-    for each in periods if demand else ():
-        assert demand
-        partial.builder.depends(row, demand, each, amounts)
+    for each in periods if sized else ():
+        partial.moves_with_demand(row, str(averaged), each, amounts)
 
 
 def _note(partial: PartialProgram, limit: Limit, period: int | None) -> str:

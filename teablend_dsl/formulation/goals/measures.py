@@ -10,10 +10,14 @@ from teablend_dsl.formulation.algebra.program import Kind
 from teablend_dsl.formulation.goals.changes import Changes
 from teablend_dsl.formulation.goals.targets import Targets
 from teablend_dsl.formulation.network.partial import PartialProgram
+from teablend_dsl.formulation.network.shipments import Shipments
 from teablend_dsl.formulation.rules.balances import Balances
 from teablend_dsl.formulation.rules.blends import Blends
 from teablend_dsl.formulation.rules.composition import Composition
 from teablend_dsl.formulation.rules.counts import Counts
+from teablend_dsl.formulation.rules.deliveries import Deliveries
+from teablend_dsl.formulation.rules.freight import add_freight
+from teablend_dsl.formulation.rules.premises import Premises
 from teablend_dsl.formulation.rules.processing import Processing
 from teablend_dsl.formulation.rules.purchases import Purchases
 from teablend_dsl.plant.blends import Blend
@@ -24,10 +28,16 @@ class Measures:
     def __init__(self, partial: PartialProgram) -> None:
         self._partial, self._plant, self._flows = partial, partial.plant, partial.flows
         self.blends, self.composition = Blends(partial), Composition(partial)
-        self.balances = Balances(partial, self.blends, self.composition)
+        self.shipments = Shipments(partial)
+        self.balances = Balances(partial, self.blends, self.composition, self.shipments)
         self.purchases, self.processing = Purchases(partial, self.balances), Processing(partial)
         for product in partial.plant.products.values():
             self.balances.add_product(product)
+        self.deliveries = Deliveries(partial, self.balances, self.shipments)
+        add_freight(partial, self.shipments)
+        self.premises = Premises(partial, self.balances, self.shipments)
+        for blend in partial.plant.blends.values() if partial.plant.geography.places else ():
+            self.blends.keep_recipe(blend)  # its rows move with the outlets' demands
         self._targets, self._counts, self.changes = (
             Targets(partial, self.composition),
             Counts(partial),
@@ -68,22 +78,22 @@ class Measures:
         plant, flows, period = self._plant, self._flows, periods[0]
         kind, subject, product = measure[:3]
         match kind:
-            case (
-                MeasureKind.AVERAGE
-                | MeasureKind.TOTAL
-                | MeasureKind.SHARE
-                | MeasureKind.MADE
-                | MeasureKind.SOLD
-            ):
+            case MeasureKind.AVERAGE | MeasureKind.TOTAL | MeasureKind.SHARE | MeasureKind.MADE:
                 return add(self._of_blend(measure, each, period) for each in plant.covered(measure))
+            case MeasureKind.SOLD:
+                return add(self.sold(each, period) for each in plant.delivering(measure))
+            case MeasureKind.SHIPPED:
+                return add(self.shipments.on(lane, period, item) for lane, item in plant.carrying(measure))
+            case MeasureKind.OPEN:
+                return term(self.premises.open_columns[str(subject)])
             case MeasureKind.CONTENT:
                 return self.composition.content(plant.members(subject), plant.blends[str(product)], period)
             case MeasureKind.USED:
-                return flows.used_of(plant.counted(measure), period, product)
+                return self._used(measure, period)
             case MeasureKind.TAKEN:
-                return add(
-                    flows.taken(name, period, product) for name in flows.in_order(plant.members(subject))
-                )
+                names = flows.in_order(plant.members(subject))
+                processes = plant.running(str(product), measure.place)
+                return add(flows.taken(name, period, each) for each in processes for name in names)
             case MeasureKind.COUNT:
                 return self._counts.count(measure, period, span)
             case MeasureKind.ANY:
@@ -95,34 +105,51 @@ class Measures:
                 | MeasureKind.GIVEN
                 | MeasureKind.SURPLUS
             ):
+                names = [each for each in sorted(plant.counted(measure)) if plant.is_at(each, measure.place)]
+                return add(self._of_material(measure, name, period) for name in names)
+            case MeasureKind.LOAD | MeasureKind.OVERTIME:
+                work = flows.load if kind is MeasureKind.LOAD else self.processing.overtime
+                blends = [each.name for each in plant.covered(measure)] if product else [None]
                 return add(
-                    self._of_material(measure, name, period) for name in sorted(plant.counted(measure))
+                    work(each, period, blend)
+                    for each in plant.running(str(subject), measure.place)
+                    for blend in blends
                 )
-            case MeasureKind.LOAD:
-                return flows.load(str(subject), period, product)
-            case MeasureKind.OVERTIME:
-                return self.processing.overtime(str(subject), period, product)
             case MeasureKind.CHANGE:
                 return self.changes.change(measure, periods)
             case MeasureKind.LEAST | MeasureKind.MOST:
                 return self._extreme(measure, periods)
-            case MeasureKind.COST:
-                return add(self._partial.costs)
-            case MeasureKind.REVENUE:
-                return add(self._partial.revenues)
+            case MeasureKind.COST | MeasureKind.REVENUE:
+                money = self._partial.costs if kind is MeasureKind.COST else self._partial.revenues
+                return add(each.amount for each in money if measure.place in (None, each.place))
             case MeasureKind.DEVIATION:
-                return self._targets.deviation()
+                return self._targets.deviation(measure.place)
             case MeasureKind.WORST_DEVIATION:
-                return self._targets.worst_deviation()
+                return self._targets.worst_deviation(measure.place)
             case MeasureKind.STRETCH:
                 return self._partial.stretch
         assert_never(kind)
 
+    def sold(self, name: str, period: int) -> Linear:
+        """Of a product, or with places of an outlet."""
+        return self.deliveries.sold.get((name, period)) or self.blends.sold(name, period)
+
+    def _used(self, measure: Measure, period: int) -> Linear:
+        plant, flows, members = self._plant, self._flows, self._plant.counted(measure)
+        if not (measure.product or measure.place):
+            return flows.used_of(members, period, None)
+        taken = (
+            each
+            for each in flows.in_order(members)
+            if not measure.product and plant.is_at(each, measure.place)
+        )
+        drawn = (flows.used_of(members, period, each.name) for each in plant.drawing(measure))
+        return add([*drawn, *(flows.taken(each, period) for each in taken)])
+
     def _of_blend(self, measure: Measure, blend: Blend, period: int) -> Linear:
         if measure.kind in OF_QUALITIES:
             return self.composition.total(str(measure.subject), blend, period, measure.origin)
-        if measure.kind is MeasureKind.SOLD:
-            return self.blends.sold(blend.name, period)
+
         members = None if measure.subject is None else self._plant.members(measure.subject)
         return self._flows.finished(blend.name, period, members)
 
@@ -137,7 +164,8 @@ class Measures:
             return Linear()
         if measure.kind is MeasureKind.BOUGHT:
             return self.balances.bought(name, period)
-        return self.purchases.spend(source, period, measure.product)
+        blends = [each.name for each in self._plant.covered(measure)] if measure.product else [None]
+        return add(self.purchases.spend(source, period, each) for each in blends)
 
     def _extreme(self, measure: Measure, periods: Sequence[int]) -> Linear:
         """A column on the right side of every argument.

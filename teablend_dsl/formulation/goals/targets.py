@@ -1,5 +1,7 @@
 """Targets: how far each average lies above or below its aim."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from teablend_dsl.formulation.algebra.keys import Key, Role
@@ -11,11 +13,19 @@ from teablend_dsl.plant.blends import Blend, Target
 from teablend_dsl.plant.forms import Form
 
 
+class _Miss(NamedTuple):
+    target: Label
+    """The same for each site's part of it."""
+    place: str | None
+    amount: Linear
+    size: float
+
+
 class Targets:
     def __init__(self, partial: PartialProgram, composition: Composition) -> None:
         self._partial, self._composition = partial, composition
-        self._misses: list[tuple[Label, Linear, float]] = []
-        self._worst: Linear | None = None
+        self._misses: list[_Miss] = []
+        self._worst: dict[str | None, Linear] = {}
         for product in partial.plant.products.values():
             for target in product.targets:
                 for period in partial.plant.periods:
@@ -41,9 +51,13 @@ class Targets:
         row = partial.builder.row(
             ("target", *suffix), left, "==", note=f"product {name}: target {target.quality}"
         )
-        partial.builder.depends(row, partial.demands[name], period, gap)
+        partial.moves_with_demand(row, name, period, gap)
         weight = target.weight[period]
-        self._misses.append((suffix, add([term(over, weight), term(under, weight)]), weight * size))
+        miss, whole = (
+            add([term(over, weight), term(under, weight)]),
+            (partial.plant.stated_name(name), *suffix[1:]),
+        )
+        self._misses.append(_Miss(whole, partial.plant.place_of(name), miss, weight * size))
 
     def _times_made(self, averages: Form, product: Blend, period: int) -> Linear:
         parts = [
@@ -54,14 +68,22 @@ class Targets:
             parts.append(self._partial.flows.finished(product.name, period).times(constant))
         return add(parts)
 
-    def deviation(self) -> Linear:
-        return add(miss for _, miss, _ in self._misses)
+    def deviation(self, place: str | None) -> Linear:
+        return add(each.amount for each in self._misses if place in (None, each.place))
 
-    def worst_deviation(self) -> Linear:
-        if self._worst is None:
-            size = max((size for _, _, size in self._misses), default=0.0) or 1.0
-            self._worst = term(self._partial.builder.column(Key(Role.WORST_DEVIATION), Kind.NUMBER, size))
-            for suffix, miss, _ in self._misses:
+    def worst_deviation(self, place: str | None) -> Linear:
+        if place not in self._worst:
+            size, key = (
+                max((each.size for each in self._misses), default=0.0) or 1.0,
+                Key(Role.WORST_DEVIATION, place=place),
+            )
+            worst = self._worst[place] = term(self._partial.builder.column(key, Kind.NUMBER, size))
+            parts: dict[Label, list[Linear]] = {}
+            for each in (each for each in self._misses if place in (None, each.place)):
+                parts.setdefault(each.target, []).append(each.amount)
+            for target, misses in parts.items():
                 note = "worst_deviation is at least each weighted miss"
-                self._partial.builder.row(("worst", *suffix), miss.minus(self._worst), "<=", note=note)
-        return self._worst
+                self._partial.builder.row(
+                    ("worst", *target, *key.owners), add(misses).minus(worst), "<=", note=note
+                )
+        return self._worst[place]

@@ -34,7 +34,7 @@ class Tolerances:
 
     def _envelope(self, product: Blend, periods: Sequence[int]) -> Linear:
         partial, name, within = self._partial, product.name, product.within
-        assert within
+        assert within and product.demand
         key = Key(Role.STRETCHED, periods[0] if len(periods) == 1 else None, blend=name)
         stretch = partial.stretch
         nominal = sum(map(product.nominal, periods))
@@ -48,11 +48,11 @@ class Tolerances:
             end = nominal + way * sum(misses[period] for period in periods)
             label = partial.label("stretched_max" if way > 0 else "stretched_min", key)
             row = partial.builder.row(label, column.minus(add([factor.times(end), rest])), "<=", note=note)
-            allowance = Statement(Rule.WITHIN, name, sense, within.span, misses, partial.demands[name].listed)
+            allowance = Statement(Rule.WITHIN, name, sense, within.span, misses, product.demand.listed)
             for period in periods:
                 amount = product.nominal(period)
                 grows = 1 + way * misses[period] / amount if within.is_relative and amount else 1.0
-                partial.builder.depends(row, partial.demands[name], period, factor.times(-grows))
+                partial.moves_with_demand(row, name, period, factor.times(-grows))
                 partial.builder.depends(row, allowance, period, factor.times(-way))
         return column
 

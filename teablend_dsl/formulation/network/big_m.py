@@ -10,11 +10,12 @@ import numpy as np
 
 from teablend_dsl.diagnostics import Code, Findings
 from teablend_dsl.formulation.algebra.arrays import Floats, sums
-from teablend_dsl.formulation.algebra.keys import Key, Role
+from teablend_dsl.formulation.algebra.keys import OF_CAPACITY, Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.formulation.algebra.program import Program
 from teablend_dsl.formulation.network.partial import Choice, PartialProgram, Purpose
 from teablend_dsl.formulation.network.reach import Reach
+from teablend_dsl.formulation.network.throughput import Amounts, with_throughputs
 from teablend_dsl.plant.forms import Form, Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.plant import Plant
@@ -26,12 +27,16 @@ _FAR_BEYOND = 1000
 _OF_BUYING = (Role.ORDER, Role.OPEN, Role.IN_TIER)
 
 
-def add_indicator_rows(partial: PartialProgram) -> dict[int, int]:
+def add_indicator_rows(partial: PartialProgram, amounts: Amounts) -> dict[int, int]:
     """Returns the column of each row whose big-M is our own estimate."""
     if not partial.choices:
         return {}
-    upper = implied_upper_bounds(partial.builder.program(), with_statements=not partial.for_diagnosis)
     wanted, findings, estimated = _wanted_for_itself(partial), Findings(), {}
+    program = partial.builder.program()
+    bounding = with_throughputs(partial, amounts, wanted) if partial.plant.geography.places else program
+    upper = implied_upper_bounds(bounding, with_statements=not partial.for_diagnosis)[
+        : len(program.columns.keys)
+    ]
     reach = Reach(partial, upper, _FAR_BEYOND * partial.flows.sizes.largest_drawn)
     for choice in partial.choices:
         way = 1.0 if choice.indicator.sense == "<=" else -1.0
@@ -39,6 +44,8 @@ def add_indicator_rows(partial: PartialProgram) -> dict[int, int]:
             most = reach.most(choice.indicator.amount.times(way))
         else:
             most = _big_m(partial, choice, upper, wanted)
+        if most == math.inf and not choice.is_needed:
+            continue
         if most == math.inf and partial.purpose is not Purpose.PLAN:
             most = _FAR_BEYOND * partial.flows.sizes.largest_drawn
         if most == math.inf:
@@ -62,7 +69,7 @@ def _big_m(partial: PartialProgram, choice: Choice, upper: Floats, wanted: set[s
         bounds.append(_most_load(partial, key.process, period, upper))
     elif key.role is Role.CHANGED:
         bounds.append(float(upper[partial.flows.made[str(key.blend), period]]))
-    elif key.role in _OF_BUYING:
+    elif key.role in _OF_BUYING and not plant.geography.places:
         source = plant.sources[str(key.material)]
         # At another price, a source may be worth buying for its own sake.
         is_priced = partial.purpose is not Purpose.SLOPES
@@ -103,11 +110,22 @@ def _most(amount: Linear, upper: Floats) -> float:
 
 
 def _most_stated(plant: Plant, key: Key, period: int) -> float:
-    """A process's capacity with its overtime, or a source's supply."""
+    """A process's capacity with its overtime, a source's supply, or the capacity of a lane or a place."""
     if key.process and (capacity := plant.processes[key.process].capacity):
         return most_of(capacity, period) + most_of(plant.processes[key.process].overtime, period)
-    if key.role in _OF_BUYING and (supply := plant.sources[str(key.material)].supply):
-        return supply.most(period)
+    if key.role in _OF_BUYING:
+        name = str(key.material)
+        supply = (plant.sources.get(name) or plant.geography.whole_supplies[name]).supply
+        return supply.most(period) if supply else math.inf
+    if key.role is Role.RUNS:
+        return most_of(plant.geography.lanes[str(key.place)].capacity, period, math.inf)
+    if key.role is Role.IN_USE:
+        bounded = (
+            plant.geography.places[str(key.place)]
+            if key.detail == OF_CAPACITY
+            else plant.geography.lanes.get(key.detail[0])
+        )
+        return most_of(bounded and bounded.capacity, period, math.inf)
     return math.inf
 
 
@@ -126,9 +144,13 @@ def _wanted_for_itself(partial: PartialProgram) -> set[str]:
     wanted = set()
     for name, source in plant.sources.items():
         cheapest = min((min(price.values) for price in source.prices), default=0.0)
-        if cheapest < (max(0.0, *source.surplus.values) if source.surplus else 0.0):
+        everywhere = map(plant.sources.__getitem__, plant.members(plant.stated_name(name)))
+        if cheapest < max(
+            (value for each in everywhere if each.surplus for value in (0.0, *each.surplus.values)),
+            default=0.0,
+        ):
             wanted.add(name)
-    kinds = (MeasureKind.BOUGHT, MeasureKind.STOCK, MeasureKind.COST, MeasureKind.SPEND, MeasureKind.SURPLUS)
+    kinds = tuple(map(MeasureKind, ("bought", "stock", "cost", "spend", "surplus", "shipped")))
     for measure in {measure for measure, up, *_ in plant.measures_in_use() if up and measure.kind in kinds}:
         wanted |= plant.members(measure.subject)
     if any(
@@ -150,7 +172,10 @@ def _wants_revenue_at_any_cost(form: Form) -> bool:
     revenue, cost = (
         form.terms.get(Measure(kind), (0.0,))[0] for kind in (MeasureKind.REVENUE, MeasureKind.COST)
     )
-    is_inside = any(each.arguments for each in form.terms) and Measure(MeasureKind.REVENUE) in form.leaves()
+    is_inside = any(
+        each.kind is MeasureKind.REVENUE and (each.place or any(measure.arguments for measure in form.terms))
+        for each in form.leaves()
+    )
     return is_inside or (revenue != 0 and revenue != -cost)
 
 
@@ -178,6 +203,9 @@ def _report(findings: Findings, choice: Choice) -> None:
         hint = (
             "Give the products a most, such as `demand ..5000`, and what is stored or thrown away a `supply`."
         )
+    elif key.role in (Role.RUNS, Role.IN_USE):
+        what = f"what {'leaves on' if key.role is Role.RUNS else 'comes to'} `{key.place}`"
+        hint = "Give each product a most, such as `demand ..5000`, and each store a `capacity`."
     elif key.process:
         what, hint = f"the input of `{key.process}`", "Give it a `capacity`, or its products a `demand`."
     elif key.blend:

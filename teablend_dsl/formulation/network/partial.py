@@ -25,6 +25,13 @@ class Choice(NamedTuple):
     span: Span
     most: float
     """A bound on the amount that is known without looking at the other rows, or else infinite."""
+    is_needed: bool = True
+    """False for a row that only tightens the relaxation."""
+
+
+class Money(NamedTuple):
+    place: str | None
+    amount: Linear
 
 
 class Purpose(Enum):
@@ -42,17 +49,29 @@ class PartialProgram:
         self.flows = Flows(plant, self.builder, self.for_diagnosis)
         self.when = self.flows.when
         self.choices: list[Choice] = []
-        self.costs: list[Linear] = []
-        self.revenues: list[Linear] = []
-        self.demands: dict[str, Statement] = {}
+        self.costs: list[Money] = []
+        self.revenues: list[Money] = []
+        self.demands: dict[str, list[Statement]] = {}
+        """By a product's stated name: the exact demands that add up to its whole."""
         self.derived: dict[Key, Linear] = {}
         """The columns that a plan's own program does not have, as sums over those that it has."""
 
-    def charge(self, amount: Linear, period: int, price: float = 1.0) -> None:
-        self.costs.append(amount.times(price * self.plant.timeline.weight(period)))
+    def charge(self, owner: str, amount: Linear, period: int, price: float = 1.0) -> None:
+        """`owner` is the material, process or blend that it is paid for."""
+        self.charge_at(self.plant.place_of(owner), amount, period, price)
 
-    def earn(self, amount: Linear, period: int, price: float) -> None:
-        self.revenues.append(amount.times(price * self.plant.timeline.weight(period)))
+    def charge_at(self, place: str | None, amount: Linear, period: int, price: float = 1.0) -> None:
+        self.costs.append(Money(place, amount.times(price * self.plant.timeline.weight(period))))
+
+    def earn(self, owner: str, amount: Linear, period: int, price: float) -> None:
+        worth = amount.times(price * self.plant.timeline.weight(period))
+        self.revenues.append(Money(self.plant.place_of(owner), worth))
+
+    def moves_with_demand(self, row: int, blend: str, period: int, change: Linear) -> None:
+        """`change` is what the row gains for each unit more of the product's demand."""
+        if self.purpose is not Purpose.PLAN or not self.plant.geography.places:  # markets are many
+            for demand in self.demands[self.plant.stated_name(blend)]:
+                self.builder.depends(row, demand, period, change)
 
     @cached_property
     def stretch(self) -> Linear:
@@ -97,10 +116,13 @@ class PartialProgram:
     def needs_yes(self, amount: Linear, key: Key, row: str, span: Span, most: float = math.inf) -> int:
         """A new yes/no column, without which the amount is 0."""
         column = self.builder.column(key, Kind.BINARY)
-        note = "an amount above 0 needs its yes/no column at 1"
-        indicator = Indicator(column, False, amount, "<=", 0.0, self.label(row, key), note)
-        self.choices.append(Choice(key, indicator, span, most))
+        self.choices.append(Choice(key, self.only_if(column, amount, self.label(row, key)), span, most))
         return column
+
+    def only_if(self, column: int, amount: Linear, label: Label) -> Indicator:
+        return Indicator(
+            column, False, amount, "<=", 0.0, label, "an amount above 0 needs its yes/no column at 1"
+        )
 
     def at_least_if(
         self,

@@ -27,13 +27,13 @@ class Sizes:
         self._supplies = np.array(
             [
                 source.supply.high
-                if source.supply and not source.storage
+                if source.supply and source.is_bought_as_needed
                 else [math.inf] * len(plant.periods)
                 for source in plant.materials.values()
             ]
         )
         for row, source in zip(self._supplies, plant.materials.values(), strict=True):
-            if source.supply_overall and not source.storage:
+            if source.supply_overall and source.is_bought_as_needed:
                 np.minimum(row, source.supply_overall.high, out=row)
         reach = {name: self._reach(product, paths[name]) for name, product in plant.products.items()}
         otherwise = _largest_stated(plant)
@@ -62,7 +62,7 @@ class Sizes:
         """For each period, about the most that can be made: a floor says nothing of that."""
         periods = len(self._plant.periods)
         most = np.array(product.demand.high if product.demand else [math.inf] * periods)
-        if product.fixed or product.storage:
+        if product.fixed or product.storage or (product.why_free and np.isfinite(most).all()):
             return most.astype(np.float64)
         most = np.minimum(most, (self._supplies[paths.sources] / paths.drawn[:, None]).sum(axis=0))
         for name, step in paths.steps.items():
@@ -85,6 +85,8 @@ def _largest_stated(plant: Plant) -> float:
     ]
     ranges = [product.demand for product in plant.products.values()]
     ranges += [each for source in plant.sources.values() for each in (source.supply, source.supply_overall)]
+    ranges += [each.demand for each in plant.geography.outlets.values()]
+    ranges += [each.supply for each in plant.geography.whole_supplies.values()]
     numbers += [value for ends in ranges if ends for value in (*ends.low, *ends.high)]
     stated = [process.capacity for process in plant.processes.values()]
     stated += [each for source in plant.sources.values() for each in (source.lot, source.min_order)]

@@ -10,13 +10,14 @@ from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, number, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule
 from teablend_dsl.formulation.network.partial import PartialProgram, statement_of
+from teablend_dsl.formulation.network.shipments import Shipments
 from teablend_dsl.formulation.rules.composition import Composition
 from teablend_dsl.plant.materials import Material
 
 
 class Ageing:
-    def __init__(self, partial: PartialProgram, composition: Composition) -> None:
-        self._partial, self._composition = partial, composition
+    def __init__(self, partial: PartialProgram, composition: Composition, shipments: Shipments) -> None:
+        self._partial, self._composition, self._shipments = partial, composition, shipments
         self.held_columns: dict[tuple[str, int], list[int]] = {}
         """For a material that ages: its closing stock at each age."""
 
@@ -32,24 +33,25 @@ class Ageing:
             every_age = depth + len(opening)
             # Stock must be usable in the next period, and closing stock in the last.
             ages = int(min(every_age, storage.oldest + timeline.is_last(period)))
-            if storage.ageing:
-                self._by_age(
-                    material, period, fresh[period], stock, every_age if partial.for_diagnosis else ages
-                )
+            if storage.is_by_age:
+                kept = every_age if partial.for_diagnosis else ages
+                self._by_age(material, period, fresh[period], stock, kept if storage.keeps else 0)
                 in_date = add(map(term, self.held_columns[name, period][:ages]))
             else:
                 arrivals = enumerate(reversed(timeline.latest(period, min(ages, depth + 1))))
                 in_date = add(fresh[each].times((1 - storage.loss) ** age) for age, each in arrivals)
                 if older := sum(opening[1 : max(1, ages - depth)]):
                     in_date = add([in_date, number(older * (1 - storage.loss) ** depth)])
-            if storage.life and ages < every_age and (partial.for_diagnosis or not storage.ageing):
+            if storage.life and ages < every_age and (partial.for_diagnosis or not storage.is_by_age):
+                too_old = range(int(storage.oldest) + 1, every_age) if storage.travels else ()
+                stock = add([stock, *(self._shipments.arriving(name, period, age) for age in too_old)])
                 statement = statement_of(Rule.LIFE, name, "<=", storage.life)
                 label = ("life", name, *partial.when(period))
                 note = f"{material.kind} {name}: stock is within its life"
                 row = partial.builder.row(
                     label, stock.minus(in_date), "<=", 0.0, note, statement, period, None
                 )
-                if ages and not storage.ageing:
+                if ages and not storage.is_by_age:
                     partial.gains_from_more_of(name, row, period)
 
     def _by_age(self, material: Material, period: int, fresh: Linear, stock: Linear, ages: int) -> None:
@@ -68,16 +70,29 @@ class Ageing:
                 fresh,
                 *(term(each, 1 - material.storage.loss) for each in self.held_columns[name, parent]),
             ]
+        if material.storage.travels:
+            oldest = partial.plant.timeline.depth(period)
+            oldest = oldest if partial.for_diagnosis else int(min(oldest, material.storage.oldest))
+            there += [Linear()] * (oldest + 1 - len(there))
+            there = [
+                add([each, self._shipments.arriving(name, period, age)]).minus(
+                    self._shipments.leaving(name, period, age)
+                )
+                for age, each in enumerate(there)
+            ]
         for age, parts in enumerate(self._drawn_by_age(material, period, len(there))):
             left = add([*parts, *map(term, held[age : age + 1])]).minus(there[age])
             row = partial.builder.row(("age", name, str(age), *when), left, "<=", note=note)
             if not age:
                 partial.gains_from_more_of(name, row, period)
-        partial.builder.row(("all_ages", name, *when), add(map(term, held)).minus(stock), "==", note=note)
+        if material.storage.keeps:
+            partial.builder.row(("all_ages", name, *when), add(map(term, held)).minus(stock), "==", note=note)
 
     def _drawn_by_age(self, material: Material, period: int, ages: int) -> list[list[Linear]]:
         flows, name = self._partial.flows, material.name
         drawn: list[list[Linear]] = [[] for _ in range(ages)]
+        if not material.ageing:
+            return drawn
         drawn[0].append(flows.used(name, period).minus(flows.taken(name, period)))
         for blend in self._partial.plant.blends:
             for each in self._composition.older.get((blend, period), ()):

@@ -3,17 +3,20 @@
 A source that is neither stored nor has a surplus needs no row: what is bought is written as what is used.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple, assert_never
 
 from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, number, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule, Statement
 from teablend_dsl.formulation.network.partial import PartialProgram
+from teablend_dsl.formulation.network.shipments import Shipments
 from teablend_dsl.formulation.rules.ageing import Ageing
 from teablend_dsl.formulation.rules.blends import Blends
 from teablend_dsl.formulation.rules.composition import Composition
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.materials import Material, MaterialKind, Storage
+from teablend_dsl.plant.places import Outlet
 
 _CHANGES = {
     MaterialKind.SOURCE: "bought, less used",
@@ -34,9 +37,12 @@ class _Holder(NamedTuple):
 
 
 class Balances:
-    def __init__(self, partial: PartialProgram, blends: Blends, composition: Composition) -> None:
+    def __init__(
+        self, partial: PartialProgram, blends: Blends, composition: Composition, shipments: Shipments
+    ) -> None:
+        self._shipments = shipments
         self._partial, self._flows, self._blends = partial, partial.flows, blends
-        self.ageing = Ageing(partial, composition)
+        self.ageing = Ageing(partial, composition, shipments)
         self.bought_columns: dict[tuple[str, int], int] = {}
         self.surplus_columns: dict[tuple[str, int], int] = {}
         self._stock_columns: dict[tuple[str, int], int] = {}
@@ -47,6 +53,8 @@ class Balances:
     def bought(self, source: str, period: int) -> Linear:
         if (column := self.bought_columns.get((source, period))) is not None:
             return term(column)
+        if not self._partial.plant.materials[source].is_sold_here:
+            return Linear()
         used = self._flows.used(source, period)
         return add([used, self.surplus(source, period)]) if (source, period) in self.surplus_columns else used
 
@@ -64,11 +72,13 @@ class Balances:
         holder = _Holder(name, storage, stock, f"{material.kind} {name}", _CHANGES[material.kind])
         for period in periods:
             self._surplus(material, period)
-            if is_source and not storage:
+            if material.is_bought_as_needed:
                 continue
-            if is_source:
+            if is_source and material.is_sold_here:
                 self.bought_columns[name, period] = self._column(Key(Role.BUY, period, name))
             outflow = add([self._flows.used(name, period), self.surplus(name, period)])
+            if material.travels:
+                outflow = add([outflow, self._net_sent(name, period)])
             self._balance(holder, self._inflow(material, period), outflow, period)
         if storage:
             self._store(holder, storage)
@@ -84,6 +94,20 @@ class Balances:
         for period in self._partial.plant.periods:
             self._balance(holder, self._flows.finished(name, period), self._blends.sold(name, period), period)
         self._store(holder, storage)
+
+    def add_outlet(self, outlet: Outlet, made: Sequence[Linear], taken: Sequence[Linear]) -> None:
+        """Both lists have an entry for each period."""
+        name = outlet.name
+        holder = _Holder(
+            name, outlet.storage, Key(Role.STOCK, blend=name), name, "made or brought, less what goes"
+        )
+        for period in self._partial.plant.periods:
+            self._balance(holder, made[period], add([taken[period], self._net_sent(name, period)]), period)
+        if outlet.storage:
+            self._store(holder, outlet.storage)
+
+    def _net_sent(self, name: str, period: int) -> Linear:
+        return self._shipments.leaving(name, period).minus(self._shipments.arriving(name, period))
 
     def _inflow(self, material: Material, period: int) -> Linear:
         match material.kind:
@@ -103,7 +127,7 @@ class Balances:
         column = self.surplus_columns[name, period] = self._column(key)
         if material.surplus:
             value = material.surplus.values[period]
-            (partial.earn if value > 0 else partial.charge)(term(column), period, abs(value))
+            (partial.earn if value > 0 else partial.charge)(name, term(column), period, abs(value))
         else:
             statement = Statement(Rule.SURPLUS, name, "<=", material.span, (), listed=False)
             label = partial.label("no_surplus", key)
@@ -112,7 +136,7 @@ class Balances:
     def _balance(self, holder: _Holder, inflow: Linear, outflow: Linear, period: int) -> None:
         partial, name, storage = self._partial, holder.name, holder.storage
         carried, note = Linear(), f"{holder.title}: all that comes in goes out"
-        if storage:
+        if storage and storage.keeps:
             self._stock_columns[name, period] = self._column(holder.stock._replace(period=period))
             carried = self._carried_in(holder, storage, period)
             note = f"{holder.title}: stock is what was carried in, plus {holder.change}"
@@ -120,7 +144,7 @@ class Balances:
         row = partial.builder.row(("balance", name, *partial.when(period)), left, "==", note=note)
         partial.gains_from_more_of(name, row, period)
         if storage and storage.cost:
-            partial.charge(self.stock(name, period), period, storage.cost.values[period])
+            partial.charge(name, self.stock(name, period), period, storage.cost.values[period])
 
     def _carried_in(self, holder: _Holder, storage: Storage, period: int) -> Linear:
         partial, name, opening = self._partial, holder.name, storage.opening

@@ -4,11 +4,11 @@ import numpy as np
 
 from teablend_dsl.diagnostics.phrases import literal
 from teablend_dsl.formulation.algebra.keys import Key, Role
-from teablend_dsl.formulation.algebra.linear import Linear, number, term
+from teablend_dsl.formulation.algebra.linear import Linear, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule, Statement
 from teablend_dsl.formulation.network.partial import PartialProgram
-from teablend_dsl.plant.blends import Blend, Within
-from teablend_dsl.plant.stated import Range
+from teablend_dsl.formulation.rules.demands import add_demand
+from teablend_dsl.plant.blends import Blend
 
 
 class Blends:
@@ -20,7 +20,8 @@ class Blends:
             for unit in (self._sum_of_parts, self._demand, self._recipe, self._steps, self._money):
                 for period in partial.plant.periods:
                     unit(blend, period)
-            self._keep_recipe(blend)
+            if not partial.plant.geography.places:
+                self.keep_recipe(blend)
 
     def sold(self, name: str, period: int) -> Linear:
         column = self.sold_columns.get((name, period))
@@ -45,40 +46,11 @@ class Blends:
             )
 
     def _demand(self, blend: Blend, period: int) -> None:
-        partial, name, note = self._partial, blend.name, f"product {blend.name}: demand"
-        if blend.demand and blend.within:
-            self._demand_within(blend, blend.demand, blend.within, period)
-        elif blend.demand and (
-            exact := partial.keep_within(
-                Rule.DEMAND, name, blend.demand, self.sold(name, period), period, note
-            )
-        ):
-            partial.demands[name] = exact
-
-    def _demand_within(self, blend: Blend, demand: Range, within: Within, period: int) -> None:
-        partial, name, amount = self._partial, blend.name, demand.low[period]
-        statement = partial.demands[name] = Statement(
-            Rule.DEMAND,
-            name,
-            "==",
-            demand.span,
-            demand.low,
-            demand.listed,
-            done=demand.done,
-            portions=demand.portions,
-        )
-        for suffix, sense, misses in (("_min", ">=", within.under), ("", "<=", within.over)):
-            way = 1.0 if sense == "<=" else -1.0
-            end, label = amount + way * misses[period], ("demand" + suffix, name, *partial.when(period))
-            derivative = number(-end / amount if within.is_relative and amount else -1.0)
-            note = f"product {name}: demand, and how far it may be missed"
-            row = partial.builder.row(
-                label, self.sold(name, period), sense, end, note, statement, period, derivative
-            )
-            allowance = Statement(
-                Rule.WITHIN, name, sense, within.span, misses, demand.listed, portions=demand.portions
-            )
-            partial.builder.depends(row, allowance, period, number(-way))
+        """With places, it is the outlets that have demands."""
+        partial, name = self._partial, blend.name
+        if blend.demand and not partial.plant.geography.places:
+            exact = add_demand(partial, name, blend.demand, blend.within, self.sold(name, period), period)
+            partial.demands[name] = [exact] if exact else []
 
     def _recipe(self, blend: Blend, period: int) -> None:
         if not blend.recipe:
@@ -100,7 +72,7 @@ class Blends:
             )
             partial.builder.row(label, left, "==", 0.0, note, statement, period, derivative=None)
 
-    def _keep_recipe(self, product: Blend) -> None:
+    def keep_recipe(self, product: Blend) -> None:
         """Each ingredient gives the same to each unit of demand, so all periods use a `within` alike."""
         partial, name = self._partial, product.name
         periods = [each for each in partial.plant.periods if product.keeps_recipe and product.nominal(each)]
@@ -116,7 +88,7 @@ class Blends:
                 )
                 label = ("keep", source, name, *partial.when(period))
                 row = partial.builder.row(label, left, "==", 0.0, note, statement, period, derivative=None)
-                partial.builder.depends(row, partial.demands[name], period, share.times(-1.0))
+                partial.moves_with_demand(row, name, period, share.times(-1.0))
 
     def _steps(self, blend: Blend, period: int) -> None:
         partial, batches = self._partial, blend.batches(period)
@@ -136,8 +108,12 @@ class Blends:
 
     def _money(self, blend: Blend, period: int) -> None:
         if blend.price:
-            self._partial.earn(self.sold(blend.name, period), period, blend.price.values[period])
+            self._partial.earn(blend.name, self.sold(blend.name, period), period, blend.price.values[period])
         if blend.cost:
-            self._partial.charge(self._flows.finished(blend.name, period), period, blend.cost.values[period])
+            self._partial.charge(
+                blend.name, self._flows.finished(blend.name, period), period, blend.cost.values[period]
+            )
         for name, cost in blend.cost_for.items():
-            self._partial.charge(self._flows.used(name, period, blend.name), period, cost.values[period])
+            self._partial.charge(
+                blend.name, self._flows.used(name, period, blend.name), period, cost.values[period]
+            )

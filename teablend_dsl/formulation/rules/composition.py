@@ -249,7 +249,7 @@ class Composition:
         for blend in blends:
             for material, way, _, amount in self.origins(blend, period, origin):
                 if sd := material.spread(quality, way[0].name, period):
-                    found.setdefault(material.name, []).append(
+                    found.setdefault(plant.stated_name(material.name), []).append(
                         amount.times(sd * plant.recovered(quality, material, way, period))
                     )
         return ((name, add(parts)) for name, parts in found.items())

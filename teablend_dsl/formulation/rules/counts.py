@@ -53,10 +53,13 @@ class Counts:
             Indicator(column, False, term(part), "<=", 0.0, name, note).add_row(builder, 1.0)
         builder.row(label, term(column).minus(add(term(part) for part, _ in parts)), "<=", note=note)
 
-    def _uses_anywhere(self, source: str, uses: list[Key], span: Span) -> int:
+    def _uses_anywhere(self, source: str, uses: list[Key], measure: Measure, span: Span) -> int:
         if len(uses) == 1:
             return self._uses(uses[0], span)
-        partial, key = self._partial, Key(Role.USES_ANYWHERE, uses[0].period, source)
+        partial, key = (
+            self._partial,
+            Key(Role.USES_ANYWHERE, uses[0].period, source, measure.product, place=measure.place),
+        )
         if key not in self._columns:
             parts = [(self._uses(each, span), partial.label("any_if", each)) for each in uses]
             note = f"source {source}: in use if any product uses it"
@@ -64,7 +67,13 @@ class Counts:
         return self._columns[key]
 
     def any(self, measure: Measure, periods: Sequence[int], span: Span) -> Linear:
-        key = Key(Role.ANY, periods[0] if len(periods) == 1 else None, measure.subject, measure.product)
+        key = Key(
+            Role.ANY,
+            periods[0] if len(periods) == 1 else None,
+            measure.subject,
+            measure.product,
+            place=measure.place,
+        )
         if key not in self._columns:
             uses = [each for period in periods for each in self.count(measure, period, span).columns.tolist()]
             label = self._partial.label("any", key)
@@ -75,11 +84,12 @@ class Counts:
     def count(self, measure: Measure, period: int, span: Span) -> Linear:
         plant, flows = self._partial.plant, self._partial.flows
         members, uses = plant.counted(measure), dict[str, list[Key]]()
-        for product in plant.covered(measure) if measure.product else plant.blends.values():
-            for source in product.ingredients:
-                if source in members:
-                    uses.setdefault(source, []).append(Key(Role.USES, period, source, product.name))
+        for product in plant.drawing(measure):
+            for source in (each for each in product.ingredients if each in members):
+                key = Key(Role.USES, period, source, product.name)
+                uses.setdefault(plant.stated_name(source), []).append(key)
         for source in () if measure.product else flows.in_order(members):
-            if (source, period) in flows.takes:
-                uses.setdefault(source, []).append(Key(Role.USES, period, source, detail=_IN_PROCESSES))
-        return add(term(self._uses_anywhere(source, keys, span)) for source, keys in uses.items())
+            if (source, period) in flows.takes and plant.is_at(source, measure.place):
+                key = Key(Role.USES, period, source, detail=_IN_PROCESSES)
+                uses.setdefault(plant.stated_name(source), []).append(key)
+        return add(term(self._uses_anywhere(source, keys, measure, span)) for source, keys in uses.items())

@@ -31,7 +31,11 @@ class _Tiers:
     def __init__(
         self, partial: PartialProgram, source: Material, steps: PriceSteps, period: int, bought: Linear
     ) -> None:
-        self._partial, self._lot = partial, value_of(source.lot, period)
+        # With places, each may have a lot of its own.
+        self._partial, self._lot = (
+            partial,
+            0.0 if partial.plant.geography.places else value_of(source.lot, period),
+        )
         self._thresholds = [threshold for threshold, _ in steps.steps]
         self._starts = [0.0, *(each.values[period] for each in self._thresholds)]
         self._keys = [

@@ -50,13 +50,18 @@ class Processing:
         flows = self._partial.flows
         for name in process.gives:
             self._partial.charge(
-                flows.input_of(process.name, name, period), period, process.cost_of(name, "", period)
+                process.name,
+                flows.input_of(process.name, name, period),
+                period,
+                process.cost_of(name, "", period),
             )
         for name in flows.passing(process.name):
             paths = flows.paths[name]
             step = paths.steps[process.name]
             rate = np.where(paths.in_overtime, step.overtime_cost[:, period], step.cost[:, period])
-            self._partial.charge(Linear(flows.columns[name, period], step.intake * rate), period)
+            self._partial.charge(
+                process.name, Linear(flows.columns[name, period], step.intake * rate), period
+            )
 
     def _shifts(self, process: Process, period: int) -> None:
         partial, flows, name = self._partial, self._partial.flows, process.name
@@ -73,7 +78,10 @@ class Processing:
             premiums = step.overtime_cost[:, period] - step.cost[:, period]
             passes = step.intake > 0
             for premium in dict.fromkeys(premiums[passes].tolist()):
-                key = float(f"{premium:.14g}"), product if name in self._by_product else None
+                key = (
+                    float(f"{premium:.14g}"),
+                    product if partial.plant.stated_name(name) in self._by_product else None,
+                )
                 index = passes & (premiums == premium)
                 classes.setdefault(key, []).append(
                     Linear(flows.columns[product, period][index], step.intake[index])
@@ -85,7 +93,7 @@ class Processing:
             )
             column = partial.builder.column(overtime, Kind.AMOUNT, flows.usual_amount)
             shifts.append(Shift(column, owner, add(parts)))
-            partial.charge(term(column), period, premium)
+            partial.charge(name, term(column), period, premium)
             intake = add(parts) if len(classes) > 1 else flows.load(name, period)
             note = f"process {name}: overtime, at {premium:g} more a unit, is part of its input"
             partial.builder.row(
@@ -115,4 +123,4 @@ class Processing:
                 partial.flows.load(process.name, period),
             )
             runs = partial.needs_yes(load, key, "if_set_up", cost.span)
-            partial.charge(term(runs), period, cost.values[period])
+            partial.charge(process.name, term(runs), period, cost.values[period])

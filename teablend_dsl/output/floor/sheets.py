@@ -47,7 +47,7 @@ def header(plant: Plant) -> list[str]:
 
 def batch_sheet(plant: Plant, load: MixerLoad, others: Sequence[MixerLoad]) -> BatchSheet:
     """`others` are all the loads of its blend and period."""
-    title = words.with_period(load.planned.name, load.planned.period)
+    title = words.with_period(load.planned.key, load.planned.period)
     weighings = list(_weighings(plant, load))
     return BatchSheet(
         title + (": part batch" if load.kind == "part batch" else ""),
@@ -80,7 +80,7 @@ def _amounts(plant: Plant, load: MixerLoad, others: Sequence[MixerLoad]) -> Iter
 
 
 def _loading(plant: Plant, load: MixerLoad) -> Iterator[str]:
-    blend, whole = plant.blends[load.planned.name], sum(load.weights.values())
+    blend, whole = plant.blends[load.planned.key], sum(load.weights.values())
     there = sum(weight for name, weight in load.weights.items() if name in blend.in_vessel)
     text = f"Load {_amount(plant, whole - there)}" + (f" for each {load.kind}" if load.times > 1 else "")
     yield text + (f", onto the {_amount(plant, there)} that is in the vessel." if there else ".")
@@ -98,25 +98,26 @@ def _loading(plant: Plant, load: MixerLoad) -> Iterator[str]:
 
 def _weighings(plant: Plant, load: MixerLoad) -> Iterator[Weighing]:
     """What is in the vessel, then what `load_order` names, then the heaviest."""
-    blend, weights = plant.blends[load.planned.name], load.weights
+    blend, weights = plant.blends[load.planned.key], load.weights
     places = {name: place for place, name in enumerate(blend.load_order)}
     names = sorted(weights, key=lambda n: (n not in blend.in_vessel, places.get(n, len(places)), -weights[n]))
     parts, whole, total = {part.source: part for part in load.planned.recipe}, sum(weights.values()), 0.0
     for name, share in zip(names, shares([weights[name] / whole for name in names]), strict=True):
         total += weights[name]
-        note = "; ".join(filter(None, _notes(plant, load, parts[name])))
-        yield Weighing(name, note, weights[name], total, share, name in blend.in_vessel)
+        note = "; ".join(filter(None, _notes(plant, load, parts[stated := plant.stated_name(name)])))
+        yield Weighing(stated, note, weights[name], total, share, name in blend.in_vessel)
 
 
 def _notes(plant: Plant, load: MixerLoad, part: Ingredient) -> Iterator[str]:
-    made, material, weight = load.planned, plant.materials[part.source], load.weights[part.source]
-    if part.source in plant.blends[made.name].in_vessel:
+    made, source = load.planned, plant.ingredient(load.planned.key, part.source)
+    material, weight = plant.materials[source], load.weights[source]
+    if source in plant.blends[made.key].in_vessel:
         yield "already in the vessel: do not weigh"
     elif not load.problem:
         period = next(each for each in plant.periods if plant.period_name(each) == made.period)
         yield _packs(weight, value_of(material.step, period))
-    if material.enters_after and not plant.blends[made.name].recipe:
-        yield f"goes in after {material.enters_after}"
+    if material.enters_after and not plant.blends[made.key].recipe:
+        yield f"goes in after {plant.stated_name(material.enters_after)}"
     yield material.note or ""
     if any(age != "0" for age in part.ages):
         yield from (f"{figure(weight * drawn / part.used)} of age {age}" for age, drawn in part.ages.items())

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from teablend_dsl.plant.materials import MaterialKind
+from teablend_dsl.plant.places import located
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import Load, Production
 from teablend_dsl.results.plan import Plan
@@ -14,17 +15,18 @@ _CARRIED, _CLOSING = ("stock", "from stock"), ("stock", "into stock")
 
 
 def nodes_of(plant: Plant) -> list[Node]:
-    """The sources come first."""
-    return [
+    """The sources come first. With places, each node is of all of them together."""
+    found = [
         *(_material(plant, name) for name in (*plant.sources, *plant.streams, *plant.mixes)),
-        *(("process", name) for name in plant.processes),
-        *(("product", name) for name in plant.products),
+        *(("process", plant.stated_name(name)) for name in plant.processes),
+        *(("product", plant.stated_name(name)) for name in plant.products),
         *(_LOSS, _GAIN, _SURPLUS, _CARRIED, _CLOSING, ("product", "sold")),
     ]
+    return list(dict.fromkeys(found))
 
 
 def _material(plant: Plant, name: str) -> Node:
-    material = plant.materials[name]
+    material, name = plant.materials[name], plant.stated_name(name)
     if material.enters_after and material.kind is MaterialKind.SOURCE:
         return "semi-product", f"{name} (semi-product)"
     return material.kind, name
@@ -38,13 +40,17 @@ class Network:
         for made in (*plan.mixes, *plan.products):
             self._blend(made)
         for load in plan.processes:
-            if plant.processes[load.name].gives:
+            if plant.processes[load.key].gives:
                 self._conversion(load)
+        stored = defaultdict[tuple[str | None, Node], float](float)
+        kept = {plant.stated_name(name) for name, each in plant.materials.items() if each.storage}
         for each in (*plan.sources, *plan.streams):
-            node = _material(plant, each.name)
+            node = _material(plant, each.key)
             self._add(each.period, node, _SURPLUS, each.surplus)
-            if plant.materials[each.name].storage:
-                self._store(each.period, node, each.bought + each.given - each.used - each.surplus)
+            if each.name in kept and not plan.shown_places:
+                stored[each.period, node] += each.bought + each.given - each.used - each.surplus
+        for (period, node), amount in stored.items():
+            self._store(period, node, amount if abs(amount) > 1e-9 else 0.0)
 
     def over_all_periods(self) -> dict[tuple[Node, Node], float]:
         """What goes into stock and comes out again is no flow of its own."""
@@ -77,13 +83,13 @@ class Network:
         self._add(period, _CARRIED, node, -amount)
 
     def _blend(self, made: Production) -> None:
-        plant, blend = self._plant, self._plant.blends[made.name]
-        end = _material(plant, made.name) if blend.is_mix else ("product", made.name)
+        plant, blend = self._plant, self._plant.blends[made.key]
+        end = _material(plant, made.key) if blend.is_mix else ("product", made.name)
         for part in made.recipe:
-            material, amount = plant.materials[part.source], part.used
-            steps = [(_material(plant, part.source), 1.0 if blend.recipe else material.own_yield)]
+            material, amount = plant.materials[plant.ingredient(made.key, part.source)], part.used
+            steps = [(_material(plant, material.name), 1.0 if blend.recipe else material.own_yield)]
             steps += [
-                (("process", step.name), step.yield_of(part.source, made.name))
+                (("process", plant.stated_name(step.name)), step.yield_of(material.name, made.key))
                 for step in plant.steps(material, blend)
             ]
             for (node, kept), after in zip(steps, [*(node for node, _ in steps[1:]), end], strict=True):
@@ -96,9 +102,10 @@ class Network:
 
     def _conversion(self, load: Load) -> None:
         plant, process = self._plant, ("process", load.name)
-        for name, amount in load.inputs.items():
+        for stated, amount in load.inputs.items():
+            name = located(stated, load.place)
             self._add(load.period, _material(plant, name), process, amount)
             self._lose(load.period, _material(plant, name), amount / plant.materials[name].own_yield - amount)
         for name, amount in load.outputs.items():
-            self._add(load.period, process, _material(plant, name), amount)
+            self._add(load.period, process, _material(plant, located(name, load.place)), amount)
         self._lose(load.period, process, load.loss)

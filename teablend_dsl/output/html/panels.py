@@ -14,6 +14,7 @@ from teablend_dsl.results.tables.explanations import MARGINALS
 from teablend_dsl.results.tables.limits import LIMITS
 from teablend_dsl.results.tables.materials import MATERIALS, PROCESSES, SOURCES
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
+from teablend_dsl.results.tables.places import DELIVERIES, PLACES, SHIPMENTS, SOURCING
 from teablend_dsl.results.tables.table import Table, grouped
 from teablend_dsl.results.tables.text import cell_text, in_brackets
 
@@ -39,7 +40,7 @@ class Panels:
     def __init__(self, plant: Plant, plans: Sequence[Plan]) -> None:
         self._plant, self._plans, self._units, self._figures = plant, plans, words.units(plant), Figures()
         self._periods = [plant.period_name(each) for each in plant.periods]
-        self._order = {name: index for index, name in enumerate(plant.materials)}
+        self._order = {plant.stated_name(name): index for index, name in enumerate(plant.materials)}
         has_room = len(plans[0].products) * len(plant.qualities) <= _MOST_WITH_CONTRIBUTIONS
         self._live: dict[tuple[Table, str | None], LiveTable] = {}
         """By table and period. None stands for all periods."""
@@ -47,6 +48,8 @@ class Panels:
             self._add(
                 table, [table.rows(plan) if has_room or table is not CONTRIBUTIONS else [] for plan in plans]
             )
+        for table in (SOURCING, SHIPMENTS, DELIVERIES, PLACES) if plant.geography.places else ():
+            self._add(table, list(map(table.rows, plans)))
         self._networks = [Network(plant, plan) for plan in plans]
         self._limits = [grouped(LIMITS.rows(plan), "product") for plan in plans]
         self._holds = grouped(
@@ -67,6 +70,7 @@ class Panels:
             "perUnit": f"{self._units.money} for each {self._units.amount or 'unit'}".strip(),
             "periods": self._plant.settings.periods,
             "nodes": nodes_of(self._plant),
+            "places": [[each.kind, name] for name, each in self._plant.geography.places.items()],
             "objectives": self._objectives(),
             "traded": len(self._plant.objectives),
             "costs": self._costs(),
@@ -128,7 +132,38 @@ class Panels:
                 | {name: loads.figure(key, name) for name in ("regular", "overtime")}
                 for key, row in loads.rows.items()
             ],
+        } | (self._logistics(period) if self._plant.geography.places else {})
+
+    def _logistics(self, period: str | None) -> dict[str, Any]:
+        places, sent = (
+            {name: n for n, name in enumerate(self._plant.geography.places)},
+            self._live[SHIPMENTS, period],
+        )
+        return {
+            "lanes": [[places[key[0]], places[key[1]], sent.figure(key, "amount")] for key in sent.rows],
+            "logistics": {
+                "sourcing": self._listed(SOURCING, period, "site product place amount", by_site=True),
+                "shipments": self._listed(SHIPMENTS, period, "from to name amount loads cost"),
+                "deliveries": self._listed(DELIVERIES, period, "product place amount unit_cost revenue"),
+                "places": self._listed(PLACES, period, "place kind state amount capacity cost", needs=None),
+            },
         }
+
+    def _listed(
+        self,
+        table: Table,
+        period: str | None,
+        names: str,
+        by_site: bool = False,
+        needs: str | None = "amount",
+    ) -> Panel:
+        live, columns = self._live[table, period], table.pick(names)
+        keys = sorted(live.rows, key=lambda key: key[1]) if by_site else live.rows
+        lines = [
+            Line([live.cell(key, each) for each in columns], live.figure(key, needs) if needs else None)
+            for key in keys
+        ]
+        return Panel(list(map(self._units.heading, columns)), lines)
 
     def _purchases(self, live: LiveTable) -> Panel:
         columns, lines = SOURCES.pick("source bought supply price spend"), []
@@ -151,6 +186,7 @@ class Panels:
         return [
             {
                 "name": name,
+                "isOptional": bool(self._plant.geography.places),
                 "made": blends.figure((name,), "amount"),
                 "unitCost": blends.cell((name,), BLENDS.columns["unit_cost"]),
                 "recipe": self._recipe(self._live[RECIPES, period], keys.get((RECIPES, name), [])),

@@ -18,7 +18,7 @@ from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Overview
 from teablend_dsl.results.tables.blends import BLENDS
-from teablend_dsl.results.tables.explanations import CONFLICT, MARGINALS, PRICES
+from teablend_dsl.results.tables.explanations import CONFLICT, IDLE_LANES, MARGINALS, PRICES
 from teablend_dsl.results.tables.limits import EITHER, RATIOS, TOLERANCES
 
 _PAGE = Path(__file__).with_name("page")
@@ -92,6 +92,7 @@ def plan_context(plant: Plant, found: Overview, saved_as: Path | None = None) ->
         "spreads": spread_curves(chosen),
         "marginals": MARGINALS.rows(chosen),
         "prices": PRICES.rows(chosen),
+        "idle_lanes": IDLE_LANES.rows(chosen),
         "coverage": frontier and remarks.coverage(plant, frontier),
     }
 

@@ -8,7 +8,7 @@ from teablend_dsl.output.views import printed, words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.results.tables.explanations import CONFLICT, MARGINALS, PRICES, SPREAD_COSTS
+from teablend_dsl.results.tables.explanations import CONFLICT, IDLE_LANES, MARGINALS, PRICES, SPREAD_COSTS
 from teablend_dsl.results.tables.table import Row
 from teablend_dsl.results.tables.text import Units, text_table
 
@@ -23,10 +23,14 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
     for note in plan.explanation.notes:
         screen.line(note, indent=2)
     binding, ranged = MARGINALS.rows(plan), PRICES.rows(plan)
-    count = len(binding) + len(ranged)
+    idle = IDLE_LANES.rows(plan)
+    count = len(binding) + len(ranged) + len(idle)
     most = max(count, _LEADING) if whole else _LEADING
     streams = [row for row in binding if row["kind"] == Rule.STREAM]
-    marginals = _leading([row for row in binding if row["kind"] != Rule.STREAM], _smallness, most)
+    at_markets = [row for row in binding if row["kind"] == Rule.DEMAND and plant.geography.places]
+    apart = (Rule.STREAM, *([Rule.DEMAND] if at_markets else []))
+    marginals = _leading([row for row in binding if row["kind"] not in apart], _smallness, most)
+    markets, lanes = _leading(at_markets, _smallness, most), _leading(idle, _cut, most)
     prices = [
         row
         for way in (True, False)
@@ -34,8 +38,11 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
     ]
     if marginals:
         screen.table(*printed.marginals(marginals))
-        for note in printed.marginal_notes(marginals):
-            screen.line(note, "dim", indent=2)
+    if markets:
+        screen.heading(f"What one unit more at each market does to {goal}")
+        screen.table(*printed.marginals(markets))
+    for note in printed.marginal_notes([*marginals, *markets]) if marginals or markets else ():
+        screen.line(note, "dim", indent=2)
     if streams:
         screen.heading("What one more unit of each stream would do")
         screen.table(*printed.streams(streams, goal))
@@ -46,7 +53,10 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
     for heading, table in printed.prices(prices):
         screen.heading(heading)
         screen.table(*table)
-    if hidden := count - len([*streams, *marginals, *prices]):
+    if lanes:
+        screen.heading("Lanes left unused")
+        screen.table(*printed.idle_lanes(lanes))
+    if hidden := count - len([*streams, *marginals, *markets, *prices, *lanes]):
         screen.line()
         screen.line(
             "These are the largest effects, and the prices nearest to changing the plan. "
@@ -63,6 +73,10 @@ def _smallness(marginal: Row) -> float:
     """Numbers of different units are ranked by what a like part of each would change."""
     slope = max(abs(marginal[side] or 0.0) for side in ("up_change", "down_change"))
     return float(-slope * (abs(marginal["value"]) / marginal["step"] or 1.0))
+
+
+def _cut(lane: Row) -> float:
+    return float((lane["cost"] - lane["used_below"]) / (lane["cost"] or 1.0))
 
 
 def _room(price: Row) -> float:

@@ -24,10 +24,10 @@ def show_materials(screen: Screen, plant: Plant, plan: Plan) -> None:
         return
     screen.heading(in_brackets("Buy", plant.settings.unit))
     used = "used" if any(source.storage or source.surplus for source in plant.sources.values()) else ""
-    columns = SOURCES.pick(f"source bought supply {used} stock surplus price spend", stock="Stock")
-    rows = [
-        row for row in SOURCES.rows(plan) if any(row[each] for each in ("bought", "used", "stock", "surplus"))
-    ]
+    columns = SOURCES.pick(f"source bought supply supply_of_all_places {used} stock surplus price spend", stock="Stock")
+    # With places, what is only used came by a lane, and is among the shipments.
+    shown = ("bought", "stock", "surplus", *([] if plant.geography.places else ["used"]))
+    rows = [row for row in SOURCES.rows(plan) if any(row[each] for each in shown)]
     show_rows(screen, columns, rows, Units(money=plant.settings.currency))
     if plan.streams:
         screen.heading(in_brackets("Streams", plant.settings.unit))
@@ -83,6 +83,9 @@ def _processes_by_period(plant: Plant, loads: list[Row], flows: list[Row]) -> By
         for column in PROCESSES.pick("capacity overtime loss"):
             lines.add_if_any(f"  {column.name}", column, rows)
         for verb, column in zip(("takes", "gives"), PROCESS_FLOWS.pick("taken given"), strict=True):
-            for material in plant.materials if plant.processes[name].gives else ():
+            materials = (
+                dict.fromkeys(map(plant.stated_name, plant.materials)) if plant.processes[name].gives else ()
+            )
+            for material in materials:
                 lines.add_if_any(f"  {verb} {material}", column, passing.get((name, material), ()))
     return lines

@@ -4,13 +4,14 @@ from teablend_dsl.diagnostics.phrases import figure
 from teablend_dsl.output.terminal import material_text
 from teablend_dsl.output.terminal.explanation_text import show_explanation
 from teablend_dsl.output.terminal.layout import ByPeriod, show_rows
+from teablend_dsl.output.terminal.place_text import show_logistics, show_sourcing
 from teablend_dsl.output.terminal.product_text import limit_columns, show_blends
 from teablend_dsl.output.terminal.screen import Screen
 from teablend_dsl.output.views import printed, remarks, words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import identity, standing
 from teablend_dsl.results.plan import Closest, Plan
-from teablend_dsl.results.tables.blends import ALREADY_MADE
+from teablend_dsl.results.tables.blends import ALREADY_MADE, BLENDS
 from teablend_dsl.results.tables.limits import EITHER, LIMITS, MISSES, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
 from teablend_dsl.results.tables.table import Row, grouped
@@ -40,9 +41,16 @@ def _body(screen: Screen, plant: Plant, plan: Plan) -> None:
     show_objectives(screen, plant, plan)
     for remark in remarks.alternatives(plant, plan):
         screen.line(remark, indent=2)
-    _money(screen, plant, plan)
-    material_text.show_materials(screen, plant, plan)
-    show_blends(screen, plant, plan)
+    if plant.geography.places:
+        show_sourcing(screen, plant, plan)
+        _money(screen, plant, plan)
+        show_blends(screen, plant, plan)
+        show_logistics(screen, plant, plan)
+        material_text.show_materials(screen, plant, plan)
+    else:
+        _money(screen, plant, plan)
+        material_text.show_materials(screen, plant, plan)
+        show_blends(screen, plant, plan)
     if made := ALREADY_MADE.rows(plan):
         screen.heading("Already made")
         screen.table(
@@ -50,7 +58,11 @@ def _body(screen: Screen, plant: Plant, plan: Plan) -> None:
         )
     material_text.show_processes(screen, plant, plan)
     # With no periods, a product's own limits stand under its recipe.
+    idle = {
+        row["product"] for row in BLENDS.added_up(BLENDS.rows(plan)) if row["place"] and not row["amount"]
+    }
     limits = [row for row in LIMITS.rows(plan) if plant.settings.periods or not row["product"]]
+    limits = [row for row in limits if row["product"] not in idle]
     if overall := [row for row in limits if row["period"] is None]:
         screen.heading("Limits")
         show_rows(screen, limit_columns("full_name"), overall)

@@ -25,8 +25,11 @@ def show_blends(screen: Screen, plant: Plant, plan: Plan) -> None:
     tables = {
         table: grouped(table.rows(plan), "product") for table in (RECIPES, QUALITIES, USE_BY_AGE, LIMITS)
     }
-    mixes_first = sorted(BLENDS.rows(plan), key=lambda row: not row["is_mix"])
+    sites = {name: index for index, name in enumerate(plant.geography.places)}
+    mixes_first = sorted(BLENDS.rows(plan), key=lambda row: (sites.get(row["place"], 0), not row["is_mix"]))
     for key, made in grouped(mixes_first, "product").items():
+        if sites and not any(row["amount"] for row in made):
+            continue
         rows = {table: by_product.get(key, []) for table, by_product in tables.items()}
         text = _BlendText(screen, plant, plant.blends[key[0]], rows)
         if plant.settings.periods:
@@ -46,7 +49,10 @@ class _BlendText:
         ]
 
     def _is_weighed(self, source: str) -> bool:
-        return self._blend.step_of(self._plant.materials[source]) is not None
+        return (
+            self._blend.step_of(self._plant.materials[self._plant.ingredient(self._blend.name, source)])
+            is not None
+        )
 
     def show(self, made: Row) -> None:
         screen, settings, count = self._screen, self._plant.settings, made["batches"]
@@ -106,7 +112,11 @@ class _BlendText:
     def _add_recipes(self, lines: ByPeriod) -> None:
         recipe = [row for row in self._recipe if row["used"]]
         by_source, ages = grouped(recipe, "source"), grouped(self._rows[USE_BY_AGE], "material")
-        sources = [source for source in self._blend.ingredients if (source,) in by_source]
+        sources = [
+            source
+            for source in map(self._plant.stated_name, self._blend.ingredients)
+            if (source,) in by_source
+        ]
         for source in sources:
             lines.add(f"use {source}", RECIPES.columns["used"], by_source[source,])
             lines.add_if_any("  part batch", RECIPES.columns["part_batch"], by_source[source,])

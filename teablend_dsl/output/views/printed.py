@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from teablend_dsl.output.views.words import dated, with_period
 from teablend_dsl.results.tables.blends import QUALITIES
-from teablend_dsl.results.tables.explanations import NOT_KNOWN, PRICES
+from teablend_dsl.results.tables.explanations import IDLE_LANES, NOT_KNOWN, PRICES
 from teablend_dsl.results.tables.limits import EITHER, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import PROCESSES
 from teablend_dsl.results.tables.table import Row
@@ -96,3 +96,9 @@ def prices(rows: Sequence[Row]) -> Iterator[tuple[str, TextTable]]:
         if found := dated([row for row in named if row["used"] is is_used], "source"):
             columns = PRICES.pick(f"source price {ends} only_with", low_or_why="From", high_or_why="To")
             yield heading, text_table(columns, found, Units(), lower=True).without_empty()
+
+
+def idle_lanes(rows: Sequence[Row]) -> TextTable:
+    named = [row | {"lane": f"{row['lane']} for {row['name']}"} if row["name"] else row for row in rows]
+    columns = IDLE_LANES.pick("lane cost used_or_why only_with")
+    return text_table(columns, dated(named, "lane"), Units(), lower=True).without_empty()

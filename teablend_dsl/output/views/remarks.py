@@ -42,9 +42,10 @@ def alternatives(plant: Plant, plan: Plan, with_remedies: bool = True) -> list[s
     ]
     if made:
         found.append(f"Already made, and in none of these figures: {listing(made)}.")
-    if plan.shown:
-        shown = listing(plan.shown)
-        found.append(f"Only what concerns {shown} is shown. Totals and purchases are the whole plant's.")
+    if plan.shown or plan.shown_places:
+        shown = " at ".join(filter(None, map(listing, (plan.shown, plan.shown_places))))
+        totals = "The totals are" if plan.shown_places else "Totals and purchases are"
+        found.append(f"Only what concerns {shown} is shown. {totals} the whole plant's.")
     for loss, what, against in (
         (plan.cost_of_steps, "Weighing in whole steps", "the unrounded recipes"),
         (plan.cost_of_sharing, "Sharing mixes", "each user having a recipe of its own"),

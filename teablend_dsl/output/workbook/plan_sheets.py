@@ -17,7 +17,14 @@ from teablend_dsl.results.tables.blends import (
     RECIPES,
     USE_BY_AGE,
 )
-from teablend_dsl.results.tables.explanations import ANY_PRICE, CONFLICT, MARGINALS, PRICES, SPREAD_COSTS
+from teablend_dsl.results.tables.explanations import (
+    ANY_PRICE,
+    CONFLICT,
+    IDLE_LANES,
+    MARGINALS,
+    PRICES,
+    SPREAD_COSTS,
+)
 from teablend_dsl.results.tables.limits import EITHER, LIMITS, MISSES, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import (
     MATERIALS,
@@ -28,6 +35,7 @@ from teablend_dsl.results.tables.materials import (
     STREAMS,
 )
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
+from teablend_dsl.results.tables.places import DELIVERIES, PLACES, SHIPMENTS, SOURCING
 from teablend_dsl.results.tables.table import Column, Kind, Row
 from teablend_dsl.results.tables.text import Units, in_brackets
 
@@ -97,6 +105,7 @@ def _details(plant: Plant, plan: Plan) -> Iterator[Sheet]:
     always = {name for name, _, _ in main} | ({"Binding"} if plan.explanation else set())
     limits = LIMITS.pick("name product period must_be bound value binding unit")
     others = [
+        *_places(plan),
         ("Limits", limits, LIMITS.rows(plan)),
         *_asides(plan),
         *_explanation(plan),
@@ -119,6 +128,7 @@ def _stated(rows: list[Row], column: str) -> list[Row]:
 def _main(plant: Plant, plan: Plan) -> Iterator[_Part]:
     sources = SOURCES.rows(plan)
     overall = "supply_overall" if any(source.supply_overall for source in plant.sources.values()) else ""
+    overall += " supply_of_all_places" * bool(plant.geography.whole_supplies)
     yield (
         "Purchases",
         SOURCES.pick(f"source period bought price spend supply {overall}"),
@@ -136,6 +146,13 @@ def _main(plant: Plant, plan: Plan) -> Iterator[_Part]:
     yield "Stock", SOURCES.pick("source period bought used stock", bought="Bought"), stored
 
 
+def _places(plan: Plan) -> Iterator[_Part]:
+    yield "Who makes what", list(SOURCING.columns.values()), SOURCING.rows(plan)
+    yield "Shipments", list(SHIPMENTS.columns.values()), SHIPMENTS.rows(plan)
+    yield "Deliveries", list(DELIVERIES.columns.values()), DELIVERIES.rows(plan)
+    yield "Places", PLACES.pick("place period kind state amount capacity cost"), PLACES.rows(plan)
+
+
 def _asides(plan: Plan) -> Iterator[_Part]:
     yield "Either and if", EITHER.pick("limit label product period holds"), EITHER.rows(plan)
     yield "Ratios", RATIOS.pick("name product period value unit"), RATIOS.rows(plan)
@@ -145,6 +162,11 @@ def _explanation(plan: Plan) -> Iterator[_Part]:
     columns = MARGINALS.pick("subject period value up_or_why up_until down_or_why down_until")
     noted = [row | {"note": _note(row)} for row in MARGINALS.rows(plan)]
     yield "Binding", [*columns, Column("note", "Note", Kind.TEXT)], noted
+    yield (
+        "Lanes left unused",
+        IDLE_LANES.pick("lane name period cost used_or_why only_with"),
+        IDLE_LANES.rows(plan),
+    )
     yield "Cost of spread", SPREAD_COSTS.pick("source quality cost"), SPREAD_COSTS.rows(plan)
     for row in (prices := PRICES.rows(plan)):
         # As everywhere in the workbook, an empty cell has no limit.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from teablend_dsl.results.tables.table import Column, Kind, Row
+from teablend_dsl.results.tables.table import Column, Kind, Row, with_place_apart
 from teablend_dsl.results.tables.text import Units, cell_text
 
 
@@ -29,6 +29,7 @@ def sheet(
     name: str, columns: Sequence[Column], rows: Sequence[Row], units: Units, wanted: bool = False
 ) -> Sheet:
     """Unless it is `wanted` in any case, it is wanted if it has rows."""
+    columns, rows = with_place_apart([each for each in columns if each.kind is not Kind.HIDDEN], rows)
     cells = [[cell(column, row) for column in columns] for row in rows]
     is_mixed = any(column.kind is Kind.OWN for column in columns)
     return Sheet(name, list(map(units.heading, columns)), cells, wanted or bool(rows), is_mixed)

@@ -130,5 +130,7 @@ class Analysis:
         for period in periods:
             for each in (portion for blend in blends for portion in self.portions(blend, period)):
                 sd = each.material.spread(quality, each.entered, period) * each.recovered.get(quality, 1.0)
-                together[each.material.name, period] += each.amount * sd * self._is_from(each, origin)
+                together[self._plant.stated_name(each.material.name), period] += (
+                    each.amount * sd * self._is_from(each, origin)
+                )
         return math.hypot(*together.values())

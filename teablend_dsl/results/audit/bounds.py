@@ -10,18 +10,10 @@ from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.materials import Material, MaterialKind, Storage
 from teablend_dsl.plant.processes import Process
-from teablend_dsl.plant.stated import Range, Stated, value_of
+from teablend_dsl.plant.stated import value_of
+from teablend_dsl.results.audit.bounded import Bounded, demanded, in_range, stock_within, up_to
 from teablend_dsl.results.audit.ledger import Ledger, Part, Sum
-
-
-class Bounded(NamedTuple):
-    what: str
-    period: int | None
-    found: Sum
-    low: float = -math.inf
-    high: float = math.inf
-    tolerances: tuple[float, float] = (0.0, 0.0)
-    span: Span | None = None
+from teablend_dsl.results.audit.place_bounds import at_places
 
 
 class Leeway(NamedTuple):
@@ -60,44 +52,17 @@ def bounded_amounts(ledger: Ledger) -> Iterator[Bounded]:
             yield from _material(ledger, material, period)
         for process in plant.processes.values():
             yield from _process(ledger, process, period)
+    yield from at_places(ledger) if plant.geography.places else ()
     for product in plant.products.values():
         yield from _kept_recipe(ledger, product) if product.keeps_recipe else ()
     for material in plant.materials.values():
         if material.supply_overall:
             bought = ledger.amount(sum(ledger.accounts[material.name, each].came for each in plant.periods))
-            yield _within(f"supply of {material.name} overall", 0, bought, material.supply_overall)._replace(
+            yield in_range(f"supply of {material.name} overall", 0, bought, material.supply_overall)._replace(
                 period=None
             )
         if material.storage and (material.ageing or material.storage.life):
             yield from _ages(ledger, material, material.storage)
-
-
-def _within(what: str, period: int, found: Sum, ends: Range | None) -> Bounded:
-    if not ends:
-        return Bounded(what, period, found, 0.0)
-    below, above = (each[period] for each in ends.tolerances) if ends.tolerances else (0.0, 0.0)
-    return Bounded(
-        what,
-        period,
-        found,
-        ends.low[period],
-        ends.high[period],
-        (below if ends.low[period] else 0.0, above),
-        ends.span,
-    )
-
-
-def _up_to(what: str, period: int, found: Sum, most: Stated | None, otherwise: float = math.inf) -> Bounded:
-    tolerance = most.tolerance[period] if most and most.tolerance else 0.0
-    return Bounded(
-        what,
-        period,
-        found,
-        0.0,
-        value_of(most, period, otherwise),
-        (0.0, tolerance),
-        most.span if most else None,
-    )
 
 
 def _multiple(what: str, period: int, found: Sum, unit: float) -> Bounded:
@@ -107,14 +72,10 @@ def _multiple(what: str, period: int, found: Sum, unit: float) -> Bounded:
 
 def _blend(ledger: Ledger, blend: Blend, period: int) -> Iterator[Bounded]:
     name, account, parts = blend.name, ledger.accounts[blend.name, period], ledger.recipes[blend.name, period]
-    demand = _within(f"the amount of {name}", period, ledger.amount(account.used), blend.demand)
-    if blend.within:
-        demand = demand._replace(
-            low=demand.low - blend.within.under[period], high=demand.high + blend.within.over[period]
-        )
-    yield demand
+    if not ledger.plant.geography.places:
+        yield demanded(name, period, ledger.amount(account.used), blend.demand, blend.within)
     if blend.capacity:
-        yield _up_to(f"capacity of {name}", period, ledger.amount(account.came), blend.capacity)
+        yield up_to(f"capacity of {name}", period, ledger.amount(account.came), blend.capacity)
     allowed = set(blend.ingredients)
     for source, part in parts.items():
         what = f"{source} in {name}"
@@ -137,7 +98,7 @@ def _blend(ledger: Ledger, blend: Blend, period: int) -> Iterator[Bounded]:
             f"{source} in the recipe of {name}", period, used, amount * account.came, amount * account.came
         )
     if blend.storage:
-        yield from _stock(ledger, name, blend.storage, period)
+        yield stock_within(ledger, name, blend.storage, period)
 
 
 def _kept_recipe(ledger: Ledger, product: Blend) -> Iterator[Bounded]:
@@ -157,15 +118,17 @@ def _material(ledger: Ledger, material: Material, period: int) -> Iterator[Bound
     name, account = material.name, ledger.accounts[material.name, period]
     came = ledger.amount(account.came)
     if material.storage:
-        yield from _stock(ledger, name, material.storage, period)
-    elif material.kind is not MaterialKind.SOURCE:
-        went = account.used + account.surplus
+        yield stock_within(ledger, name, material.storage, period)
+    elif not material.is_bought_as_needed:
+        # A mix that travels is drawn from the site that makes it, and its outlets account for the lanes.
+        moved = 0.0 if material.kind is MaterialKind.MIX else account.sent - account.arrived
+        went = account.used + account.surplus + moved
         yield Bounded(f"what comes of {name}, against its use,", period, came, went, went)
     if material.supply:
-        yield _within(f"supply of {name}", period, came, material.supply)
+        yield in_range(f"supply of {name}", period, came, material.supply)
     for product, supply in material.supply_for.items():
         part = ledger.recipes[product, period].get(name)
-        yield _within(
+        yield in_range(
             f"supply of {name} for {product}", period, ledger.amount(part.used if part else 0.0), supply
         )
     if account.came and material.min_order:
@@ -179,19 +142,12 @@ def _material(ledger: Ledger, material: Material, period: int) -> Iterator[Bound
         yield _multiple(f"the purchase of {name}, in whole lots,", period, came, material.lot.values[period])
 
 
-def _stock(ledger: Ledger, name: str, storage: Storage, period: int) -> Iterator[Bounded]:
-    account = ledger.accounts[name, period]
-    stock = Sum(account.stock, ledger.amount(account.stock).size + account.turnover)
-    least = value_of(storage.closing, period) if ledger.plant.timeline.is_last(period) else 0.0
-    yield _up_to(f"storage of {name}", period, stock, storage.capacity)._replace(low=least)
-
-
 def _process(ledger: Ledger, process: Process, period: int) -> Iterator[Bounded]:
     works = ledger.work[process.name, period].values()
     regular, overtime = sum(work.regular for work in works), sum(work.overtime for work in works)
     size = ledger.amount(regular + overtime).size
-    yield _up_to(f"capacity of {process.name}", period, Sum(regular, size), process.capacity)
-    yield _up_to(
+    yield up_to(f"capacity of {process.name}", period, Sum(regular, size), process.capacity)
+    yield up_to(
         f"overtime of {process.name}",
         period,
         Sum(overtime, size),
@@ -214,11 +170,15 @@ def _ages(ledger: Ledger, material: Material, storage: Storage) -> Iterator[Boun
         yield Bounded(f"the stock of {name} past its life", period, Sum(sum(too_old), size), 0.0, 0.0)
         there = dict(enumerate(ledger.available_by_age(material, period, stocks)))
         gone = defaultdict(float, enumerate(held))
-        for part in (
-            found for blend in ledger.plant.blends if (found := ledger.recipes[blend, period].get(name))
-        ):
+        stale = (
+            sum(amount for age, amount in there.items() if age > storage.oldest) if storage.travels else 0.0
+        )
+        yield Bounded(f"what comes of {name} past its life", period, Sum(stale, size), 0.0, 0.0)
+        gone |= {age: 0.0 for age in there if age not in gone}
+        blends = ledger.plant.blends if storage.ageing else ()
+        for part in (found for blend in blends if (found := ledger.recipes[blend, period].get(name))):
             for age, share in {0: 1 - sum(part.ages.values()), **part.ages}.items():
                 yield Bounded(f"a draw of {name} at age {age}", period, Sum(part.used * share, size), 0.0)
                 gone[age] += part.used * share
-        for age, amount in gone.items() if storage.ageing else ():
+        for age, amount in gone.items() if storage.is_by_age else ():
             yield Bounded(f"{name} at age {age}", period, Sum(amount, size), 0.0, there.get(age, 0.0))

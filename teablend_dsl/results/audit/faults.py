@@ -8,7 +8,8 @@ from teablend_dsl.diagnostics import Span
 from teablend_dsl.diagnostics.phrases import exact
 from teablend_dsl.plant.aims import Disjunction, Side
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.audit.bounds import Bounded, bounded_amounts
+from teablend_dsl.results.audit.bounded import Bounded
+from teablend_dsl.results.audit.bounds import bounded_amounts
 from teablend_dsl.results.audit.ledger import Sum
 from teablend_dsl.results.audit.measuring import Evaluator, Reading
 

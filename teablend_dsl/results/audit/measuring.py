@@ -1,5 +1,6 @@
 """The value of each measure and each limit in a ledger."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from statistics import NormalDist
@@ -87,7 +88,7 @@ class Evaluator:
             case MeasureKind.USED | MeasureKind.TAKEN:
                 return ledger.amount(sum(self._drawn(measure, period).values()))
             case MeasureKind.COUNT:
-                count = len(self._drawn(measure, period))
+                count = len(set(map(self.plant.stated_name, self._drawn(measure, period))))
                 return Sum(count, count)
             case MeasureKind.ANY:
                 return Sum(float(any(self._drawn(measure, each) for each in periods)), 1.0)
@@ -101,19 +102,34 @@ class Evaluator:
                 return self._change(measure, periods)
             case MeasureKind.LEAST | MeasureKind.MOST:
                 return self._extreme(measure, periods)
+            case MeasureKind.SHIPPED:
+                traffic = (
+                    (ledger.traffic.get((lane.name, period)), item)
+                    for lane, item in self.plant.carrying(measure)
+                )
+                return ledger.amount(sum(each.amounts.get(item, 0.0) for each, item in traffic if each))
+            case MeasureKind.OPEN:
+                return Sum(float(measure.subject not in ledger.decisions.closed), 1.0)
             case MeasureKind.COST:
-                return Sum(sum(ledger.costs.values()), ledger.money_moved)
+                return Sum(
+                    ledger.cost_at[measure.place] if measure.place else sum(ledger.costs.values()),
+                    ledger.money_moved,
+                )
             case MeasureKind.REVENUE:
-                return ledger.revenue
+                return (
+                    ledger.revenue._replace(value=ledger.revenue_at[measure.place])
+                    if measure.place
+                    else ledger.revenue
+                )
             case MeasureKind.DEVIATION | MeasureKind.WORST_DEVIATION:
-                return self._deviation(is_worst=kind is MeasureKind.WORST_DEVIATION)
+                return self._deviation(measure)
             case MeasureKind.STRETCH:
                 return self._stretch()
         assert_never(kind)
 
     def _finished(self, measure: Measure, period: int) -> Iterator[float]:
         if measure.kind is MeasureKind.SOLD:
-            return (self.ledger.accounts[each.name, period].used for each in self.plant.covered(measure))
+            return (self.ledger.accounts[each, period].used for each in self.plant.delivering(measure))
         if measure.kind is MeasureKind.CONTENT:
             members = self.plant.members(measure.subject)
             portions = self.analysis.portions(str(measure.product), period)
@@ -123,7 +139,7 @@ class Evaluator:
     def _in_accounts(self, measure: Measure, period: int) -> Iterator[float]:
         plant, kind = self.plant, measure.kind
         arriving = plant.sources if kind is MeasureKind.BOUGHT else plant.streams
-        for name in sorted(plant.counted(measure)):
+        for name in (each for each in sorted(plant.counted(measure)) if plant.is_at(each, measure.place)):
             account = self.ledger.accounts[name, period]
             if kind is MeasureKind.STOCK:
                 yield account.stock
@@ -133,9 +149,11 @@ class Evaluator:
                 yield account.came
 
     def _work(self, measure: Measure, period: int) -> Iterator[float]:
-        for name, work in self.ledger.work[str(measure.subject), period].items():
-            if measure.product in (None, name):
-                yield work.overtime + (work.regular if measure.kind is MeasureKind.LOAD else 0.0)
+        plant = self.plant
+        for process in plant.running(str(measure.subject), measure.place):
+            for name, work in self.ledger.work[process, period].items():
+                if measure.product in (None, name, plant.stated_name(name)):
+                    yield work.overtime + (work.regular if measure.kind is MeasureKind.LOAD else 0.0)
 
     def _change(self, measure: Measure, periods: Sequence[int]) -> Sum:
         cases = [(each, when) for each in self.plant.covered(measure) if each.current for when in periods]
@@ -149,10 +167,15 @@ class Evaluator:
         chosen = min(sides) if measure.kind is MeasureKind.LEAST else max(sides)
         return Sum(chosen.value, max(side.size for side in sides))
 
-    def _deviation(self, is_worst: bool) -> Sum:
-        misses = [miss.value for miss in self._misses]
-        value = max(misses, default=0.0) if is_worst else sum(misses)
-        return Sum(value, sum(miss.size for miss in self._misses))
+    def _deviation(self, measure: Measure) -> Sum:
+        """A target's miss is the sum of each site's."""
+        misses, size = defaultdict[tuple[str, str, int], float](float), 0.0
+        for (name, quality, period), miss in self._misses.items():
+            if self.plant.is_at(name, measure.place):
+                misses[self.plant.stated_name(name), quality, period] += miss.value
+                size += miss.size
+        is_worst = measure.kind is MeasureKind.WORST_DEVIATION
+        return Sum(max(misses.values(), default=0.0) if is_worst else sum(misses.values()), size)
 
     def _stretch(self) -> Sum:
         parts = (each.part._replace(value=each.counted or each.part.value) for each in self.tolerances)
@@ -169,36 +192,41 @@ class Evaluator:
         ]
 
     def _drawn(self, measure: Measure, period: int) -> dict[str, float]:
-        if measure.kind is MeasureKind.TAKEN:
-            members, takes = (
-                self.plant.members(measure.subject),
-                self.ledger.takes[str(measure.product), period],
-            )
-            return {name: amount for name, amount in takes.items() if name in members}
-        if measure.product:
-            return {name: part.used for name, part in self._parts(measure, period)}
-        return {
-            name: used
-            for name in sorted(self.plant.counted(measure))
-            if (used := self.ledger.accounts[name, period].used)
-        }
+        plant, ledger, found = self.plant, self.ledger, defaultdict[str, float](float)
+        if not (measure.product or measure.place):
+            accounts = ((name, ledger.accounts[name, period]) for name in sorted(plant.counted(measure)))
+            return {name: each.used for name, each in accounts if each.used}
+        members, is_taken = plant.counted(measure), measure.kind is MeasureKind.TAKEN
+        processes = plant.running(str(measure.product), measure.place) if is_taken else []
+        processes += (
+            [] if measure.product else [each for each in plant.processes if plant.is_at(each, measure.place)]
+        )
+        draws = [pair for each in processes for pair in ledger.takes[each, period].items()]
+        for blend in () if is_taken else plant.drawing(measure):
+            draws += [(name, part.used) for name, part in ledger.recipes[blend.name, period].items()]
+        for name, amount in (each for each in draws if each[0] in members):
+            found[name] += amount
+        return found
 
     def _spend(self, measure: Measure, period: int) -> Sum:
         ledger, sources = self.ledger, self.plant.sources
-        if product := measure.product:
-            drawn = self._drawn(measure, period).items()
+        members = self.plant.counted(measure).intersection(sources)
+        if measure.product:
             money = [
-                used * ledger.price_paid(sources[name], product, period)
-                for name, used in drawn
-                if name in sources
+                part.used * ledger.price_paid(sources[name], blend.name, period)
+                for blend in self.plant.covered(measure)
+                for name, part in ledger.recipes[blend.name, period].items()
+                if name in members
             ]
         else:
-            money = [ledger.accounts[name, period].spend for name in sorted(self.plant.counted(measure))]
+            here = (name for name in sorted(members) if self.plant.is_at(name, measure.place))
+            money = [ledger.accounts[name, period].spend for name in here]
         return Sum(sum(money), sum(map(abs, money)) + 1e-4 * ledger.money_moved)
 
     @cached_property
-    def _misses(self) -> list[Sum]:
-        misses = []
+    def _misses(self) -> dict[tuple[str, str, int], Sum]:
+        """By product, quality and period."""
+        misses = {}
         for name, product in self.plant.products.items():
             for period in self.plant.periods:
                 for target in product.targets if (made := self.ledger.made(name, period)) else ():
@@ -213,7 +241,9 @@ class Evaluator:
                         / (product.nominal(period) or made)
                     )
                     size = (above.size + abs(aim) * below.size) / divisor
-                    misses.append(Sum(weight * miss if miss > 1e-12 * size else 0.0, weight * size))
+                    misses[name, target.quality, period] = Sum(
+                        weight * miss if miss > 1e-12 * size else 0.0, weight * size
+                    )
         return misses
 
     def _margin(self, limit: Limit, periods: Sequence[int]) -> Sum | None:

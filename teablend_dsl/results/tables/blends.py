@@ -8,11 +8,15 @@ from teablend_dsl.plant.qualities import Blending
 from teablend_dsl.plant.units import Notation
 from teablend_dsl.results.contents import Contents, Ingredient, LimitValue, Production
 from teablend_dsl.results.tables.limits import breach
-from teablend_dsl.results.tables.materials import PERIOD
+from teablend_dsl.results.tables.materials import PERIOD, PLACE
 from teablend_dsl.results.tables.table import Column, Kind, Mean, Table, Total, Whole
 
 _SIDES = {">=": "min", "<=": "max", "==": "yes"}
-_OF_BLEND = (Column("product", "Product", Kind.KEY, "blend.name"), PERIOD._replace(read="blend.period"))
+_OF_BLEND = (
+    Column("product", "Product", Kind.KEY, "blend.key", has_place=True),
+    PERIOD._replace(read="blend.period"),
+    PLACE._replace(read="blend.place"),
+)
 
 
 def _blends(plan: Contents) -> tuple[Production, ...]:
@@ -167,10 +171,10 @@ class _Average(NamedTuple):
 def _averages(plan: Contents) -> Iterator[_Average]:
     limits: dict[tuple[str | None, str | None, str], list[LimitValue]] = {}
     for each in plan.limits:
-        limits.setdefault((each.product, each.period, each.subject), []).append(each)
+        limits.setdefault((each.product_key, each.period, each.subject), []).append(each)
     for blend in _blends(plan):
         for quality, value in blend.quality.items():
-            yield _Average(blend, quality, value, limits.get((blend.name, blend.period, quality), ()), plan)
+            yield _Average(blend, quality, value, limits.get((blend.key, blend.period, quality), ()), plan)
 
 
 # An average has a row only if all that is made has a score.

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from teablend_dsl.plant.places import located
 from teablend_dsl.plant.units import Notation
 from teablend_dsl.results.contents import Contents
-from teablend_dsl.results.explanation import Assumption, Marginal, PriceRange
-from teablend_dsl.results.tables.materials import PERIOD
+from teablend_dsl.results.explanation import Assumption, IdleLane, Marginal, PriceRange
+from teablend_dsl.results.tables.materials import PERIOD, PLACE
 from teablend_dsl.results.tables.table import Column, Kind, Table
 
 NOT_KNOWN = "not known"
@@ -22,7 +23,7 @@ def _explained(field: str) -> Callable[[Contents], Iterable[Any]]:
     return lambda plan: getattr(plan.explanation, field, ())
 
 
-def _only_with(figure: Marginal | PriceRange) -> str:
+def _only_with(figure: Marginal | PriceRange | IdleLane) -> str:
     return ", ".join(_ASSUMED[each] for each in figure.assumes)
 
 
@@ -51,8 +52,8 @@ MARGINALS = Table(
     Column("subject", "Binding", Kind.KEY),
     PERIOD,
     Column("kind", "", Kind.HIDDEN),
-    Column("name", "", Kind.HIDDEN),
-    Column("product", "", Kind.HIDDEN),
+    Column("name", "", Kind.HIDDEN, lambda each: located(each.name, each.place)),
+    Column("product", "", Kind.HIDDEN, "product_key"),
     Column("value", "Now", Kind.OWN),
     Column("step", "Step", Kind.NUMBER),
     Column("up_change", "One more, above", Kind.NUMBER, _side("up", "change")),
@@ -85,7 +86,8 @@ def _end(side: str, is_used: bool, if_open: str) -> Callable[[PriceRange], float
 ANY_PRICE = "any"
 PRICES = Table(
     _explained("prices"),
-    Column("source", "Source", Kind.KEY),
+    Column("source", "Source", Kind.KEY, lambda each: located(each.source, each.place), has_place=True),
+    PLACE,
     Column("product", "For product", Kind.KEY),
     PERIOD,
     Column("price", "Price", Kind.NUMBER),
@@ -95,6 +97,25 @@ PRICES = Table(
     Column("low_or_why", "Plan stands from", Kind.NUMBER, _end("low", True, ANY_PRICE)),
     Column("high_or_why", "Plan stands to", Kind.NUMBER, _end("high", True, ANY_PRICE)),
     Column("entry_or_why", "Enters below", Kind.NUMBER, _end("low", False, "never")),
+    Column("known", "Known", Kind.FLAG),
+    *_ASSUMES,
+)
+
+
+def _used_below(lane: IdleLane) -> float | str:
+    if lane.used_below > 0:
+        return lane.used_below
+    return "not even if free" if lane.known else NOT_KNOWN
+
+
+IDLE_LANES = Table(
+    _explained("lanes"),
+    Column("lane", "Lane", Kind.KEY, lambda each: f"{each.origin} -> {each.destination}"),
+    Column("name", "For", Kind.KEY),
+    PERIOD,
+    Column("cost", "Rate", Kind.NUMBER),
+    Column("used_below", "Used below", Kind.NUMBER),
+    Column("used_or_why", "Used below", Kind.NUMBER, _used_below),
     Column("known", "Known", Kind.FLAG),
     *_ASSUMES,
 )

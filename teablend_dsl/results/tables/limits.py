@@ -3,8 +3,10 @@
 from teablend_dsl.diagnostics.phrases import SENSES, percent
 from teablend_dsl.plant.units import Notation
 from teablend_dsl.results.contents import Either, LimitValue, Tolerance
-from teablend_dsl.results.tables.materials import PERIOD
+from teablend_dsl.results.tables.materials import PERIOD, PLACE
 from teablend_dsl.results.tables.table import Column, Kind, Table
+
+PRODUCT = Column("product", "Product", Kind.KEY, "product_key", has_place=True)
 
 
 def _notation(limit: LimitValue | Tolerance) -> Notation:
@@ -16,7 +18,7 @@ def _name(limit: LimitValue) -> str:
 
 
 def _full_name(limit: LimitValue) -> str:
-    return f"{limit.product}: {_name(limit)}" if limit.product else _name(limit)
+    return f"{limit.product_key}: {_name(limit)}" if limit.product else _name(limit)
 
 
 def _allowed(limit: LimitValue) -> str:
@@ -34,7 +36,8 @@ def breach(limit: LimitValue) -> str:
 LIMITS = Table(
     lambda plan: plan.limits,
     Column("span", "", Kind.KEY),
-    Column("product", "Product", Kind.KEY),
+    PRODUCT,
+    PLACE,
     PERIOD,
     Column("subject", "Subject", Kind.KEY),
     Column("sense", "Sense", Kind.KEY),
@@ -62,7 +65,8 @@ def _outcome(found: Either) -> str:
 
 EITHER = Table(
     lambda plan: plan.either,
-    Column("product", "Product", Kind.KEY),
+    PRODUCT,
+    PLACE,
     PERIOD,
     Column("limit", "Limit", Kind.KEY),
     Column("label", "Label", Kind.TEXT),
@@ -72,7 +76,8 @@ EITHER = Table(
 RATIOS = Table(
     lambda plan: plan.ratios,
     Column("name", "Ratio", Kind.KEY),
-    Column("product", "Product", Kind.KEY, if_none="all"),
+    PRODUCT._replace(if_none="all"),
+    PLACE,
     PERIOD,
     Column("value", "In plan", Kind.OWN, if_none="not known"),
     Column("unit", "Unit", Kind.TEXT),

@@ -18,6 +18,8 @@ _COST_LABELS = {
     "open": "keeping sources open",
     "disposal": "disposal",
     "change": "changes of recipe",
+    "freight": "freight",
+    "places": "keeping places open",
 }
 
 

@@ -70,6 +70,8 @@ class Column(NamedTuple):
     if_none: str = ""
     is_name: bool = False
     """The heading is the planner's own word, and keeps its letter case."""
+    has_place: bool = False
+    """Its text ends with the `place` of its row, if that has one."""
 
     @property
     def adds_up_by(self) -> Total | Mean | Whole:
@@ -114,6 +116,16 @@ class Table:
                         _mean(group, name, how, total) if isinstance(how, Mean) else _total(group, name, how)
                     )
         return totals
+
+
+def with_place_apart(columns: Sequence[Column], rows: Sequence[Row]) -> tuple[list[Column], list[Row]]:
+    """For a spreadsheet or a data frame, in which the place has a column of its own."""
+    names = [each.name for each in columns if each.has_place]
+    if not (names and any(row["place"] for row in rows)):
+        return list(columns), list(rows)
+    cut = 1 + [each.name for each in columns].index(names[0])
+    apart = [row | {n: row[n] and row[n].removesuffix(f" at {row['place']}") for n in names} for row in rows]
+    return [*columns[:cut], Column("place", "Place", Kind.TEXT), *columns[cut:]], apart
 
 
 def grouped(rows: Iterable[Row], *keys: str) -> dict[tuple[Any, ...], list[Row]]:

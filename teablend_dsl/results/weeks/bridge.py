@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from teablend_dsl.diagnostics.phrases import with_unit
 from teablend_dsl.plant.repricing import at_prices_of, matched_periods
 from teablend_dsl.results.audit.ledger import Ledger
+from teablend_dsl.results.carriage import legs
 from teablend_dsl.results.costing import blend_costs
+from teablend_dsl.results.logistics import deliveries
 from teablend_dsl.results.weeks.difference import Bridge, Cause, Part
 
 LABELS: dict[Part, str] = {"prices": "prices", "volume": "volume", "recipes": "planning again"}
@@ -22,7 +24,8 @@ class CostBridge:
         self._sums = defaultdict[tuple[Part, str], float](float)
         for subject, money in self._by_prices():
             self._sums["prices", subject] += money
-        for part, product, money in self._by_products():
+        has_places = old.plant.geography.places and new.plant.geography.places
+        for part, product, money in self._by_deliveries() if has_places else self._by_products():
             self._sums[part, product] += money
 
     def of(self, change: float) -> tuple[Bridge, tuple[Cause, ...]]:
@@ -64,15 +67,45 @@ class CostBridge:
                 yield "volume", name, weight * (made - before) * unit_cost
                 yield "recipes", name, weight * (cost - made * unit_cost)
 
+    def _by_deliveries(self) -> Iterator[tuple[Part, str, float]]:
+        """With places, volume is what is delivered. Moving a product to another site is planning again."""
+        as_it_was, repriced, now = (_delivered(each) for each in (self._old, self._repriced, self._new))
+        for (name, period), (_, cost) in as_it_was.items():
+            if period not in self._matched:
+                yield "volume", name, -self._old.plant.timeline.weight(period) * cost
+        before = {
+            (name, self._matched[at]): each for (name, at), each in repriced.items() if at in self._matched
+        }
+        for key in before | now:
+            (then, old_cost), (amount, cost) = (each.get(key, (0.0, 0.0)) for each in (before, now))
+            weight, as_before = (
+                self._new.plant.timeline.weight(key[1]),
+                amount * old_cost / then if then else cost,
+            )
+            yield "volume", key[0], weight * (as_before - old_cost)
+            yield "recipes", key[0], weight * (cost - as_before)
+
+
+def _delivered(ledger: Ledger) -> dict[tuple[str, int], tuple[float, float]]:
+    """By outlet and period: the amount, and its cost."""
+    periods = {ledger.plant.period_name(each): each for each in ledger.plant.periods}
+    found = deliveries(ledger, blend_costs(ledger))
+    return {(each.key, periods[each.period]): (each.amount, each.cost) for each in found}
+
 
 def _payments(ledger: Ledger, period: int) -> Iterator[tuple[str, float]]:
     """All that a period pays, by what it is for."""
     plant, paid = ledger.plant, defaultdict[str, float](float)
-    for name in {**plant.materials, **plant.blends}:
+    for name in {**plant.materials, **plant.blends, **plant.geography.outlets}:
         account = ledger.accounts[name, period]
         paid[name] += account.spend + account.overheads + ledger.handling[name, period]
     for name in plant.processes:
         paid[name] += sum(work.cost for work in ledger.work[name, period].values())
+    for leg in (each for each in legs(ledger) if each.period == period):
+        paid[f"freight {leg.lane.name}"] += leg.freight
+    for name, place in plant.geography.places.items():
+        if place.fixed_cost and name not in ledger.decisions.closed:
+            paid[f"keeping {name} open"] += place.fixed_cost.values[period]
     yield from paid.items()
     yield "setups and disposal", ledger.paid[period] - math.fsum(paid.values())
 

@@ -21,12 +21,12 @@ def objective_changes(old: Contents, new: Contents) -> list[Change]:
 
 
 def amount_changes(old: Contents, new: Contents, periods: Periods) -> list[Change]:
-    before, after = ({(each.name, each.period): each.amount for each in plan.products} for plan in (old, new))
+    before, after = ({(each.key, each.period): each.amount for each in plan.products} for plan in (old, new))
     return list(_changes(before, after, periods))
 
 
 def purchase_changes(old: Contents, new: Contents, periods: Periods) -> list[Change]:
-    before, after = ({(each.name, each.period): each.bought for each in plan.sources} for plan in (old, new))
+    before, after = ({(each.key, each.period): each.bought for each in plan.sources} for plan in (old, new))
     return list(_changes(before, after, periods))
 
 
@@ -53,7 +53,7 @@ def recipe_changes(old: Contents, new: Contents, periods: Periods) -> Iterator[R
 
 def _recipes(plan: Contents) -> dict[tuple[str, str | None], dict[str, float]]:
     made = (*plan.products, *plan.mixes)
-    return {(each.name, each.period): {part.source: part.share for part in each.recipe} for each in made}
+    return {(each.key, each.period): {part.source: part.share for part in each.recipe} for each in made}
 
 
 def cell_changes(old: Iterable[Fact], new: Iterable[Fact], periods: Periods) -> Iterator[CellChange]:

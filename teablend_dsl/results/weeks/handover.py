@@ -7,17 +7,12 @@ from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.past import Handover, PastPeriod, RecipeLine, Tally
 from teablend_dsl.results.audit.analysis import Analysis
 from teablend_dsl.results.audit.ledger import Ledger
-from teablend_dsl.results.contents import Contents
+from teablend_dsl.results.contents import Contents, Production
 
 
 def handover(plan: Contents, ledger: Ledger) -> Handover:
     assert plan.run
     plant = ledger.plant
-    recipes = (
-        RecipeLine(made.name, made.period, part.source, part.used, part.share)
-        for made in (*plan.products, *plan.mixes)
-        for part in made.recipe
-    )
     by_age = {name: ledger.stock_by_age(each) for name, each in plant.materials.items() if each.storage}
     by_age |= {
         name: [[ledger.accounts[name, period].stock] for period in plant.periods]
@@ -30,7 +25,21 @@ def handover(plan: Contents, ledger: Ledger) -> Handover:
         for period, name in enumerate(plant.settings.periods)
     )
     before = (Tally(*each[:3], amount) for each, amount in (plant.past.done if plant.past else {}).items())
-    return Handover(plan.run.id, plant.settings.unit, tuple(recipes), tuple(periods), tuple(before))
+    return Handover(plan.run.id, plant.settings.unit, tuple(_recipes(plan)), tuple(periods), tuple(before))
+
+
+def _recipes(plan: Contents) -> Iterator[RecipeLine]:
+    """Where several sites make a product, its recipe is that of all of it together."""
+    makes = defaultdict[tuple[str, str | None], list[Production]](list)
+    for made in (*plan.products, *plan.mixes):
+        makes[made.name, made.period].append(made)
+    for key, sites in makes.items():
+        whole, parts = sum(each.amount for each in sites), defaultdict[str, list[tuple[float, float]]](list)
+        for made in sites:
+            for part in made.recipe:
+                parts[part.source].append((part.used, part.share * (made.amount / whole)))
+        for source, found in parts.items():
+            yield RecipeLine(*key, source, sum(used for used, _ in found), sum(share for _, share in found))
 
 
 class _Tallies:

@@ -34,11 +34,13 @@ def decisive(inputs: Sequence[Input]) -> list[Input]:
 
 def _amounts(plan: Contents) -> Iterator[tuple[tuple[str, ...], float]]:
     for made in (*plan.products, *plan.mixes):
-        yield ("sold", made.name, made.period or ""), made.sold
-        yield from ((("used", made.name, made.period or "", part.source), part.used) for part in made.recipe)
+        yield ("sold", made.key, made.period or ""), made.sold
+        yield from ((("used", made.key, made.period or "", part.source), part.used) for part in made.recipe)
     for each in (*plan.sources, *plan.streams):
-        yield ("bought", each.name, each.period or ""), each.bought
-        yield ("surplus", each.name, each.period or ""), each.surplus
+        yield ("bought", each.key, each.period or ""), each.bought
+        yield ("surplus", each.key, each.period or ""), each.surplus
     for load in plan.processes:
-        yield ("regular", load.name, load.period or ""), load.regular
-        yield ("overtime", load.name, load.period or ""), load.overtime
+        yield ("regular", load.key, load.period or ""), load.regular
+        yield ("overtime", load.key, load.period or ""), load.overtime
+    for sent in plan.shipments:
+        yield ("shipped", sent.name, sent.origin, sent.destination, sent.period or ""), sent.amount

@@ -115,7 +115,9 @@ def _converter(names: Mapping[str, str]) -> Converter:
     # A key in JSON can only be text, so what is kept by name and period is written as a list of pairs.
     converter.register_unstructure_hook_func(_is_by_period, lambda found: list(found.items()))
     converter.register_structure_hook_func(_is_by_period, read_pairs)
-    converter.register_unstructure_hook_func(lambda kind: kind == frozenset[tuple[str, int]], sorted)
+    converter.register_unstructure_hook_func(
+        lambda kind: kind in (frozenset[tuple[str, int]], frozenset[str]), sorted
+    )
     for kind in (Draw, Decisions):
         converter.register_unstructure_hook(kind, namedtuple_dict_unstructure_factory(kind, converter))
         converter.register_structure_hook(kind, namedtuple_dict_structure_factory(kind, converter))

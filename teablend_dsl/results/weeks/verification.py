@@ -47,19 +47,27 @@ def _figures(plan: Contents) -> Iterator[tuple[str, float]]:
     yield from ((f"the cost of {part}", money) for part, money in plan.costs.items())
     yield "the revenue", plan.revenue
     for made in (*plan.products, *plan.mixes):
-        name = named(made.name, made.period)
+        name = named(made.key, made.period)
         yield f"the amount of {name}", made.amount
         yield from ((f"{quality} of {name}", value) for quality, value in made.quality.items())
         for part in made.recipe:
             yield f"the use of {part.source} for {name}", part.used
             yield f"the share of {part.source} in {name}", part.share
     for each in (*plan.sources, *plan.streams):
-        name = named(each.name, each.period)
+        name = named(each.key, each.period)
         yield f"the purchase of {name}", each.bought
         yield f"the spend on {name}", each.spend
         yield f"the stock of {name}", each.stock
     for load in plan.processes:
-        yield f"the load of {named(load.name, load.period)}", load.regular + load.overtime
+        yield f"the load of {named(load.key, load.period)}", load.regular + load.overtime
+    for sent in plan.shipments:
+        yield (
+            f"the shipment of {sent.name} from {sent.origin} to {named(sent.destination, sent.period)}",
+            sent.amount,
+        )
+    for delivery in plan.deliveries:
+        yield f"the delivery of {named(delivery.key, delivery.period)}", delivery.amount
+        yield f"the delivered cost of {named(delivery.key, delivery.period)}", delivery.cost
 
 
 def changed_inputs(old: Sequence[Input], new: Sequence[Input]) -> dict[str, str]:

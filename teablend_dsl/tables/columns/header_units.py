@@ -21,6 +21,7 @@ _AMOUNTS = (
     "closing",
     "step",
     "batch",
+    "load",
 )
 _FOR_EACH_AMOUNT = ("price", "cost", "surplus")
 _FRACTIONS = ("yield", "loss", "share")

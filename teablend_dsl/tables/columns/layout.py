@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import nearest, ticked
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import Cell
 from teablend_dsl.tables.columns.meanings import (
     ID,
     NAME,
+    PLACE,
     PRICE,
     Meaning,
     Meanings,
@@ -20,6 +22,10 @@ from teablend_dsl.tables.grid.headings import heading, key
 from teablend_dsl.tables.grid.reader import Formula, Reader
 
 _RULES = (Role.FIELD, Role.LEAST, Role.MOST, Role.STORAGE, Role.MINIMUM, Role.MAXIMUM, Role.TARGET)
+
+
+_THE_SAME_EVERYWHERE = (Role.SCORE, Role.SD, Role.TARGET, Role.WEIGHT)
+_STARTS = ("from", "origin")
 
 
 class HeaderSense:
@@ -37,6 +43,7 @@ class HeaderSense:
             not self._named.isdisjoint((key(text), key(heading(text).bare)))
             or bool(self._meanings.of(text)[0])
             or means_price(text)
+            or (self._meanings.kind == "lane" and (self._meanings.is_place(text) or key(text) in _STARTS))
             for text in texts
         )
 
@@ -65,7 +72,18 @@ class Layout:
         for column in self._free():
             with reader.findings:
                 self._place(column, assigned)
+        if meanings.kind == "lane" and PLACE not in self.formulas:
+            self._read_as_grid()
         self._warn_of_lost_rules()
+
+    def _read_as_grid(self) -> None:
+        """With no `to`, each further column is the cost to the place that heads it."""
+        for column in self.unread:
+            if text := self.header.texts[column]:
+                meaning = Meaning(
+                    Role.FIELD, "cost", place=heading(text).bare if heading(text).unit else text
+                )
+                self._add(meaning, None, self.reader.column(column), self.header.span(column))
 
     def _warn_of_lost_rules(self) -> None:
         """A column that the block uses loses its own meaning. A rule must not go that way unnoticed."""
@@ -149,13 +167,16 @@ class Layout:
     def _find_names(self) -> None:
         header, kind, free = self.header, self.meanings.kind, self._free()
         first = min(free, default=0)
+        if kind == "lane":
+            self.formulas[NAME] = {None: self.reader.column([*header.headed(_STARTS), first][0])}
+            return
         # A first column headed "Lot" holds lot codes, not lot sizes.
         holds_values = not free or any(each.key != "lot" for each in self.meanings.of(header.texts[first])[0])
         is_library = "product" in self.meanings.by_header
         words = (
             ["source", "name"]
             if is_library
-            else ["name", kind]
+            else ["name", kind, *(["place"] if kind in PLACES else [])]
             if holds_values or ID in self.formulas
             else ["name"]
         )
@@ -178,6 +199,9 @@ class Layout:
         if not meanings:
             return
         meaning = _one_of(meanings, text, span)
+        if meaning.place and meaning.role in _THE_SAME_EVERYWHERE:
+            hint = "It is the same wherever it goes. If it is not, list two."
+            raise Mistake(Code.WRONG_PLACE, span, f"`{meaning._replace(place=None)}` takes no `at`", hint)
         if (meaning, period) in assigned or (meaning.key == "note" and meaning in self.formulas):
             self.ignored.add(column)
             return

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from teablend_dsl.language.schema import FIELDS, PLACES
+from teablend_dsl.plant.places import located
 from teablend_dsl.plant.units import is_currency
 from teablend_dsl.tables.grid.headings import heading, key
 
@@ -33,6 +35,7 @@ class Role(Enum):
     PRODUCT = auto()
     QUALITY = auto()
     VALUE = auto()
+    PLACE = auto()  # that of a row's values. For a lane, its end
 
 
 class Meaning(NamedTuple):
@@ -42,6 +45,8 @@ class Meaning(NamedTuple):
     """What follows `for`."""
     threshold: str = ""
     overall: bool = False
+    place: str | None = None
+    """What follows `at`."""
 
     def __str__(self) -> str:
         """As a block would name it."""
@@ -49,13 +54,14 @@ class Meaning(NamedTuple):
         patterns |= {Role.STORAGE: "storage {}", Role.TARGET: "{} target", Role.WEIGHT: "{} weight"}
         patterns |= {role: f"{{}} {role.name.lower()} {self.threshold}".strip() for role in _FOLLOWING}
         text = patterns.get(self.role, "{}").format(self.key or self.role.name.lower())
-        return text + " overall" * self.overall + (f" for {self.scope}" if self.scope else "")
+        text += " overall" * self.overall + (f" for {self.scope}" if self.scope else "")
+        return located(text, self.place)
 
     @property
     def holds_words(self) -> bool:
         if self.role is Role.FIELD:
             return self.key in _WORD_FIELDS
-        return self.role in (Role.NAME, Role.ID, Role.PRODUCT, Role.QUALITY)
+        return self.role in (Role.NAME, Role.ID, Role.PRODUCT, Role.QUALITY, Role.PLACE)
 
     @property
     def field(self) -> str | None:
@@ -67,11 +73,24 @@ class Vocabulary(NamedTuple):
     qualities: Sequence[str]
     periods: Sequence[str]
     currency: str
+    places: Sequence[str] = ()
 
 
 NAME, ID, PRICE = Meaning(Role.NAME), Meaning(Role.ID), Meaning(Role.FIELD, "price")
+PLACE = Meaning(Role.PLACE)
 RANGES = ("supply", "demand", "share")
-_WORD_FIELDS = ("group", "only", "enters", "route", "note", "follows", "keep", "load_order", "in_vessel")
+_WORD_FIELDS = (
+    "group",
+    "only",
+    "enters",
+    "route",
+    "note",
+    "follows",
+    "keep",
+    "load_order",
+    "in_vessel",
+    "at",
+)
 _FOLLOWING = (Role.CONFIDENCE, Role.SD, Role.AGEING, Role.TOLERANCE, Role.WITHIN, Role.FROM, Role.BEYOND)
 _SOURCE_FIELDS = (
     "price",
@@ -107,18 +126,26 @@ def means_price(text: str) -> bool:
 
 
 class Meanings:
-    """The headers of a table whose rows are of one `kind`: source or product."""
+    """The headers of a table whose rows are of one `kind`: source, product, lane, or a kind of place."""
 
     def __init__(self, kind: str, vocabulary: Vocabulary, is_library: bool = False) -> None:
         self.kind = kind
         self._periods = {key(name): index for index, name in enumerate(vocabulary.periods)}
-        scores, fields = _of_qualities(kind, vocabulary.qualities), _of_fields(kind)
-        self.asked = {field: Meaning(Role.FIELD, field) for field in _ON_REQUEST[kind]}
+        self._places = {key(name): name for name in vocabulary.places}
+        if kind in _ON_REQUEST:
+            scores, fields = _of_qualities(kind, vocabulary.qualities), _of_fields(kind)
+        else:
+            scores, fields = {}, {field: Meaning(Role.FIELD, field) for field in FIELDS[kind]}
+        if kind == "lane":
+            fields |= {"to": PLACE, "destination": PLACE, "lead time": fields["lead"]}
+        elif self._places and kind not in PLACES:
+            fields |= dict.fromkeys(("place", *PLACES), PLACE) | {"at": Meaning(Role.FIELD, "at")}
+        self.asked = {field: Meaning(Role.FIELD, field) for field in _ON_REQUEST.get(kind, ())}
         self.asked |= {"name": NAME, kind: NAME, "id": ID}
         if kind == "product":
             self.asked["keep_recipe"] = self.asked["keep"]
             self.asked |= {f"storage_{field}": Meaning(Role.STORAGE, field) for field in _STORAGE_FIELDS}
-        elif not is_library:
+        elif kind == "source" and not is_library:
             fields["note"] = self.asked["note"]
         if is_library:
             fields["product"] = Meaning(Role.PRODUCT)
@@ -135,6 +162,8 @@ class Meanings:
             return {self.by_header[text]}, None
         if asked and (found := self.asked.get(text.replace(" ", "_"))):
             return {found}, None
+        if self._places and self.kind in _ON_REQUEST and (found_there := self._at_a_place(text, asked)):
+            return found_there
         bare, _, _, end, _ = heading(text)
         if self.kind == "source" and (
             step := re.fullmatch(r"price[ _](from|beyond)[ _](\d[\d_]*(?:\.\d+)?)", bare.casefold())
@@ -142,7 +171,8 @@ class Meanings:
             return {Meaning(Role[step[1].upper()], "price", threshold=step[2].replace("_", ""))}, None
         if narrowed := re.fullmatch(r"(.+?)[ _]for[ _](.+)", bare, re.IGNORECASE):
             meanings, period = self.of(narrowed[1], asked)
-            if self.kind == "source" and {each.field for each in meanings} & {"price", "supply", "share"}:
+            narrowable = {"source": {"price", "supply", "share"}, "lane": {"cost"}}.get(self.kind, set())
+            if {each.field for each in meanings} & narrowable:
                 return {_at_end(each, end)._replace(scope=narrowed[2]) for each in meanings}, period
         # "Price (jan)" names a period, not a unit.
         in_brackets = [
@@ -159,6 +189,19 @@ class Meanings:
             if found_loosely := self._with_period(each):
                 return {_at_end(meaning, end) for meaning in found_loosely[0]}, found_loosely[1]
         return set(), None
+
+    def is_place(self, text: str) -> bool:
+        return key(heading(text).bare) in self._places
+
+    def _at_a_place(self, text: str, asked: bool) -> tuple[set[Meaning], int | None] | None:
+        """A period or a `for` may follow the place. A name that is no place is left to the checker."""
+        if not (found := re.search(r"[ _]at[ _]+([^(\[]*[^(\[\s])", text, re.IGNORECASE)):
+            return None
+        ends = [each.end() for each in re.finditer(r"[^ _]+", found[1])]
+        end = next((each for each in reversed(ends) if key(found[1][:each]) in self._places), len(found[1]))
+        place = self._places.get(key(found[1][:end]), found[1][:end])
+        meanings, period = self.of(text[: found.start()] + text[found.start(1) + end :], asked)
+        return ({each._replace(place=place) for each in meanings}, period) if meanings else None
 
     def _with_period(self, text: str) -> tuple[set[Meaning], int | None] | None:
         if text in self._loose:

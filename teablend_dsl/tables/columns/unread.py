@@ -58,7 +58,7 @@ def _likely_field(text: str, layout: Layout, vocabulary: Vocabulary) -> str | No
     words = re.findall(r"[^\W_]+", found.bare.casefold())
     end = end_in(text)
     rest = key("".join(word for word in words if word not in ENDS))
-    amount = "supply" if meanings.kind == "source" else "demand"
+    amount = {"source": "supply", "product": "demand"}.get(meanings.kind, "capacity")
     quality = next((name for name in vocabulary.qualities if key(name) == rest), None)
     if quality and meanings.kind == "product":
         return f"{quoted(quality)} min"
@@ -76,6 +76,6 @@ def _likely_field(text: str, layout: Layout, vocabulary: Vocabulary) -> str | No
         return close
     if AMOUNT_WORDS.search(found.bare.casefold()) or (end and found.unit and found.unit.is_amount):
         return f"{amount} {end}" if end else None if amount in read else amount
-    if end and not quality:
+    if end and not quality and amount != "capacity":
         return f"share {end}" if meanings.kind == "source" else f"QUALITY {end}"
     return None

@@ -54,10 +54,12 @@ def join(listings: Sequence[Listing], blocks: Sequence[nodes.Block]) -> list[Rec
     index = _Index()
     for listing in (each for each in listings if not each.is_library):
         is_named = not listing.layout.name_is_guessed
+        taken: set[tuple[Record, str | None]] = set()  # a name has one row in a table, or one for each place
         for entry in listing.entries():
-            found = [each for each in index.find(entry, is_named) if each.rows[-1][0] is not listing]
+            found = [each for each in index.find(entry, is_named) if (each, entry.place) not in taken]
             if not found:
-                index.enter(Record(entry.name, listing, is_named, entry.code, [(listing, entry.row)]))
+                index.enter(new := Record(entry.name, listing, is_named, entry.code, [(listing, entry.row)]))
+            taken.update((each, entry.place) for each in found or [new])
             for record in found:
                 _add_row(record, listing, entry, index)
     for block in blocks:

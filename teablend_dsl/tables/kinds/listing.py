@@ -1,4 +1,4 @@
-"""One table of sources, scores or products: its rows, and whose each is."""
+"""One table of sources, scores, products, places or lanes: its rows, and whose each is."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import as_text
 from teablend_dsl.tables.columns.layout import HeaderSense, Layout
-from teablend_dsl.tables.columns.meanings import ID, NAME, Meaning, Meanings, Role, Vocabulary
+from teablend_dsl.tables.columns.meanings import ID, NAME, PLACE, Meaning, Meanings, Role, Vocabulary
 from teablend_dsl.tables.grid.header_row import HeaderRow, find_header
 from teablend_dsl.tables.grid.opening import Opener
 from teablend_dsl.tables.grid.reader import Arithmetic, Reader
@@ -19,6 +19,8 @@ class Entry(NamedTuple):
     row: int
     name: nodes.Name
     code: str | None
+    place: str | None = None
+    """Folded. None if the table has no such column."""
 
 
 class Listing:
@@ -32,11 +34,14 @@ class Listing:
     ) -> None:
         """`declared` holds the names that the model has blocks for."""
         self.table, self.is_library, findings = table, table.kind == "scores", opener.findings
-        self.kind = "product" if table.kind == "products" else "source"
+        self.kind = "source" if self.is_library else table.kind.removesuffix("s")
         rules, meanings = Rules(table), Meanings(self.kind, vocabulary, self.is_library)
         sense = HeaderSense(meanings, rules.named_headers())
         grid = opener.grid(table, rules, sense)
-        examples = ["name", *(["demand"] if self.kind == "product" else ["price", *vocabulary.qualities[:1]])]
+        usual = {"source": ["price", *vocabulary.qualities[:1]], "product": ["demand"], "market": []}
+        examples = (
+            ["from", "to", "cost"] if self.kind == "lane" else ["name", *usual.get(self.kind, ["capacity"])]
+        )
         header = HeaderRow(grid, find_header(grid, sense, examples))
         self.reader = reader = Reader(header, rules, arithmetic, vocabulary.currency, findings)
         self.layout = layout = Layout(reader, meanings, vocabulary)
@@ -73,7 +78,7 @@ class Listing:
         layout, grid = self.layout, self.reader.grid
         columns = [
             column
-            for meaning in (NAME, ID, Meaning(Role.PRODUCT), Meaning(Role.QUALITY))
+            for meaning in (NAME, ID, PLACE, Meaning(Role.PRODUCT), Meaning(Role.QUALITY))
             for column in layout.columns(meaning)
         ]
         if not has_repeats:
@@ -88,11 +93,13 @@ class Listing:
 
     def entries(self) -> list[Entry]:
         grid, names, codes = self.reader.grid, self.layout.columns(NAME), self.layout.columns(ID)
+        places = self.layout.columns(PLACE)
         return [
             Entry(
                 row,
                 nodes.Name(name_in(grid, row, names), grid.span(row, names[0])),
                 folded(as_text(grid.at(row, codes[0]))) or None if codes else None,
+                folded(as_text(grid.at(row, places[0]))) if places else None,
             )
             for row in self.readings
         ]

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from teablend_dsl.diagnostics import Code, Findings, Span
 from teablend_dsl.diagnostics.phrases import ticked
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.columns.header_units import HeaderUnits
@@ -13,6 +15,7 @@ from teablend_dsl.tables.columns.unread import report_unread
 from teablend_dsl.tables.grid.headings import heading
 from teablend_dsl.tables.kinds import understood
 from teablend_dsl.tables.kinds.joins import Record, join, warn_unscored
+from teablend_dsl.tables.kinds.lanes import lanes_in
 from teablend_dsl.tables.kinds.listing import Listing
 from teablend_dsl.tables.kinds.rows import RowReader
 
@@ -45,7 +48,7 @@ class Expander:
             nodes.loose(block.name.text): block.items for block in blocks if block.kind == "source"
         }
         records: list[Record] = []
-        for kind in ("source", "product"):
+        for kind in ("source", "product", *PLACES):
             of_kind = [listing for listing in listings if listing.kind == kind]
             records += join(of_kind, [block for block in blocks if block.kind == kind])
         used: dict[Listing, list[tuple[Record, int]]] = {listing: [] for listing in listings}
@@ -54,6 +57,9 @@ class Expander:
                 used[listing].append((record, row))
         items: dict[Record, list[nodes.Item]] = {record: [] for record in records}
         for listing in sorted(listings, key=lambda each: each.is_library):
+            if listing.kind == "lane":
+                self._read_lanes(listing)
+                continue
             self._guess_price(listing, [record for record, _ in used[listing]])
             self._read(listing, used[listing], items)
         libraries = [listing for listing in listings if listing.is_library]
@@ -112,16 +118,32 @@ class Expander:
     def _read(
         self, listing: Listing, used: list[tuple[Record, int]], items: dict[Record, list[nodes.Item]]
     ) -> None:
-        layout, rows = listing.layout, sorted({row for _, row in used})
-        reader = RowReader(layout, units := HeaderUnits(layout, rows), self._vocabulary.periods)
-        self.expansion.unconverted += units.left_as_they_stand()
+        reader = self._reader(listing, rows := sorted({row for _, row in used}))
         for record, row in used:
             found, blanks = reader.items(listing.readings[row])
-            earlier = (*items[record], *self._own_items.get(nodes.loose(record.name.text), ()))
-            has_note = any(item.key.text == "note" for item in earlier)
-            items[record] += [item for item in found if not (has_note and item.key.text == "note")]
+            earlier = chain(items[record], self._own_items.get(nodes.loose(record.name.text), ()))
+            has_note = any(map(_is_plain_note, earlier)) if any(map(_is_plain_note, found)) else False
+            items[record] += [item for item in found if not (has_note and _is_plain_note(item))]
             for what, span in blanks.items():
                 self.expansion.blank_cells.setdefault((record.name.text, what), span)
+        self._sum_up(listing, rows)
+
+    def _read_lanes(self, listing: Listing) -> None:
+        reader, found = (
+            self._reader(listing, rows := list(listing.readings)),
+            self.blocks.setdefault(listing.table, []),
+        )
+        for entry in listing.entries():
+            found += lanes_in(listing, entry, reader.items(listing.readings[entry.row])[0])
+        self._sum_up(listing, rows)
+
+    def _reader(self, listing: Listing, rows: Sequence[int]) -> RowReader:
+        units = HeaderUnits(listing.layout, rows)
+        self.expansion.unconverted += units.left_as_they_stand()
+        return RowReader(listing.layout, units, self._vocabulary.periods)
+
+    def _sum_up(self, listing: Listing, rows: Sequence[int]) -> None:
+        layout = listing.layout
         for column in (
             each for meaning in layout.formulas if meaning.field for each in layout.formulas[meaning].values()
         ):
@@ -133,6 +155,10 @@ class Expander:
         self.expansion.readings.append(
             understood.of_listing(listing, sum(len(listing.readings[row]) for row in rows))
         )
+
+
+def _is_plain_note(item: nodes.Item) -> bool:
+    return item.key.text == "note" and isinstance(item, nodes.Field) and not item.at
 
 
 def scored_in(items: Sequence[nodes.Item]) -> Iterator[nodes.Name]:

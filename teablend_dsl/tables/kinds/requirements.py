@@ -46,11 +46,12 @@ def rules_of(
     findings: Findings,
 ) -> Iterator[nodes.Block]:
     """`unread` holds the headers of the sources that mean nothing yet."""
-    seen: dict[tuple[str, str, str], nodes.Expr] = {}
+    seen: dict[tuple[str, str, str, str | None], nodes.Expr] = {}
     for each in specification.requirements:
         quality, material = qualities.find(each.subject.text), materials.find(each.subject.text)
+        place = each.at.place.text if each.at and each.bound != "target" else None
         first = seen.setdefault(
-            (each.product.text, quality or material or each.subject.text, each.bound), each.value
+            (each.product.text, quality or material or each.subject.text, each.bound, place), each.value
         )
         if not (quality or material):
             findings.gather(
@@ -96,7 +97,15 @@ def _rule(each: Requirement, subject: nodes.Name, is_quality: bool, basis: nodes
         if (value := each.extras.get(column))
     )
     return nodes.Limit(
-        nodes.Name("limit", span), None, False, (measure, each.value), senses, span, suffixes, basis
+        nodes.Name("limit", span),
+        None,
+        False,
+        (measure, each.value),
+        senses,
+        span,
+        suffixes,
+        basis,
+        at=each.at,
     )
 
 

@@ -1,14 +1,15 @@
 """Each row of a table as the fields that would state the same."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from teablend_dsl.diagnostics import Code, Span
+from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import Broken, as_text, error_cell
 from teablend_dsl.tables.columns.header_units import HeaderUnits, in_unit
 from teablend_dsl.tables.columns.layout import Layout
-from teablend_dsl.tables.columns.meanings import ID, NAME, RANGES, Meaning, Role
+from teablend_dsl.tables.columns.meanings import ID, NAME, PLACE, RANGES, Meaning, Role
 from teablend_dsl.tables.grid import spelling
 from teablend_dsl.tables.grid.headings import heading
 from teablend_dsl.tables.grid.reader import Formula
@@ -31,7 +32,26 @@ class RowReader:
         if others:
             values = combined([values, *(each for each, _ in others)], self._reader)
             blanks = {key: span for key, span in blanks.items() if all(key in each for _, each in others)}
-        return list(self._items(values)), blanks
+        [place] = values.pop(PLACE, (None,))
+        at = nodes.At(place, place.span) if isinstance(place, nodes.Name) else None
+        return [each for meanings in self._by_place(values) for each in self._placed(meanings, at)], blanks
+
+    def _by_place(self, values: Values) -> Iterable[Values]:
+        found: dict[str | None, Values] = {}
+        for meaning, each in values.items():
+            found.setdefault(meaning.place, {})[meaning] = each
+        return found.values()
+
+    def _placed(self, values: Values, of_row: nodes.At | None) -> Iterator[nodes.Item]:
+        """A header's place wins over the row's. What is the same everywhere takes none from its row."""
+        first, rules = next(iter(values)), FIELDS[self._layout.meanings.kind]
+        own = first.place and nodes.Name(first.place, self._header_of(first))
+        at = nodes.At(own, own.span) if own else of_row
+        for item in self._items(values):
+            is_of_place = own or rules[item.key.text].takes_at
+            if at and is_of_place and isinstance(item, nodes.Field | nodes.Storage | nodes.Limit):
+                item = item._replace(at=at)
+            yield item
 
     def _values(self, row: int) -> tuple[Values, dict[str, Span]]:
         values: Values = {}

@@ -13,6 +13,7 @@ from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.cells import MERGED, SEARCHED_ROWS, Cell, Grid, as_text
 from teablend_dsl.tables.columns.header_units import in_unit
+from teablend_dsl.tables.columns.meanings import Vocabulary
 from teablend_dsl.tables.grid import spelling
 from teablend_dsl.tables.grid.header_row import HeaderRow, likely_header
 from teablend_dsl.tables.grid.headings import ENDS, SHORT_ENDS, heading, key
@@ -24,7 +25,7 @@ from teablend_dsl.tables.kinds.totals import is_too_long
 BOUNDS = ("min", "max", "target")
 # Further columns that a row's limits may have.
 _EXTRAS = ("weight", "tolerance", "confidence")
-_OWN_COLUMNS = ("product", "name", "unit", *_EXTRAS)
+_OWN_COLUMNS = ("product", "place", "name", "unit", *_EXTRAS)
 _NAME_HEADERS = ("name", "nutrient", "quality", "element", "elements", "parameter", "property")
 
 
@@ -35,10 +36,13 @@ class Requirement(NamedTuple):
     bound: str
     value: nodes.Expr
     extras: dict[str, nodes.Expr]
+    at: nodes.At | None = None
 
 
 class Specification:
-    def __init__(self, table: nodes.Table, opener: Opener, arithmetic: Arithmetic, currency: str) -> None:
+    def __init__(
+        self, table: nodes.Table, opener: Opener, arithmetic: Arithmetic, vocabulary: Vocabulary
+    ) -> None:
         self.table, self.rules, self._findings = table, Rules(table), opener.findings
         self._assigned = {
             " ".join(word.text for word in rule.field): rule.value for rule in self.rules.assignments
@@ -59,11 +63,12 @@ class Specification:
         row = None if "bound" in self.rules.settings else self._header_with_bounds(grid)
         labelled = {} if row is not None else self._labelled_rows(grid)
         header = HeaderRow(grid, self._header_above(grid, labelled) if row is None else row)
-        self.reader = reader = Reader(header, self.rules, arithmetic, currency, opener.findings)
+        self.reader = reader = Reader(header, self.rules, arithmetic, vocabulary.currency, opener.findings)
         self._ignored = {column for name in self.rules.ignoring for column in header.matches(name.text)}
         filled, rows = self._rows_to_read()
         reader.spell_by(rows, list(header.texts))
         self._product_column = self._column("product")
+        self._place_column = self._places(vocabulary.places) if vocabulary.places else None
         if self._product_column is None and not self.rules.products:
             hint = (
                 f'Add `for PRODUCT`, or name the column that says so: `{{ product = "Diet" }}`. '
@@ -98,6 +103,22 @@ class Specification:
         if filled and not rows:
             raise reader.keeps_nothing(filled) if self.rules.filters else Mistake()
         return filled, rows
+
+    def _places(self, places: Sequence[str]) -> int | None:
+        header, endings = self.reader.header, tuple(f" at {each.casefold()}" for each in places)
+        for column, text in header.texts.items():
+            if heading(text).bare.casefold().endswith(endings) and column not in self._ignored:
+                hint = "Give it a column `place`, and a row for each limit that differs there."
+                raise Mistake(
+                    Code.TABLE_SHAPE, header.span(column), "a specification's header takes no `at`", hint
+                )
+        return self._column("place", ["place", "site"])
+
+    def _at(self, row: int) -> nodes.At | None:
+        grid, column = self.reader.grid, self._place_column
+        if column is None or not (text := as_text(grid.at(row, column))):
+            return None
+        return nodes.At(nodes.Name(text, grid.span(row, column)), grid.span(row, column))
 
     def _names_of(self, field: str) -> list[nodes.Name]:
         return nodes.names_in(self._assigned[field]) if field in self._assigned else []
@@ -242,7 +263,7 @@ class Specification:
                     if tolerance := more.get("tolerance"):
                         more = more | {"tolerance": self._with_unit(tolerance, texts)}
                     yield from (
-                        Requirement(each, subject, end, self._with_unit(value, texts), more)
+                        Requirement(each, subject, end, self._with_unit(value, texts), more, self._at(row))
                         for each in self._products(row)
                     )
 
@@ -285,7 +306,8 @@ class Specification:
             for row, value in values.items():
                 for product in self._products(row) if value else ():
                     assert value
-                    yield Requirement(product, subject, labelled[row][0], self._with_unit(value, [text]), {})
+                    bound = self._with_unit(value, [text])
+                    yield Requirement(product, subject, labelled[row][0], bound, {}, self._at(row))
 
     def _with_unit(self, value: nodes.Expr, texts: Sequence[str]) -> nodes.Expr:
         """A total is an amount, and any other limit is in a quality's unit."""

@@ -1,9 +1,9 @@
-// The flow of material, from left to right.
+// The flow of material, and of all that the lanes carry, from left to right.
 
 const NODE_COLOURS = { stream: VERMILION, mix: PURPLE, process: BLUE, product: BLACK, loss: GREY, gain: SKY, stock: GREY };
 // After Okabe and Ito's come Paul Tol's muted colours.
 const SOURCE_COLOURS = [GREEN, ORANGE, SKY, PURPLE, "#999933", "#882255", "#44aa99", "#332288", "#ddcc77", "#aa4499", "#117733", "#cc6677"];
-const MOST_FLOW_SOURCES = 16;
+const [MOST_FLOW_SOURCES, MOST_MARKETS] = [16, 20];
 
 function wrapped(name) {
   const lines = name.match(/\S.{0,25}(?=\s|$)|\S.{0,24}_|\S{1,26}/gu) ?? [""];
@@ -22,12 +22,26 @@ function flowsIn(plan, view) {
   const sources = [...new Set(view.flows.map(([from]) => from).filter(isSource))];
   const nodes = data.nodes.map(([kind, name], node) => ({ name, colour: NODE_COLOURS[kind] ?? SOURCE_COLOURS[sources.indexOf(node) % SOURCE_COLOURS.length] }));
   const others = nodes.push({ name: `${folded.size} other sources`, colour: GREY }) - 1;
+  const shown = flows.map(([from, to, amount]) => [...[from, to].map((node) => (folded.has(node) ? others : node)), amount]);
+  return [nodes, joined(shown, (from, to) => (nodes[to].name === "loss" ? nodes[to] : nodes[from]).colour)];
+}
+
+// The smallest markets share one node.
+function lanesIn(plan, view) {
+  const lanes = view.lanes.map(([from, to, id]) => [from, to, valueOf(id, plan)]).filter(([, , amount]) => amount > 1e-9);
+  const taken = new Map();
+  for (const [, to, amount] of lanes) if (data.places[to][0] === "market") taken.set(to, amount + (taken.get(to) ?? 0));
+  const ranked = [...taken.keys()].sort((a, b) => taken.get(b) - taken.get(a));
+  const folded = new Set(ranked.length > MOST_MARKETS ? ranked.slice(MOST_MARKETS - 1) : []);
+  const nodes = data.places.map(([kind, name], place) => ({ name, colour: kind === "market" ? BLACK : SOURCE_COLOURS[place % SOURCE_COLOURS.length] }));
+  const others = nodes.push({ name: `${folded.size} other markets`, colour: GREY }) - 1;
+  return [nodes, joined(lanes.map(([from, to, amount]) => [from, folded.has(to) ? others : to, amount]), (from) => nodes[from].colour)];
+}
+
+function joined(flows, colourOf) {
   const links = new Map();
-  for (const [start, end, amount] of flows) {
-    const [from, to] = [start, end].map((node) => (folded.has(node) ? others : node));
-    links.set(`${from},${to}`, { from, to, amount: amount + (links.get(`${from},${to}`)?.amount ?? 0), colour: (nodes[to].name === "loss" ? nodes[to] : nodes[from]).colour });
-  }
-  return [nodes, [...links.values()]];
+  for (const [from, to, amount] of flows) links.set(`${from},${to}`, { from, to, amount: amount + (links.get(`${from},${to}`)?.amount ?? 0), colour: colourOf(from, to) });
+  return [...links.values()];
 }
 
 // Each node's column. What goes nowhere further stands in the last. A loop is cut where it closes.
@@ -57,9 +71,8 @@ function withLanes(nodes, links) {
   });
 }
 
-function drawFlow(plan, view) {
-  const [nodes, direct] = flowsIn(plan, view);
-  byId("flow").hidden = !direct.length;
+function drawFlow(id, nodes, direct) {
+  byId(id).hidden = !direct.length;
   if (!direct.length) return;
   const links = withLanes(nodes, direct);
   const shown = [...new Set(links.flatMap(({ from, to }) => [from, to]))];
@@ -88,5 +101,5 @@ function drawFlow(plan, view) {
     },
   };
   const widest = Math.max(...Object.values(Object.groupBy([...columnsOf(links).values()], (column) => column)).map((each) => each.length));
-  draw("flow", [trace], { height: Math.min(1100, Math.max(320, 100 + 44 * widest)), margin: { l: 5, r: 5, t: 16, b: 16 } });
+  draw(id, [trace], { height: Math.min(1100, Math.max(320, 100 + 44 * widest)), margin: { l: 5, r: 5, t: 16, b: 16 } });
 }

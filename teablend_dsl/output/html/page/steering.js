@@ -22,7 +22,8 @@ function render() {
 
 function drawCharts() {
   const { plan, period, upward } = view;
-  drawFlow(plan, data.views[period]);
+  drawFlow("flow", ...flowsIn(plan, data.views[period]));
+  if (data.places.length) drawFlow("network", ...lanesIn(plan, data.views[period]));
   drawLoad(plan, data.views[period]);
   if (data.periods.length) {
     drawOverPeriods("bought", plan, "Bought");

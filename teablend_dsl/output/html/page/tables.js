@@ -55,7 +55,7 @@ function blendCard(blend, plan) {
 
 function showTables(plan, view) {
   byId("objectives").replaceChildren(...objectives.map((goal, index) => goalCard(goal, index, plan)));
-  byId("recipes").replaceChildren(...view.cards.map((blend) => blendCard(blend, plan)));
-  const panels = { costs: data.costs, loads: view.loads, purchases: view.purchases, stocks: data.stocks };
+  byId("recipes").replaceChildren(...view.cards.filter((blend) => !blend.isOptional || valueOf(blend.made, plan)).map((blend) => blendCard(blend, plan)));
+  const panels = { costs: data.costs, loads: view.loads, purchases: view.purchases, stocks: data.stocks, ...view.logistics };
   for (const [id, each] of Object.entries(panels)) byId(id)?.replaceChildren(panel(each, plan));
 }

@@ -1,0 +1,1 @@
+"""Sites, depots, markets and lanes, and what each block states `at` them."""
