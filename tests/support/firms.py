@@ -16,12 +16,12 @@ def random_firm(seed):
     def series(low, high):
         return [draw.randint(low, high) for _ in firm.periods]
 
-    def store(opens=True):
+    def store(may_be_endless):
         return Thing(
-            capacity=maybe(0.8, draw.randint(20, 120)),
+            capacity=maybe(0.7 if may_be_endless else 1, draw.randint(20, 120)),
             cost=draw.randint(0, 3),
             loss=maybe(0.3, 0.1, 0),
-            opening=maybe(0.3 * opens, draw.randint(5, 20), 0),
+            opening=maybe(0.3, draw.randint(5, 20), 0),
             closing=maybe(0.2, draw.randint(1, 15), 0),
         )
 
@@ -51,7 +51,7 @@ def random_firm(seed):
             min_order=maybe(0.15, draw.randint(20, 80)),
             lot=maybe(0.1 * (name != "fish"), draw.choice([7, 25])),
             surplus=maybe(0.15, -1),
-            stores={each: store() for each in some(stores, 0.4 * many)},
+            stores={each: store(True) for each in some(stores, 0.4 * many)},
             ageing=0,
             life=None,
         )
@@ -79,7 +79,7 @@ def random_firm(seed):
             demands={each: series(20, 90) for each in wanted},
             prices={each: draw.randint(40, 70) for each in wanted} if is_sold else {},
             total=maybe(0.5 * is_sold, draw.randint(50, 120)),
-            stores={each: store() for each in some(stores, 0.25 * many)},
+            stores={each: store(False) for each in some(stores, 0.25 * many)},
             least=draw.randint(14, 22),
             most_sources=maybe(0.15 * (not firm.premix), draw.randint(2, 3)),
         )

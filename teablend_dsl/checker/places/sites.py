@@ -116,7 +116,7 @@ class Sites:
             return left_out(found, len(firm.periods)) if whole.is_left_out else found
 
         found = _by_place(thing, bought, check)
-        if whole.price_for and self._routes.open_to(thing.name):
+        if whole.price_for and any(each.origin in bought for each in self._routes.open_to(thing.name)):
             _check_prices_for(list(found.values()), context)
         elsewhere = [each for each in self._stores if each not in found]
         prices = [each for each in thing.whole().items if each.key.text == "price"]

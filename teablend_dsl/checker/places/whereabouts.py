@@ -34,7 +34,8 @@ def where_run(process: PlacedItems, context: Context) -> list[str]:
 
 def where_made(blend: PlacedItems, running: Mapping[str, Collection[str]], context: Context) -> list[str]:
     """All of its route runs at one site."""
-    route = _named(blend, "route", context).resolved("route", context.processes, "process")
+    steps = map(context.processes.find, _named(blend, "route", context).words("route"))
+    route = [found[1].text for found in steps if found]
     stated, asked = _stated(blend, context, "site"), where_run(blend, context)
     found = [site for site in asked if all(site in running[each] for each in route)]
     for site in (each for each in stated if each not in found):
