@@ -1,6 +1,6 @@
 """Judges random plants by SCIP.
 
-python tests/long_run.py [networks | pairs | crowds] [COUNT [FIRST_SEED [JOBS]]]
+python tests/long_run.py [networks | pairs | crowds | firms] [COUNT [FIRST_SEED [JOBS]]]
 """
 
 import faulthandler
@@ -14,6 +14,7 @@ from functools import partial
 sys.path.insert(0, os.path.join(os.path.dirname(__file__), "support"))
 
 from feature_pairs import crowd_verdict, pair_verdict
+from firm_reference import firm_verdict
 from network_verdicts import network_verdict
 from verdicts import verdict
 
@@ -49,5 +50,10 @@ def main(judge, count=20_000, first=0, jobs=None):
 
 if __name__ == "__main__":
     numbers = [int(word) for word in sys.argv[1:] if word.isdigit()]
-    judges = {"networks": network_verdict, "pairs": pair_verdict, "crowds": crowd_verdict}
+    judges = {
+        "networks": network_verdict,
+        "pairs": pair_verdict,
+        "crowds": crowd_verdict,
+        "firms": firm_verdict,
+    }
     sys.exit(main(judges.get(next(iter(sys.argv[1:]), ""), verdict), *numbers))

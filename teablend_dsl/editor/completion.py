@@ -6,41 +6,20 @@ from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.inputs.tables import headers_of, table_fields
-from teablend_dsl.editor.cursor import TABLES, Cursor
+from teablend_dsl.editor.cursor import Cursor
 from teablend_dsl.editor.symbols import Home
 from teablend_dsl.editor.workspace import mended
 from teablend_dsl.language import glossary
 from teablend_dsl.language.calls import CALLS, INGREDIENTS
-from teablend_dsl.language.schema import FIELDS
+from teablend_dsl.language.glossary import TABLES
+from teablend_dsl.language.schema import FIELDS, PLACES
 from teablend_dsl.plant.tradeoff import METHODS
 from teablend_dsl.plant.units import UNITS
 from teablend_dsl.syntax import nodes
 
 _BLENDS = ("product", "mix")
-_BEFORE_A_VALUE = {
-    "+",
-    "-",
-    "*",
-    "/",
-    "^",
-    "×",
-    "÷",
-    "−",
-    "=",
-    "==",
-    "<=",
-    ">=",
-    "≤",
-    "≥",
-    "..",
-    ":",
-    ",",
-    "overall",
-    "or",
-    "if",
-    "<",
-    ">",
-}
+_STORES = ("site", "depot")
+_BEFORE_A_VALUE = {*"+-*/^×÷−=≤≥:,<>", "==", "<=", ">=", "..", "overall", "or", "if"}
 _LIST_KINDS = {
     "scores": ("quality",),
     "ageing": ("quality",),
@@ -55,6 +34,7 @@ _VALUE_KINDS = {
     "follows": ("spec",),
     "load_order": INGREDIENTS,
     "in_vessel": INGREDIENTS,
+    "at": _STORES,
 }
 
 
@@ -75,7 +55,11 @@ class Completer:
         call = self._cursor.call
         if self._cursor.in_comment:
             return
-        if call and call[0] in CALLS:
+        if self._wants_place:
+            yield from self._names(
+                *(_STORES if self._words in (["at"], ["lane"]) or call == ("open", 0) else PLACES)
+            )
+        elif call and call[0] in CALLS:
             subject = CALLS[call[0]].subject
             yield from self._names(*INGREDIENTS[:3]) if call == ("total", 1) else ()
             yield from self._names(*(_BLENDS if call[1] or not subject else subject))
@@ -98,6 +82,13 @@ class Completer:
             yield from (Offer(name, kind) for kind in kinds for name in names.of_kind(kind))
 
     @property
+    def _wants_place(self) -> bool:
+        words, call = self._cursor.levels[-1].words, self._cursor.call
+        if call in (("open", 0), ("shipped", 1), ("shipped", 2)):
+            return True
+        return bool(words) and (words[-1].text == "at" or (not self._block and self._words[:1] == ["lane"]))
+
+    @property
     def _wants_value(self) -> bool:
         *_, level = self._cursor.levels
         if level is not self._cursor.field:
@@ -108,7 +99,8 @@ class Completer:
 
     def _value(self, suffixes: list[str], *, takes_measures: bool = False) -> Iterator[Offer]:
         if not self._wants_value:
-            yield from _keywords({word: glossary.AFTER_A_VALUE[word] for word in suffixes})
+            usable = (word for word in suffixes if word != "at" or self._context.places.of_kind("site"))
+            yield from _keywords({word: glossary.AFTER_A_VALUE[word] for word in usable})
             return
         yield from self._names("let")
         if takes_measures:
@@ -120,6 +112,7 @@ class Completer:
     def _listed(self, key: str) -> Iterator[Offer]:
         if key == "only":
             yield from self._names(*(_BLENDS if self._block in ("source", "stream") else INGREDIENTS))
+            yield from self._names("product") if self._block == "lane" else ()
         yield from self._names(*_VALUE_KINDS.get(key, ()))
 
     def _after(self, key: str) -> Iterator[Offer]:
@@ -139,10 +132,11 @@ class Completer:
         elif key in choices and self._block in ("model", "solve"):
             yield from (Offer(word, "keyword") for word in choices[key])
         elif key == "limit":
-            yield from self._value(["tolerance", "with", "or", "if"], takes_measures=True)
+            yield from self._value(["tolerance", "with", "or", "if", "at"], takes_measures=True)
         elif rule:
             others = ["for"] if rule.takes_for else ["weight"] if key == "target" else []
-            yield from self._value([*rule.suffixes, *others, *(["overall"] if rule.takes_overall else [])])
+            others += ["overall"] * rule.takes_overall + ["at"] * rule.takes_at
+            yield from self._value([*rule.suffixes, *others])
 
     def _in_declaration(self) -> Iterator[Offer]:
         key, last = glossary.SPELLINGS.get(self._words[0], self._words[0]), self._words[-1]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from teablend_dsl.language.glossary import DECLARATIONS, SPELLINGS
+from teablend_dsl.language.glossary import DECLARATIONS, SPELLINGS, TABLES
 from teablend_dsl.language.schema import FIELDS
 
 _TOKEN = re.compile(
@@ -14,7 +14,6 @@ _TOKEN = re.compile(
 )
 _CLOSER = {"{": "}", "(": ")", "[": "]"}
 QUOTES = '"“”„«»'
-TABLES = ("sources", "products", "scores", "limits", "recipes", "made")
 
 
 class Piece(NamedTuple):

@@ -207,7 +207,7 @@ class _Printer:
             or right.kind in (*_CLOSERS, "_COMMA", "_COLON")
             or (right.kind, right.rule) in (("LPAR", "call"), ("DOTS", "range_from"))
             or (right.kind == "DOTS" and right.rule == "quality_option" and left.kind != "RANGE")
-            or (left.kind == "DOTS" and right.kind not in ("SUFFIX", "FOR") and not _is_option(right))
+            or (left.kind == "DOTS" and right.kind not in ("SUFFIX", "FOR", "AT") and not _is_option(right))
             or (left.kind == "ADD" and left.is_first)
             or self._is_per_unit(item, index)
             or self._is_per_unit(item, index - 1)

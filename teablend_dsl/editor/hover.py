@@ -8,7 +8,7 @@ from pathlib import Path
 from teablend_dsl.checker.check import Checked
 from teablend_dsl.diagnostics import Origin, Span
 from teablend_dsl.diagnostics.phrases import exact, figure, listing, printable, quoted
-from teablend_dsl.editor.cursor import TABLES, Cursor
+from teablend_dsl.editor.cursor import Cursor
 from teablend_dsl.editor.symbols import Symbol
 from teablend_dsl.language import glossary
 from teablend_dsl.language.calls import CALLS
@@ -42,7 +42,7 @@ def of_word(cursor: Cursor, is_called: bool) -> str | None:
     if word in glossary.PLAIN_MEASURES and cursor.block != "table":
         return _explained(word, glossary.PLAIN_MEASURES[word])
     entries = glossary.AFTER_A_VALUE
-    if not cursor.block and words and words[0] in (*TABLES, "quality"):
+    if not cursor.block and words and words[0] in (*glossary.TABLES, "quality"):
         entries = glossary.QUALITY_OPTIONS if words[0] == "quality" else glossary.TABLE_OPTIONS
     return _explained(*entries[word]) if word in entries else None
 
@@ -75,7 +75,7 @@ def _numbers(values: Sequence[float], percent: bool = False) -> str:
 
 
 def _of_material(name: str, checked: Checked) -> Iterator[str]:
-    if not (plant := checked.plant):
+    if not (plant := checked.plant) or plant.geography.places:
         yield from _as_written(Symbol("source", nodes.Name(name, Span(Origin("")))), checked)
         return
     material = plant.materials[name]
@@ -98,6 +98,7 @@ def _as_written(symbol: Symbol, checked: Checked) -> Iterator[str]:
         if isinstance(block, nodes.Block) and is_same and block.kind in (symbol.kind, "scores"):
             for item in block.items:
                 if isinstance(item, nodes.Field):
-                    yield f"{item.key.text} {', '.join(value.span.text for value in item.values)}"
+                    place = f" at {quoted(item.at.place.text)}" if item.at else ""
+                    yield f"{item.key.text} {', '.join(value.span.text for value in item.values)}{place}"
                 elif isinstance(item, nodes.Scores) and not item.scope:
                     yield from (f"{quoted(each.quality.text)} {each.value.span.text}" for each in item.scores)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.names import Names
+from teablend_dsl.language.schema import PLACES
 from teablend_dsl.syntax import nodes
 
 
@@ -16,6 +17,7 @@ class Home(Enum):
     SYMBOLS = auto()
     PROCESSES = auto()
     SPECS = auto()
+    PLACES = auto()
 
     def names(self, context: Context) -> Names:
         names: Names = getattr(context, self.name.lower())
@@ -33,12 +35,13 @@ class Symbol(NamedTuple):
     declared: nodes.Name
 
 
-_MATERIAL, _SYMBOL, _PROCESS, _SPEC = ((home,) for home in Home)
+_MATERIAL, _SYMBOL, _PROCESS, _SPEC, _PLACE = ((home,) for home in Home)
 _BLOCKS = {"process": _PROCESS, "spec": _SPEC, "rules": _MATERIAL + _SPEC, "model": (), "solve": ()}
+_BLOCKS |= dict.fromkeys(PLACES, _PLACE)
 _LISTS = {"group": _MATERIAL, "only": _MATERIAL, "route": _PROCESS, "enters": _PROCESS, "follows": _SPEC}
-_LISTS |= {"load_order": _MATERIAL, "in_vessel": _MATERIAL}
+_LISTS |= {"load_order": _MATERIAL, "in_vessel": _MATERIAL, "at": _PLACE}
 _LABELS = ("keep", "unit", "currency", "periods", "method", "note")
-_FIRST_ARGUMENT = {"total": _SYMBOL, "load": _PROCESS, "overtime": _PROCESS}
+_FIRST_ARGUMENT = {"total": _SYMBOL, "load": _PROCESS, "overtime": _PROCESS, "open": _PLACE}
 
 
 def resolve(mention: Mention, context: Context) -> Symbol | None:
@@ -50,7 +53,8 @@ def mentions(declarations: Iterable[nodes.Declaration]) -> Iterator[Mention]:
     for each in declarations:
         match each:
             case nodes.Block():
-                yield Mention(each.name, _BLOCKS.get(each.kind, _MATERIAL))
+                homes = _PLACE if each.ends else _BLOCKS.get(each.kind, _MATERIAL)
+                yield from (Mention(name, homes) for name in each.ends or [each.name])
                 yield from _in_items(each.items)
             case nodes.Let():
                 yield from _in_values(each.name, each.value)
@@ -90,6 +94,8 @@ def _in_items(items: Iterable[nodes.Item]) -> Iterator[Mention]:
                     yield from _in_values(*each.terms, each.basis, *(value for _, value in each.suffixes))
         if isinstance(item, nodes.Field | nodes.Scores) and item.scope:
             yield from (Mention(name, _MATERIAL) for name in item.scope if name)
+        if isinstance(item, nodes.Field | nodes.Storage | nodes.Limit) and item.at:
+            yield Mention(item.at.place, _PLACE)
 
 
 def _in_values(*values: nodes.Expr | None) -> Iterator[Mention]:
@@ -97,10 +103,14 @@ def _in_values(*values: nodes.Expr | None) -> Iterator[Mention]:
         if isinstance(value, nodes.Name):
             yield Mention(value, _SYMBOL)
         elif isinstance(value, nodes.Call) and value.function.text not in nodes.ARITHMETIC:
-            for place, name in enumerate(value.arguments):
-                first = _FIRST_ARGUMENT.get(value.function.text, _MATERIAL + _PROCESS)
+            first = _FIRST_ARGUMENT.get(value.function.text, _MATERIAL + _PROCESS)
+            later = _PLACE if value.function.text == "shipped" else _MATERIAL + _PROCESS
+            for index, name in enumerate(value.arguments):
                 if isinstance(name, nodes.Name):
-                    yield Mention(name, _MATERIAL + _PROCESS if place else first)
+                    yield Mention(name, later if index else first)
+        elif isinstance(value, nodes.Placed):
+            yield from _in_values(value.operand)
+            yield Mention(value.at.place, _PLACE)
         elif value:
             yield from _in_values(
                 *(value.arguments if isinstance(value, nodes.Call) else nodes.operands(value))
@@ -116,5 +126,5 @@ def _in_table_line(table: nodes.Table) -> Iterator[Mention]:
             yield from (Mention(name, _SYMBOL + _MATERIAL) for name in rule.words)
         else:
             if isinstance(rule, nodes.Assignment):
-                yield from (Mention(name, _SYMBOL + _MATERIAL) for name in rule.field)
+                yield from (Mention(name, _SYMBOL + _MATERIAL + _PLACE) for name in rule.field)
             yield from _in_values(rule.value)

@@ -1,5 +1,6 @@
 """The words of the language that are neither fields nor calls, for the editor and the manual."""
 
+import re
 from typing import NamedTuple
 
 
@@ -24,6 +25,10 @@ DECLARATIONS = _by_word(
         "mix premix { only salt, lime }", "a premix, base blend or tank, with one recipe for all its users"
     ),
     Entry("stream dust { surplus 0 }", "something that processes give"),
+    Entry("site north, south", "a place that buys, makes, stores and passes on"),
+    Entry("depot port { capacity 170 }", "a place that buys, stores and passes on"),
+    Entry("market coast, hills", "a place that only takes delivery of products"),
+    Entry("lane north -> coast { cost 33 }", "carries things one way, from one place to another"),
     Entry("limit bought(soy) <= 400", "a rule that the plan must meet"),
     Entry("minimize cost", "an objective. Several are traded against each other, so each may give up some"),
     Entry("maximize profit", "an objective. Several are traded against each other, so each may give up some"),
@@ -38,8 +43,15 @@ DECLARATIONS = _by_word(
     Entry('scores from "library.xlsx"', "a library of scores, of which only the rows in use are read"),
     Entry('limits from "spec.csv"', "limits and targets from a specification"),
     Entry('recipes from "last_week.csv"', "each product's current recipe"),
+    Entry('sites from "sites.csv"', "a site for each row of a table"),
+    Entry('depots from "depots.csv"', "a depot for each row of a table"),
+    Entry('markets from "markets.csv"', "a market for each row of a table"),
+    Entry('lanes from "freight.csv"', "a lane for each row of a table, or for each cell of a grid of costs"),
     Entry('made from "made.csv"', "what is already made: it comes off the supplies and the demands"),
     Entry('continue from "wk51.plan" after w1', "starts from what a saved plan held and had done by then"),
+)
+TABLES = tuple(
+    word for word, entry in DECLARATIONS.items() if re.fullmatch(r'\w+ from "[^"]+"', entry.example)
 )
 SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
 
@@ -55,6 +67,7 @@ PLAIN_MEASURES = {
 
 AFTER_A_VALUE = _by_word(
     Entry("for oolong", "narrows a field to one product, source or group"),
+    Entry("at north", "narrows a field, a limit or a measure to one place"),
     Entry("within 1%", "the amount made may miss the demand by this much"),
     Entry("tolerance 0.4", "how far the number may give, as measured by `stretch`"),
     Entry("with 95%", "the chance with which a limit holds, where scores vary"),

@@ -130,6 +130,9 @@ class Plant:
     def stated_name(self, name: str) -> str:
         return self.geography.origins.get(name, (name,))[0]
 
+    def stated_names(self, names: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(map(self.stated_name, names)))
+
     def place_of(self, name: str) -> str | None:
         """Of a material, a process, a blend or an outlet."""
         return self.geography.origins.get(name, (name, None))[1]

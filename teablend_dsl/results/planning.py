@@ -151,7 +151,9 @@ def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchas
         for period in ledger.plant.periods:
             account = ledger.accounts[material.name, period]
             supply = material.supply.high[period] if material.supply else math.inf
-            shared = whole.supply.high[period] if whole and whole.supply and material.is_sold_here else math.inf
+            shared = (
+                whole.supply.high[period] if whole and whole.supply and material.is_sold_here else math.inf
+            )
             yield Purchase(
                 ledger.plant.stated_name(material.name),
                 ledger.plant.period_name(period),

@@ -1,5 +1,6 @@
 """The places in a model's text that hold one value or one limit. Their keys survive other changes."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from teablend_dsl.syntax import nodes
 VALUE = "…"
 # Ends the pattern of what cannot be written on its own, such as a tolerance.
 DEPENDENT = " ·"
+_OVERALL = re.compile(r"\s+overall\b")
 _WORDS_BEFORE = {"enters": "enters after"}
 
 
@@ -58,8 +60,16 @@ def _of_limit(kind: str, owner: str, limit: nodes.Limit) -> Slot:
     ends = (
         span for each in limit.clauses for span in (each.span, *(value.span for _, value in each.suffixes))
     )
-    whole = limit.key.span.to(max(ends, key=lambda each: each.end))
+    whole = _through(limit.key.span, *ends, limit.at and limit.at.span)
     return Slot(kind, owner, whole.text, whole, whole, limit)
+
+
+def _through(first: Span, *others: Span | None) -> Span:
+    return first.to(max(filter(None, others), key=lambda each: each.end))
+
+
+def place_text(at: nodes.At | None) -> str:
+    return f" at {quoted(at.place.text)}" if at else ""
 
 
 def _scope(scope: nodes.Scope | None) -> str:
@@ -84,7 +94,13 @@ def _of_item(item: nodes.Item) -> Iterator[tuple[str, Span, Span]]:
         rest = _scope(item.scope) + " overall" * item.overall
         rest += "".join(f" {word.text} {value.span.text}" for word, value in steps)
         value = item.values[0].span.to(item.values[-1].span)
-        whole = item.key.span.to(max(item.span, value, key=lambda each: each.end))
+        # In `100 at coast * 2`, the place is a part of the value.
+        rest += place_text(item.at) if item.at and item.at.span.end > value.end else ""
+        narrowed = item.scope and (item.scope.product or item.scope.subject).span
+        after = (each.value.span for each in item.suffixes)
+        whole = _through(item.key.span, item.span, value, narrowed, item.at and item.at.span, *after)
+        if item.overall and (word := _OVERALL.match(whole.origin.text, whole.end)):
+            whole = whole.origin.span(whole.start, word.end())
         yield f"{_WORDS_BEFORE.get(name, name)} {VALUE}{rest}", value, whole
         yield from _after(name + rest, (each for each in item.suffixes if each not in steps))
     elif isinstance(item, nodes.Scores):
@@ -100,7 +116,8 @@ def _of_item(item: nodes.Item) -> Iterator[tuple[str, Span, Span]]:
             yield from _after(name + scope, suffixes)
     elif isinstance(item, nodes.Storage):
         for pattern, value, whole in (found for each in item.items for found in _of_item(each)):
-            yield pattern if pattern.endswith(DEPENDENT) else f"storage {{ {pattern} }}", value, whole
+            stored = f"storage{place_text(item.at)} {{ {pattern} }}"
+            yield pattern if pattern.endswith(DEPENDENT) else stored, value, whole
     elif isinstance(item, nodes.Target):
         last = item.weight or item.value
         yield f"target {quoted(item.quality.text)} {VALUE}", item.value.span, item.key.span.to(last.span)

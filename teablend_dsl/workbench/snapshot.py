@@ -32,6 +32,8 @@ class Snapshot:
         """`earlier` is the last plant that had no error."""
         self.outline, self.desk, self.plant = outline, outline.desk, outline.plant or earlier
         self.fingerprint, self._model = fingerprint(outline.copies), model
+        self._sources = self.plant.stated_names(self.plant.sources) if self.plant else []
+        self._products = self.plant.stated_names(self.plant.products) if self.plant else []
         self._slots = list(slots_of(self.desk.written))
         self.sheets = {each.id: each for each in self._sheets()}
         self.problems = [*map(self._placed, outline.diagnostics[:_MOST_PROBLEMS]), *self._cautions()]
@@ -46,9 +48,7 @@ class Snapshot:
                 if (r.kind, r.file, r.sheet) == (opened.table.kind, origin.path, origin.sheet)
             )
             if opened.grid.rows and opened.table.kind != "continue":
-                sheet = TableSheet(
-                    opened, next(readings, None), desk, self.plant.sources if self.plant else ()
-                )
+                sheet = TableSheet(opened, next(readings, None), desk, self._sources)
                 if sheet.id not in seen:
                     seen.add(sheet.id)
                     yield sheet
@@ -59,9 +59,7 @@ class Snapshot:
             if blocks.rows and (has_values or f"{kind}s" not in from_tables):
                 yield blocks
         if desk.written:
-            yield LimitSheet(
-                self._slots, desk, units, self._model.name, list(self.plant.products) if self.plant else []
-            )
+            yield LimitSheet(self._slots, desk, units, self._model.name, self._products)
 
     def sheet(self, id_: str) -> Sheet:
         if id_ not in self.sheets:
@@ -138,7 +136,7 @@ class Snapshot:
                 for each in reversed(desk.edits)
             ],
             "groups": list(self.plant.groups) if self.plant else [],
-            "sources": list(self.plant.sources)[:500] if self.plant else [],
+            "sources": self._sources[:500],
             "objectives": [each.name for each in self.plant.objectives] if self.plant else [],
         }
 

@@ -1,5 +1,6 @@
 """The benchmark plant written by hand in PuLP, Pyomo and linopy: python peers.py LIBRARY plant.json OUT.lp"""
 
+import itertools
 import json
 import sys
 from pathlib import Path
@@ -109,8 +110,51 @@ def with_linopy(data, path):
     model.to_file(Path(path), progress=False)
 
 
+def with_linopy_places(data, path):
+    import linopy
+    import numpy as np
+    import pandas as pd
+    import xarray
+
+    sources, products, processes = data["sources"], data["products"], data["processes"]
+    leaf, intake = route_figures(data)
+    axes = {"s": list(sources), "p": list(products), "j": list(processes), "q": data["qualities"]}
+    axes |= {"f": data["sites"], "d": data["depots"], "m": data["markets"]}
+
+    def array(dims, value):
+        cells = [value(*keys) for keys in itertools.product(*(axes[dim] for dim in dims))]
+        shape = [len(axes[dim]) for dim in dims]
+        return xarray.DataArray(np.reshape(cells, shape), [(dim, axes[dim]) for dim in dims])
+
+    def columns(name, dims, upper=np.inf):
+        return model.add_variables(0, upper, [pd.Index(axes[dim], name=dim) for dim in dims], name=name)
+
+    def process(key):
+        return array("j", lambda j: processes[j][key])
+
+    model, leaves = linopy.Model(), array("p", leaf.get)
+    wanted = array("pm", lambda p, m: products[p]["demands"][m])
+    x, made = columns("x", "spf"), columns("made", "pf")
+    over, under = columns("over", "pqf"), columns("under", "pqf")
+    regular, late = columns("regular", "jf", process("capacity")), columns("late", "jf", process("overtime"))
+    ships = {dims: columns(dims, "p" + dims) for dims in ("fd", "fm", "dm")}
+    scores = array("sq", lambda s, q: sources[s]["scores"][q])
+    aims, demand = array("pq", lambda p, q: products[p]["targets"][q]), wanted.sum("m")
+    model.add_constraints((x * leaves).sum(["p", "f"]) <= array("s", lambda s: sources[s]["supply"]))
+    model.add_constraints(x.sum("s") == made)
+    model.add_constraints((x * scores).sum("s") - made * aims - over * demand + under * demand == 0)
+    model.add_constraints(regular + late == (made * array("jp", lambda *key: intake.get(key, 0))).sum("p"))
+    model.add_constraints(made == ships["fd"].sum("d") + ships["fm"].sum("m"))
+    model.add_constraints(ships["fd"].sum("f") == ships["dm"].sum("m"))
+    model.add_constraints(ships["fm"].sum("f") + ships["dm"].sum("d") == wanted)
+    cost = (x * array("s", lambda s: sources[s]["price"]) * leaves).sum()
+    cost += (regular * process("cost") + late * process("overtime_cost")).sum()
+    for dims, ship in ships.items():
+        cost += (ship * array(dims, lambda start, end: data["lanes"][start][end])).sum()
+    model.add_objective(cost)
+    model.to_file(Path(path), progress=False)
+
+
 if __name__ == "__main__":
     library, source, target = sys.argv[1:]
-    {"pulp": with_pulp, "pyomo": with_pyomo, "linopy": with_linopy}[library](
-        json.loads(Path(source).read_text()), target
-    )
+    globals()[f"with_{library}"](json.loads(Path(source).read_text()), target)

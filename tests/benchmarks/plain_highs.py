@@ -2,6 +2,7 @@
 
 python plain_highs.py PULP.lp prints the times and the optima as JSON.
 With --cost: the least cost of any LP file.
+With --prove: the least cost of any LP file, and the time that HiGHS takes with its own settings.
 With --seconds N: what a search finds in that time, for a payoff table and a balance with --trade-off.
 """
 
@@ -126,10 +127,21 @@ def within(lp, seconds, trades_off):
     return f"cost {goals[0] @ found[0][:-2]:,.1f}, deviation {goals[1] @ found[0][:-2]:,.1f}"
 
 
+def proved(lp):
+    highs = quiet()
+    highs.passModel(lp)
+    highs.setOptionValue("mip_rel_gap", 1e-6)
+    start = time.perf_counter()
+    highs.run()
+    return {"seconds": time.perf_counter() - start, "cost": highs.getInfo().objective_function_value}
+
+
 if __name__ == "__main__":
     model = read(sys.argv[1])
     if "--cost" in sys.argv:
         print(np.array(model.col_cost_) @ cold(model, np.array(model.col_cost_), solvers=["ipm"])[1])
+    elif "--prove" in sys.argv:
+        print(json.dumps(proved(model)))
     elif "--seconds" in sys.argv:
         print(within(model, float(sys.argv[3]), "--trade-off" in sys.argv))
     else:

@@ -56,7 +56,8 @@ def tea_text(data, kind=None, most_lots=20):
         lines.append(f"source {name} {{\n  {_fields(fields)}\n  scores {{ {_fields(source['scores'])} }}\n}}")
     for name, product in data["products"].items():
         within = " within 1%" if kind == "chests" else ""
-        fields = [f"demand {product['demand']}{within}", f"route {' -> '.join(product['route'])}"]
+        fields = [f"demand {product['demand']}{within}"] if "demand" in product else []
+        fields += [f"route {' -> '.join(product['route'])}"]
         fields += [f"target {quality} {aim}" for quality, aim in product["targets"].items()]
         fields += [f"limit count() <= {most_lots}"] if kind == "orders" else []
         lines.append(f"product {name} {{\n  " + "\n  ".join(fields) + "\n}")

@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from places import location, places
 from plants import (
     SIZES,
     season_text,
@@ -17,25 +18,11 @@ from plants import (
     write_table_plant,
 )
 from searches import chance, integers, lattice, mill
-from timing import ENVIRONMENT, HERE, TEABLEND, agree, measure, python, ratio, solved
+from timing import ENVIRONMENT, HERE, PHASES, TEABLEND, agree, measure, python, ratio, solved
 from typing_speed import editor
 from workbench_speed import workbench
 
 STEPS = ["floor 0.8", "floor 0.7", "gamma 0.1", "floor 0.4", "method th", "weights 0.3 0.7"]
-PHASES = """
-import json, sys, time, tracemalloc
-from teablend_dsl import load
-load(sys.argv[1]).lp()
-start = time.perf_counter()
-model = load(sys.argv[1])
-loaded = time.perf_counter()
-model.compile(sys.argv[2], objective="cost")
-written = time.perf_counter()
-del model
-tracemalloc.start()
-load(sys.argv[1]).compile(sys.argv[2], objective="cost")
-print(json.dumps([loaded - start, written - loaded, tracemalloc.get_traced_memory()[1] / 2**20]))
-"""
 READ_CSV = "import csv, sys; [list(map(float, row[2:])) for row in list(csv.reader(open(sys.argv[1])))[1:]]"
 SOLVE_PHASES = """
 import json, sys, time
@@ -220,7 +207,7 @@ PARTS = {
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
     **{part.__name__: part for part in (saved, integers, stock, mill, lattice, chance, mixes, editor)},
-    "workbench": workbench,
+    **{part.__name__: part for part in (workbench, places, location)},
     # It comes last, since a child's peak memory is never below that of this process.
     "joins": joins,
 }

@@ -14,6 +14,20 @@ HERE = Path(__file__).parent
 TEABLEND = Path(sys.executable).with_name("teablend")
 # An installed package has its bytecode.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+PHASES = """
+import json, sys, time, tracemalloc
+from teablend_dsl import load
+load(sys.argv[1]).lp()
+start = time.perf_counter()
+model = load(sys.argv[1])
+loaded = time.perf_counter()
+model.compile(sys.argv[2], objective="cost")
+written = time.perf_counter()
+del model
+tracemalloc.start()
+load(sys.argv[1]).compile(sys.argv[2], objective="cost")
+print(json.dumps([loaded - start, written - loaded, tracemalloc.get_traced_memory()[1] / 2**20]))
+"""
 
 
 class Measured(NamedTuple):

@@ -52,7 +52,7 @@ def test_names_stay_apart_in_a_narrow_code_page(tmp_path):
 
 
 def test_patterns_are_expanded_without_a_shell(cli):
-    assert cli("check", "models/thai*.tea").out.count("no errors") == 3
+    assert cli("check", "models/thai*.tea").out.count("no errors") == 4
     assert cli("solve", "models/steel*.tea").code == 0
     assert cli("solve", "models/thai*.tea").code == 2
 

@@ -293,3 +293,25 @@ async def test_the_words_of_the_trades(editor):
     assert "at least one" in await editor.hover("50% o|r")
     assert {"rape", "barley"} <= await editor.offers(text.replace("load_order soy", "load_order |"))
     assert {"rape", "barley"} <= await editor.offers(text.replace("if used(soy", "if used(|"))
+
+
+async def test_places_are_offered_renamed_and_shown(editor):
+    text = """site north, south
+market coast
+source a { price 2, price 1 at north, storage at north { capacity 5 } }
+product p { at north, demand 9 at coast }
+lane north -> coast
+limit shipped(p, north, coast) + made() at north >= open(north)
+"""
+    for line, offered in (
+        ("source b { price 1 at |", {"north", "south", "coast"}),
+        ("lane |", {"north", "south"}),
+        ("lane south -> |", {"north", "south", "coast"}),
+        ("limit open(|", {"north", "south"}),
+    ):
+        assert await editor.offers(text + line) == offered
+    assert {"lead", "load_cost"} <= await editor.offers(text + "lane south -> coast { |")
+    await editor.type(text)
+    assert "price 1 at north" in await editor.hover("source |a")
+    edits = await editor.rename("lane nor|th", "leeds")
+    assert edited(text, edits["feed.tea"]) == text.replace("north", "leeds")

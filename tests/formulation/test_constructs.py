@@ -38,7 +38,7 @@ def test_every_field_and_measure_has_a_construct():
     marked = " ".join(
         name + " " + " ".join(re.findall("«(.*?)»", case[0])) for name, case in CONSTRUCTS.items()
     )
-    fields = {name for kind in ("source", "stream", "process", "spec", "storage") for name in FIELDS[kind]}
+    fields = {name for kind in FIELDS.keys() - {"model", "objective", "solve"} for name in FIELDS[kind]}
     assert {*fields, *CALLS, *MeasureKind}.difference([MeasureKind.TAKEN]).difference(
         re.findall(r"\w+", marked)
     ) == {"note", "load_order"}  # they change no plan
@@ -47,7 +47,7 @@ def test_every_field_and_measure_has_a_construct():
 def test_a_model_without_whole_number_fields_is_a_pure_lp():
     whole = re.compile(
         "min_order|lot|order_cost|change_cost|setup_cost|min_use|count|any|step|open_cost|from|beyond"
-        "| or | if "
+        r"| or | if |fixed_cost|load_cost|open\("
     )
     for text, _, _ in CONSTRUCTS.values():
         has_integers = bool(re.search("^(Binaries|Generals)$", loads(present(text)).lp(), re.MULTILINE))

@@ -22,12 +22,19 @@ PLACES = {
 }
 
 
+def placed(row, name):
+    place = row.get("place") or row.get("Place")
+    return f"{bare(row[name])} at {place}" if place else bare(row[name])
+
+
 def from_json(plan):
     blends = [*plan["products"], *plan["mixes"]]
-    found = {("bought", each["period"], each["name"]): each["bought"] for each in plan["sources"]}
-    found |= {("regular", each["period"], each["name"]): each["regular"] for each in plan["processes"]}
+    found = {("bought", each["period"], placed(each, "name")): each["bought"] for each in plan["sources"]}
+    found |= {
+        ("regular", each["period"], placed(each, "name")): each["regular"] for each in plan["processes"]
+    }
     for blend in blends:
-        where = blend["period"], blend["name"]
+        where = blend["period"], placed(blend, "name")
         found |= {("used", *where, part["source"]): part["used"] for part in blend["recipe"]}
         found |= {("quality", *where, name): value for name, value in blend["quality"].items()}
     return found
@@ -42,13 +49,17 @@ def from_sheets(read):
         header, *lines = read(sheet)
         for line in lines:
             row = dict(zip(map(bare, header), line, strict=True))
-            yield (kind, row.get("Period"), *(bare(row[name]) for name in names)), float(row[heading])
+            yield (
+                (kind, row.get("Period"), placed(row, names[0]), *(bare(row[name]) for name in names[1:])),
+                float(row[heading]),
+            )
 
 
 def from_records(tables):
     for kind, (_, names, _, table, key) in PLACES.items():
         for row in tables[table]:
-            yield (kind, row.get("period") or None, *(row[name.lower()] for name in names)), row[key]
+            first, *others = map(str.lower, names)
+            yield (kind, row.get("period") or None, placed(row, first), *map(row.get, others)), row[key]
 
 
 def notebook_tables(html):

@@ -51,7 +51,35 @@ product p { demand 10, limit q >= %s }
 """
 THREE = "source c { price 5, scores { q 4 } }"
 
+FIRM = """site near%s
+site far
+market town
+source a { price 1%s }
+product p { demand 10 at town%s }
+lane near -> town { cost 1%s }
+lane far -> town { cost 3 }
+%s
+"""
+
+
+def firm(near="", a="", p="", lane="", rest=""):
+    """10 of p cost 20 from `near`, and each unit from `far` adds 2."""
+    return FIRM % (near, a, p, lane, rest)
+
+
 CONSTRUCTS = {
+    "site capacity": (firm(near="« { capacity 4 }»"), 32, 20),
+    "site fixed_cost": (firm(near="« { fixed_cost 15 }»"), 35, 20),
+    "price at": (firm(a="«, price 2 at near»"), 30, 20),
+    "supply at": (firm(a="«, supply 4 at near»"), 32, 20),
+    "product at": (firm(p="«, at far»"), 40, 20),
+    "lane capacity": (firm(lane="«, capacity 4»"), 32, 20),
+    "lane load and load_cost": (firm(lane="«, load 4, load_cost 5»"), 34, 20),  # two full trucks
+    "lane setup_cost": (firm(lane="«, setup_cost 7»"), 27, 20),
+    "lane lead": (firm(lane="«, lead 1»", rest="model { periods jan, feb }"), 60, 40),
+    "depot capacity": (firm(rest="depot hub« { capacity 4 }»\nlane far -> hub\nlane hub -> town"), 16, 10),
+    "shipped": (firm(rest="«limit shipped(p, far, town) >= 3»"), 26, 20),
+    "open": (firm(rest="«limit open(near) <= 0»"), 40, 20),
     "source supply": (two("«, supply 4»"), 22, 10),
     "source supply of 0": (two("«, supply 0»"), 30, 10),
     "source least supply": (two(b="«, supply 3..8»"), 16, 10),

@@ -7,7 +7,10 @@ Draws are before losses, a mix has a column for its score, and each yes/no choic
 from collections import defaultdict
 from statistics import NormalDist
 
+from firms import firm_text, random_firm
 from pyscipopt import Model, quicksum
+
+from teablend_dsl import ModelError, NoPlanError, loads
 
 _MOST = 5_000
 
@@ -211,3 +214,27 @@ class Reference:
         scip.setObjective(quicksum(self.paid))
         scip.optimize()
         return {"infeasible": None, "timelimit": "unproved"}.get(scip.getStatus(), scip.getPrimalbound())
+
+
+def firm_verdict(seed):
+    """How teablend's answer stands to the judge's. A wrong one raises an error."""
+    firm = random_firm(seed)
+    try:
+        plan = loads(firm_text(firm)).solve(time_limit=30)
+    except NoPlanError as failure:
+        assert failure.status in ("infeasible", "stopped"), failure
+        if failure.status == "stopped":
+            return "not proved"
+        plan = None
+    except ModelError as error:
+        assert {each.code for each in error.diagnostics if each.severity == "error"} == {"T317"}, error
+        plan = None
+    if plan and plan.status != "optimal":
+        return "not proved"
+    if (expected := Reference(firm).optimum()) == "unproved":
+        return "not judged"
+    assert (plan is None) == (expected is None), f"a plan on one side only: {expected}"
+    if plan:
+        value = plan.objectives["net"].value
+        assert abs(value - expected) <= 2e-5 * abs(expected) + 0.02, f"{value}, against {expected}"
+    return "optimal" if plan else "infeasible"

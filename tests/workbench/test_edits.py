@@ -216,3 +216,27 @@ def test_damaged_edits_are_never_written_over(mill, folder):
     assert "damaged" in mill.until(lambda state: state["hasErrors"])["problems"][0]["message"]
     mill.do("type_in", 400, sheet="let", cells=[seen | {"text": "1"}])
     assert path.read_text() == broken
+
+
+def test_places_and_lanes_are_edited(serve, folder):
+    (folder / "m.tea").write_text(
+        """site near, far
+        market town
+        source a { price 1, price 2 at far, storage at far { capacity 3 } }
+        product p { demand 10 at town }
+        lane near -> town
+        lane far -> town { cost 3 }
+        limit made() <= 9 at near
+        """
+    )
+    served = serve("m.tea")
+    assert served.cost() == near(9 + 5)
+    served.type("Limits", ("The whole plant", "made()"), "At most", "8")
+    assert served.cost() == near(8 + 2 * 5)
+    served.type("Sites", "near", "Capacity", "4")
+    served.type("Sites", "far", "Fixed cost", "7")
+    served.type("Lanes", "near -> town", "Cost", "1")
+    assert served.cost() == near(4 * 2 + 6 * 5 + 7)
+    served.type("Sources", "a", "Price at far", "")
+    served.type("Products", "p", "Demand at town", "12")
+    assert served.cost() == near(4 * 2 + 8 * 4 + 7)

@@ -9,11 +9,12 @@ from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.files.kept_edits import KeptEdit
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.parser import parse
-from teablend_dsl.syntax.slots import DEPENDENT, VALUE, Slot, slots_of
+from teablend_dsl.syntax.slots import DEPENDENT, VALUE, Slot, place_text, slots_of
 from teablend_dsl.tables.grid.desk import Desk
 
 _KINDS = ("source", "product", "process", "mix", "stream")
-_STORAGE = "storage { "
+_STORES = ("site", "depot")
+_BRACE = re.compile(r"(?:\s|#[^\n]*)*\{")
 
 
 class _Splice(NamedTuple):
@@ -33,6 +34,8 @@ def edited_declarations(text: str, path: str, desk: Desk, findings: Findings) ->
     declarations = parse(text, path)
     if not (edits := desk.of_kind("text", file)) or not declarations:
         return declarations
+    if any(each.key[0] in _STORES for each in edits):
+        declarations = parse(_with_a_block_for_each_place(declarations), path)
     slots = {each.key: each for each in slots_of(declarations)}
     blocks = {(each.kind, each.name.text): each for each in declarations if isinstance(each, nodes.Block)}
     source = parse_origin(declarations)
@@ -42,6 +45,19 @@ def edited_declarations(text: str, path: str, desk: Desk, findings: Findings) ->
     origin = parse_origin(declarations).origin if declarations else source.origin
     desk.places |= {id_: origin.span(start, end) for id_, start, end in places}
     return declarations
+
+
+def _with_a_block_for_each_place(declarations: Sequence[nodes.Declaration]) -> str:
+    """`site a, b` becomes `site a { } site b { }`, so that either can be given a field."""
+    text, parts, read, is_listed = parse_origin(declarations).origin.text, [], 0, False
+    for block in declarations:
+        if isinstance(block, nodes.Block) and block.kind in _STORES:
+            name = block.name.span
+            if not _BRACE.match(text, name.end):
+                parts += [text[read : name.start], f"{block.kind} " * is_listed, name.text, " { }"]
+                comma = re.compile(r"[ \t]*,").match(text, name.end)
+                read, is_listed = comma.end() if comma else name.end, bool(comma)
+    return "".join([*parts, text[read:]])
 
 
 def parse_origin(declarations: Sequence[nodes.Declaration]) -> Span:
@@ -102,10 +118,12 @@ def _insertion(edit: KeptEdit, block: nodes.Block | None, text: str) -> _Splice:
         return _Splice(len(text), len(text), edit, "\n", "\n")
     before, _, after = edit.key[2].partition(VALUE) if VALUE in edit.key[2] else ("", "", "")
     start = block.name.span.end
-    storage = next((each for each in block.items if isinstance(each, nodes.Storage)), None)
-    if storage and before.startswith(_STORAGE):
-        start, before, after = storage.key.span.end, before.removeprefix(_STORAGE), after.removesuffix(" }")
-    if not (brace := re.compile(r"(?:\s|#[^\n]*)*\{").match(text, start)):  # a stream may have no block
+    for storage in (each for each in block.items if isinstance(each, nodes.Storage)):
+        if before.startswith(opening := f"storage{place_text(storage.at)} {{ "):
+            is_plain = not storage.at or _BRACE.match(text, storage.key.span.end)
+            start = (storage.at if storage.at and not is_plain else storage.key).span.end
+            before, after = before.removeprefix(opening), after.removesuffix(" }")
+    if not (brace := _BRACE.match(text, start)):  # a stream or a lane may have no block
         return _Splice(start, start, edit, " { " + before, after + " }")
     return _Splice(brace.end(), brace.end(), edit, " " + before, after + ",")
 

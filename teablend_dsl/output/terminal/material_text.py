@@ -22,13 +22,16 @@ def show_materials(screen: Screen, plant: Plant, plan: Plan) -> None:
     if plant.settings.periods:
         _materials_by_period(screen, plant, plan)
         return
-    screen.heading(in_brackets("Buy", plant.settings.unit))
     used = "used" if any(source.storage or source.surplus for source in plant.sources.values()) else ""
-    columns = SOURCES.pick(f"source bought supply supply_of_all_places {used} stock surplus price spend", stock="Stock")
+    columns = SOURCES.pick(
+        f"source bought supply supply_of_all_places {used} stock surplus price spend", stock="Stock"
+    )
     # With places, what is only used came by a lane, and is among the shipments.
     shown = ("bought", "stock", "surplus", *([] if plant.geography.places else ["used"]))
     rows = [row for row in SOURCES.rows(plan) if any(row[each] for each in shown)]
-    show_rows(screen, columns, rows, Units(money=plant.settings.currency))
+    if rows or not plan.shown_places:
+        screen.heading(in_brackets("Buy", plant.settings.unit))
+        show_rows(screen, columns, rows, Units(money=plant.settings.currency))
     if plan.streams:
         screen.heading(in_brackets("Streams", plant.settings.unit))
         show_rows(screen, STREAMS.pick("stream given used stock surplus", stock="Stock"), STREAMS.rows(plan))

@@ -35,6 +35,13 @@ CHEAP_SECONDS = 5.0
 _MOST_ATTEMPTS = 4
 # Tighter than the default, so that a large cost that no choice moves cannot hide the choices.
 _CONFIRMING_GAP = 1e-10
+# A search that confirms an optimum has nothing to gain from looking for solutions.
+_WITHOUT_HEURISTICS: dict[str, float] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 # A search is given no amount smaller than this part of the largest.
 _SMALLEST = 1e-5
 
@@ -180,6 +187,8 @@ class _Search(NamedTuple):
         )
         if not clock.wants_proof:
             run.set(mip_max_nodes=_NODES_WITHOUT_PROOF)
+        if self.attempt_number and start.exists:
+            run.set(**_WITHOUT_HEURISTICS)
         run.show_progress()
         if start.exists:
             values = start.values / scaled.columns

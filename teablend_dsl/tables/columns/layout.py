@@ -33,6 +33,7 @@ class HeaderSense:
 
     def __init__(self, meanings: Meanings, named: Sequence[str]) -> None:
         self._meanings, self._named = meanings, {"name", *map(key, named)}
+        self._named |= {meanings.kind} & {*PLACES}  # a list of markets has no other header
 
     def __call__(self, row: Sequence[Cell]) -> int:
         texts = [cell for cell in row if isinstance(cell, str) and cell[:1] and not cell[0].isdigit()]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.files.kept_edits import KeptEdit
+from teablend_dsl.language.schema import FIELDS, Size
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.slots import DEPENDENT, VALUE, Slot
@@ -17,26 +18,16 @@ from teablend_dsl.workbench.sheets.tables import far_from
 from teablend_dsl.workbench.store import Changes
 
 TITLES = {"source": "Sources", "product": "Products", "mix": "Mixes", "spec": "Specs", "process": "Processes"}
-TITLES |= {"stream": "Streams", "let": "Settings"}
+TITLES |= {"stream": "Streams", "site": "Sites", "depot": "Depots", "lane": "Lanes", "let": "Settings"}
 _ALWAYS = {"source": ("price", "supply"), "product": ("demand",), "process": ("yield", "cost", "capacity")}
-_AMOUNTS = (
-    "supply",
-    "demand",
-    "capacity",
-    "overtime",
-    "min_order",
-    "lot",
-    "min_use",
-    "step",
-    "batch",
-    "opening",
-    "closing",
-)
-_FOR_EACH_AMOUNT, _MONEY = (
-    ("price", "cost", "overtime_cost", "surplus"),
-    ("order_cost", "setup_cost", "open_cost", "change_cost"),
-)
-_WORDS = ("group", "only", "route", "enters", "note", "follows", "keep", "load_order", "in_vessel")
+_ALWAYS |= {
+    "site": ("capacity", "fixed_cost"),
+    "depot": ("capacity", "fixed_cost"),
+    "lane": ("cost", "capacity"),
+}
+_SIZES = {name: rule.size for rules in FIELDS.values() for name, rule in rules.items()}
+_MONEY = ("order_cost", "setup_cost", "open_cost", "change_cost", "fixed_cost", "load_cost")
+_WORDS = ("group", "only", "route", "enters", "note", "follows", "keep", "load_order", "in_vessel", "at")
 
 
 class Units:
@@ -54,10 +45,10 @@ class Units:
     def of(self, words: Sequence[str]) -> str:
         if words[0] in ("scores", "target") and len(words) > 1:
             return self.qualities.get(words[1], "")
-        field = words[words[0] == "storage" and len(words) > 1]
-        if field in _FOR_EACH_AMOUNT:
+        field = words[-1 if words[0] == "storage" else 0]
+        if _SIZES.get(field) is Size.FOR_EACH_AMOUNT:
             return f"{self.money}/{self.amount}" if self.money and self.amount else self.money
-        return self.amount if field in _AMOUNTS else self.money if field in _MONEY else ""
+        return self.amount if _SIZES.get(field) is Size.AMOUNT else self.money if field in _MONEY else ""
 
 
 def _column(pattern: str, units: Units) -> Column:
