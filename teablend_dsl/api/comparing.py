@@ -1,6 +1,6 @@
 """The difference of two plans. Nothing is solved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from teablend_dsl.api.saved import reopened, whole
 from teablend_dsl.checker.context import Context
@@ -10,20 +10,27 @@ from teablend_dsl.diagnostics.phrases import listing, literal
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.readings import Fact
 from teablend_dsl.plant.repricing import matched_periods
+from teablend_dsl.results.audit.ledger import Ledger
+from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.weeks import changes
-from teablend_dsl.results.weeks.bridge import CostBridge, sentence
+from teablend_dsl.results.weeks.bridge import bridged, sentence
 from teablend_dsl.results.weeks.difference import Difference, Side
 from teablend_dsl.results.weeks.verification import changed_inputs
+
+_EXPECTED = (
+    "With scenarios, costs and amounts are expected values, and "
+    "each scenario is set against that of its name."
+)
 
 
 def diff(old: Plan, new: Plan) -> Difference:
     """What changed in the data and in the plan, and why the cost moved."""
-    (old_model, old_ledger), (new_model, new_ledger) = reopened(old), reopened(new)
-    was, now = old_ledger.plant, new_ledger.plant
+    (old_model, olds), (new_model, news) = reopened(old), reopened(new)
+    was, now = olds[0].plant, news[0].plant
     _refuse_unlike(was, now)
     before, after = _side(old), _side(new)
-    bridge, causes = CostBridge(old_ledger, new_ledger).of(after.cost - before.cost)
+    bridge, causes = bridged(_outcomes(old, olds), _outcomes(new, news), after.cost - before.cost)
     periods = {
         was.period_name(one): now.period_name(other) for one, other in matched_periods(was, now).items()
     }
@@ -51,9 +58,17 @@ def diff(old: Plan, new: Plan) -> Difference:
         tuple(changes.amount_changes(old, new, periods)),
         tuple(changes.purchase_changes(old, new, periods)),
         tuple(changes.recipe_changes(old, new, periods)),
-        tuple(_notes(was, now, periods)),
+        (*_notes(was, now, periods), *[_EXPECTED] * bool(old.scenarios or new.scenarios)),
         tuple(doubts),
     )
+
+
+def _outcomes(plan: Plan, evaluators: Sequence[Evaluator]) -> dict[str | None, tuple[float, Ledger]]:
+    if not plan.scenarios:
+        return {None: (1.0, evaluators[0].ledger)}
+    return {
+        each.name: (each.chance, own.ledger) for each, own in zip(plan.scenarios, evaluators, strict=True)
+    }
 
 
 def _refuse_unlike(old: Plant, new: Plant) -> None:

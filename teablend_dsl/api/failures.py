@@ -1,6 +1,7 @@
 """Turns the lack of a plan into its cause, in the planner's words."""
 
 from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
@@ -28,6 +29,11 @@ class Failures:
                 if clock.interrupted.is_set():
                     raise Interrupted(None) from None
                 raise NoPlanError(error.status, [*self._problem.plant.warnings, cause], conflict) from None
+        except BrokenExecutor:
+            message, hint = "a worker ended without an answer", "Memory may have run out. Try fewer `--jobs`."
+            raise NoPlanError(
+                "stopped", [*self._problem.plant.warnings, Diagnostic(Code.STOPPED, message, hint)]
+            ) from None
         except SolverError as error:
             hint = "A plan could be wrong, so none is given. Look for numbers of very different sizes."
             failed = Diagnostic(Code.SOLVER_FAILED, f"the solver failed: {error}", hint)

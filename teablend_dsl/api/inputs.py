@@ -14,8 +14,10 @@ from teablend_dsl.checker.inputs.overrides import Override
 from teablend_dsl.diagnostics import Diagnostic, Findings, ModelError, Span
 from teablend_dsl.files.kept_edits import edits_file, read_edits
 from teablend_dsl.files.shelf import Copy, Shelf
-from teablend_dsl.formulation.compiled import CompiledModel, formulate
+from teablend_dsl.formulation.compiled import CompiledModel
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.plant.edits import Edit
+from teablend_dsl.plant.futures import in_every_scenario
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.readings import TableReading
 from teablend_dsl.syntax import nodes
@@ -85,6 +87,10 @@ class Inputs(NamedTuple):
                 value = found and (found.values if found.listed else found.values[0])
                 yield Let(name, each.value.span.text, value, name in self.lets, each.name.span)
 
+    def carried(self, copies: tuple[Copy, ...]) -> "Inputs":
+        """For another machine, which has none of the files."""
+        return self._replace(texts={}, tables={}, saved=copies)
+
     def edited(self, edit: Edit) -> Plant:
         outline = self.outline(edit)
         if not outline.plant:
@@ -113,7 +119,8 @@ def _with_own_divisors(plant: Plant, effort: Effort) -> Plant:
         return plant
     from teablend_dsl.methods.divisors import with_own_divisors
 
-    return with_own_divisors(plant, clock_for(effort))
+    clock = clock_for(effort)
+    return in_every_scenario(plant, lambda each: with_own_divisors(each, clock))
 
 
 def files_of(path: Path) -> list[Path]:

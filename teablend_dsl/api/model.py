@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -191,7 +192,8 @@ class Model:
         """For each source of the group, the highest price at which a best plan still buys it."""
         refuse_unknown(options, Options)
         request, notes = self._request(options)
-        return self._planner(options).bids(group, request, clock_for(options), notes)
+        inputs = self._inputs.carried(self._outline.copies)
+        return self._planner(options).bids(group, request, clock_for(options), notes, inputs)
 
     def sweep(
         self,
@@ -204,6 +206,7 @@ class Model:
     ) -> Sweep:
         """One solve for each value of a `let` or a field, in `jobs` processes. `against` makes it a grid."""
         from teablend_dsl.api.sweep import Job, sweep
+        from teablend_dsl.api.workers import executor_for
 
         refuse_unknown(options, Options)
         if options.get("keep_lp"):
@@ -212,15 +215,14 @@ class Model:
         if against and against[0] == name:
             raise SettingError(f"`{name}` is varied twice", "Name two different numbers.")
         names, firsts = (name, against[0]) if against else (name,), list(values)
-        found = sweep(
-            Job(self._inputs, names),
+        grid: list[tuple[float, ...]] = (
             [(first, second) for second in against[1] for first in firsts]
             if against
-            else [(first,) for first in firsts],
-            jobs,
-            options,
-            [*self.warnings, *notes],
+            else [(first,) for first in firsts]
         )
+        job, given = Job(self._inputs.carried(self._outline.copies), names), options.get("executor")
+        with nullcontext(given) if given else executor_for(min(jobs, max(1, len(grid)))) as executor:
+            found = sweep(job, grid, jobs, {**options, "executor": executor}, [*self.warnings, *notes])
         of_plans = (each for row in found.rows if row.plan for each in row.plan.diagnostics)
         self._refuse_if_strict(dict.fromkeys([*found.diagnostics, *of_plans]))
         return found

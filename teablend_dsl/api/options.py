@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from typing import TypedDict
 
 from teablend_dsl.checker.inputs.overrides import read_number as read_number  # for flags and prompts too
@@ -23,6 +24,7 @@ class Effort(TypedDict, total=False):
     keep_lp: str | os.PathLike[str] | None
     progress: Callable[[str], None] | None
     log: Callable[[str], None] | None
+    executor: Executor | None
 
 
 class Options(Effort, total=False):
@@ -46,7 +48,7 @@ def clock_for(effort: Effort) -> Clock:
     if gap is not None and not 0 <= gap <= 1:
         raise SettingError(f"the gap must lie between 0 and 1, not {gap:g}", "Write 1% as 0.01.")
     progress = Progress(effort.get("progress"), effort.get("log"))
-    return Clock(time_limit, DEFAULT_GAP if gap is None else gap, progress)
+    return Clock(time_limit, DEFAULT_GAP if gap is None else gap, progress, effort.get("executor"))
 
 
 def objective_named(plant: Plant, name: str) -> str:

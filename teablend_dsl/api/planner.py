@@ -10,19 +10,21 @@ from typing import TYPE_CHECKING, TypeVar
 
 from teablend_dsl.api.errors import Interrupted, NoPlanError
 from teablend_dsl.api.failures import Failures
+from teablend_dsl.api.inputs import Inputs
 from teablend_dsl.api.options import Effort
 from teablend_dsl.api.stamps import Stamp
 from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.diagnostic import refuse_warnings
-from teablend_dsl.diagnostics.phrases import suggest, ticked
 from teablend_dsl.explain.alternatives import with_alternatives
 from teablend_dsl.explain.trials import Edited
-from teablend_dsl.formulation.compiled import CompiledModel, formulate
+from teablend_dsl.formulation.compiled import CompiledModel
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.part_batches import with_part_batches
 from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
+from teablend_dsl.plant.futures import in_every_scenario
 from teablend_dsl.plant.passes import without_steps
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
 from teablend_dsl.results.explanation import Explanation
@@ -61,7 +63,7 @@ class Planner:
         def work() -> Plan:
             try:
                 # A search would use up a time limit, and leave nothing to explain it with.
-                is_shared = explain and self.problem.compiled.program.needs_search
+                is_shared = explain and self.problem.compiled.needs_search
                 plan, solution = self.trade_offs.choose(
                     request, clock.share(0.7).as_hard_limit() if is_shared else clock
                 )
@@ -73,6 +75,12 @@ class Planner:
             if self._edited:
                 plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
                 plan = with_part_batches(self.plant, plan, clock)
+            if self._edited and self.problem.scenarios:
+                from teablend_dsl.methods.hedging import with_worth_of_hedging_and_knowing
+
+                plan = with_worth_of_hedging_and_knowing(
+                    self.problem, plan, self.trade_offs.proved_best(plan), clock
+                )
             if explain:
                 asked = request._replace(lead=plan.settings.get("objective"))
                 plan = replace(plan, explanation=self._explanation(solution, asked, clock))
@@ -83,9 +91,11 @@ class Planner:
     def _explanation(self, solution: Solution, request: Request, clock: Clock) -> Explanation:
         from teablend_dsl.explain.sensitivity import explain_plan
 
-        if self.problem.matrix.blocks:
+        with suppress(UnsolvedError):
+            self.problem.load(clock)
+        if self.problem.is_loaded and self.problem.matrix.blocks:
             # With its steps fixed, a recipe could not move at all, and nothing would have a slope.
-            problem = Problem(formulate(without_steps(self.plant)), "unrounded")
+            problem = Problem(formulate(in_every_scenario(self.plant, without_steps)), "unrounded")
             with suppress(UnsolvedError):
                 step = (
                     clock.share(0.3, _UNROUNDED_SECONDS).as_hard_limit()
@@ -127,22 +137,18 @@ class Planner:
         methods = [TradeOff().changed(0, method).method] if method else list(METHODS)
         return self._guarded(lambda: compare(self.trade_offs, methods, clock), clock)
 
-    def bids(self, group: str, request: Request, clock: Clock, notes: Sequence[Diagnostic]) -> Bids:
-        from teablend_dsl.explain.bids import bids_for
+    def bids(
+        self, group: str, request: Request, clock: Clock, notes: Sequence[Diagnostic], inputs: Inputs
+    ) -> Bids:
+        """`inputs` are for the clock's executor."""
+        from teablend_dsl.api.auction import bids_for, sources_on_offer
 
-        plant = self.plant
-        members = plant.members(group)
-        sources = [each for each in plant.sources.values() if each.name in members and each.is_on_offer]
-        if not sources:
-            known = f"It has {ticked(plant.groups)}." if plant.groups else "Give the lots a `group`."
-            names = (*plant.groups, *map(plant.stated_name, plant.sources))
-            hint = suggest(group, [name for name in names if name != group], known)
-            raise SettingError(f"the model has no source, or group of sources, called `{group}`", hint)
+        sources = sources_on_offer(group, self.plant)
 
         def work() -> Bids:
             outcome = self.trade_offs.choose(request, self.problem.step_clock(clock, 0.3))
             asked = request._replace(lead=outcome.plan.settings.get("objective"))
-            found = bids_for(sources, self.problem, outcome, asked, clock)
+            found = bids_for(sources, self.problem, outcome, asked, clock, inputs)
             return replace(found, diagnostics=(*notes, *found.diagnostics))
 
         return self._guarded(work, clock)

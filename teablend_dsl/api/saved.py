@@ -12,10 +12,12 @@ from teablend_dsl.files.archive import require_plan_name
 from teablend_dsl.files.reading import read_bytes
 from teablend_dsl.files.writing import replacing
 from teablend_dsl.results.audit.ledger import Ledger
+from teablend_dsl.results.audit.measuring import Evaluator
+from teablend_dsl.results.audit.outcomes import AllOutcomes
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.provenance import Evidence, Provenance
 from teablend_dsl.results.weeks.copies import give_back
-from teablend_dsl.results.weeks.handover import handover
+from teablend_dsl.results.weeks.handover import handover, handover_of_commitments
 from teablend_dsl.results.weeks.plan_file import from_bytes, to_bytes
 
 
@@ -25,9 +27,10 @@ def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     run, evidence = whole(plan)
     now = datetime.now().astimezone().isoformat(timespec="seconds")
 
-    data = to_bytes(
-        replace(plan, run=replace(run, saved=run.saved or now)), handover(plan, reopened(plan)[1])
-    )
+    checked, (first, *_) = reopened(plan)
+    futures = checked.plant and checked.plant.futures
+    left = handover_of_commitments(plan, first.ledger, futures) if futures else handover(plan, first.ledger)
+    data = to_bytes(replace(plan, run=replace(run, saved=run.saved or now)), left)
     from_bytes(data, str(path))  # a file that could not be opened again is never written
     with replacing(path, [Path(each.path) for each in evidence.copies if each.path]) as draft:
         draft.write_bytes(data)
@@ -65,15 +68,16 @@ def inputs_of(plan: Plan) -> Inputs:
     )
 
 
-def reopened(plan: Plan) -> tuple[Checked, Ledger]:
-    """The plan's model, checked anew from its copies, and its decisions followed through that."""
+def reopened(plan: Plan) -> tuple[Checked, list[Evaluator]]:
+    """The plan's model, checked anew from its copies, and the decisions of each scenario in that."""
     checked, (run, evidence) = inputs_of(plan).checked(), whole(plan)
     if not checked.plant:
         raise ModelError(checked.diagnostics)
     try:
-        return checked, Ledger(
-            replace(checked.plant, divisors=evidence.decisions.divisors), evidence.decisions
-        )
-    except (LookupError, ZeroDivisionError):
+        if checked.plant.futures:
+            return checked, AllOutcomes(checked.plant, evidence.decisions).evaluators
+        [decisions] = evidence.decisions
+        return checked, [Evaluator(Ledger(replace(checked.plant, divisors=decisions.divisors), decisions))]
+    except (LookupError, ValueError, ZeroDivisionError):
         message = f"plan {run.id} draws on something that its own model does not have"
         raise Mistake(Code.UNREADABLE_PLAN, None, message, "Save it again from its model.") from None

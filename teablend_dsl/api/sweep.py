@@ -1,8 +1,8 @@
 """One solve for each value of a number, or each pair of values of two."""
 
-import multiprocessing
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -12,12 +12,12 @@ from teablend_dsl.api.inputs import Inputs, settled
 from teablend_dsl.api.options import Options, clock_for, read_request
 from teablend_dsl.api.planner import Planner
 from teablend_dsl.api.stamps import Stamp
-from teablend_dsl.api.workers import in_processes
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, ceilings
 from teablend_dsl.diagnostics.deadline import OutOfTimeError, within
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Sweep, SweepRow
+from teablend_dsl.solver.parallel import in_turn, result_of
 
 
 class Job(NamedTuple):
@@ -34,8 +34,6 @@ def sweep(job: Job, values: list[Setting], jobs: int, options: Options, notes: S
         raise SettingError(
             f"a sweep takes 1 to {ceilings.SWEEP_STEPS:,} values, not {len(values):,}", "Change `--steps`."
         )
-    if jobs < 1:
-        raise SettingError(f"a sweep needs 1 job at least, not {jobs}", "Raise `--jobs`.")
     clock, rows, names = clock_for(options), list[SweepRow](), listing(job.names)
 
     def result(status: str) -> Sweep:
@@ -43,9 +41,7 @@ def sweep(job: Job, values: list[Setting], jobs: int, options: Options, notes: S
 
     try:
         clock.progress.say(f"Solving for {len(values)} values of {names}")
-        for row in _rows(
-            job, values, min(jobs, len(values), multiprocessing.cpu_count() * 2), options, clock.left
-        ):
+        for row in _rows(job, values, jobs, options, clock.left):
             before = (
                 done.plan for done in reversed(rows) if done.plan and done.second_value == row.second_value
             )
@@ -66,17 +62,28 @@ def _row(setting: Setting, status: str, plan: Plan | None, diagnostics: tuple[Di
 
 
 def _rows(job: Job, values: list[Setting], jobs: int, options: Options, seconds: float) -> Iterator[SweepRow]:
+    executor = options.get("executor")
+    quiet: Options = {
+        **options,
+        "progress": None,
+        "executor": None,
+        "log": None if executor else options.get("log"),
+    }
     # Each value may take an even share of the time that is left when its turn comes.
-    tasks = [(value, min(1.0, jobs / (len(values) - done))) for done, value in enumerate(values)]
-    quiet: Options = {**options, "progress": None, "log": options.get("log") if jobs == 1 else None}
-    work = partial(_solve, job, quiet, time.time() + seconds)
-    if jobs == 1:
-        yield from map(work, tasks)
+    tasks = [
+        partial(_solve, job, quiet, time.time() + seconds, (value, min(1.0, jobs / (len(values) - done))))
+        for done, value in enumerate(values)
+    ]
+    if not executor:
+        yield from (task() for task in tasks)
         return
     hint = "Memory may have run out. Try fewer `--jobs`."
     died = Diagnostic(Code.STOPPED, "the process that solved this value ended without an answer", hint)
-    for value, row in zip(values, in_processes(work, tasks, jobs), strict=True):
-        yield row or _row(value, "stopped", None, (died,))
+    for value, future in zip(values, in_turn(executor, tasks), strict=True):
+        try:
+            yield result_of(future)
+        except BrokenExecutor:
+            yield _row(value, "stopped", None, (died,))
 
 
 def _solve(job: Job, options: Options, deadline: float, task: tuple[Setting, float]) -> SweepRow:
@@ -123,5 +130,8 @@ def _marked(row: SweepRow, before: Plan | None) -> SweepRow:
 
 def _shares(plan: Plan) -> dict[tuple[str, str, str | None], float]:
     return {
-        (part.source, made.key, made.period): part.share for made in plan.products for part in made.recipe
+        (part.source, made.key + (f" ({scenario})" if scenario else ""), made.period): part.share
+        for scenario, own in plan.outcomes
+        for made in own.products
+        for part in made.recipe
     }

@@ -30,6 +30,9 @@ class Context:
         """With places: where each product and mix may be made."""
         self.demands: dict[str, Demand] = {}
         """With places: that of each product at all of them."""
+        self.has_scenarios = False
+        self.read_once: list[nodes.Name] = []
+        """The `let`s that shaped how a table was read, and so cannot differ by scenario."""
         self.measure_lets: dict[str, nodes.Expr] = {}
         self.features: set[str] = set()
         """`change` and `stretch`, if the model has what they measure."""

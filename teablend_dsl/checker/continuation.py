@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span, ceilings
-from teablend_dsl.diagnostics.phrases import suggest, ticked
+from teablend_dsl.diagnostics.phrases import quoted, suggest, ticked
 from teablend_dsl.files.archive import HANDOVER, Archive
 from teablend_dsl.files.shelf import Shelf
 from teablend_dsl.plant.forms import Measure
@@ -46,6 +46,10 @@ def read_continuation(
         message = f"that plan counts in {plan.unit}, and this model in {unit}"
         raise Mistake(Code.UNITS_DISAGREE, path.span, message, f"Write `unit {plan.unit}` in the model.")
     planned = [each.name for each in plan.periods]
+    if plan.has_scenarios and after.text not in planned:
+        message = f"that plan has scenarios, and does not commit to what is done in `{after.text}`"
+        hint = f"Plan it with `commit until {quoted(after.text)}`, or write each `opening` as it was counted."
+        raise Mistake(Code.FIELDS_DISAGREE, after.span, message, hint)
     history = plan.periods[: _position(after, planned) + 1]
     done = defaultdict[Measure, float](float)
     for tally in (*plan.before, *(tally for each in history for tally in each.done)):

@@ -36,6 +36,12 @@ class _Facts:
                 yield from self.valued(found.name.text, "value", found.value)
             case nodes.Limit():
                 yield from self._items("the plant", [found])
+            case nodes.Scenario():
+                yield Fact(whose := f"scenario {found.name.text}", "", None, "scenario", found.name.span)
+                yield from self._items(whose, (each.field for each in found.changes))
+            case nodes.Commit():
+                what = "until " * found.is_until + _spelt(found.what)
+                yield Fact("the plant", f"commit {what}", None, "stated", found.what.span)
             case nodes.Qualities():
                 options = {name: each for name, each in found._asdict().items() if each and name != "names"}
                 for name in found.names:

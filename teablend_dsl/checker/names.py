@@ -42,6 +42,10 @@ class Names:
         self._kinds.add(kind)
         self._alike.setdefault(loose(name.text), []).append(name)
 
+    def forget(self, kind: str) -> None:
+        for text in list(self.of_kind(kind)):
+            self._alike[loose(text)].remove(self._declared.pop(text)[1])
+
     def find(self, name: Name) -> tuple[str, Name] | None:
         if name.text in self._declared:
             return self._declared[name.text]

@@ -13,6 +13,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import click
+
 from teablend_dsl.commands.console.exits import tell
 from teablend_dsl.commands.console.progress import Progress
 from teablend_dsl.diagnostics import Code, Diagnostic, ModelError, SettingError, deadline
@@ -23,6 +25,8 @@ from teablend_dsl.files.kept_edits import edits_file, read_edits
 from teablend_dsl.files.writing import refuse_inputs
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from teablend_dsl.api.options import Effort, Options
     from teablend_dsl.api.session import Session
     from teablend_dsl.plant.plant import Plant
@@ -92,6 +96,7 @@ class Job:
         self.places = [
             _one_of(list(self.plant.geography.places), name, "place") for name in flags.get("places", ())
         ]
+        self.scenario = self._scenario(flags["scenario"]) if flags.get("scenario") else None
         if flags.get("save"):
             require_plan_name(flags["save"])
         for output in filter(None, map(flags.get, ("xlsx", "output", "save"))):
@@ -148,6 +153,27 @@ class Job:
         """A saved plan is given as it is."""
         return self.saved or self.session.solve(**self.options())
 
+    def _scenario(self, name: str) -> str:
+        return _one_of(
+            [each.name for each in self.plant.futures.scenarios] if self.plant.futures else [],
+            name,
+            "scenario",
+        )
+
+    @cached_property
+    def _executor(self) -> Executor | None:
+        """It ends with the command."""
+        jobs, cluster = self.flags.get("jobs", 1), self.flags.get("cluster")
+        if jobs == 1 and not cluster:
+            return None
+        from teablend_dsl.api.workers import executor_for
+
+        context = click.get_current_context()
+        if "executor" not in context.meta:
+            context.meta["executor"] = context.with_resource(executor_for(jobs, cluster))
+        executor: Executor | None = context.meta["executor"]
+        return executor
+
     def _product(self, name: str) -> str:
         return _one_of(list(dict.fromkeys(map(self.plant.stated_name, self.plant.blends))), name, "product")
 
@@ -165,8 +191,8 @@ class Job:
         from teablend_dsl.api.narrowing import narrowed
 
         return (
-            narrowed(result, self.plant, self.products, self.places)
-            if self.products or self.places
+            narrowed(result, self.plant, self.products, self.places, self.scenario)
+            if self.products or self.places or self.scenario
             else result
         )
 
@@ -193,6 +219,7 @@ class Job:
             "keep_lp": self.flags.get("keep_lp"),
             "progress": self.progress.say,
             "log": log,
+            "executor": self._executor,
         }
 
     def options(self) -> Options:

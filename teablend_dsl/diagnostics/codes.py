@@ -44,6 +44,7 @@ class Code(StrEnum):
     UNCLEAR_BASIS = "T315"
     WRONG_PLACE = "T316"
     NO_WAY = "T317"
+    WRONG_SCENARIO = "T318"
 
     NOT_LINEAR = "T401"
     FREE_AMOUNT = "T402"

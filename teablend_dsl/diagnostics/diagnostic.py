@@ -143,6 +143,18 @@ class Findings:
         finally:
             self._found, self.errors = before
 
+    @contextmanager
+    def apart(self, news: list[Diagnostic]) -> Iterator[None]:
+        """What the block reports or raises goes to `news` instead, unless it is known already."""
+        known, before = set(self.in_order()), (self._found, self._gathered, self.errors)
+        self._found, self._gathered, self.errors = {}, {}, 0
+        try:
+            with self:
+                yield
+        finally:
+            news += [each for each in self.in_order() if each not in known]
+            self._found, self._gathered, self.errors = before
+
     def raise_errors(self) -> None:
         if self.errors:
             raise ModelError(self.in_order())

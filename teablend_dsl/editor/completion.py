@@ -13,6 +13,7 @@ from teablend_dsl.language import glossary
 from teablend_dsl.language.calls import CALLS, INGREDIENTS
 from teablend_dsl.language.glossary import TABLES
 from teablend_dsl.language.schema import FIELDS, PLACES
+from teablend_dsl.plant.pledges import COMMITTABLE
 from teablend_dsl.plant.tradeoff import METHODS
 from teablend_dsl.plant.units import UNITS
 from teablend_dsl.syntax import nodes
@@ -63,6 +64,12 @@ class Completer:
             subject = CALLS[call[0]].subject
             yield from self._names(*INGREDIENTS[:3]) if call == ("total", 1) else ()
             yield from self._names(*(_BLENDS if call[1] or not subject else subject))
+        elif call and call[0] == "recipe":
+            yield from self._names("product")
+        elif self._block == "scenario":
+            yield from self._in_scenario()
+        elif not self._block and self._words[:1] == ["commit"]:
+            yield from self._to_commit()
         elif self._block == "table":
             yield from self._in_table()
         elif self._block in _LIST_KINDS:
@@ -75,6 +82,24 @@ class Completer:
             yield from self._listed(self._cursor.field.list_key)
         else:
             yield from _keywords(glossary.DECLARATIONS)
+
+    def _in_scenario(self) -> Iterator[Offer]:
+        yield from self._names("let")
+        if not self._words:
+            yield Offer(
+                "chance", "field", "how likely it is. With none at all, the scenarios are equally likely"
+            )
+            yield from self._names("source", "stream", "product", "mix", "process")
+
+    def _to_commit(self) -> Iterator[Offer]:
+        if self._words[-1] == "until":
+            yield from (Offer(name, "period") for name in self._context.periods)
+        else:
+            yield from (
+                Offer(name, "measure", rule.meaning) for name, rule in CALLS.items() if name in COMMITTABLE
+            )
+            yield Offer("recipe", "measure", "a product's shares")
+            yield Offer("until", "keyword", "every decision up to and including a period")
 
     def _names(self, *kinds: str) -> Iterator[Offer]:
         for home in Home:
@@ -108,6 +133,9 @@ class Completer:
             yield from (Offer(name, "measure", meaning) for name, meaning in glossary.PLAIN_MEASURES.items())
             yield from (Offer(name, "measure", rule.meaning) for name, rule in CALLS.items())
             yield from (Offer(name, "measure") for name in nodes.ARITHMETIC)
+            yield from (
+                Offer(name, "measure", each.meaning) for name, each in glossary.OVER_SCENARIOS.items()
+            )
 
     def _listed(self, key: str) -> Iterator[Offer]:
         if key == "only":

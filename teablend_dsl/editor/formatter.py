@@ -58,7 +58,7 @@ def _items(words: Iterator[nodes.Word], text: str, rule: str) -> tuple[list[_Ite
         if word.kind == "_CLOSE":
             end = word.end
             break
-        if word.kind == "_COMMA" and word.rule in ("block", "table_block", "score_list"):
+        if word.kind == "_COMMA" and word.rule in ("block", "table_block", "score_list", "scenario"):
             is_new, comma = True, word if items else None
             continue
         if is_new or (not depth and _starts_anew(items[-1][-1], word, text, rule)):
@@ -203,7 +203,8 @@ class _Printer:
         ):
             return " "
         is_tight = (
-            left.kind in _OPENERS
+            "DOT" in (left.kind, right.kind)
+            or left.kind in _OPENERS
             or right.kind in (*_CLOSERS, "_COMMA", "_COLON")
             or (right.kind, right.rule) in (("LPAR", "call"), ("DOTS", "range_from"))
             or (right.kind == "DOTS" and right.rule == "quality_option" and left.kind != "RANGE")

@@ -37,6 +37,8 @@ def of_word(cursor: Cursor, is_called: bool) -> str | None:
             return _explained(rule.example, rule.meaning, rule.if_absent)
         entry = None if cursor.block else glossary.DECLARATIONS.get(glossary.SPELLINGS.get(word, word))
         return _explained(*entry) if entry else None
+    if is_called and word in glossary.OVER_SCENARIOS:
+        return _explained(*glossary.OVER_SCENARIOS[word])
     if is_called and word in CALLS:
         return _explained(CALLS[word].shape(word), CALLS[word].meaning)
     if word in glossary.PLAIN_MEASURES and cursor.block != "table":

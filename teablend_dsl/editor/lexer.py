@@ -9,12 +9,12 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 from teablend_dsl.language import glossary
 from teablend_dsl.language.calls import CALLS
 from teablend_dsl.language.schema import FIELDS
-from teablend_dsl.syntax.nodes import ARITHMETIC
+from teablend_dsl.syntax.nodes import OF_EXPRESSIONS
 
 WORDS = {
     "declaration": sorted({*glossary.DECLARATIONS, *glossary.SPELLINGS}),
     "field": sorted({name for rules in FIELDS.values() for name in rules}),
-    "call": sorted({*CALLS, *ARITHMETIC}),
+    "call": sorted({*CALLS, *OF_EXPRESSIONS}),
     "measure": sorted(glossary.PLAIN_MEASURES),
     "connective": sorted(
         {*glossary.AFTER_A_VALUE, *glossary.QUALITY_OPTIONS, *glossary.TABLE_OPTIONS, *glossary.CONNECTIVES}

@@ -157,6 +157,10 @@ def _entries(each: nodes.Declaration) -> list[tuple[nodes.Name, str, types.Symbo
             return [(name, "maximize" if each.maximize else "minimize", types.SymbolKind.Event)]
         case nodes.Limit():
             return [(nodes.Name(each.label or each.span.text, each.span), "limit", types.SymbolKind.Boolean)]
+        case nodes.Scenario():
+            return [(each.name, "scenario", types.SymbolKind.Object)]
+        case nodes.Commit():
+            return [(nodes.Name(each.what.span.text, each.what.span), "commit", types.SymbolKind.Boolean)]
         case nodes.Guess():
             return [(each.text, "guess", types.SymbolKind.String)]
         case nodes.Include():

@@ -67,8 +67,19 @@ def mentions(declarations: Iterable[nodes.Declaration]) -> Iterator[Mention]:
                 yield from _in_items(each.items)
             case nodes.Limit():
                 yield from _in_items([each])
+            case nodes.Scenario():
+                yield from (mention for change in each.changes for mention in _in_change(change))
+            case nodes.Commit() if not each.is_until:
+                yield from _in_values(each.what)
             case nodes.Table():
                 yield from _in_table_line(each)
+
+
+def _in_change(change: nodes.Change) -> Iterator[Mention]:
+    first, *fields = change.path
+    yield Mention(first, _MATERIAL + _PROCESS if fields else _SYMBOL)
+    yield from (Mention(each, _SYMBOL) for each in fields[-1:])
+    yield from _in_items([change.field])
 
 
 def _in_items(items: Iterable[nodes.Item]) -> Iterator[Mention]:
@@ -102,7 +113,7 @@ def _in_values(*values: nodes.Expr | None) -> Iterator[Mention]:
     for value in values:
         if isinstance(value, nodes.Name):
             yield Mention(value, _SYMBOL)
-        elif isinstance(value, nodes.Call) and value.function.text not in nodes.ARITHMETIC:
+        elif isinstance(value, nodes.Call) and value.function.text not in nodes.OF_EXPRESSIONS:
             first = _FIRST_ARGUMENT.get(value.function.text, _MATERIAL + _PROCESS)
             later = _PLACE if value.function.text == "shipped" else _MATERIAL + _PROCESS
             for index, name in enumerate(value.arguments):

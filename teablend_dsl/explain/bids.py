@@ -7,8 +7,9 @@ plan that buys least: where two lines cross, a solve either finds a plan below b
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, SettingError, warning
@@ -16,12 +17,15 @@ from teablend_dsl.diagnostics.phrases import ticked
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.price_ranges import cost_weight, why_prices_cannot_move
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.formulation.algebra.linear import add
+from teablend_dsl.formulation.algebra.linear import Linear, add
+from teablend_dsl.formulation.goals.measures import Measures
 from teablend_dsl.methods.problem import Outcome, Problem
+from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.stated import value_of
 from teablend_dsl.plant.tradeoff import Request
 from teablend_dsl.results.bids import Bid, Bids, BidStep
+from teablend_dsl.results.explanation import Contract
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.gaps import DEFAULT_GAP
 from teablend_dsl.solver.lexicographic import solve_in_order
@@ -32,6 +36,7 @@ _MOST_STEPS = 8
 # As parts of the source's usual amount: what counts as none, and the least that is tried as some.
 _NONE, _A_LITTLE = 1e-7, 1e-3
 _ROUNDING = 1e-9
+_CONTRACT_SECONDS = 30.0
 
 
 class _Line(NamedTuple):
@@ -51,17 +56,15 @@ class _Line(NamedTuple):
         return self.cost + rise * self.slope
 
 
-def bids_for(
-    sources: Sequence[Material], problem: Problem, outcome: Outcome, request: Request, clock: Clock
-) -> Bids:
-    optimum = Optimum(problem, outcome.solution, request, clock, is_unrounded=False)
+def optimum_for_bids(problem: Problem, solution: Solution, request: Request, clock: Clock) -> Optimum:
+    problem.load(clock)
+    optimum = Optimum(problem, solution, request, clock, is_unrounded=False)
     if why := why_prices_cannot_move(optimum):
         raise SettingError(f"no bids can be worked out, since {why}", "Try each price with `sweep`.")
-    bids = []
-    for done, source in enumerate(sources):
-        clock.progress.say(f"Valuing {source.name}")
-        share = clock.share(1 / (len(sources) - done)).as_hard_limit().describing(None)
-        bids.append(_Valuation(source, optimum, outcome.solution, share).bid())
+    return optimum
+
+
+def bids_of(bids: Sequence[Bid], optimum: Optimum, outcome: Outcome) -> Bids:
     notes = list(outcome.plan.diagnostics)
     if unknown := [each.name for each in bids if each.verdict == "unknown"]:
         hint = "Allow more `--time-limit`, and leave out any `--gap`."
@@ -71,32 +74,69 @@ def bids_for(
     return Bids(status, optimum.goal.name, held, tuple(bids), tuple(notes))
 
 
-class _Valuation:
-    def __init__(self, source: Material, optimum: Optimum, plan: Solution, clock: Clock) -> None:
+def contract_prices(optimum: Optimum, plan: Solution) -> Iterator[Contract]:
+    """For each source whose purchase is committed, the price at which none of it is any longer."""
+    plant = optimum.problem.plant
+    if not plant.futures or why_prices_cannot_move(optimum):
+        return
+    pledged = (
+        pledge.measure for each in plant.futures.commitments if each.until is None for pledge in each.pledges
+    )
+    names = dict.fromkeys(str(each.subject) for each in pledged if each.kind is MeasureKind.BOUGHT)
+    clock = optimum.clock.share(1.0, _CONTRACT_SECONDS).as_hard_limit().describing(None)
+    for name in (name for name in names if plant.sources[name].is_on_offer):
+        optimum.clock.progress.say(f"Valuing {name}")
+        bid = Valuation(plant.sources[name], optimum, plan, clock, most_steps=1).bid()
+        yield Contract(
+            plant.stated_name(name), bid.price, bid.bought, bid.ceiling, bid.known, plant.place_of(name)
+        )
+
+
+def _bought(source: str, period: int, measures: Measures) -> Linear:
+    return measures.purchases.bought(source, period)
+
+
+def _largest_cut(source: Material) -> float:
+    """That which brings a price down to what its surplus fetches. It is below 0."""
+    lowest = min(value for price in source.prices for value in price.values)
+    return max(0.0, *(source.surplus.values if source.surplus else (0.0,))) - lowest
+
+
+def _most_of(source: Material) -> float:
+    supply, overall = source.supply, source.supply_overall
+    most = sum(supply.high) if supply and not supply.tolerances else math.inf
+    return min(most, overall.high[0]) if overall and not overall.tolerances else most
+
+
+class Valuation:
+    def __init__(
+        self, source: Material, optimum: Optimum, plan: Solution, clock: Clock, most_steps: int = _MOST_STEPS
+    ) -> None:
+        self._most_steps = most_steps
         self._source, self._problem, self._clock = source, optimum.problem, clock
         self._matrix, plant, width = optimum.whole, optimum.problem.plant, optimum.whole.width
         money = cost_weight(optimum)
         self._cost = self._problem.costs[plant.objectives.index(optimum.goal)] / money
-        purchases = self._problem.compiled.measures.purchases
-        bought = {period: purchases.bought(source.name, period) for period in plant.periods}
+        compiled = self._problem.compiled
+        bought = {
+            period: compiled.expected(partial(_bought, source.name, period)) for period in plant.periods
+        }
         self._amount = add(bought.values())
         self._slope = add(each.times(plant.timeline.weight(when)) for when, each in bought.items()).dense(
             width
         )
         sizes = self._problem.compiled.program.columns.sizes
         self._usual = max((sizes[column] for column in self._amount.columns.tolist()), default=1.0)
-        self._price = source.prices[0].values[0]
+        self._price = plant.mean_of(lambda each: each.materials[source.name].prices[0].values[0])
         # Below this, it may be worth buying for its own sake, which the plan's big-Ms do not allow for.
-        lowest = min(value for price in source.prices for value in price.values)
-        self._cheapest = self._price + min(
-            0.0, max(0.0, *(source.surplus.values if source.surplus else (0.0,))) - lowest
-        )
+        self._alike = [each.compiled.plant.materials[source.name] for each in compiled.branches]
+        self._cheapest = self._price + min(0.0, max(map(_largest_cut, self._alike)))
         self._plan = plan._replace(values=plan.values[:width], face=None)
         # In a trade-off, the solver's bound is on another goal than the cost.
         self._now = self._line(self._plan._replace(bound=-math.inf if optimum.held else plan.bound / money))
 
     def bid(self) -> Bid:
-        several = len({value for price in self._source.prices for value in price.values}) > 1
+        several = len({value for each in self._alike for price in each.prices for value in price.values}) > 1
         bid = Bid(self._source.name, self._price, self._now.amount, "unknown", has_other_prices=several)
         without = (
             self._solved(self._cost, self._matrix.capped(self._slope, 0.0)) if self._now.slope else self._now
@@ -122,14 +162,12 @@ class _Valuation:
         return replace(bid, low=self._price_at(without.least - some.cost, some.slope))
 
     def _most(self) -> float:
-        supply, overall = self._source.supply, self._source.supply_overall
-        most = sum(supply.high) if supply and not supply.tolerances else math.inf
-        return min(most, overall.high[0]) if overall and not overall.tolerances else most
+        return max(map(_most_of, self._alike))
 
     def _whole_lot(self) -> float | None:
         """The amount, if only that one can be bought."""
         lot, order = (value_of(each, 0) for each in (self._source.lot, self._source.min_order))
-        if len(self._problem.plant.periods) > 1:
+        if len(self._problem.plant.periods) > 1 or self._problem.plant.futures:
             return None
         if lot:
             return lot if lot <= self._most() < 2 * lot else None
@@ -166,7 +204,7 @@ class _Valuation:
             is_below = best.at(rise) < lower.at(rise) - margin and self._buys_more(best, upper)
             if is_below or self._buys_more(best, lower):
                 ahead = [*(each for each in ahead if self._buys_more(each, best)), best]
-            elif len(steps) == _MOST_STEPS:
+            elif len(steps) == self._most_steps:
                 return replace(bid, steps=tuple(steps), steps_down_to=self._price + rise)
             else:
                 if steps and math.isclose(steps[-1].up_to or math.inf, self._price + rise, rel_tol=1e-6):
@@ -190,7 +228,7 @@ class _Valuation:
         try:
             found = solve_in_order(matrix, costs, clock, [self._plan]) if clock.left else Solution("stopped")
             if found.exists:
-                self._problem.audited(found._replace(status="feasible"))
+                self._problem.audit(found._replace(status="feasible"))
         except SolverError:
             found = Solution("stopped")
         return self._line(found)

@@ -2,6 +2,9 @@
 
 Each limit gets a column to miss by, whose cost is 1 over the limit's number. A limit on an average or a ratio
 is multiplied out, so its miss is also divided by its denominator. Where the plan decides that, it is taken
+from teablend_dsl.results.futures import lay_out_futures
+from teablend_dsl.results.futures import lay_out_futures
+from teablend_dsl.results.futures import lay_out_futures
 from the plan before, for a few rounds.
 """
 
@@ -13,8 +16,8 @@ import numpy as np
 from teablend_dsl.diagnostics.phrases import listing
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.algebra.program import RowDerivative, Rule
-from teablend_dsl.formulation.compiled import formulate
 from teablend_dsl.formulation.decisions import decisions
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.formulation.goals.limits import NORMAL
 from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.problem import Problem
@@ -26,6 +29,7 @@ from teablend_dsl.results.audit.faults import TOLERANCE, by_period, check_of, fa
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.contents import LimitValue
+from teablend_dsl.results.futures import lay_out_futures
 from teablend_dsl.results.limit_values import limit_value
 from teablend_dsl.results.plan import Closest, Miss
 from teablend_dsl.results.planning import lay_out
@@ -43,11 +47,28 @@ def closest_plan(plant: Plant, stem: str, clock: Clock) -> Closest | None:
     problem.load(clock)
     if not (found := _least_miss(problem, clock)).exists:
         return None
-    evaluator = Evaluator(Ledger(plant, decisions(problem.compiled, found.values)))
-    if broken := [text for check in bounded_amounts(evaluator.ledger) if (text := fault(check, plant))]:
+    outcomes = problem.scenarios and problem.scenarios.outcomes(found.values)
+    evaluators = (
+        outcomes.evaluators
+        if outcomes
+        else [Evaluator(Ledger(plant, decisions(problem.compiled, found.values)))]
+    )
+    broken = [
+        text for each in evaluators for check in bounded_amounts(each.ledger) if (text := fault(check, plant))
+    ]
+    if broken := [*broken, *(outcomes.broken_commitments() if outcomes else ())]:
         raise SolverError(f"its closest plan fails the audit: {listing(broken, most=3)}")
-    misses = tuple(_misses(evaluator))
-    plan = lay_out(evaluator, (), {}, False, np.inf, problem.baseline.beside(evaluator.ledger, clock))
+    misses = tuple(
+        replace(miss, scenario=branch.name)
+        for branch, each in zip(problem.compiled.branches, evaluators, strict=True)
+        for miss in _misses(each)
+    )
+    if outcomes:
+        plan = lay_out_futures(outcomes, (), {}, False, np.inf, [None] * len(evaluators))
+    else:
+        plan = lay_out(
+            evaluators[0], (), {}, False, np.inf, problem.baseline.beside(evaluators[0].ledger, clock)
+        )
     met = {each.span for each in plant.limits if _is_on_stretch(each)} - {each.limit.span for each in misses}
     plan = replace(plan, limits=tuple(each for each in plan.limits if each.span not in met), diagnostics=())
     return Closest(plan, misses, sum(each.relative for each in misses))
@@ -81,7 +102,7 @@ def _least_miss(problem: Problem, clock: Clock) -> Solution:
 
 def _misses(evaluator: Evaluator) -> Iterator[Miss]:
     # A limit that is missed has used up its tolerance too. That is one shortfall, and not two.
-    within_tolerances = Evaluator(evaluator.ledger)
+    within_tolerances = Evaluator(evaluator.ledger, evaluator.outcomes)
     within_tolerances.tolerances = [
         each for each in evaluator.tolerances if each.part.value <= 1 + 10 * TOLERANCE
     ]

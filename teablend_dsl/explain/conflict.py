@@ -6,6 +6,7 @@ does not need (Chinneck and Dravnieks, 1991). The same filter finds the periods 
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ from teablend_dsl.explain.sentences import Wording
 from teablend_dsl.explain.trials import Edited, Trials
 from teablend_dsl.formulation.algebra.program import Rule, Statement
 from teablend_dsl.methods.problem import Problem
+from teablend_dsl.plant.futures import in_every_scenario
 from teablend_dsl.plant.passes import with_free_surplus
 from teablend_dsl.results.explanation import Clash, Conflict, Repair
 from teablend_dsl.solver.clock import Clock
@@ -52,7 +54,7 @@ def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
                 raise SolverError("it first found no plan, and then found one")
         _shrink(statements, clash)
         minimal = True
-        if problem.plant.settings.periods:
+        if problem.plant.settings.periods or problem.plant.futures:
             needed = [row for each in statements for row in trials.rows[each]]
             _shrink(needed, lambda chosen: not trials.has_plan(trials.only(matrix, chosen)))
     except OutOfTimeError:
@@ -67,17 +69,18 @@ def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
         )
     )
     needed_rows = set(needed)
+    own = {each: [rows[row] for row in trials.rows[each] if row in needed_rows] for each in statements}
     periods = {
         each: sorted(
-            {
-                period
-                for row in needed_rows.intersection(trials.rows[each])
-                if (period := rows[row].period) is not None
-            }
+            {row.period for row in found if row.period is not None and problem.plant.settings.periods}
         )
-        for each in statements
+        for each, found in own.items()
     }
-    wording = Wording(problem.compiled, periods)
+    scenarios = {
+        each: list(dict.fromkeys(filter(None, [each.scenario, *(row.scenario for row in found)])))
+        for each, found in own.items()
+    }
+    wording = Wording(problem.compiled, periods, scenarios)
     trials.spend(whole)
     repairs: dict[Statement, Repair | None] = {}
     try:
@@ -98,6 +101,7 @@ def find_conflict(problem: Problem, edited: Edited, clock: Clock) -> Conflict:
             wording.sentence(each),
             repairs.get(each),
             each.span,
+            tuple(scenarios[each]) if problem.plant.futures else None,
         )
         for each in statements
     )
@@ -110,7 +114,8 @@ def _lots_do_not_add_up(trials: Trials) -> Conflict | None:
     exact = [each for each in plant.sources.values() if each.lot and not (each.surplus or each.storage)]
     if len(exact) <= _FEW_LOTS:
         return None
-    if not trials.has_plan_for(with_free_surplus(plant, (each.name for each in exact))):
+    freed = partial(with_free_surplus, sources=[each.name for each in exact])
+    if not trials.has_plan_for(in_every_scenario(plant, freed)):
         return None
     who = listing([each.name for each in exact], most=3)
     message = f"whole lots of {who} cannot add up to just what is needed, and nothing may be left over"

@@ -128,6 +128,7 @@ class Marginals:
             unit=notation.unit,
             assumes=self._at.assumes,
             place=self._place(statement),
+            scenario=statement.scenario,
         )
 
     def _place(self, statement: Statement) -> str | None:

@@ -5,15 +5,18 @@ With integer columns or shared mixes this is only an outer end, and `entry` sear
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from teablend_dsl.explain.entry import EntryPrices
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.formulation.algebra.linear import Linear, add
+from teablend_dsl.formulation.goals.measures import Measures
 from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.places import Lane
+from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Assumption, IdleLane, PriceRange
 from teablend_dsl.solver.lp.tangent_cone import TangentCone
 
@@ -81,26 +84,41 @@ def price_ranges(optimum: Optimum) -> Iterator[PriceRange | IdleLane]:
 
 
 def _prices(optimum: Optimum) -> Iterator[_Price]:
-    plant = optimum.problem.plant
+    plant, compiled = optimum.problem.plant, optimum.problem.compiled
     for source in plant.sources.values():
         for product in () if source.price_steps or not source.is_on_offer else (None, *source.price_for):
             for period in plant.periods:
-                amount = optimum.problem.compiled.measures.purchases.priced(source, period, product)
+                amount = compiled.expected(partial(_priced, source, period, product))
                 if len(amount.columns):
                     yield _Price(source, product, period, amount)
 
 
+def _priced(source: Material, period: int, product: str | None, measures: Measures) -> Linear:
+    return measures.purchases.priced(source, period, product)
+
+
 def _rates_of_idle_lanes(optimum: Optimum) -> Iterator[_Price]:
-    plant, shipments = optimum.problem.plant, optimum.problem.compiled.measures.shipments
+    plant, compiled = optimum.problem.plant, optimum.problem.compiled
     for lane in plant.geography.lanes.values():
-        for period in (each for each in plant.periods if shipments.on(lane, each).at(optimum.values) <= 0):
-            amounts: dict[str | None, list[Linear]] = {}
+        for period in plant.periods:
+            if compiled.expected(partial(_shipped, lane, period, [None])).at(optimum.values) > 0:
+                continue
+            items: dict[str | None, list[str | None]] = {}
             for item in lane.carries:
-                amounts.setdefault(item if item in lane.cost_for else None, []).append(
-                    shipments.on(lane, period, item)
-                )
-            found = (_Price(lane, item, period, add(parts)) for item, parts in amounts.items())
-            yield from (each for each in found if len(each.amount.columns))
+                items.setdefault(item if item in lane.cost_for else None, []).append(item)
+            for rate, alike in items.items():
+                if len((amount := compiled.expected(partial(_shipped, lane, period, alike))).columns):
+                    yield _Price(lane, rate, period, amount)
+
+
+def _shipped(lane: Lane, period: int, items: Sequence[str | None], measures: Measures) -> Linear:
+    return add(measures.shipments.on(lane, period, item) for item in items)
+
+
+def _now(price: _Price, plant: Plant) -> float:
+    if isinstance(price.of, Lane):
+        return plant.geography.lanes[price.of.name].rate(price.product or "", price.period)
+    return plant.materials[price.of.name].price_in(price.product, price.period)
 
 
 def _is_used(price: _Price, optimum: Optimum) -> bool:
@@ -129,7 +147,7 @@ def _searched(optimum: Optimum, doubtful: list[tuple[_Price, float, float]]) -> 
 
 def _range(optimum: Optimum, price: _Price, low: _End, high: _End) -> PriceRange | IdleLane:
     plant, is_used, (of, product, period, _) = optimum.problem.plant, _is_used(price, optimum), price
-    now = of.rate(product or "", period) if isinstance(of, Lane) else of.price_in(product, period)
+    now = plant.mean_of(partial(_now, price))
     weight, when = cost_weight(optimum) * plant.timeline.weight(period), plant.period_name(period)
     least = 0.0 if math.isclose(now, low.move / weight, rel_tol=1e-9) else now - low.move / weight
     is_unrounded = Assumption.UNROUNDED in optimum.assumes

@@ -44,7 +44,7 @@ def repair(trials: Trials, statement: Statement, blames_steps: bool) -> Proposed
     """None if no change to this statement is enough."""
     if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
         return None
-    if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.KEEP, Rule.SHARING):
+    if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.KEEP, Rule.SHARING, Rule.COMMITMENT):
         return ProposedRepair(())  # it has no number, so the repair is to give it up
     search = _RepairSearch(trials, statement)
     tries: Iterable[Series] = search.proposals()
@@ -123,7 +123,8 @@ class _RepairSearch:
         statement = self._statement
         written = tuple(value + statement.done for value in new)
         values = written if len(new) > 1 else written * len(statement.values)
-        return Edit(statement.span, statement.sense, values, statement.limit and statement.limit.subject)
+        subject = statement.limit and statement.limit.subject
+        return Edit(statement.span, statement.sense, values, subject, scenario=statement.scenario)
 
     def works(self, new: Series) -> bool:
         if not self._statement.span.line:  # `--without` wrote it, so there is no number to edit

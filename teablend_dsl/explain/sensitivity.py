@@ -4,16 +4,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import listing
+from teablend_dsl.explain.bids import contract_prices
 from teablend_dsl.explain.marginals import Marginals
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.price_ranges import price_ranges, why_prices_cannot_move
 from teablend_dsl.explain.spreads import spread_costs
-from teablend_dsl.formulation.compiled import formulate
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.tradeoff import Request
-from teablend_dsl.results.explanation import Explanation, IdleLane, Marginal, PriceRange
+from teablend_dsl.results.explanation import Contract, Explanation, IdleLane, Marginal, PriceRange
 from teablend_dsl.solver.chance import conic_guide
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
@@ -26,6 +27,7 @@ def explain_plan(
     problem: Problem, solution: Solution, request: Request, clock: Clock, is_unrounded: bool = False
 ) -> Explanation:
     try:
+        problem.load(clock)
         problem, solution = _with_movable_numbers(problem, solution, clock)
         optimum = Optimum(problem, solution, request, clock, is_unrounded)
         slopes = Marginals(optimum)
@@ -33,6 +35,7 @@ def explain_plan(
         return Explanation(problem.names[0], (), False, False, (), (), (_INCOMPLETE,))
     marginals: list[Marginal] = []
     prices: list[PriceRange | IdleLane] = []
+    contracts: list[Contract] = []
     notes, complete = _notes(optimum, is_unrounded), False
     with ThreadPoolExecutor(1) as pool:
         try:
@@ -43,6 +46,7 @@ def explain_plan(
                 beside.result()
             else:
                 prices.extend(price_ranges(optimum))
+            contracts.extend(contract_prices(optimum, solution))
             complete = True
         except KeyboardInterrupt:
             clock.interrupted.set()
@@ -58,6 +62,7 @@ def explain_plan(
         tuple(notes if complete else [*notes, _INCOMPLETE]),
         spread_costs(problem, solution, marginals),
         tuple(each for each in prices if isinstance(each, IdleLane)),
+        tuple(contracts) if problem.plant.futures else None,
     )
 
 
@@ -85,6 +90,8 @@ def _notes(optimum: Optimum, is_unrounded: bool) -> list[str]:
         "Prices allow for other choices, as far as a short search can tell.": program.has_integers,
         "The recipes of shared mixes are held as they are in this plan, and others may do better. "
         "Prices allow for other recipes, as far as a short search can tell.": program.pools,
+        "Figures are expected values. A number that differs by scenario is shown at its mean, and moves by "
+        "the same step in each.": optimum.problem.plant.futures,
         "With a limit that has a confidence, the recipe moves with every price in it.": program.cones,
         "With so many varying scores, slopes have no ranges. Try `sweep`.": conic_guide.applies_to(
             optimum.convex

@@ -62,6 +62,8 @@ def _words(kind: Rule) -> tuple[str, dict[str, str]]:
             return "kept recipe of {}", {"==": "{} keeps one recipe"}
         case Rule.SHARING:
             return "sharing of {}", {"==": "{} has one recipe for all that share it"}
+        case Rule.COMMITMENT:
+            return "commitment of {}", {"==": "`commit {}` asks for the same decision"}
         case Rule.WITHIN:
             return "allowed miss of the demand for {}", {}
         case Rule.STREAM:
@@ -75,12 +77,17 @@ _GIVING_UP = {
     Rule.SURPLUS: "give the stream {} `surplus 0`, so that what is left of it may be got rid of",
     Rule.RECIPE: "let the recipe of {} vary",
     Rule.KEEP: "let the recipe of {} change from one period to the next",
+    Rule.COMMITMENT: "leave out `commit {}`, so that it is decided once the scenario is known",
     Rule.SHARING: "give each user of {} a mix of its own",
 }
 
 
 def subject(statement: Statement) -> str:
     """What a statement's number is: "supply of garden_1", "minimum protein in feed"."""
+    return _own_subject(statement) + (f" in scenario {statement.scenario}" if statement.scenario else "")
+
+
+def _own_subject(statement: Statement) -> str:
     kind, end = statement.kind, {">=": "minimum ", "<=": "maximum ", "==": ""}[statement.sense]
     if limit := statement.limit:
         text = f"{end}{limit.label or limit.subject}" + (f" in {limit.product}" if limit.product else "")
@@ -106,7 +113,13 @@ def _for_product(statement: Statement) -> str:
 class Wording:
     """Speaks of a conflict. `periods` holds each of its statements, with the periods in which it matters."""
 
-    def __init__(self, compiled: CompiledModel, periods: Mapping[Statement, Sequence[int]]) -> None:
+    def __init__(
+        self,
+        compiled: CompiledModel,
+        periods: Mapping[Statement, Sequence[int]],
+        scenarios: Mapping[Statement, Sequence[str]],
+    ) -> None:
+        self._scenarios = scenarios
         self._compiled, self._plant, self._periods = compiled, compiled.plant, periods
 
     def _number(self, statement: Statement, value: float) -> str:
@@ -126,6 +139,9 @@ class Wording:
         names = [str(self._plant.period_name(period)) for period in periods]
         lead = "in each of" if each and len(names) > 1 else "in"
         return f" {lead} {listing(names)}" if names else ""
+
+    def _where(self, scenarios: Sequence[str]) -> str:
+        return f" in scenario{'s' * (len(scenarios) > 1)} {listing(scenarios, most=5)}" if scenarios else ""
 
     def sentence(self, statement: Statement) -> str:
         periods = self._periods[statement] or [0]
@@ -153,6 +169,7 @@ class Wording:
             text += f" after the {self._number(statement, statement.done)} so far" if statement.done else ""
         if statement.kind is not Rule.LIFE:
             text += self._when(self._periods[statement], is_even and statement.kind is not Rule.KEEP)
+        text += self._where(self._scenarios[statement])
         text += limit.otherwise if limit else ""
         if statement.tolerance and any(statement.tolerance):
             text += ", even with its tolerance"
@@ -166,7 +183,7 @@ class Wording:
 
     def _takes(self, demand: Statement) -> str:
         """What the demand comes to before losses, at the place where the conflict lies."""
-        if self._plant.geography.places:
+        if self._plant.geography.places or self._plant.futures:
             return ""
         paths, total = self._compiled.flows.paths[demand.owner], sum(self._values(demand))
         blend = self._plant.blends[demand.owner]
@@ -193,7 +210,8 @@ class Wording:
             for each in self._periods
             if (each.kind, each.sense, each.product) == (Rule.SUPPLY, "<=", None)
         ]
-        supplies = supplies if len(supplies) > 1 else []
+        scenarios = list(dict.fromkeys(name for each in supplies for name in self._scenarios[each]))
+        supplies = supplies if len(supplies) > 1 and len(scenarios) <= 1 else []
         # Each side of an `or` names the others, so one of them says it all.
         firsts = {_whole_of(each): each for each in reversed(list(self._periods))}.values()
         parts = [self.sentence(each) for each in self._periods if each not in supplies and each in firsts]
@@ -206,8 +224,12 @@ class Wording:
                 figure(sum(sum(self._values(each)) for each in supplies), 7), self._plant.settings.unit
             )
             periods = sorted({period for each in supplies for period in self._periods[each]})
-            parts.append(f"{who} supply at most {total} in all{self._when(periods, each=False)}")
-        return "; ".join(parts)
+            parts.append(
+                f"{who} supply at most {total} in "
+                f"all{self._when(periods, each=False)}{self._where(scenarios)}"
+            )
+        is_committed = any(each.kind is Rule.COMMITMENT for each in self._periods)
+        return "no one commitment suits every scenario: " * is_committed + "; ".join(parts)
 
     def repair(self, statement: Statement, new: Series, within: float | None) -> Repair:
         old = statement.values[: len(new)]

@@ -24,13 +24,20 @@ def spread_costs(
         for each in marginals
         if each.kind == Rule.CONFIDENCE and (side := each.down or each.up)
     }
-    for statement, period, *_ in problem.compiled.program.derivatives if slopes else ():
+    stated = dict.fromkeys(each[:2] for each in problem.compiled.program.derivatives) if slopes else {}
+    for statement, period in stated:
         slope = slopes.get((statement.span, subject(statement), plant.period_name(period)))
         if slope and statement.limit and statement.kind is Rule.CONFIDENCE:
             chance, periods = statement.values[period or 0], plant.periods if period is None else [period]
             whole = slope / NORMAL.slope(chance) * NORMAL.index(chance)
-            found = spreads_of(statement.limit, periods, problem.compiled.measures.composition)
-            squares = [(source, amount.at(solution.values) ** 2) for source, amount in found]
+            squares = [
+                (source, branch.chance * amount.at(solution.values[branch.columns]) ** 2)
+                for branch in problem.compiled.branches
+                if statement.scenario in (None, branch.name)
+                for source, amount in spreads_of(
+                    statement.limit, periods, branch.compiled.measures.composition
+                )
+            ]
             total, quality = sum(square for _, square in squares), str(statement.limit.measures()[0].subject)
             for source, square in squares if total else ():
                 costs[source, quality] += whole * square / total

@@ -10,7 +10,7 @@ from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.derivatives import by_statement
 from teablend_dsl.formulation.algebra.arrays import Mask
 from teablend_dsl.formulation.algebra.program import Statement
-from teablend_dsl.formulation.compiled import formulate
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.lp_files import read_first_goal
 from teablend_dsl.methods.problem import Problem
@@ -37,6 +37,7 @@ class Trials:
         has_tiny_floor = self.compiled.flows.sizes.has_tiny_floor
         if (
             has_derived_numbers
+            or plant.futures
             or has_tiny_floor
             or plant.streams
             or plant.geography.places
@@ -49,7 +50,7 @@ class Trials:
             if row.statement:
                 self.rows.setdefault(row.statement, []).append(index)
         self.stated: Mask = np.array([row.statement is not None for row in self.compiled.program.rows])
-        self.matrix = _without_soft_rows(self.matrix, self.stated)
+        self.matrix = self.matrix.without_soft_rows(self.stated, np.zeros(self.matrix.width))
         bounded = np.isfinite(self.matrix.row_lower) | np.isfinite(self.matrix.row_upper)
         self.derivatives = {
             statement: [derivative for derivative in derivatives if bounded[derivative.row]]
@@ -85,19 +86,3 @@ class Trials:
         if found.status == "stopped":
             raise OutOfTimeError
         return found.exists
-
-
-def _without_soft_rows(matrix: Matrix, stated: Mask) -> Matrix:
-    """A row with columns of its own to miss by, either way, can always be met. A target's is often so."""
-    own = (
-        (np.bincount(matrix.columns, minlength=matrix.width) == 1) & np.isinf(matrix.upper) & ~matrix.integer
-    )[matrix.columns]
-    up, down = (
-        np.bincount(matrix.rows[own & (way * matrix.values > 0)], minlength=matrix.height) > 0
-        for way in (1, -1)
-    )
-    soft = up & down & ~stated
-    kept = ~soft[matrix.rows]
-    return matrix.without_rows(soft)._replace(
-        rows=matrix.rows[kept], columns=matrix.columns[kept], values=matrix.values[kept]
-    )

@@ -33,6 +33,10 @@ DECLARATIONS = _by_word(
     Entry("minimize cost", "an objective. Several are traded against each other, so each may give up some"),
     Entry("maximize profit", "an objective. Several are traded against each other, so each may give up some"),
     Entry("then minimize change", "an objective that only breaks ties, and gives up nothing of the others"),
+    Entry(
+        "scenario poor { chance 20%, harvest = 0.8 }", "one future, with the `let`s and fields that it sets"
+    ),
+    Entry("commit bought(soy_forward)", "what is decided now, and so is the same in every scenario"),
     Entry("solve { method th }", "records a trade-off. Flags override it"),
     Entry('include "common.tea"', "reads another file, relative to this one, once"),
     Entry(
@@ -47,6 +51,7 @@ DECLARATIONS = _by_word(
     Entry('depots from "depots.csv"', "a depot for each row of a table"),
     Entry('markets from "markets.csv"', "a market for each row of a table"),
     Entry('lanes from "freight.csv"', "a lane for each row of a table, or for each cell of a grid of costs"),
+    Entry('scenarios from "futures.csv"', "a scenario for each row of a table"),
     Entry('made from "made.csv"', "what is already made: it comes off the supplies and the demands"),
     Entry('continue from "wk51.plan" after w1', "starts from what a saved plan held and had done by then"),
 )
@@ -63,6 +68,16 @@ PLAIN_MEASURES = {
     "worst_deviation": "the largest single weighted miss of a target",
     "change": "the part of the `current` recipe that is swapped. At top level, the average by demand",
     "stretch": "the largest part of any `tolerance` that is used",
+}
+
+OVER_SCENARIOS = {
+    "expected": Entry("expected(m)", "the mean of m over the scenarios, by their chances"),
+    "highest": Entry(
+        "highest(m, 20%)", "the most that m comes to; or its mean over the highest 20% of the chance"
+    ),
+    "lowest": Entry(
+        "lowest(m, 20%)", "the least that m comes to; or its mean over the lowest 20% of the chance"
+    ),
 }
 
 AFTER_A_VALUE = _by_word(
@@ -114,4 +129,6 @@ CONNECTIVES = (
     "none",
     "basis",
     "bound",
+    "chance",
+    "until",
 )

@@ -40,11 +40,12 @@ class Spellings(dict[str, str]):
         spell, found = self.__getitem__, []
         when = {None: ""} | {node: f"_{spell(name)}" if name else "" for node, name in enumerate(periods)}
         for key in keys:
-            role, period, material, blend, _, _, _, place = key
+            role, period, material, blend, _, _, _, place, scenario = key
+            end = f"{when[period]}_{spell(scenario)}" if scenario else when[period]
             if role is Role.FLOW and material and blend and not place:  # nearly all, and so worth a short cut
-                found.append(f"blend_{spell(material)}_{spell(blend)}{when[period]}")
+                found.append(f"blend_{spell(material)}_{spell(blend)}{end}")
             else:
-                found.append("_".join((role, *map(spell, key.owners))) + when[period])
+                found.append("_".join((role, *map(spell, key.owners))) + end)
         return unique(found)
 
 
@@ -55,6 +56,11 @@ def _legal(name: str) -> str:
         name = anyascii(name)
     legal = _ILLEGAL.sub("_", name)
     return (legal if legal == name else legal.strip("_"))[:_PART] or "x"
+
+
+def shortened(names: list[str]) -> list[str]:
+    """A scenario's name at the end can take a name past what readers allow."""
+    return names if max(map(len, names)) <= 100 else unique([name[:90] for name in names])
 
 
 def unique(names: list[str]) -> list[str]:

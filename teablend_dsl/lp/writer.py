@@ -13,7 +13,7 @@ from teablend_dsl.diagnostics.phrases import printable
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, sums
 from teablend_dsl.formulation.algebra.program import Goal, Kind, Program
 from teablend_dsl.formulation.compiled import CompiledModel
-from teablend_dsl.lp.names import Spellings
+from teablend_dsl.lp.names import Spellings, shortened
 from teablend_dsl.lp.scaling import amount_unit, scaling
 
 _WIDTH = 96
@@ -44,7 +44,7 @@ class LpFile:
         self, compiled: CompiledModel, program: Program, goal: Goal, trade_off: str | None = None
     ) -> None:
         self.program, self.goal = program, goal
-        self.plant, self._trade_off = compiled.plant, trade_off
+        self.plant, self.branches, self._trade_off = compiled.plant, compiled.branches, trade_off
         plant = compiled.plant
         self._spellings = Spellings()
         self._declared = [
@@ -53,11 +53,14 @@ class LpFile:
             *plant.processes,
             *plant.qualities,
             *plant.settings.periods,
+            *(each.name for each in (plant.futures.scenarios if plant.futures else ())),
         ]
         self._spellings.reserve(self._declared)
         periods = [node.name for node in plant.timeline.nodes]
         self.column_names = self._spellings.column_names(program.columns.keys, periods)
         self.row_names = self._spellings.names([row.label for row in program.rows])
+        if plant.futures:
+            self.column_names, self.row_names = shortened(self.column_names), shortened(self.row_names)
         self.scaling = scaling(
             program, amount_unit(compiled.flows.usual_amount, trade_off is not None), plant.span
         )
@@ -79,6 +82,7 @@ class LpFile:
         template = _templates().get_template("fuzzy.lp.j2" if self._trade_off else "crisp.lp.j2")
         parts: Iterator[str] = template.generate(
             settings=self.plant.settings,
+            has_scenarios=bool(self.plant.futures),
             unit=number(self.scaling.unit),
             trade_off=self._trade_off,
             goal=self.goal,

@@ -13,8 +13,9 @@ from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.algebra.linear import Linear, number
 from teablend_dsl.formulation.algebra.program import Rule
-from teablend_dsl.formulation.compiled import CompiledModel, formulate
+from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.decisions import Draw, decisions
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.formulation.network.partial import Purpose
 from teablend_dsl.methods.lp_files import read_first_goal
 from teablend_dsl.plant.passes import with_net_cost_as_objective, without_recipe_rules

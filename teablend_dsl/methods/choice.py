@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Code, warning
+from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import listing, percent
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.formulation.fuzzy import Ideal, fuzzy, with_bounds
@@ -19,6 +20,7 @@ from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
 from teablend_dsl.methods.reach import out_of_reach
 from teablend_dsl.methods.whole_lots import cannot_add_up
 from teablend_dsl.plant.tradeoff import Request, TradeOff
+from teablend_dsl.results.plan import Plan
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.gaps import DEFAULT_GAP
 from teablend_dsl.solver.lexicographic import solve_in_order
@@ -124,6 +126,8 @@ class TradeOffSolver:
     def _led(self, request: Request, clock: Clock) -> Outcome:
         problem, count = self.problem, len(self.problem.names)
         first = problem.names.index(request.lead) if request.lead is not None else 0
+        if not (request.bounds or problem.keeps_files) and (apart := self._by_scenarios(clock)):
+            return problem.laid_out(apart, (), request.settings(count), clock)
         part = 0.9 if count == 1 else 0.6
         found = self.payoff.row(first, part / 2 if request.bounds else part, clock)
         if request.bounds:
@@ -145,6 +149,21 @@ class TradeOffSolver:
                 ideals = self.payoff.ideals(clock) if self.payoff.proved else ()
         found = found if request.bounds else self.payoff.rows[first]
         return problem.outcome(found, ideals, request.settings(count), clock)
+
+    def _by_scenarios(self, clock: Clock) -> Solution | None:
+        scenarios = self.problem.scenarios
+        try:
+            return scenarios.solve_apart(clock) if scenarios and scenarios.can_be_taken_apart else None
+        except OutOfTimeError:
+            raise UnsolvedError("stopped") from None
+
+    def proved_best(self, plan: Plan) -> float | None:
+        """Of the first objective, if the work on this plan has shown it."""
+        name, settings = self.problem.names[0], plan.settings
+        if settings in ({}, {"objective": name}):
+            return plan.objectives[name].value if plan.status == "optimal" else None
+        row = self.payoff.rows.get(0)
+        return self.problem.values(row)[0] if row and row.status == "optimal" else None
 
     def traded(self, request: Request, clock: Clock) -> Outcome:
         problem, asked = self.problem, request

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.formulation.compiled import formulate
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.methods.payoff import Payoff
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.passes import with_misses_first

@@ -29,9 +29,8 @@ def round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Ma
     columns, plant = file.program.columns, file.plant
     names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
     amounts = columns.kinds <= Kind.AMOUNT
-    is_exact = all(each.fixed for each in plant.blends.values()) and not (
-        plant.streams or plant.geography.places
-    )
+    blends = (each for branch in file.branches for each in branch.compiled.plant.blends.values())
+    is_exact = all(each.fixed for each in blends) and not (plant.streams or plant.geography.places)
     hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
     try:
         with tempfile.TemporaryDirectory(prefix="teablend-") as folder:
@@ -68,8 +67,8 @@ def stacked(known: Matrix, more: Matrix) -> Matrix:
 
 def _weighed_recipes(keys: Sequence[Key]) -> tuple[Ints, ...]:
     """The columns of each blend in each period, if anything is weighed in steps."""
-    found: dict[tuple[str, int | None], list[int]] = {}
+    found: dict[tuple[str, int | None, str | None], list[int]] = {}
     for column, key in enumerate(keys) if Role.STEPS in {key.role for key in keys} else ():
         if key.blend and key.role in (*FLOWS, Role.STEPS, Role.USES, Role.MADE):
-            found.setdefault((key.blend, key.period), []).append(column)
+            found.setdefault((key.blend, key.period, key.scenario), []).append(column)
     return tuple(np.array(columns) for columns in found.values())

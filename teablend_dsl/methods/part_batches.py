@@ -15,6 +15,7 @@ from teablend_dsl.results.audit.faults import stated_faults
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 from teablend_dsl.results.contents import Production
+from teablend_dsl.results.futures import in_scenario
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.solver.clock import Clock
 
@@ -27,7 +28,7 @@ class Scales:
 
     def __init__(self, plant: Plant, plan: Plan) -> None:
         assert plan.evidence
-        self.decisions = plan.evidence.decisions
+        [self.decisions] = plan.evidence.decisions
         self.plant = replace(plant, divisors=self.decisions.divisors)
         self._draws: dict[tuple[str, int], list[Draw]] = defaultdict(list)
         for draw in self.decisions.draws:
@@ -68,6 +69,21 @@ def split(amount: float, batch: float) -> tuple[int, float]:
 
 
 def with_part_batches(plant: Plant, plan: Plan, clock: Clock) -> Plan:
+    if not plan.scenarios:
+        return _with_weights(plant, plan, clock)
+    futures, notes, clock = [], list[Diagnostic](), clock.with_grace().share(1.0, _SECONDS)
+    for future in plan.scenarios:
+        own = _with_weights(
+            plant.in_scenario(future.name), replace(in_scenario(plan, future.name), diagnostics=()), clock
+        )
+        futures.append(replace(future, plan=replace(future.plan, products=own.products)))
+        notes += [
+            replace(each, message=f"in scenario `{future.name}`, {each.message}") for each in own.diagnostics
+        ]
+    return replace(plan, scenarios=tuple(futures), diagnostics=(*plan.diagnostics, *notes))
+
+
+def _with_weights(plant: Plant, plan: Plan, clock: Clock) -> Plan:
     wanted = [
         (made, period) for made, period in _productions(plant, plan) if _needs_weights(plant, made, period)
     ]

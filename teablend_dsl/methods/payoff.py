@@ -55,7 +55,7 @@ class Payoff:
         )
         for first, row in zip(firsts, found, strict=True):
             if row.exists:
-                problem.audited(row)
+                problem.audit(row)
                 self.rows[first] = row
         if failed := [row.status for row in found if not row.exists]:
             raise UnsolvedError(min(failed, key=lambda status: status == "stopped"))
@@ -76,7 +76,7 @@ class Payoff:
                 again = attempt(self.led_by, first, problem.matrix, problem.step_clock(clock, 0.3), [plan])
                 if again.exists and not beats(problem.matrix, cost, plan, again._replace(gap=0.0)):
                     better = again
-            problem.audited(better)
+            problem.audit(better)
             self.rows[first], self._ideals, was_proved = better, None, was_proved or is_proved
         return was_proved
 

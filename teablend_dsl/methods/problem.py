@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,9 @@ from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
 from teablend_dsl.solver.shortcuts import Shortcut
 
+if TYPE_CHECKING:
+    from teablend_dsl.methods.futures.scenarios import Scenarios
+
 _MANY_COEFFICIENTS = 20_000
 
 
@@ -40,6 +43,16 @@ class UnsolvedError(Exception):
     def __init__(self, status: Status, diagnostic: Diagnostic | None = None) -> None:
         super().__init__(status, diagnostic)
         self.status, self.diagnostic = status, diagnostic
+
+
+def _scenarios_of(compiled: CompiledModel) -> "Scenarios | None":
+    if not compiled.plant.futures:
+        return None
+    from teablend_dsl.formulation.futures.whole import CompiledFutures
+    from teablend_dsl.methods.futures.scenarios import Scenarios
+
+    assert isinstance(compiled, CompiledFutures)
+    return Scenarios(compiled)
 
 
 class Outcome(NamedTuple):
@@ -54,7 +67,11 @@ class Problem:
         self._stem, self._keep = stem, keep
         self._rows: Matrix | None = None
         self._costs: list[Floats] = []
-        self.baseline = Baseline(self.plant)
+        self.baseline, self.scenarios = Baseline(self.plant), _scenarios_of(compiled)
+
+    @property
+    def keeps_files(self) -> bool:
+        return self._keep is not None
 
     def read_variant(
         self, part: str, program: Program, goal: Goal, clock: Clock, trade_off: str | None = None
@@ -80,6 +97,10 @@ class Problem:
             except OutOfTimeError:
                 raise UnsolvedError("stopped") from None
             self._rows, self._costs = self._rows or matrix, [*self._costs, cost]
+
+    @property
+    def is_loaded(self) -> bool:
+        return len(self._costs) == len(self.names)
 
     @property
     def matrix(self) -> Matrix:
@@ -115,7 +136,7 @@ class Problem:
 
     def step_clock(self, clock: Clock, part: float) -> Clock:
         """A search among whole numbers is worth cutting short for the steps after it. An LP is not."""
-        return clock.share(part) if self.compiled.program.needs_search else clock
+        return clock.share(part) if self.compiled.needs_search else clock
 
     def outcome(
         self,
@@ -133,11 +154,26 @@ class Problem:
         if ties:
             solution = self._best_of_ties(ties, solution, clock)
         solution = with_ties_broken(self.compiled, self.matrix, [*self.costs, *ties], solution, clock)
+        if self.scenarios:
+            solution = self.scenarios.finished(solution, clock)
+        return self.laid_out(solution, ideals, settings, clock, doubt)
+
+    def laid_out(
+        self,
+        solution: Solution,
+        ideals: Sequence[Ideal],
+        settings: Mapping[str, Any],
+        clock: Clock,
+        doubt: Diagnostic | None = None,
+    ) -> Outcome:
+        """The same, of a solution whose ties are broken."""
         proved = solution.status == "optimal" and doubt is None
-        evaluator = self.audited(solution)
-        plan = lay_out(
-            evaluator, ideals, settings, proved, solution.gap, self.baseline.beside(evaluator.ledger, clock)
-        )
+        if self.scenarios:
+            plan = self.scenarios.plan(solution, ideals, settings, proved, clock)
+        else:
+            evaluator = self.audited(solution)
+            as_today = self.baseline.beside(evaluator.ledger, clock)
+            plan = lay_out(evaluator, ideals, settings, proved, solution.gap, as_today)
         if not proved:
             plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap, clock)))
         return Outcome(plan, solution)
@@ -165,7 +201,12 @@ class Problem:
             values=with_least_overtime(self.compiled, self.costs, solution, clock).values
         )
 
+    def audit(self, solution: Solution) -> None:
+        """Raises SolverError if it is no plan."""
+        (self.scenarios or self).audited(solution)
+
     def audited(self, solution: Solution) -> Evaluator:
+        """Of a plant with no scenarios."""
         evaluator = Evaluator(Ledger(self.plant, decisions(self.compiled, solution.values)))
         if found := faults(evaluator, self.values(solution), solution.status == "optimal"):
             raise SolverError(f"its plan fails the audit: {listing(found, most=3)}")

@@ -3,13 +3,13 @@
 The columns and rows that measure this are added to what HiGHS read, and are in no LP file.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
-from teablend_dsl.formulation.algebra.linear import term
-from teablend_dsl.formulation.compiled import CompiledModel
+from teablend_dsl.formulation.algebra.linear import Linear, term
+from teablend_dsl.formulation.compiled import Branch, CompiledModel
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lexicographic import break_tie, capped_at, solve_in_order
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
@@ -20,22 +20,10 @@ _SEARCH_SECONDS = 2.0
 
 class Steadiness:
     def __init__(self, compiled: CompiledModel, matrix: Matrix, costs: Sequence[Floats]) -> None:
-        self._matrix, self._costs, flows = matrix, costs, compiled.flows
+        self._matrix, self._costs = matrix, costs
         self._can_search = bool(matrix.integer.any()) and not compiled.denominator
-        cases = [
-            (frozenset([source]) - product.current.gone, name, period, share)
-            for name, product in compiled.plant.products.items()
-            if product.current
-            for source, shares in product.current.shares.items()
-            for period, share in enumerate(shares)
-            if share
-        ]
-        # By how much each source falls short of its current share. Those above 0 add up to what is swapped.
-        self._shortfalls = [
-            flows.finished(name, period).times(share).minus(flows.finished(name, period, source))
-            for source, name, period, share in cases
-        ]
-        self._sizes = np.array([matrix.sizes[flows.made[name, period]] for _, name, period, _ in cases])
+        found = [each for branch in compiled.branches for each in _shortfalls(branch)]
+        self._shortfalls, self._sizes = [each for each, _ in found], matrix.sizes[[made for _, made in found]]
 
     def nearest(self, solution: Solution, clock: Clock) -> Solution:
         """It has further columns at its end, and so has its face."""
@@ -77,3 +65,20 @@ class Steadiness:
         rows = [each.minus(term(matrix.width + index)) for index, each in enumerate(self._shortfalls)]
         wider = matrix.with_columns(self._sizes).with_linear_rows(rows, are_equations=False)
         return wider, np.append(np.zeros(matrix.width), np.ones(len(rows)))
+
+
+def _shortfalls(branch: Branch) -> Iterator[tuple[Linear, int]]:
+    """By how much each source falls short of its current share, and the column of the amount made.
+
+    Those above 0 add up to what is swapped.
+    """
+    flows, first = branch.compiled.flows, branch.first_column
+    for name, product in branch.compiled.plant.products.items():
+        for source, shares in product.current.shares.items() if product.current else ():
+            assert product.current
+            for period, share in (each for each in enumerate(shares) if each[1]):
+                now = flows.finished(name, period, frozenset([source]) - product.current.gone)
+                yield (
+                    flows.finished(name, period).times(share).minus(now).shifted(first),
+                    flows.made[name, period] + first,
+                )

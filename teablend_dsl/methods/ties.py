@@ -18,7 +18,17 @@ from teablend_dsl.solver.lexicographic import break_tie
 from teablend_dsl.solver.matrix import Matrix, Solution, padded
 
 # All other columns follow from these, or only measure the plan.
-_DECIDED = {*FLOWS, Role.AGED_FLOW, Role.TAKE, Role.OVERTIME, Role.BUY, Role.SURPLUS, Role.STOCK, Role.SHIP}
+_DECIDED = {
+    *FLOWS,
+    Role.COMMITTED,
+    Role.AGED_FLOW,
+    Role.TAKE,
+    Role.OVERTIME,
+    Role.BUY,
+    Role.SURPLUS,
+    Role.STOCK,
+    Role.SHIP,
+}
 
 
 def with_ties_broken(
@@ -38,9 +48,13 @@ def with_ties_broken(
 def with_least_overtime(
     compiled: CompiledModel, costs: Sequence[Floats], solution: Solution, clock: Clock
 ) -> Solution:
-    plant, processing = compiled.plant, compiled.measures.processing
+    plant = compiled.plant
     names = [name for name, process in plant.processes.items() if process.overtime]
-    overtime = add(processing.overtime(name, period) for name in names for period in plant.periods)
+    overtime = compiled.expected(
+        lambda measures: add(
+            measures.processing.overtime(name, period) for name in names for period in plant.periods
+        )
+    )
     return _least(overtime.dense(solution.face.width), costs, solution, clock) if solution.face else solution
 
 

@@ -15,6 +15,8 @@ def cannot_add_up(compiled: CompiledModel) -> bool:
     divide it.
     """
     plant = compiled.plant
+    if plant.futures:
+        return any(cannot_add_up(each.compiled) for each in compiled.branches)
     if plant.geography.places:
         return False
     lots = [each.lot for each in plant.materials.values() if each.lot and not (each.storage or each.surplus)]

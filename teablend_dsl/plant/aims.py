@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
-from teablend_dsl.plant.forms import OF_QUALITIES, Form, Measure, MeasureKind
+from teablend_dsl.plant.forms import OF_QUALITIES, OVER_SCENARIOS, Form, Measure, MeasureKind
 from teablend_dsl.plant.qualities import Blending
 from teablend_dsl.plant.stated import Series, Stated
 from teablend_dsl.plant.units import Notation
@@ -65,6 +65,11 @@ class Limit(NamedTuple):
         return [*self.numerator.leaves(), *(self.denominator.leaves() if self.denominator else ())]
 
     @property
+    def has_risks(self) -> bool:
+        """Whether something in it ranges over the scenarios."""
+        return any(each.kind in OVER_SCENARIOS for each in self.multiplied_out().terms)
+
+    @property
     def averaged(self) -> str | None:
         """The blend whose averages it holds."""
         return self.product if any(measure.is_average for measure in self.measures()) else None
@@ -123,7 +128,14 @@ class Objective(NamedTuple):
     @property
     def is_money(self) -> bool:
         money = (MeasureKind.COST, MeasureKind.REVENUE, MeasureKind.SPEND)
-        return any(measure.kind in money for measure in self.form.terms)
+        risks = (each.arguments for each in self.form.terms if each.kind in OVER_SCENARIOS)
+        inside = (measure for each in risks if each for measure in each.forms[0].terms)
+        return any(measure.kind in money for measure in (*self.form.terms, *inside))
+
+    @property
+    def is_expected_value(self) -> bool:
+        """With scenarios: whether it is the mean of a value that each of them has."""
+        return all(measure.kind not in OVER_SCENARIOS for measure in self.form.terms)
 
 
 def uses_in(form: Form, sense: str, span: Span) -> Iterator[tuple[Measure, bool, bool, Span]]:
@@ -133,7 +145,10 @@ def uses_in(form: Form, sense: str, span: Span) -> Iterator[tuple[Measure, bool,
         down = (sense != ">=" and max(weights) > 0) or (sense != "<=" and min(weights) < 0)
         yield measure, up, down, form.spans.get(measure, span)
         for inner in measure.arguments.forms if measure.arguments else ():
-            yield from uses_in(inner, ">=" if measure.kind is MeasureKind.LEAST else "<=", span)
+            inner_sense = ">=" if measure.kind in (MeasureKind.LEAST, MeasureKind.LOWEST) else "<="
+            if measure.kind is MeasureKind.EXPECTED:
+                inner_sense = "==" if up and down else ">=" if up else "<="
+            yield from uses_in(inner, inner_sense, span)
 
 
 class Watched(NamedTuple):

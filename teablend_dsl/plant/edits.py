@@ -17,6 +17,11 @@ class Edit(NamedTuple):
     """Of a limit, whose line may hold two comparisons."""
     is_within: bool = False
     """The values are a `within` for the demand at `span`."""
+    scenario: str | None = None
+    """If it is made in that one alone."""
+
+    def within_scenario(self, name: str | None) -> "Edit":
+        return self if self.scenario in (None, name) else Edit()
 
     def is_at(self, span: Span | None) -> bool:
         # The model is read again for each trial, so places are compared and not their origins.

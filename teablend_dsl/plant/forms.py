@@ -35,6 +35,9 @@ class MeasureKind(StrEnum):
     CHANGE = "change"
     LEAST = "min"
     MOST = "max"
+    EXPECTED = "expected"
+    HIGHEST = "highest"
+    LOWEST = "lowest"
     COST = "cost"
     REVENUE = "revenue"
     DEVIATION = "deviation"
@@ -44,15 +47,18 @@ class MeasureKind(StrEnum):
 
 DEVIATIONS = (MeasureKind.DEVIATION, MeasureKind.WORST_DEVIATION)
 WHOLE_PLAN = (MeasureKind.COST, MeasureKind.REVENUE, *DEVIATIONS, MeasureKind.STRETCH)
+OVER_SCENARIOS = (MeasureKind.EXPECTED, MeasureKind.HIGHEST, MeasureKind.LOWEST)
 COUNTS = (MeasureKind.COUNT, MeasureKind.ANY)
 OF_QUALITIES = (MeasureKind.AVERAGE, MeasureKind.TOTAL)
 # Each has one value for the periods that it covers, which is not the sum of its values in each.
-NOT_SUMMED = (*WHOLE_PLAN, *map(MeasureKind, ("any", "open", "change", "min", "max")))
+NOT_SUMMED = (*WHOLE_PLAN, *OVER_SCENARIOS, *map(MeasureKind, ("any", "open", "change", "min", "max")))
 
 
 @dataclass(frozen=True, eq=False)
 class Arguments:
     forms: tuple[Form, ...]
+    tail: float | None = None
+    """The part of the chance over which `highest` or `lowest` takes the mean."""
 
 
 class Measure(NamedTuple):
@@ -62,7 +68,7 @@ class Measure(NamedTuple):
     subject: str | None = None
     product: str | None = None
     arguments: Arguments | None = None
-    """Those of a `min` or a `max`."""
+    """Those of a `min` or a `max`, or the one that is taken over the scenarios."""
     origin: str | None = None
     """For a total: it counts only what comes directly from this material or group."""
     place: str | None = None
@@ -97,7 +103,7 @@ class Form(NamedTuple):
         def changed(measure: Measure) -> Measure:
             if measure.arguments:
                 forms = tuple(each.with_measures(change) for each in measure.arguments.forms)
-                measure = measure._replace(arguments=Arguments(forms))
+                measure = measure._replace(arguments=Arguments(forms, measure.arguments.tail))
             return change(measure)
 
         new, nothing = {each: changed(each) for each in self.terms}, (0.0,) * len(self.constant)

@@ -44,6 +44,8 @@ class Handover:
     periods: tuple[PastPeriod, ...]
     before: tuple[Tally, ...]
     """All that was done before its first period, if it continued another plan."""
+    has_scenarios: bool = False
+    """It then holds only what was committed."""
 
 
 class Past(NamedTuple):

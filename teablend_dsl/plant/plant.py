@@ -1,8 +1,8 @@
 """The checked model: a network of materials, and of the blends and processes that draw and make them."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from typing import NamedTuple
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.plant.aims import Disjunction, Limit, Objective, Watched, uses_in
 from teablend_dsl.plant.blends import Blend, Done
-from teablend_dsl.plant.forms import Form, Measure, MeasureKind
+from teablend_dsl.plant.forms import OVER_SCENARIOS, Form, Measure, MeasureKind
+from teablend_dsl.plant.futures import Futures
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.past import Past
 from teablend_dsl.plant.places import Geography, Lane, Outlet, located
@@ -64,6 +65,8 @@ class Plant:
     past: Past | None = None
     """The opening stocks and the `overall` limits take account of it."""
     geography: Geography = field(default_factory=Geography)
+    futures: Futures | None = None
+    """With them, the other fields are the base that each scenario starts from. That is not planned."""
     inputs: tuple[Path, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
 
@@ -281,6 +284,21 @@ class Plant:
         return frozenset(
             q for each in self.materials.values() for (_, q), sd in each.spreads.items() if any(sd)
         )
+
+    @cached_property
+    def risks(self) -> list[Measure]:
+        """The measures that range over the scenarios. Every scenario has them in the same order."""
+        return list(dict.fromkeys(each for each, *_ in self.measures_in_use() if each.kind in OVER_SCENARIOS))
+
+    def mean_of(self, number: "Callable[[Plant], float]") -> float:
+        """Over any scenarios."""
+        if not self.futures:
+            return number(self)
+        return float(f"{math.fsum(each.chance * number(each.plant) for each in self.futures.scenarios):.14g}")
+
+    def in_scenario(self, name: str) -> "Plant":
+        assert self.futures
+        return replace(self.futures.named(name).plant, inputs=self.inputs, warnings=self.warnings)
 
     def measures_in_use(self) -> Iterator[tuple[Measure, bool, bool, Span]]:
         """Each measure in a limit or an objective, and whether that use gains from a higher value, or a

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.diagnostics.phrases import percent
 from teablend_dsl.plant.places import located
-from teablend_dsl.results.documents import IF_SET
+from teablend_dsl.results.documents import IF_SET, WITH_SCENARIOS
 from teablend_dsl.results.explanation import Explanation, OfAProduct
 from teablend_dsl.results.provenance import Provenance
 
@@ -244,6 +244,29 @@ class Tolerance:
 
 
 @dataclass(frozen=True)
+class CommittedAmount:
+    """What is decided now. `kind` is the measure's name, or "recipe", whose `amount` is a share."""
+
+    kind: str
+    name: str
+    product: str | None
+    """Or the process that takes it, or where it is shipped to."""
+    period: str | None
+    amount: float
+    place: str | None = field(default=None, metadata=IF_SET)
+
+
+@dataclass(frozen=True)
+class Future:
+    """One scenario, and what is done if it comes."""
+
+    name: str
+    chance: float
+    objectives: Mapping[str, ObjectiveValue]
+    plan: Contents
+
+
+@dataclass(frozen=True)
 class Contents:
     """All that a `Plan` is, but for its ways of showing itself."""
 
@@ -289,6 +312,21 @@ class Contents:
     shipments: tuple[Shipment, ...] = ()
     deliveries: tuple[Delivery, ...] = ()
     shown_places: tuple[str, ...] = ()
+    scenarios: tuple[Future, ...] = field(default=(), metadata=WITH_SCENARIOS)
+    """With them, the objectives and the money are expected values, and each has its own lists."""
+    commitments: tuple[CommittedAmount, ...] = field(default=(), metadata=WITH_SCENARIOS)
+    value_of_hedging: float | None = field(default=None, metadata=WITH_SCENARIOS)
+    value_of_knowing: float | None = field(default=None, metadata=WITH_SCENARIOS)
+    scenario_notes: tuple[str, ...] = field(default=(), metadata=WITH_SCENARIOS)
+    """Why either value is not known."""
+    shown_scenario: str | None = field(default=None, metadata=IF_SET)
+    """If set, the figures and the lists are that scenario's."""
+
+    @property
+    def outcomes(self) -> list[tuple[str | None, Contents]]:
+        """Each plan that has lists, with its scenario if there are several."""
+        is_whole = self.scenarios and not self.shown_scenario
+        return [(each.name, each.plan) for each in self.scenarios] if is_whole else [(None, self)]
 
     @property
     def traded(self) -> dict[str, ObjectiveValue]:
@@ -303,4 +341,5 @@ def standing(plan: Contents) -> str:
 
 def identity(plan: Contents) -> str:
     """The words by which a plan is known on every output."""
-    return f"Plan {plan.run.label}" if plan.run else ""
+    scenario = f", scenario {plan.shown_scenario}" if plan.shown_scenario else ""
+    return f"Plan {plan.run.label}{scenario}" if plan.run else ""

@@ -58,6 +58,8 @@ class Marginal(OfAProduct):
     unit: str | None = None
     assumes: tuple[Assumption, ...] = ()
     place: str | None = field(default=None, metadata=IF_SET)
+    scenario: str | None = field(default=None, metadata=IF_SET)
+    """If the number is that scenario's own."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,19 @@ class SpreadCost:
 
 
 @dataclass(frozen=True)
+class Contract:
+    """A source whose purchase is committed. Above the `ceiling`, none of it is worth committing to."""
+
+    source: str
+    price: float
+    bought: float
+    ceiling: float | None
+    known: bool
+    """With no `ceiling`, true means that no plan does without it."""
+    place: str | None = field(default=None, metadata=IF_SET)
+
+
+@dataclass(frozen=True)
 class Explanation:
     objective: str
     held: tuple[str, ...]
@@ -116,6 +131,7 @@ class Explanation:
     notes: tuple[str, ...]
     spreads: tuple[SpreadCost, ...] = ()
     lanes: tuple[IdleLane, ...] = ()
+    contracts: tuple[Contract, ...] | None = field(default=None, metadata=IF_SET)
 
 
 @dataclass(frozen=True)
@@ -137,6 +153,7 @@ class Clash:
     message: str
     repair: Repair | None
     span: Span
+    scenarios: tuple[str, ...] | None = field(default=None, metadata=IF_SET)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from teablend_dsl.results.tables.table import Column, Kind, Row
 from teablend_dsl.results.tables.text import Units, text_table
 
 _MOST_ROWS = 200
-_OPEN = ("objectives", "products", "recipes", "qualities")
+_OPEN = ("commitments", "scenarios", "objectives", "products", "recipes", "qualities")
 
 
 def as_html(plan: Contents) -> str:

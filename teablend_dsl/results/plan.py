@@ -27,6 +27,7 @@ class Miss:
     limit: LimitValue
     by: float
     relative: float
+    scenario: str | None = None
 
 
 @dataclass(frozen=True)
@@ -38,5 +39,10 @@ class Closest:
     total_miss: float
 
     def to_dict(self) -> dict[str, Any]:
-        misses = [plain(each.limit) | {"miss": each.by, "relative": each.relative} for each in self.misses]
+        misses = [
+            plain(each.limit)
+            | {"miss": each.by, "relative": each.relative}
+            | ({"scenario": each.scenario} if each.scenario else {})
+            for each in self.misses
+        ]
         return self.plan.to_dict() | {"status": "closest", "misses": misses, "total_miss": self.total_miss}

@@ -54,7 +54,7 @@ def lay_out(
         "optimal" if proved else "feasible",
         gap if math.isfinite(gap) else None,
         settings,
-        dict(_objectives(evaluator, ideals)),
+        objective_values(plant, [evaluator.objective(goal).value for goal in plant.all_objectives], ideals),
         ledger.costs,
         float(ledger.revenue.value),
         tuple(
@@ -87,7 +87,7 @@ def lay_out(
         places=tuple(place_uses(ledger)),
         shipments=tuple(shipments(ledger)),
         deliveries=tuple(deliveries(ledger, costs)),
-        evidence=Evidence(ledger.decisions),
+        evidence=Evidence((ledger.decisions,)),
     )
 
 
@@ -129,17 +129,19 @@ def _orders_short_of_a_rise(ledger: Ledger) -> Iterator[Diagnostic]:
                 yield warning(Code.FIELDS_DISAGREE, threshold.span, message, hint)
 
 
-def _objectives(evaluator: Evaluator, ideals: Sequence[Ideal]) -> Iterator[tuple[str, ObjectiveValue]]:
-    plant = evaluator.plant
-    for index, goal in enumerate(plant.all_objectives):
-        value = evaluator.objective(goal).value
+def objective_values(
+    plant: Plant, values: Sequence[float], ideals: Sequence[Ideal]
+) -> dict[str, ObjectiveValue]:
+    by_name = {}
+    for index, (goal, value) in enumerate(zip(plant.all_objectives, values, strict=True)):
         found = ObjectiveValue(value, "maximize" if goal.maximize else "minimize")
         if index >= len(plant.objectives):
             found = replace(found, breaks_ties=True)
         elif ideals:
             best, worst = ideals[index][:2]
             found = replace(found, best=best, worst=worst, satisfaction=ideals[index].satisfaction(value))
-        yield goal.name, found
+        by_name[goal.name] = found
+    return by_name
 
 
 def _accounts(ledger: Ledger, materials: Iterable[Material]) -> Iterator[Purchase]:

@@ -48,5 +48,6 @@ class Provenance:
 class Evidence(NamedTuple):
     """All that it takes to work a plan out again, with no solver and no other file."""
 
-    decisions: Decisions
+    decisions: tuple[Decisions, ...]
+    """One for each scenario, or else one."""
     copies: tuple[Copy, ...] = ()

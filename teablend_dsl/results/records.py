@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 from teablend_dsl.results.contents import Contents
 from teablend_dsl.results.tables.blends import ALREADY_MADE, BLENDS, QUALITIES, RECIPES
 from teablend_dsl.results.tables.explanations import IDLE_LANES, MARGINALS, PRICES
+from teablend_dsl.results.tables.futures import COMMITMENTS, SCENARIOS, in_each_scenario
 from teablend_dsl.results.tables.limits import EITHER, LIMITS, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import PROCESSES, SOURCES, STREAMS
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
@@ -59,11 +60,25 @@ _SELECTIONS = {
 }
 
 
+_OF_SCENARIOS = {
+    "commitments": _Selection(COMMITMENTS, "kind name product place period amount"),
+    "scenarios": _Selection(SCENARIOS, "scenario chance cost revenue profit"),
+}
+_OF_THE_WHOLE = (OBJECTIVES, MONEY, IDLE_LANES, MARGINALS, PRICES, COMMITMENTS, SCENARIOS)
+
+
 def selected(plan: Contents) -> Iterator[tuple[str, list[Column], list[Row]]]:
     """Each table's name, its columns headed by their keys in a record, and its rows."""
-    for name, (table, names, where, first) in _SELECTIONS.items():
-        columns, rows = with_place_apart(table.pick(names), list(filter(where, table.rows(plan))))
-        columns = [each._replace(heading=each.name) for each in columns]
+    for name, (table, names, where, first) in (
+        _SELECTIONS | (_OF_SCENARIOS if plan.scenarios else {})
+    ).items():
+        is_of_each = plan.outcomes[0][0] and table not in _OF_THE_WHOLE
+        rows = in_each_scenario(plan, table.rows) if is_of_each else table.rows(plan)
+        columns, rows = with_place_apart(table.pick(names), list(filter(where, rows)))
+        columns = [
+            each._replace(heading=each.name)
+            for each in (*columns, *SCENARIOS.pick("scenario" * bool(is_of_each)))
+        ]
         columns[0] = columns[0]._replace(heading=first or columns[0].name)
         yield name, columns, rows
 

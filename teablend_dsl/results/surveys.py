@@ -30,6 +30,8 @@ class Overview:
     chosen: Plan
     balanced: Plan | None = None
     frontier: Frontier | None = None
+    scenario: str | None = None
+    """The one to open on."""
 
 
 @dataclass(frozen=True)

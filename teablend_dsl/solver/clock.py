@@ -10,6 +10,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Executor
 from copy import copy
 
 from teablend_dsl.formulation.algebra.arrays import Floats
@@ -23,13 +24,23 @@ _GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.3
 
 class Clock:
     def __init__(
-        self, time_limit: float | None = None, gap: float = DEFAULT_GAP, progress: Progress | None = None
+        self,
+        time_limit: float | None = None,
+        gap: float = DEFAULT_GAP,
+        progress: Progress | None = None,
+        executor: Executor | None = None,
     ) -> None:
+        """`executor` runs the solves that do not depend on each other."""
+        self.executor = executor
         self.gap, self.progress, self.wants_proof = gap, progress or Progress(), True
         self._deadline = self._end = math.inf if time_limit is None else time.monotonic() + time_limit
         self.interrupted = threading.Event()
         self.called_off = threading.Event()
         """Set when one of several parallel solves has made the others pointless."""
+
+    def __reduce__(self) -> tuple[Callable[..., Clock], tuple[float, float]]:
+        """In another process it ends when this one does, however long its task has waited."""
+        return _ending_at, (time.time() + self.left, self.gap)
 
     @property
     def _is_over(self) -> bool:
@@ -70,7 +81,7 @@ class Clock:
         grace = _GRACE_AFTER_INTERRUPT if self.interrupted.is_set() else _GRACE
         if self.left > grace:
             return self
-        step = Clock(grace, self.gap, Progress(log=self.progress.log))
+        step = Clock(grace, self.gap, Progress(log=self.progress.log), self.executor)
         if not self.interrupted.is_set():
             step.interrupted = self.interrupted
         return step
@@ -91,3 +102,7 @@ class Clock:
 
     def scaled(self, units: Floats) -> Clock:
         return self._with(progress=self.progress.scaled(units))
+
+
+def _ending_at(moment: float, gap: float) -> Clock:
+    return Clock(moment - time.time(), gap)

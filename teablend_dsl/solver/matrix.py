@@ -143,6 +143,20 @@ class Matrix(NamedTuple):
         least, most = self._reach()
         return self.without_rows((least >= self.row_lower) & (most <= self.row_upper))
 
+    def without_soft_rows(self, kept: Mask, cost: Floats) -> Matrix:
+        """A row with costless columns of its own to miss by, either way, is always met, as a target's is."""
+        is_alone = np.bincount(self.columns, minlength=self.width) == 1
+        own = (is_alone & np.isinf(self.upper) & ~self.integer & (cost == 0))[self.columns]
+        up, down = (
+            np.bincount(self.rows[own & (way * self.values > 0)], minlength=self.height) > 0
+            for way in (1, -1)
+        )
+        soft = up & down & ~kept
+        left = ~soft[self.rows]
+        return self.without_rows(soft)._replace(
+            rows=self.rows[left], columns=self.columns[left], values=self.values[left]
+        )
+
     def with_forced_zeros(self) -> Matrix:
         """Fixes at 0 what a row has no room for, such as the flows of a source that is not ordered."""
         least, _ = self._reach()

@@ -19,6 +19,7 @@ class Shortcut(StrEnum):
     RECIPES = auto()
     LATTICE = auto()
     CONES = auto()
+    SCENARIOS = auto()
 
     @property
     def is_on(self) -> bool:

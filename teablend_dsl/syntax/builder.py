@@ -90,6 +90,23 @@ class Builder(Transformer[Token, Any]):
         then, verb, name, *_, value, items = parts
         return nodes.Objective(verb.startswith("max"), name, value, items or (), then is not None)
 
+    def scenario(self, parts: Parts) -> nodes.Scenario:
+        return nodes.Scenario(parts[0], tuple(parts[1:]))
+
+    def change(self, parts: Parts) -> nodes.Change:
+        end = next(at for at, part in enumerate(parts) if part is None or part == "=")
+        names = parts[:end:2]
+        target = nodes.Name(".".join(each.text for each in names), names[0].span.to(names[-1].span))
+        return nodes.Change(
+            target, self.field([target, *parts[end + 1 :]]), parts[end] is not None, tuple(names)
+        )
+
+    def commit(self, parts: Parts) -> list[nodes.Commit]:
+        return [each if isinstance(each, nodes.Commit) else nodes.Commit(each) for each in parts]
+
+    def until(self, parts: Parts) -> nodes.Commit:
+        return nodes.Commit(parts[0], is_until=True)
+
     def include(self, parts: Parts) -> nodes.Include:
         return nodes.Include(parts[0])
 

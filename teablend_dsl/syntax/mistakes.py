@@ -11,7 +11,7 @@ from teablend_dsl.diagnostics.phrases import listing, suggest
 _DECLARATIONS = (
     *("model", "let", "quality", "process", "source", "product", "limit", "minimize", "maximize"),
     *("solve", "include", "sources", "products", "scores", "limits", "recipes", "made", "continue"),
-    "guess",
+    *("guess", "scenario", "scenarios", "commit"),
     *("stream", "mix", "spec"),
     *("site", "depot", "market", "lane", "sites", "depots", "markets", "lanes"),
 )
@@ -52,6 +52,8 @@ _IN_A_LINE = (
         "A lane runs one way between two places: `lane port -> north`. Write one for each.",
     ),
     (r"^\s*(site|depot|market)\b.*,", r"\{", "A place with fields has a line of its own."),
+    (r"^\s*scenario\b[^{]*$", ",", "Each scenario has a line of its own."),
+    (r"\.route\b", "->", "A route is the same in every scenario, which sets numbers alone."),
     (r"\b(min|max)imi[sz]e\b", "then", "Start a new line with `then minimize …`."),
 )
 _CLOSER = {"{": "}", "(": ")", "[": "]"}

@@ -1,13 +1,15 @@
 """Declarations as written. Model files and tables both yield these."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 
 # The calls that are arithmetic, and not measures.
 ARITHMETIC = ("min", "max", "abs")
+# Those whose arguments are expressions, and not the names of what is measured.
+OF_EXPRESSIONS = (*ARITHMETIC, "expected", "highest", "lowest")
 
 
 class Word(NamedTuple):
@@ -236,6 +238,29 @@ class Objective(NamedTuple):
     breaks_ties: bool = False
 
 
+class Change(NamedTuple):
+    """One entry of a scenario: `chance 20%`, `harvest = 0.8` or `soy.price = 520`."""
+
+    target: Name
+    """With its full stops."""
+    field: Field
+    has_sign: bool = False
+    path: tuple[Name, ...] = ()
+    """The parts of its target, where that is written in the model."""
+
+
+class Scenario(NamedTuple):
+    name: Name
+    changes: tuple[Change, ...]
+
+
+class Commit(NamedTuple):
+    """One of the things that a `commit` lists."""
+
+    what: Expr
+    is_until: bool = False
+
+
 class Include(NamedTuple):
     path: Name
 
@@ -288,7 +313,22 @@ class Table(NamedTuple):
     records: Records | None = None
 
 
-Declaration: TypeAlias = Block | Let | Qualities | Objective | Limit | Include | Table | Guess
+Declaration: TypeAlias = (
+    Block | Let | Qualities | Objective | Limit | Include | Table | Guess | Scenario | Commit
+)
+
+
+def blocks_of(declarations: Iterable[Declaration], *kinds: str) -> list[Block]:
+    return [block for block in declarations if isinstance(block, Block) and block.kind in kinds]
+
+
+def every_name(node: object) -> Iterator[Name]:
+    """In any node, or tuple of nodes, whatever each stands for."""
+    if isinstance(node, Name):
+        yield node
+    elif isinstance(node, tuple) and not isinstance(node, Span):
+        for part in node:
+            yield from every_name(part)
 
 
 def operands(expr: Expr) -> tuple[Expr, ...]:
@@ -313,7 +353,9 @@ def names_in(expr: Expr) -> list[Name]:
     """Those that stand for a number or a measure, and not for what a measure is of."""
     if isinstance(expr, Name):
         return [expr]
-    parts = expr.arguments if isinstance(expr, Call) and expr.function.text in ARITHMETIC else operands(expr)
+    parts = (
+        expr.arguments if isinstance(expr, Call) and expr.function.text in OF_EXPRESSIONS else operands(expr)
+    )
     return [name for part in parts for name in names_in(part)]
 
 

@@ -48,6 +48,12 @@ def _of_declaration(each: nodes.Declaration) -> Iterator[Slot]:
         text, end = each.text.span.origin.text, each.text.span.end
         whole = each.text.span.origin.span(text.rfind("guess", 0, each.text.span.start), end)
         yield Slot("guess", "", whole.text, whole, whole)
+    elif isinstance(each, nodes.Scenario):
+        for change in each.changes:
+            sign = " =" * (change.target.text != "chance")
+            written = ".".join(quoted(part.text) for part in change.path)
+            field = change.field._replace(key=change.target._replace(text=written + sign))
+            yield from (Slot("scenario", each.name.text, *found) for found in _of_item(field))
     elif isinstance(each, nodes.Block) and each.kind not in ("model", "solve"):
         for item in each.items:
             if isinstance(item, nodes.Limit):

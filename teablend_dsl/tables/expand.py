@@ -18,6 +18,7 @@ from teablend_dsl.tables.kinds.listing import Listing
 from teablend_dsl.tables.kinds.recipes import Recipes
 from teablend_dsl.tables.kinds.records import Expander, Expansion, scored_in
 from teablend_dsl.tables.kinds.requirements import Lookup, rules_of, undeclared
+from teablend_dsl.tables.kinds.scenarios import ScenarioTable
 from teablend_dsl.tables.kinds.specification import Specification
 
 
@@ -48,6 +49,7 @@ def expand_tables(
         expansion.declarations += rules_of(specification, qualities, materials, unread, findings)
         expansion.readings.append(understood.of_specification(specification))
     tables.add_recipes(expansion, vocabulary)
+    tables.add_scenarios(expansion, vocabulary)
     return expansion
 
 
@@ -81,6 +83,15 @@ class _Tables:
                 continue
             self._findings.muted.append(partial(_follows_from_unread, table.kind))
         return found
+
+    def add_scenarios(self, expansion: Expansion, vocabulary: Vocabulary) -> None:
+        for table in self._of_kind("scenarios"):
+            with self._findings:
+                found = ScenarioTable(table, self._opener, self._arithmetic, vocabulary.currency)
+                expansion.declarations += found.declarations()
+                expansion.readings.append(understood.of_scenarios(found))
+                continue
+            self._findings.muted.append(lambda each: "with scenarios" in each.message)
 
     def add_recipes(self, expansion: Expansion, vocabulary: Vocabulary) -> None:
         blocks = [each for each in expansion.declarations if isinstance(each, nodes.Block)]

@@ -5,6 +5,7 @@ import gc
 import os
 import queue
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -84,7 +85,15 @@ def serve(line: Any) -> None:
             is_busy.clear()
             raise KeyboardInterrupt
 
-    outbox = queue.SimpleQueue[Message]()
+    def stop_again(lost: Any) -> None:
+        """A stop that falls in a finaliser is swallowed there."""
+        if lost.exc_type is KeyboardInterrupt:
+            is_busy.set()
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            sys.__unraisablehook__(lost)
+
+    outbox, sys.unraisablehook = queue.SimpleQueue[Message](), stop_again
     signal.signal(signal.SIGINT, stop)
     for work in (listen, speak):
         threading.Thread(target=work, daemon=True).start()

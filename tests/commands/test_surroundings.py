@@ -13,7 +13,7 @@ import pytest
 from helpers import ROOT, TEA, TEABLEND, near, values
 
 from teablend_dsl import load
-from teablend_dsl.api.workers import in_processes
+from teablend_dsl.api.workers import Processes
 from teablend_dsl.commands import teablend
 from teablend_dsl.solver.highs import reading
 from teablend_dsl.solver.highs.run import HighsModel
@@ -104,7 +104,9 @@ def halve_or_die(number):
 
 
 def test_a_worker_that_dies_loses_only_its_own_task():
-    assert list(in_processes(halve_or_die, [1, 3, 3, 4, 6], jobs=2)) == [0.5, None, None, 2, 3]
+    with Processes(2) as pool:
+        running = [pool.submit(halve_or_die, each) for each in (1, 3, 3, 4, 6)]
+        assert [None if each.exception() else each.result() for each in running] == [0.5, None, None, 2, 3]
 
 
 def test_one_locked_file_leaves_the_old_plan_whole_and_prints_the_new(cli, folder, monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 from helpers import near
 
 from teablend_dsl import loads
-from teablend_dsl.formulation.compiled import formulate
+from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.problem import Problem
 from teablend_dsl.plant.timeline import Node, Timeline

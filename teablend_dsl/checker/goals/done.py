@@ -4,7 +4,7 @@ from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import figure
 from teablend_dsl.plant.aims import Limit
-from teablend_dsl.plant.forms import Form, Measure, MeasureKind, total
+from teablend_dsl.plant.forms import OVER_SCENARIOS, Form, Measure, MeasureKind, total
 from teablend_dsl.plant.past import Past
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import ROUNDING
@@ -12,7 +12,10 @@ from teablend_dsl.plant.stated import ROUNDING
 # An average over several periods is the first over the amount made.
 _AS_AMOUNT = {MeasureKind.AVERAGE: MeasureKind.TOTAL, MeasureKind.SHARE: MeasureKind.MADE}
 _NOT_TALLIED = tuple(
-    map(MeasureKind, ("content", "change", "min", "max", "deviation", "worst_deviation", "stretch"))
+    map(
+        MeasureKind,
+        ("content", "change", "min", "max", "deviation", "worst_deviation", "stretch", *OVER_SCENARIOS),
+    )
 )
 
 

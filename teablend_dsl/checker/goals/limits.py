@@ -188,8 +188,8 @@ def _covers_all_periods(
 
 
 def _terms(expr: nodes.Expr) -> list[nodes.Expr]:
-    is_arithmetic = isinstance(expr, nodes.Call) and expr.function.text in nodes.ARITHMETIC
-    parts = expr.arguments if isinstance(expr, nodes.Call) and is_arithmetic else nodes.operands(expr)
+    is_open = isinstance(expr, nodes.Call) and expr.function.text in nodes.OF_EXPRESSIONS
+    parts = expr.arguments if isinstance(expr, nodes.Call) and is_open else nodes.operands(expr)
     return [term for part in parts for term in _terms(part)] if parts else [expr]
 
 

@@ -7,12 +7,22 @@ from teablend_dsl.checker.goals.calls import for_each_member, measure_of
 from teablend_dsl.checker.goals.comparands import number_beside
 from teablend_dsl.checker.goals.narrowing import narrowed
 from teablend_dsl.checker.goals.ratios import Ratio, add_ratios, divide, multiply, negated, scaled
+from teablend_dsl.checker.goals.risks import refuse_inner_risks, tail_of
 from teablend_dsl.checker.inputs.lets import SUMS
 from teablend_dsl.checker.values.quantities import Quantity, as_factor, check_arguments, finite
 from teablend_dsl.checker.values.scales import Hold, Scale, of_product
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
 from teablend_dsl.language.calls import CALLS
-from teablend_dsl.plant.forms import COUNTS, DEVIATIONS, OF_QUALITIES, Arguments, Form, Measure, MeasureKind
+from teablend_dsl.plant.forms import (
+    COUNTS,
+    DEVIATIONS,
+    OF_QUALITIES,
+    OVER_SCENARIOS,
+    Arguments,
+    Form,
+    Measure,
+    MeasureKind,
+)
 from teablend_dsl.plant.qualities import as_weighed
 from teablend_dsl.plant.units import Unit
 from teablend_dsl.syntax import nodes
@@ -51,6 +61,8 @@ class MeasureReader:
                 return self._named(expr, unit)
             case nodes.Call() if expr.function.text in nodes.ARITHMETIC:
                 return self._extreme(expr, unit)
+            case nodes.Call() if expr.function.text in OVER_SCENARIOS:
+                return self._over_scenarios(expr, unit)
             case nodes.Call():
                 return self._measured(measure_of(expr, self._product, self._context), expr.span)
             case nodes.Placed():
@@ -178,10 +190,23 @@ class MeasureReader:
             message = f"`{call.function.text}` of a ratio is not linear"
             raise Mistake(Code.NOT_LINEAR, call.span, message, "Write a limit on the ratio for each side.")
         forms = [term.numerator for term in terms]
+        refuse_inner_risks(forms, call)
         kind = MeasureKind.LEAST if call.function.text == "min" else MeasureKind.MOST
         arguments = Arguments((*forms, forms[0].negated()) if call.function.text == "abs" else tuple(forms))
         measure, each = Measure(kind, call.function.text, self._product, arguments), self._context.each_period
         return Ratio(Form({measure: each(1.0)}, each(0.0), {measure: call.span}), scale=scale)
+
+    def _over_scenarios(self, call: nodes.Call, unit: Unit | None) -> Ratio:
+        tail = tail_of(call, self._product, self._context)
+        inner = self.read(call.arguments[0], unit)
+        if inner.denominator or not inner.numerator.terms:
+            what = "a ratio is not linear" if inner.denominator else "a plain number is not a measure"
+            hint = f"Write it as in `{call.function.text}(cost)`."
+            raise Mistake(Code.NOT_LINEAR, call.span, f"`{call.function.text}` of {what}", hint)
+        refuse_inner_risks([inner.numerator], call)
+        kind, each = MeasureKind(call.function.text), self._context.each_period
+        measure = Measure(kind, call.function.text, arguments=Arguments((inner.numerator,), tail))
+        return Ratio(Form({measure: each(1.0)}, each(0.0), {measure: call.span}), scale=inner.scale)
 
     def _named(self, name: nodes.Name, unit: Unit | None) -> Ratio:
         context, text = self._context, self._context.symbol(name)

@@ -68,7 +68,7 @@ def _per_unit(
 def _is_signed(measure: Measure, plant: Plant) -> bool:
     if measure.arguments:
         signs = [could_be_negative(form, plant) for form in measure.arguments.forms]
-        return measure.subject != "abs" and (any(signs) if measure.kind is MeasureKind.LEAST else all(signs))
+        return measure.subject != "abs" and (all(signs) if measure.kind is MeasureKind.MOST else any(signs))
     prices: list[Stated | None] = []
     if measure.kind in (MeasureKind.COST, MeasureKind.SPEND):
         prices = [price for source in plant.sources.values() for price in source.prices]

@@ -37,6 +37,10 @@ def _read(name: nodes.Name, product: str | None, plant: Plant, context: Context)
     # A `let` is judged only where the model uses it.
     with context.findings.unheard():
         [found] = check_limit(as_limit, product, context, plant, {})
-        if found.denominator and all(each.kind not in _NOT_SHOWN for each in found.measures()):
+        if (
+            found.denominator
+            and not found.has_risks
+            and all(each.kind not in _NOT_SHOWN for each in found.measures())
+        ):
             return found
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.inputs.overrides import Override, check_names, override_text
@@ -11,7 +12,23 @@ from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.syntax import nodes
 from teablend_dsl.syntax.parser import parse
 
-_OF_WORDS = ("only", "group", "route", "enters", "note", "keep", "load_order", "in_vessel", "at")
+OF_WORDS = ("only", "group", "route", "enters", "note", "keep", "load_order", "in_vessel", "at")
+
+
+class FieldPath(NamedTuple):
+    """What a `NAME.FIELD` means."""
+
+    block: int
+    key: str
+    is_score: bool
+
+    @property
+    def is_of_storage(self) -> bool:
+        return not self.is_score and self.key.startswith("storage.")
+
+    @property
+    def field(self) -> str:
+        return self.key.removeprefix("storage.") if self.is_of_storage else self.key
 
 
 def with_fields_set(
@@ -20,26 +37,33 @@ def with_fields_set(
     """Applies each `NAME.FIELD=VALUE`."""
     blocks = list(blocks)
     for given, value in overrides.items():
-        found = list(_targets(given, blocks, context))
-        if not found and context.findings.errors:
-            raise Mistake  # the name may be in a table that could not be read
-        if len(found) != 1:
-            raise _not_one(given, found, blocks, context)
-        [(index, key, is_score)] = found
-        items, place = blocks[index].items, f"--set {given}"
-        new = _parsed(override_text(value), key.removeprefix("storage."), is_score, place)
-        if is_score or new.key.text not in _OF_WORDS:
+        path = field_path(given, blocks, context)
+        new = _parsed(override_text(value), path.field, path.is_score, f"--set {given}")
+        if path.is_score or new.key.text not in OF_WORDS:
             stated = new.scores[0].value if isinstance(new, nodes.Scores) else new.values[0]
             check_names(given, stated, set(context.symbols.of_kind("let")))
-        if key.startswith("storage."):
-            stores = [item for item in items if isinstance(item, nodes.Storage) and not item.at]
-            stored = [each for item in stores for each in item.items]
-            storage = nodes.Storage(new.key._replace(text="storage"), _replaced(stored, new, context))
-            items = (*(item for item in items if item not in stores), storage)
-        blocks[index] = blocks[index]._replace(
-            items=items if key.startswith("storage.") else _replaced(items, new, context)
-        )
+        blocks[path.block] = with_item(blocks[path.block], path, new, context)
     return blocks
+
+
+def field_path(given: str, blocks: Sequence[nodes.Block], context: Context) -> FieldPath:
+    found = list(_targets(given, blocks, context))
+    if not found and context.findings.errors:
+        raise Mistake  # the name may be in a table that could not be read
+    if len(found) != 1:
+        raise _not_one(given, found, blocks, context)
+    return FieldPath(*found[0])
+
+
+def with_item(
+    block: nodes.Block, path: FieldPath, new: nodes.Field | nodes.Scores, context: Context
+) -> nodes.Block:
+    if not path.is_of_storage:
+        return block._replace(items=_replaced(block.items, new, context))
+    stores = [item for item in block.items if isinstance(item, nodes.Storage) and not item.at]
+    stored = [each for item in stores for each in item.items]
+    storage = nodes.Storage(new.key._replace(text="storage"), _replaced(stored, new, context))
+    return block._replace(items=(*(item for item in block.items if item not in stores), storage))
 
 
 def _targets(given: str, blocks: Sequence[nodes.Block], context: Context) -> Iterator[tuple[int, str, bool]]:
@@ -126,7 +150,9 @@ def _replaced(
             or not isinstance(item, nodes.Field | nodes.Scores)
             or item.scope
             or (
-                isinstance(item, nodes.Field) and isinstance(new, nodes.Field) and _cover(item) != _cover(new)
+                isinstance(item, nodes.Field)
+                and isinstance(new, nodes.Field)
+                and cover_of(item) != cover_of(new)
             )
         ):
             kept.append(item)
@@ -149,7 +175,7 @@ def _replaced(
     return (*kept, new)
 
 
-def _cover(field: nodes.Field) -> tuple[bool, str | None]:
+def cover_of(field: nodes.Field) -> tuple[bool, str | None]:
     return field.overall, field.at and nodes.loose(field.at.place.text)
 
 

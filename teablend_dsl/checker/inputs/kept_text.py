@@ -38,6 +38,8 @@ def edited_declarations(text: str, path: str, desk: Desk, findings: Findings) ->
         declarations = parse(_with_a_block_for_each_place(declarations), path)
     slots = {each.key: each for each in slots_of(declarations)}
     blocks = {(each.kind, each.name.text): each for each in declarations if isinstance(each, nodes.Block)}
+    scenarios = (each.name for each in declarations if isinstance(each, nodes.Scenario))
+    blocks |= {("scenario", name.text): nodes.Block("scenario", name, ()) for name in scenarios}
     source = parse_origin(declarations)
     splices = [found for each in edits for found in _splices(each, slots, blocks, source, desk, findings)]
     text, places = _spliced(source.origin.text, splices)
@@ -141,8 +143,9 @@ def _problem(edit: KeptEdit, slot: Slot | None) -> tuple[str, str] | None:
         return "that is more than one value", "Type a number, such as 7.5."
     is_plain = VALUE in pattern and not pattern.endswith(DEPENDENT) and kind != "let"
     line = pattern.replace(VALUE, edit.new) if is_plain else f"x {edit.new}" if VALUE in pattern else edit.new
+    block = "scenario" if kind == "scenario" else "product"
     try:
-        found = parse(f"let x = {edit.new}" if kind == "let" else f"product x {{ {line} }}", "")
+        found = parse(f"let x = {edit.new}" if kind == "let" else f"{block} x {{ {line} }}", "")
     except ModelError as error:
         return error.diagnostics[0].message, error.diagnostics[0].hint
     slots = [each for each in slots_of(found) if not each.pattern.endswith(DEPENDENT)]

@@ -23,9 +23,12 @@ def with_tables(
     from teablend_dsl.tables.grid.reader import Arithmetic
 
     vocabulary = Vocabulary(tuple(context.symbols.of_kind("quality")), context.listed_periods, currency)
-    arithmetic = Arithmetic(
-        set(context.symbols.of_kind("let")), lambda expr: context.numbers.evaluate(expr).values[0]
-    )
+
+    def number(expr: nodes.Expr) -> float:
+        context.read_once += nodes.names_in(expr)
+        return context.numbers.evaluate(expr).values[0]
+
+    arithmetic = Arithmetic(set(context.symbols.of_kind("let")), number)
     expansion = expand_tables(
         declarations, vocabulary, arithmetic, Opener(context.findings, context.shelf, context.desk)
     )
@@ -61,6 +64,8 @@ def table_fields(kind: str) -> list[str]:
     """What the block of a table of this kind can give a column or a formula to."""
     if kind == "limits":
         return ["name", "product", "min", "max", "target", "unit", "basis", "bound", "only"]
+    if kind == "scenarios":
+        return ["name", "chance"]
     if kind in ("recipes", "made"):
         return ["source", "product", "share", "used", "period"]
     rules = FIELDS["source" if kind == "scores" else kind.removesuffix("s")]

@@ -153,6 +153,12 @@ def _check_direction(
             "so it is not linear"
         )
         raise Mistake(Code.PUSHED_UP, span, message, hint)
+    if (kind is MeasureKind.HIGHEST and up) or (kind is MeasureKind.LOWEST and down):
+        way, other = ("more", "lowest") if kind is MeasureKind.HIGHEST else ("less", "highest")
+        message = (
+            f"this asks for {way} of `{kind}(…)`, which any one scenario could give, so it is not linear"
+        )
+        raise Mistake(Code.PUSHED_UP, span, message, f"To guard against the worst, write `{other}`.")
     if up and kind in (*DEVIATIONS, MeasureKind.CHANGE, MeasureKind.STRETCH):
         hint = "Minimise it or cap it with `<=`." + (
             " Put a floor on a quality instead." if kind in DEVIATIONS else ""

@@ -38,6 +38,7 @@ class Numbers:
     def define(self, lets: Mapping[str, nodes.Expr], skipped: Collection[str]) -> None:
         """Evaluates each `let` after those it needs, with a stack of its own so that chains may be long."""
         self._skipped, done = skipped, set[str]()
+        self._lets, self._mixed_lets, self._lets_by_size = {}, {}, {}
         for root in lets:
             trail = {} if root in done else {root: iter(nodes.names_in(lets[root]))}
             while trail:

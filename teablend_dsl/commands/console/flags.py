@@ -121,6 +121,11 @@ exports = _all(
     click.option("--csv", type=PATH, metavar="DIR", help="Also write its tables as CSV files."),
 )
 points = click.option("--points", type=int, metavar="N", help="Find at most this many efficient plans.")
+workers = _all(
+    click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Processes to use (1)."),
+    click.option("--cluster", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
+)
+scenario = click.option("--scenario", metavar="NAME", help="Show this scenario in full.")
 places = click.option("--place", "places", multiple=True, metavar="NAME", help="Show only what concerns it.")
 products = click.option(
     "--product", "products", multiple=True, metavar="NAME", help="Show only what concerns it."

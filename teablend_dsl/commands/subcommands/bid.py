@@ -14,6 +14,7 @@ from teablend_dsl.commands.job import Job
 @flags.trade_off
 @flags.objective
 @flags.effort
+@flags.workers
 @flags.places
 @flags.exports
 def command(path: Path, **given: Any) -> int:

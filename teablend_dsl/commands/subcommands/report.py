@@ -24,6 +24,7 @@ from teablend_dsl.files.writing import write_text
 @flags.trade_off
 @flags.objective
 @flags.places
+@flags.scenario
 @flags.points
 @flags.effort
 @flags.save

@@ -7,7 +7,7 @@ from teablend_dsl.commands.console import flags
 from teablend_dsl.commands.delivery import left_as_it_is, no_plan, written
 from teablend_dsl.commands.job import Job
 from teablend_dsl.diagnostics import Code, SettingError, warning
-from teablend_dsl.diagnostics.phrases import ticked
+from teablend_dsl.diagnostics.phrases import listing, ticked
 
 
 @click.command("sheet")
@@ -17,6 +17,7 @@ from teablend_dsl.diagnostics.phrases import ticked
 )
 @flags.products
 @flags.places
+@flags.scenario
 @click.option("--amount", metavar="X", help="Scale each recipe to make this amount.")
 @click.option("--loads", type=int, metavar="N", help="Make it in N equal loads, or make N full batches.")
 @flags.trade_off
@@ -34,8 +35,14 @@ def command(path: Path, **given: Any) -> int:
     from teablend_dsl.api.errors import NoPlanError
     from teablend_dsl.api.loads import loads_of, scaling
     from teablend_dsl.output.floor.files import write_batch_sheets
+    from teablend_dsl.results.futures import in_scenario
 
     asked = scaling(job.number("amount"), given["loads"])
+    if job.plant.futures and not job.scenario:
+        names = listing([each.name for each in job.plant.futures.scenarios], "or", most=5)
+        raise SettingError(
+            "what is made depends on the scenario", f"Say which has come, with `--scenario`: {names}."
+        )
     try:
         with job.progress:
             plan = job.solve()
@@ -44,9 +51,14 @@ def command(path: Path, **given: Any) -> int:
         return no_plan(job, failure)
     if (job.products or job.places) and not job.blends:
         raise SettingError(f"nothing of that is made at {ticked(job.places, 'or')}", "Sheets are for a site.")
-    loads, notes = loads_of(job.plant, plan, asked, job.blends, bool(job.products))
+    plant, own = (
+        (job.plant.in_scenario(job.scenario), in_scenario(plan, job.scenario))
+        if job.scenario
+        else (job.plant, plan)
+    )
+    loads, notes = loads_of(plant, own, asked, job.blends, bool(job.products))
     loads = [each for each in loads if not job.places or each.planned.place in job.places]
-    write_batch_sheets(output, job.plant, plan, loads)
+    write_batch_sheets(output, plant, own, loads)
     if not (plan.status == "optimal" or job.saved or given["save"]):
         message = "this search was not proved, so another run may give other recipes than these sheets have"
         hint = "`--save` fixes the plan: run `solve MODEL --save FILE.plan`, and then `sheet FILE.plan`."

@@ -14,6 +14,7 @@ from teablend_dsl.diagnostics.phrases import printable
 @flags.plan
 @flags.products
 @flags.places
+@flags.scenario
 @flags.exports
 @click.option("--inputs", type=flags.PATH, metavar="DIR", help="Write out its model and its tables.")
 def command(path: Path, inputs: Path | None, **given: Any) -> int:

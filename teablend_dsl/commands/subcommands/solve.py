@@ -20,7 +20,9 @@ from teablend_dsl.commands.watching import run_job
 )
 @flags.products
 @flags.places
+@flags.scenario
 @flags.effort
+@flags.workers
 @flags.keep_lp
 @flags.exports
 @flags.save

@@ -32,7 +32,7 @@ _STEPS = 11
     metavar="N",
     help=f"Values in a range ({_STEPS}).",
 )
-@click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Processes to use (1).")
+@flags.workers
 @click.option(
     "-o",
     "--output",

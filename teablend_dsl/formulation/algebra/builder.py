@@ -8,7 +8,7 @@ import numpy as np
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings, deadline
 from teablend_dsl.formulation.algebra.arrays import Ints, sums
 from teablend_dsl.formulation.algebra.keys import Key
-from teablend_dsl.formulation.algebra.linear import Linear, number
+from teablend_dsl.formulation.algebra.linear import Linear, number, term
 from teablend_dsl.formulation.algebra.program import (
     Columns,
     ConeConstraint,
@@ -53,6 +53,13 @@ class Builder:
     ) -> int:
         return int(self.columns([key], kind, size, lower, upper)[0])
 
+    def signed(self, key: Key, size: float) -> Linear:
+        """A number of either sign. Every column is at least 0, so a second one stands for what lies below."""
+        above = self.column(key, Kind.NUMBER, size)
+        return term(above).minus(
+            term(self.column(key._replace(detail=(*key.detail, "below")), Kind.NUMBER, size))
+        )
+
     def row(
         self,
         label: Label,
@@ -63,6 +70,7 @@ class Builder:
         statement: Statement | None = None,
         period: int | None = None,
         derivative: Linear | None = RIGHT_SIDE,
+        scenario: str | None = None,
     ) -> int:
         deadline.check()
         self._count += len(left.columns)
@@ -71,7 +79,7 @@ class Builder:
             raise Mistake(
                 Code.TOO_LARGE, self._span, message, "Split the plant, or plan fewer periods at a time."
             )
-        self._rows.append(Row(label, sense, rhs - left.constant, note, statement, period))
+        self._rows.append(Row(label, sense, rhs - left.constant, note, statement, period, scenario))
         self._pending.append(left)
         if statement and derivative:
             self.depends(len(self._rows) - 1, statement, period, derivative)

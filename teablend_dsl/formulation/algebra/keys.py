@@ -60,6 +60,11 @@ class Role(StrEnum):
     ABS = "abs"
     ONE = "constant_one"
 
+    # Of scenarios.
+    COMMITTED = "committed"
+    RISK = "risk"
+    THRESHOLD = "threshold"
+    EXCESS = "excess"
     # Of the fuzzy model.
     MU = "mu"
     LAMBDA = "lambda"
@@ -85,9 +90,10 @@ class Key(NamedTuple):
     """What else tells it from its like, such as a quality or the number of a tier."""
     place: str | None = None
     """Or a lane. What is at one place has that in its name."""
+    scenario: str | None = None
 
     @property
     def owners(self) -> tuple[str, ...]:
-        """The names that follow its role in an LP file, but for the period."""
+        """The names that follow its role in an LP file, but for the period and the scenario."""
         names = (self.material, *self.via, self.blend, self.process, *self.detail, self.place)
         return tuple(filter(None, names))

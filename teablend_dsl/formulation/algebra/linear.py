@@ -23,6 +23,10 @@ class Linear(NamedTuple):
     def minus(self, other: Linear) -> Linear:
         return add([self, other.times(-1.0)])
 
+    def shifted(self, columns: int) -> Linear:
+        """The same, in a program that has so many columns before its own."""
+        return Linear(self.columns + columns, self.weights, self.constant)
+
     def at(self, values: Floats) -> float:
         return float(self.weights @ values[self.columns]) + self.constant
 

@@ -53,6 +53,7 @@ class Rule(StrEnum):
     RECIPE = "recipe"
     KEEP = "keep_recipe"
     SHARING = "sharing"
+    COMMITMENT = "commitment"
     LIMIT = "limit"
     CONFIDENCE = "confidence"
     BOUND = "bound"
@@ -87,6 +88,8 @@ class Statement:
     portions: Series | None = field(default=None, compare=False)
     """If it was written for one portion. The `values` are for all of them."""
     overall: bool = False
+    scenario: str | None = None
+    """If it is that scenario's own."""
 
     def to_written(self, period: int | None) -> float:
         """Times this, its numbers are as the planner wrote them."""
@@ -102,6 +105,7 @@ class Row(NamedTuple):
     note: str | None
     statement: Statement | None
     period: int | None
+    scenario: str | None = None
 
 
 class RowDerivative(NamedTuple):
@@ -143,6 +147,16 @@ class Pool(NamedTuple):
     """That which adds the shares up to 1. Without it, the mix has no one recipe."""
     implied: Ints
     """Rows that only tighten the relaxation: they follow once every part is its product."""
+
+    def moved(self, down: int, across: int) -> Pool:
+        """The same, in a program that has so many rows and columns before its own."""
+        return Pool(
+            self.shares + across,
+            self.draws + across,
+            self.parts + across,
+            self.row + down,
+            self.implied + down,
+        )
 
 
 class ConeConstraint(NamedTuple):

@@ -1,7 +1,7 @@
 """Each measure of the language as a sum over columns."""
 
 from collections.abc import Sequence
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.algebra.keys import Key, Role
@@ -24,6 +24,17 @@ from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import NOT_SUMMED, OF_QUALITIES, Form, Measure, MeasureKind
 
 
+class Risk(NamedTuple):
+    """A measure that ranges over the scenarios, as one of them has it."""
+
+    measure: Measure
+    own: Linear
+    """What this scenario puts in."""
+    value: Linear
+    """Free columns, which the program of all scenarios ties to the true value."""
+    size: float
+
+
 class Measures:
     def __init__(self, partial: PartialProgram) -> None:
         self._partial, self._plant, self._flows = partial, partial.plant, partial.flows
@@ -44,6 +55,7 @@ class Measures:
             Changes(partial),
         )
         self._extremes = 0
+        self.risks: dict[Key, Risk] = {}
 
     def lower(self, form: Form, periods: Sequence[int]) -> Linear:
         """The form's terms, summed over `periods`. An average comes out times the amount made."""
@@ -119,6 +131,8 @@ class Measures:
                 return self.changes.change(measure, periods)
             case MeasureKind.LEAST | MeasureKind.MOST:
                 return self._extreme(measure, periods)
+            case MeasureKind.EXPECTED | MeasureKind.HIGHEST | MeasureKind.LOWEST:
+                return self._risk(measure, periods).value
             case MeasureKind.COST | MeasureKind.REVENUE:
                 money = self._partial.costs if kind is MeasureKind.COST else self._partial.revenues
                 return add(each.amount for each in money if measure.place in (None, each.place))
@@ -167,6 +181,16 @@ class Measures:
         blends = [each.name for each in self._plant.covered(measure)] if measure.product else [None]
         return add(self.purchases.spend(source, period, each) for each in blends)
 
+    def _risk(self, measure: Measure, periods: Sequence[int]) -> Risk:
+        assert measure.arguments
+        number = str(self._plant.risks.index(measure) + 1)
+        key = Key(Role.RISK, periods[0] if len(periods) == 1 else None, detail=(number,))
+        if key not in self.risks:
+            own, builder = self.whole(measure.arguments.forms[0], periods, None)[0], self._partial.builder
+            size = builder.size_of(own) or 1.0
+            self.risks[key] = Risk(measure, own, builder.signed(key, size), size)
+        return self.risks[key]
+
     def _extreme(self, measure: Measure, periods: Sequence[int]) -> Linear:
         """A column on the right side of every argument.
 
@@ -178,11 +202,11 @@ class Measures:
         self._extremes += 1
         key = Key(Role(str(measure.subject)), detail=(str(self._extremes),))
         size = max(map(builder.size_of, sides)) or 1.0
-        value = term(builder.column(key, Kind.NUMBER, size))
-        if key.role is not Role.ABS:
-            # Every column is at least 0, so a second one stands for what lies below.
-            below = builder.column(key._replace(detail=(*key.detail, "below")), Kind.NUMBER, size)
-            value = value.minus(term(below))
+        value = (
+            term(builder.column(key, Kind.NUMBER, size))
+            if key.role is Role.ABS
+            else builder.signed(key, size)
+        )
         sense = "<=" if measure.kind is MeasureKind.LEAST else ">="
         for index, side in enumerate(sides, 1):
             builder.row(

@@ -5,6 +5,7 @@ bounds are propagated through the rows (Savelsbergh, 1994), and then cut to what
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -27,23 +28,33 @@ _FAR_BEYOND = 1000
 _OF_BUYING = (Role.ORDER, Role.OPEN, Role.IN_TIER)
 
 
-def add_indicator_rows(partial: PartialProgram, amounts: Amounts) -> dict[int, int]:
-    """Returns the column of each row whose big-M is our own estimate."""
+def big_ms(partial: PartialProgram, amounts: Amounts, by_need: bool = True) -> list[float]:
+    """One for each choice. Without `by_need`, they hold in every plan, and not only in some best one."""
     if not partial.choices:
-        return {}
-    wanted, findings, estimated = _wanted_for_itself(partial), Findings(), {}
+        return []
+    wanted = _wanted_for_itself(partial) if by_need else set(partial.plant.sources)
     program = partial.builder.program()
     bounding = with_throughputs(partial, amounts, wanted) if partial.plant.geography.places else program
     upper = implied_upper_bounds(bounding, with_statements=not partial.for_diagnosis)[
         : len(program.columns.keys)
     ]
     reach = Reach(partial, upper, _FAR_BEYOND * partial.flows.sizes.largest_drawn)
-    for choice in partial.choices:
-        way = 1.0 if choice.indicator.sense == "<=" else -1.0
-        if choice.key.role is Role.WAIVED:
-            most = reach.most(choice.indicator.amount.times(way))
-        else:
-            most = _big_m(partial, choice, upper, wanted)
+    return [
+        reach.most(choice.indicator.amount.times(_way(choice)))
+        if choice.key.role is Role.WAIVED
+        else _big_m(partial, choice, upper, wanted)
+        for choice in partial.choices
+    ]
+
+
+def _way(choice: Choice) -> float:
+    return 1.0 if choice.indicator.sense == "<=" else -1.0
+
+
+def add_indicator_rows(partial: PartialProgram, bounds: Sequence[float]) -> dict[int, int]:
+    """Returns the column of each row whose big-M is our own estimate."""
+    findings, estimated = Findings(), {}
+    for choice, most in zip(partial.choices, bounds, strict=True):
         if most == math.inf and not choice.is_needed:
             continue
         if most == math.inf and partial.purpose is not Purpose.PLAN:
@@ -51,7 +62,7 @@ def add_indicator_rows(partial: PartialProgram, amounts: Amounts) -> dict[int, i
         if most == math.inf:
             _report(findings, choice)
             continue
-        row = choice.indicator.add_row(partial.builder, way * most)
+        row = choice.indicator.add_row(partial.builder, _way(choice) * most)
         if math.isinf(choice.most):
             estimated[row] = choice.indicator.column
     findings.raise_errors()

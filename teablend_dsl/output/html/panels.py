@@ -37,8 +37,8 @@ class Panel(NamedTuple):
 
 
 class Panels:
-    def __init__(self, plant: Plant, plans: Sequence[Plan]) -> None:
-        self._plant, self._plans, self._units, self._figures = plant, plans, words.units(plant), Figures()
+    def __init__(self, plant: Plant, plans: Sequence[Plan], figures: Figures) -> None:
+        self._plant, self._plans, self._units, self._figures = plant, plans, words.units(plant), figures
         self._periods = [plant.period_name(each) for each in plant.periods]
         self._order = {plant.stated_name(name): index for index, name in enumerate(plant.materials)}
         has_room = len(plans[0].products) * len(plant.qualities) <= _MOST_WITH_CONTRIBUTIONS
@@ -64,8 +64,8 @@ class Panels:
         if self._plant.settings.periods:
             self._live[table, None] = LiveTable(table, list(map(table.added_up, plans)), self._figures)
 
-    def data(self) -> dict[str, Any]:
-        data: dict[str, Any] = {
+    def overall(self) -> dict[str, Any]:
+        return {
             "unit": self._units.amount,
             "perUnit": f"{self._units.money} for each {self._units.amount or 'unit'}".strip(),
             "periods": self._plant.settings.periods,
@@ -74,7 +74,12 @@ class Panels:
             "objectives": self._objectives(),
             "traded": len(self._plant.objectives),
             "costs": self._costs(),
-            "views": [self._view(period) for period in dict.fromkeys([None, *self._periods])],
+        }
+
+    def details(self) -> dict[str, Any]:
+        """With scenarios, each has its own."""
+        data: dict[str, Any] = {
+            "views": [self._view(period) for period in dict.fromkeys([None, *self._periods])]
         }
         if self._plant.settings.periods:
             bought, stock = self._series(SOURCES, "bought"), self._series(MATERIALS, "stock")
@@ -83,7 +88,7 @@ class Panels:
                 "stock": stock,
                 "stocks": self._stocks([*stock, *self._series(BLENDS, "stock")]),
             }
-        return data | self._figures.data()
+        return data
 
     def _objectives(self) -> list[dict[str, Any]]:
         live, found = LiveTable(OBJECTIVES, list(map(OBJECTIVES.rows, self._plans)), self._figures), []
@@ -115,7 +120,14 @@ class Panels:
                     self._figures.cell(_BAR, cost, live.figure(("total",), "cost")) if row["is_part"] else ""
                 )
                 lines.append(Line([row["label"], self._figures.cell(_NUMBER, cost), part]))
-        return Panel([words.cost_heading(self._plant, "Cost"), self._units.money or "Amount", "Part"], lines)
+        return Panel(
+            [
+                words.cost_heading(self._plant, "Expected cost" if self._plant.futures else "Cost"),
+                self._units.money or "Amount",
+                "Part",
+            ],
+            lines,
+        )
 
     def _view(self, period: str | None) -> dict[str, Any]:
         loads = self._live[PROCESSES, period]

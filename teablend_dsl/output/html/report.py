@@ -8,10 +8,12 @@ from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.diagnostics.phrases import figure, printable
 from teablend_dsl.files.templating import environment
 from teablend_dsl.output.html.command_lines import CommandLines, portable
+from teablend_dsl.output.html.futures import future_panels
+from teablend_dsl.output.html.live import Figures
 from teablend_dsl.output.html.panels import Panels
 from teablend_dsl.output.html.questions import questions
 from teablend_dsl.output.html.spread_curves import spread_curves
-from teablend_dsl.output.views import printed, remarks, words
+from teablend_dsl.output.views import futures, printed, remarks, words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import identity, standing
 from teablend_dsl.results.explanation import Conflict
@@ -19,10 +21,20 @@ from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.surveys import Overview
 from teablend_dsl.results.tables.blends import BLENDS
 from teablend_dsl.results.tables.explanations import CONFLICT, IDLE_LANES, MARGINALS, PRICES
+from teablend_dsl.results.tables.futures import in_each_scenario
 from teablend_dsl.results.tables.limits import EITHER, RATIOS, TOLERANCES
+from teablend_dsl.results.tables.table import Row, Table
 
 _PAGE = Path(__file__).with_name("page")
-_PARTS_OF_A_PLAN = ("plans.js", "tables.js", "charts.js", "flow.js", "steering.js", "questions.js")
+_PARTS_OF_A_PLAN = (
+    "plans.js",
+    "tables.js",
+    "charts.js",
+    "flow.js",
+    "futures.js",
+    "steering.js",
+    "questions.js",
+)
 
 
 class _Point(NamedTuple):
@@ -68,7 +80,7 @@ def plan_context(plant: Plant, found: Overview, saved_as: Path | None = None) ->
     points, between = _points(plant, found, commands), commands.between()
     plans = [point.plan for point in points]
     can_mix = bool(frontier and frontier.error == 0 and len(points) > 1 and len(frontier.points) > 1)
-    data = Panels(plant, plans).data() | {
+    data = _panels(plant, plans, found.scenario) | {
         "points": [_described(point, is_alone=len(points) == 1) for point in points],
         "mixable": can_mix,
         "between": {
@@ -86,15 +98,21 @@ def plan_context(plant: Plant, found: Overview, saved_as: Path | None = None) ->
         "standing": f"{identity(chosen)}. {standing(chosen)}",
         "compared": compared,
         "saving": remarks.saving(plant, compared),
-        "either": EITHER.rows(chosen),
-        "ratios": RATIOS.rows(chosen),
-        "tolerances": TOLERANCES.rows(chosen),
+        "either": _of_each(chosen, EITHER, "limit"),
+        "ratios": _of_each(chosen, RATIOS, "name"),
+        "tolerances": _of_each(chosen, TOLERANCES, "subject"),
         "spreads": spread_curves(chosen),
         "marginals": MARGINALS.rows(chosen),
         "prices": PRICES.rows(chosen),
         "idle_lanes": IDLE_LANES.rows(chosen),
         "coverage": frontier and remarks.coverage(plant, frontier),
     }
+
+
+def _panels(plant: Plant, plans: Sequence[Plan], scenario: str | None) -> dict[str, Any]:
+    panels = Panels(plant, plans, figures := Figures())
+    more = future_panels(plant, plans, scenario, figures) if plant.futures else panels.details()
+    return panels.overall() | more | figures.data()
 
 
 def _points(plant: Plant, found: Overview, commands: CommandLines) -> list[_Point]:
@@ -110,6 +128,11 @@ def _points(plant: Plant, found: Overview, commands: CommandLines) -> list[_Poin
     return sorted(
         points, key=lambda each: [goal.sign * each.plan.objectives[goal.name].value for goal in goals]
     )
+
+
+def _of_each(plan: Plan, table: Table, name: str) -> list[Row]:
+    rows = in_each_scenario(plan, table.rows)
+    return [row | {name: f"{row[name]} ({row['scenario']})"} if row["scenario"] else row for row in rows]
 
 
 def _same(one: Plan, other: Plan) -> bool:
@@ -146,7 +169,7 @@ def render_page(template: str, plant: Plant, notes: Sequence[Diagnostic], **cont
     pages = environment(_PAGE, escape=True)
     pages.filters["figure"] = figure
     pages.filters["place"] = lambda span: span.place.replace(span.origin.path, portable(span.origin.path), 1)
-    pages.globals |= {"words": words, "remarks": remarks, "printed": printed}
+    pages.globals |= {"words": words, "remarks": remarks, "printed": printed, "futures": futures}
     return pages.get_template(template).generate(
         plant=plant, title=printable(words.title(plant)), notes=notes, style=page_style(), **context
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from teablend_dsl.formulation.algebra.program import Rule
 from teablend_dsl.output.terminal.screen import Screen
-from teablend_dsl.output.views import printed, words
+from teablend_dsl.output.views import futures, printed, words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import Plan
@@ -53,6 +53,9 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
     for heading, table in printed.prices(prices):
         screen.heading(heading)
         screen.table(*table)
+    if plan.explanation.contracts:
+        screen.heading("When a contract stops being worth it")
+        screen.table(*futures.contracts(plant, plan))
     if lanes:
         screen.heading("Lanes left unused")
         screen.table(*printed.idle_lanes(lanes))

@@ -1,7 +1,7 @@
 """A plan on the terminal: its objectives, money and limits, around its materials and products."""
 
 from teablend_dsl.diagnostics.phrases import figure
-from teablend_dsl.output.terminal import material_text
+from teablend_dsl.output.terminal import future_text, material_text
 from teablend_dsl.output.terminal.explanation_text import show_explanation
 from teablend_dsl.output.terminal.layout import ByPeriod, show_rows
 from teablend_dsl.output.terminal.place_text import show_logistics, show_sourcing
@@ -38,9 +38,23 @@ def show_closest(screen: Screen, plant: Plant, closest: Closest) -> None:
 
 
 def _body(screen: Screen, plant: Plant, plan: Plan) -> None:
+    future_text.show_commitments(screen, plant, plan)
+    if plan.shown_scenario:
+        screen.line(f"If scenario {plan.shown_scenario} comes", "bold cyan")
+        plant = plant.in_scenario(plan.shown_scenario)
+    elif plan.scenarios:
+        future_text.show_scenarios(screen, plant, plan)
     show_objectives(screen, plant, plan)
     for remark in remarks.alternatives(plant, plan):
         screen.line(remark, indent=2)
+    if plant.futures:
+        _money(screen, plant, plan)
+        future_text.show_how_to_see_one(screen, plan)
+    else:
+        _details(screen, plant, plan)
+
+
+def _details(screen: Screen, plant: Plant, plan: Plan) -> None:
     if plant.geography.places:
         show_sourcing(screen, plant, plan)
         _money(screen, plant, plan)
@@ -102,7 +116,7 @@ def _money(screen: Screen, plant: Plant, plan: Plan) -> None:
         for row in MONEY.rows(plan)
         if row["applies"]
     ]
-    screen.heading(words.cost_heading(plant, "Cost"))
+    screen.heading(words.cost_heading(plant, "Expected cost" if plant.futures else "Cost"))
     screen.table(["", plant.settings.currency or "amount"], lines)
 
 

@@ -1,12 +1,12 @@
 """A plan, or the lack of one, as sheets: which columns of which table each one holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from teablend_dsl.diagnostics import Diagnostic
-from teablend_dsl.output.views import remarks, words
+from teablend_dsl.output.views import futures, remarks, words
 from teablend_dsl.output.workbook.sheets import Cell, Sheet, cell, sheet
 from teablend_dsl.plant.plant import Plant
-from teablend_dsl.results.contents import identity, standing
+from teablend_dsl.results.contents import Contents, identity, standing
 from teablend_dsl.results.explanation import Conflict
 from teablend_dsl.results.plan import Closest, Plan
 from teablend_dsl.results.tables.blends import (
@@ -24,6 +24,13 @@ from teablend_dsl.results.tables.explanations import (
     MARGINALS,
     PRICES,
     SPREAD_COSTS,
+)
+from teablend_dsl.results.tables.futures import (
+    COMMITMENTS,
+    CONTRACTS,
+    SCENARIOS,
+    in_each_scenario,
+    scenario_table,
 )
 from teablend_dsl.results.tables.limits import EITHER, LIMITS, MISSES, RATIOS, TOLERANCES
 from teablend_dsl.results.tables.materials import (
@@ -69,7 +76,13 @@ def _summary(plant: Plant, plan: Plan) -> Sheet:
     rows += [["Plan", plan.run.label]] if plan.run else []
     rows += [["Settings", words.settings_text(plan.settings)]] if plan.settings else []
     rows += [[each.severity.capitalize(), each.message] for each in plan.diagnostics]
-    rows += [["Note", remark] for remark in remarks.alternatives(plant, plan)]
+    if plan.scenarios:
+        rows.append(
+            ["Scenario", plan.shown_scenario]
+            if plan.shown_scenario
+            else ["Note", "These are expected values."]
+        )
+    rows += [["Note", remark] for remark in (*remarks.alternatives(plant, plan), *futures.worth(plant, plan))]
     for row in OBJECTIVES.rows(plan):
         name, ends = (
             row["objective"],
@@ -101,20 +114,34 @@ def _summary(plant: Plant, plan: Plan) -> Sheet:
 
 def _details(plant: Plant, plan: Plan) -> Iterator[Sheet]:
     """The main sheets are always there. Any other is left out where it has no rows."""
-    main = list(_main(plant, plan))
+    main = _in_each_scenario(plan, lambda own: _main(plant, own))
     always = {name for name, _, _ in main} | ({"Binding"} if plan.explanation else set())
-    limits = LIMITS.pick("name product period must_be bound value binding unit")
     others = [
-        *_places(plan),
-        ("Limits", limits, LIMITS.rows(plan)),
-        *_asides(plan),
+        *_in_each_scenario(plan, lambda own: (*_places(own), *_asides(own))),
         *_explanation(plan),
-        *_blends(plan),
-        *_network(plan),
+        *_in_each_scenario(plan, lambda own: (*_blends(own), *_network(own), *_uncertainty(own))),
     ]
-    for name, columns, rows in (*main, *others, *_uncertainty(plan)):
+    for name, columns, rows in (*_futures(plant, plan), *main, *others):
         shown = [each for each in columns if plant.settings.periods or each.name != "period"]
         yield sheet(name, shown, rows, words.units(plant), name in always)
+
+
+def _in_each_scenario(plan: Plan, parts_of: Callable[[Contents], Iterable[_Part]]) -> list[_Part]:
+    """With scenarios, each sheet has the rows of all, and a column that tells them apart."""
+    found: dict[str, _Part] = {}
+    for scenario, own in plan.outcomes:
+        for name, columns, rows in parts_of(own):
+            lead = SCENARIOS.pick("scenario") if scenario else []
+            found.setdefault(name, (name, [*lead, *columns], []))[2].extend(
+                row | {"scenario": scenario} for row in rows
+            )
+    return list(found.values())
+
+
+def _futures(plant: Plant, plan: Plan) -> Iterator[_Part]:
+    yield "Commitments", COMMITMENTS.pick("decision period shown"), COMMITMENTS.rows(plan)
+    yield "Scenarios", list((table := scenario_table(plant)).columns.values()), table.rows(plan)
+    yield "Contracts", list(CONTRACTS.columns.values()), CONTRACTS.rows(plan)
 
 
 def _where(rows: list[Row], column: str) -> list[Row]:
@@ -125,7 +152,7 @@ def _stated(rows: list[Row], column: str) -> list[Row]:
     return [row for row in rows if row[column] is not None]
 
 
-def _main(plant: Plant, plan: Plan) -> Iterator[_Part]:
+def _main(plant: Plant, plan: Contents) -> Iterator[_Part]:
     sources = SOURCES.rows(plan)
     overall = "supply_overall" if any(source.supply_overall for source in plant.sources.values()) else ""
     overall += " supply_of_all_places" * bool(plant.geography.whole_supplies)
@@ -146,14 +173,15 @@ def _main(plant: Plant, plan: Plan) -> Iterator[_Part]:
     yield "Stock", SOURCES.pick("source period bought used stock", bought="Bought"), stored
 
 
-def _places(plan: Plan) -> Iterator[_Part]:
+def _places(plan: Contents) -> Iterator[_Part]:
     yield "Who makes what", list(SOURCING.columns.values()), SOURCING.rows(plan)
     yield "Shipments", list(SHIPMENTS.columns.values()), SHIPMENTS.rows(plan)
     yield "Deliveries", list(DELIVERIES.columns.values()), DELIVERIES.rows(plan)
     yield "Places", PLACES.pick("place period kind state amount capacity cost"), PLACES.rows(plan)
 
 
-def _asides(plan: Plan) -> Iterator[_Part]:
+def _asides(plan: Contents) -> Iterator[_Part]:
+    yield "Limits", LIMITS.pick("name product period must_be bound value binding unit"), LIMITS.rows(plan)
     yield "Either and if", EITHER.pick("limit label product period holds"), EITHER.rows(plan)
     yield "Ratios", RATIOS.pick("name product period value unit"), RATIOS.rows(plan)
 
@@ -187,7 +215,7 @@ def _note(marginal: Row) -> str:
     return ", ".join(text for text, applies in flags.items() if applies)
 
 
-def _blends(plan: Plan) -> Iterator[_Part]:
+def _blends(plan: Contents) -> Iterator[_Part]:
     made = BLENDS.rows(plan)
     yield "Products", BLENDS.pick("product period amount sold stock batches cost unit_cost"), made
     columns = CONTRIBUTIONS.pick("product period quality source gives part")
@@ -199,7 +227,7 @@ def _blends(plan: Plan) -> Iterator[_Part]:
     yield "Already made", list(ALREADY_MADE.columns.values()), ALREADY_MADE.rows(plan)
 
 
-def _network(plan: Plan) -> Iterator[_Part]:
+def _network(plan: Contents) -> Iterator[_Part]:
     yield "Streams", STREAMS.pick("stream period given used stock"), STREAMS.rows(plan)
     yield "Surplus", MATERIALS.pick("material period surplus"), _where(MATERIALS.rows(plan), "surplus")
     for name, table in (
@@ -210,7 +238,7 @@ def _network(plan: Plan) -> Iterator[_Part]:
         yield name, list(table.columns.values()), table.rows(plan)
 
 
-def _uncertainty(plan: Plan) -> Iterator[_Part]:
+def _uncertainty(plan: Contents) -> Iterator[_Part]:
     yield "Tolerances", TOLERANCES.pick("subject period tolerance used part"), TOLERANCES.rows(plan)
     columns = LIMITS.pick("full_name period must_be bound value sd probability confidence", value="Mean")
     yield "Chances", columns, _stated(LIMITS.rows(plan), "probability")
@@ -227,6 +255,6 @@ def _failure(conflict: Conflict | None, closest: Closest | None) -> Iterator[She
     columns = MISSES.pick("full_name period must_be bound value relative", relative="Missed by")
     yield sheet("Misses", columns, MISSES.rows(closest) if closest else [], Units())
     columns = RECIPES.pick("product period source used share", used="Drawn", share="Part")
-    yield sheet(
-        "Closest recipes", columns, _where(RECIPES.rows(closest.plan), "used") if closest else [], Units()
-    )
+    columns[:0] = SCENARIOS.pick("scenario") if closest and closest.plan.scenarios else []
+    rows = in_each_scenario(closest.plan, RECIPES.rows) if closest else []
+    yield sheet("Closest recipes", columns, _where(rows, "used"), Units())

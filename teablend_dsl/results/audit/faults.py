@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
 from teablend_dsl.diagnostics.phrases import exact
-from teablend_dsl.plant.aims import Disjunction, Side
+from teablend_dsl.plant.aims import Disjunction, Objective, Side
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.audit.bounded import Bounded
 from teablend_dsl.results.audit.bounds import bounded_amounts
@@ -83,10 +83,13 @@ def _limits(evaluator: Evaluator) -> Iterator[Bounded]:
 
 def _objectives(evaluator: Evaluator, claimed: Sequence[float], proved: bool) -> Iterator[Bounded]:
     for objective, value in zip(evaluator.plant.all_objectives[: len(claimed)], claimed, strict=True):
-        found = evaluator.objective(objective)
-        # Short of an optimum, the solver may count an order or a setup that the plan does not need.
-        best = value - objective.sign * (10 * TOLERANCE * abs(value) if proved else math.inf)
-        what = f"`{objective.name}`, against the solver's figure,"
-        yield Bounded(
-            what, None, Sum(found.value, found.size + abs(value) + 1e-3), min(best, value), max(best, value)
-        )
+        yield as_claimed(objective, evaluator.objective(objective), value, proved)
+
+
+def as_claimed(objective: Objective, found: Sum, value: float, proved: bool) -> Bounded:
+    # Short of an optimum, the solver may count an order or a setup that the plan does not need.
+    best = value - objective.sign * (10 * TOLERANCE * abs(value) if proved else math.inf)
+    what = f"`{objective.name}`, against the solver's figure,"
+    return Bounded(
+        what, None, Sum(found.value, found.size + abs(value) + 1e-3), min(best, value), max(best, value)
+    )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from statistics import NormalDist
-from typing import NamedTuple, assert_never
+from typing import NamedTuple, Protocol, assert_never
 
 from teablend_dsl.plant.aims import Limit, Objective
 from teablend_dsl.plant.forms import NOT_SUMMED, Form, Measure, MeasureKind
@@ -28,9 +28,15 @@ class Reading(NamedTuple):
     tolerance: float
 
 
+class Outcomes(Protocol):
+    def risk(self, index: int, periods: Sequence[int]) -> Sum: ...
+
+
 class Evaluator:
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, outcomes: Outcomes | None = None) -> None:
+        """`outcomes` has every scenario, if this ledger is of one."""
         self.ledger, self.plant, self.analysis = ledger, ledger.plant, Analysis(ledger)
+        self.outcomes = outcomes
 
     def evaluate(
         self, form: Form, periods: Sequence[int], averaged: str | None = None, times: Series | None = None
@@ -102,6 +108,10 @@ class Evaluator:
                 return self._change(measure, periods)
             case MeasureKind.LEAST | MeasureKind.MOST:
                 return self._extreme(measure, periods)
+            case MeasureKind.EXPECTED | MeasureKind.HIGHEST | MeasureKind.LOWEST:
+                if not self.outcomes:  # a scenario on its own is all the chance there is
+                    return self.inside(measure, periods)
+                return self.outcomes.risk(self.plant.risks.index(measure), periods)
             case MeasureKind.SHIPPED:
                 traffic = (
                     (ledger.traffic.get((lane.name, period)), item)
@@ -126,6 +136,11 @@ class Evaluator:
             case MeasureKind.STRETCH:
                 return self._stretch()
         assert_never(kind)
+
+    def inside(self, risk: Measure, periods: Sequence[int]) -> Sum:
+        """What this scenario puts into a measure that ranges over all."""
+        assert risk.arguments
+        return self.evaluate(risk.arguments.forms[0], periods) or Sum(0.0, 0.0)
 
     def _finished(self, measure: Measure, period: int) -> Iterator[float]:
         if measure.kind is MeasureKind.SOLD:

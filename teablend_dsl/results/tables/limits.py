@@ -97,7 +97,12 @@ TOLERANCES = Table(
 
 MISSES = Table(
     lambda closest: closest.misses,
-    Column("full_name", "Limit", Kind.KEY, lambda miss: _full_name(miss.limit)),
+    Column(
+        "full_name",
+        "Limit",
+        Kind.KEY,
+        lambda miss: _full_name(miss.limit) + (f", scenario {miss.scenario}" if miss.scenario else ""),
+    ),
     PERIOD._replace(read="limit.period"),
     Column("must_be", "Must be", Kind.KEY, lambda miss: SENSES[miss.limit.sense]),
     Column("bound", "Number", Kind.OWN, "limit.bound"),

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
 
 from teablend_dsl.diagnostics.phrases import with_unit
 from teablend_dsl.plant.repricing import at_prices_of, matched_periods
@@ -13,31 +14,44 @@ from teablend_dsl.results.logistics import deliveries
 from teablend_dsl.results.weeks.difference import Bridge, Cause, Part
 
 LABELS: dict[Part, str] = {"prices": "prices", "volume": "volume", "recipes": "planning again"}
+# By scenario, or by None: its chance and its ledger.
+Outcomes: TypeAlias = Mapping[str | None, tuple[float, Ledger]]
 _NOISE = 1e-10  # of all the money that the two plans move
 
 
-class CostBridge:
+def bridged(olds: Outcomes, news: Outcomes, change: float) -> tuple[Bridge, tuple[Cause, ...]]:
+    """A new scenario is set against the likeliest of the old."""
+    likeliest, noise = max(olds.values(), key=lambda each: each[0]), 0.0
+    sums = defaultdict[tuple[Part, str], float](float)
+    shift = -math.fsum(chance * sum(old.costs.values()) for chance, old in olds.values())
+    for name, (chance, new) in news.items():
+        old = olds.get(name, likeliest)[1]
+        between, shift = _CostBridge(old, new), shift + chance * sum(old.costs.values())
+        noise = max(noise, between.noise)
+        for key, money in between.sums.items():
+            sums[key] += chance * money
+    sums["prices", "the scenarios and their chances"] = shift
+    sums["recipes", "stock, and costs of no one product"] = change - math.fsum(sums.values())
+    causes = [Cause(*key, money) for key, money in sums.items() if abs(money) > noise]
+    prices, volume = (
+        math.fsum(each.amount for each in causes if each.part == part) for part in ("prices", "volume")
+    )
+    causes.sort(key=lambda each: -abs(each.amount))
+    recipes = change - prices - volume
+    return Bridge(prices, volume, recipes if abs(recipes) > noise else 0.0), tuple(causes)
+
+
+class _CostBridge:
     def __init__(self, old: Ledger, new: Ledger) -> None:
         self._old, self._new, self._matched = old, new, matched_periods(old.plant, new.plant)
         self._repriced = Ledger(at_prices_of(old.plant, new.plant), old.decisions)
-        self._noise = _NOISE * (old.money_moved + new.money_moved)
-        self._sums = defaultdict[tuple[Part, str], float](float)
+        self.noise = _NOISE * (old.money_moved + new.money_moved)
+        self.sums = defaultdict[tuple[Part, str], float](float)
         for subject, money in self._by_prices():
-            self._sums["prices", subject] += money
+            self.sums["prices", subject] += money
         has_places = old.plant.geography.places and new.plant.geography.places
         for part, product, money in self._by_deliveries() if has_places else self._by_products():
-            self._sums[part, product] += money
-
-    def of(self, change: float) -> tuple[Bridge, tuple[Cause, ...]]:
-        rest = change - math.fsum(self._sums.values())
-        sums = self._sums | {("recipes", "stock, and costs of no one product"): rest}
-        causes = [Cause(*key, money) for key, money in sums.items() if abs(money) > self._noise]
-        prices, volume = (
-            math.fsum(each.amount for each in causes if each.part == part) for part in ("prices", "volume")
-        )
-        causes.sort(key=lambda each: -abs(each.amount))
-        recipes = change - prices - volume
-        return Bridge(prices, volume, recipes if abs(recipes) > self._noise else 0.0), tuple(causes)
+            self.sums[part, product] += money
 
     def _by_prices(self) -> Iterator[tuple[str, float]]:
         old, repriced = self._old, self._repriced

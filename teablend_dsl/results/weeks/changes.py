@@ -1,5 +1,6 @@
 """What differs between two plans, and between the data of their models."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import TypeAlias
 
@@ -21,13 +22,21 @@ def objective_changes(old: Contents, new: Contents) -> list[Change]:
 
 
 def amount_changes(old: Contents, new: Contents, periods: Periods) -> list[Change]:
-    before, after = ({(each.key, each.period): each.amount for each in plan.products} for plan in (old, new))
+    before, after = (_expected(plan, "products", "amount") for plan in (old, new))
     return list(_changes(before, after, periods))
 
 
 def purchase_changes(old: Contents, new: Contents, periods: Periods) -> list[Change]:
-    before, after = ({(each.key, each.period): each.bought for each in plan.sources} for plan in (old, new))
+    before, after = (_expected(plan, "sources", "bought") for plan in (old, new))
     return list(_changes(before, after, periods))
+
+
+def _expected(plan: Contents, entries: str, amount: str) -> _Figures:
+    found = defaultdict[tuple[str, str | None], float](float)
+    for chance, own in [(each.chance, each.plan) for each in plan.scenarios] or [(1.0, plan)]:
+        for each in getattr(own, entries):
+            found[each.key, each.period] += chance * getattr(each, amount)
+    return found
 
 
 def _changes(old: _Figures, new: _Figures, periods: Periods) -> Iterator[Change]:
@@ -52,8 +61,13 @@ def recipe_changes(old: Contents, new: Contents, periods: Periods) -> Iterator[R
 
 
 def _recipes(plan: Contents) -> dict[tuple[str, str | None], dict[str, float]]:
-    made = (*plan.products, *plan.mixes)
-    return {(each.key, each.period): {part.source: part.share for part in each.recipe} for each in made}
+    return {
+        (f"{scenario}: {each.key}" if scenario else each.key, each.period): {
+            part.source: part.share for part in each.recipe
+        }
+        for scenario, own in plan.outcomes
+        for each in (*own.products, *own.mixes)
+    }
 
 
 def cell_changes(old: Iterable[Fact], new: Iterable[Fact], periods: Periods) -> Iterator[CellChange]:

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from teablend_dsl.plant.forms import MeasureKind
+from teablend_dsl.plant.futures import Futures
 from teablend_dsl.plant.past import Handover, PastPeriod, RecipeLine, Tally
 from teablend_dsl.results.audit.analysis import Analysis
 from teablend_dsl.results.audit.ledger import Ledger
@@ -26,6 +28,16 @@ def handover(plan: Contents, ledger: Ledger) -> Handover:
     )
     before = (Tally(*each[:3], amount) for each, amount in (plant.past.done if plant.past else {}).items())
     return Handover(plan.run.id, plant.settings.unit, tuple(_recipes(plan)), tuple(periods), tuple(before))
+
+
+def handover_of_commitments(plan: Contents, first: Ledger, futures: Futures) -> Handover:
+    """With scenarios, only what is the same in all is sure to be done."""
+    own = handover(replace(plan.scenarios[0].plan, run=plan.run), first)
+    sure = 1 + max((each.until for each in futures.commitments if each.until is not None), default=-1)
+    kept = {each.product for each in plan.commitments if each.kind == "recipe"}
+    periods = [each.name for each in own.periods[:sure]]
+    recipes = tuple(each for each in own.recipes if each.product in kept or each.period in periods)
+    return replace(own, recipes=recipes, periods=own.periods[:sure], has_scenarios=True)
 
 
 def _recipes(plan: Contents) -> Iterator[RecipeLine]:

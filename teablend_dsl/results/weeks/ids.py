@@ -33,6 +33,8 @@ def decisive(inputs: Sequence[Input]) -> list[Input]:
 
 
 def _amounts(plan: Contents) -> Iterator[tuple[tuple[str, ...], float]]:
+    for future in plan.scenarios:
+        yield from (((*key, future.name), amount) for key, amount in _amounts(future.plan))
     for made in (*plan.products, *plan.mixes):
         yield ("sold", made.key, made.period or ""), made.sold
         yield from ((("used", made.key, made.period or "", part.source), part.used) for part in made.recipe)

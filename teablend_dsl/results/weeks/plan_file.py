@@ -22,7 +22,7 @@ from teablend_dsl.results.provenance import Evidence
 from teablend_dsl.results.weeks.copies import is_safe, places
 from teablend_dsl.results.weeks.ids import plan_id
 
-_PLAN, _DECISIONS, _INPUTS = "plan.json", "decisions.json", "inputs/"
+_PLAN, _DECISIONS, _OF_SCENARIOS, _INPUTS = "plan.json", "decisions.json", "scenarios.json", "inputs/"
 
 
 def to_bytes(plan: Plan, handover: Handover) -> bytes:
@@ -33,9 +33,10 @@ def to_bytes(plan: Plan, handover: Handover) -> bytes:
     plan = replace(plan, diagnostics=tuple(_without_paths(each, names) for each in plan.diagnostics))
     members = {
         _PLAN: as_json(converter.unstructure(plan)),
-        _DECISIONS: as_json(converter.unstructure(decisions)),
         HANDOVER: as_json(converter.unstructure(handover)),
     }
+    kept = [converter.unstructure(each) for each in decisions]
+    members |= {_OF_SCENARIOS: as_json(kept)} if plan.scenarios else {_DECISIONS: as_json(kept[0])}
     members |= {_INPUTS + place: _kept(each) for place, each in zip(places(copies), copies, strict=True)}
     if sum(map(len, members.values())) > 0.99 * ceilings.UNPACKED_BYTES:
         message = f"this plan and its inputs pass the limit of {ceilings.UNPACKED_BYTES // 1_000_000} MB"
@@ -66,10 +67,11 @@ def from_bytes(data: bytes, path: str) -> Plan:
     if archive.members.keys() == {HANDOVER}:
         message = "this is only what a later plan kept of an earlier one: its recipes, stocks and totals"
         raise Mistake(Code.UNREADABLE_PLAN, Span(Origin(path)), message, "Open the earlier plan's own file.")
-    plan, decisions = (
-        archive.content(_PLAN, Plan, converter),
-        archive.content(_DECISIONS, Decisions, converter),
-    )
+    plan = archive.content(_PLAN, Plan, converter)
+    if plan.scenarios:
+        decisions = tuple(archive.content(_OF_SCENARIOS, list[Decisions], converter))
+    else:
+        decisions = (archive.content(_DECISIONS, Decisions, converter),)
     if not (plan.run and plan.run.inputs and all(is_safe(each.file) for each in plan.run.inputs)):
         raise archive.damaged("its list of inputs is not one that teablend writes")
     with archive.reading("a copy of an input is missing"):

@@ -6,11 +6,13 @@ from typing import Literal
 
 from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.diagnostics.phrases import exact
+from teablend_dsl.plant.places import located
 from teablend_dsl.results.audit.faults import TOLERANCE, faults
-from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
+from teablend_dsl.results.audit.outcomes import AllOutcomes
 from teablend_dsl.results.contents import Contents
 from teablend_dsl.results.documents import Document
+from teablend_dsl.results.futures import lay_out_futures
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.results.provenance import Input, Provenance
 from teablend_dsl.results.weeks.ids import decisive
@@ -26,13 +28,19 @@ class Verification(Document):
     diagnostics: tuple[Diagnostic, ...]
 
 
-def untruths(plan: Contents, ledger: Ledger) -> list[str]:
+def untruths(plan: Contents, evaluators: Sequence[Evaluator]) -> list[str]:
     """Each rule that the decisions break, and each figure of the plan that does not follow from them."""
-    evaluator = Evaluator(ledger)
-    if list(plan.objectives) != [goal.name for goal in ledger.plant.all_objectives]:
+    first, claimed = evaluators[0], [goal.value for goal in plan.objectives.values()]
+    if list(plan.objectives) != [goal.name for goal in first.plant.all_objectives]:
         return ["its objectives are not those of its model"]
-    found = faults(evaluator, [goal.value for goal in plan.objectives.values()], proved=True)
-    stated, true = dict(_figures(plan)), dict(_figures(lay_out(evaluator, (), {}, True, 0.0, None)))
+    if isinstance(all_ := first.outcomes, AllOutcomes):
+        found, again = (
+            all_.faults(claimed, True),
+            lay_out_futures(all_, (), {}, True, 0.0, [None] * len(evaluators)),
+        )
+    else:
+        found, again = faults(first, claimed, proved=True), lay_out(first, (), {}, True, 0.0, None)
+    stated, true = dict(_figures(plan)), dict(_figures(again))
     for what in stated | true:
         one, other = stated.get(what, 0.0), true.get(what, 0.0)
         if not abs(one - other) <= TOLERANCE * (max(abs(one), abs(other)) + 1e-6):
@@ -46,6 +54,15 @@ def _figures(plan: Contents) -> Iterator[tuple[str, float]]:
 
     yield from ((f"the cost of {part}", money) for part, money in plan.costs.items())
     yield "the revenue", plan.revenue
+    for future in plan.scenarios:
+        yield f"the chance of {future.name}", future.chance
+        yield from (
+            (f"{name} in scenario {future.name}", goal.value) for name, goal in future.objectives.items()
+        )
+        yield from ((f"{what} in scenario {future.name}", value) for what, value in _figures(future.plan))
+    for pledged in plan.commitments:
+        what = " ".join(filter(None, (pledged.kind, located(pledged.name, pledged.place), pledged.product)))
+        yield f"the commitment to {named(what, pledged.period)}", pledged.amount
     for made in (*plan.products, *plan.mixes):
         name = named(made.key, made.period)
         yield f"the amount of {name}", made.amount

@@ -4,7 +4,7 @@ import atexit
 import threading
 import time
 import weakref
-from typing import Any
+from typing import Any, NewType
 
 import highspy
 import numpy as np
@@ -33,6 +33,9 @@ _STALLED = 200
 # With integer columns, this rule of presolve can crash the process.
 _PARALLEL_ROWS = 1 << 13
 _THREAD_NAME = "teablend-solver"
+
+
+Basis = NewType("Basis", object)
 
 
 def new_highs(clock: Clock) -> Any:
@@ -91,6 +94,13 @@ class HighsModel:
         self._awaits_incumbent = False
         if self._is_whole_model:
             self._incumbent = Solution("feasible", values)
+
+    @property
+    def basis(self) -> Basis:
+        return Basis(self.highs.getBasis())
+
+    def resume_from(self, basis: Basis) -> None:
+        self.highs.setBasis(basis)
 
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):

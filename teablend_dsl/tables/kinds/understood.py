@@ -7,6 +7,7 @@ from teablend_dsl.tables.grid.headings import heading
 from teablend_dsl.tables.grid.reader import Reader
 from teablend_dsl.tables.kinds.listing import Listing
 from teablend_dsl.tables.kinds.recipes import Recipes
+from teablend_dsl.tables.kinds.scenarios import ScenarioTable
 from teablend_dsl.tables.kinds.specification import Specification
 
 
@@ -31,6 +32,12 @@ def of_specification(table: Specification) -> TableReading:
 
 def of_recipes(table: Recipes) -> TableReading:
     return _reading(table.kind, table.reader, table.columns, {*table.columns}, len(table.rows), table.skipped)
+
+
+def of_scenarios(table: ScenarioTable) -> TableReading:
+    return _reading(
+        "scenarios", table.reader, table.columns, {*table.columns}, len(table.rows), table.skipped
+    )
 
 
 def _reading(

@@ -18,12 +18,20 @@ from teablend_dsl.workbench.sheets.tables import far_from
 from teablend_dsl.workbench.store import Changes
 
 TITLES = {"source": "Sources", "product": "Products", "mix": "Mixes", "spec": "Specs", "process": "Processes"}
-TITLES |= {"stream": "Streams", "site": "Sites", "depot": "Depots", "lane": "Lanes", "let": "Settings"}
+TITLES |= {
+    "stream": "Streams",
+    "site": "Sites",
+    "depot": "Depots",
+    "lane": "Lanes",
+    "scenario": "Scenarios",
+    "let": "Settings",
+}
 _ALWAYS = {"source": ("price", "supply"), "product": ("demand",), "process": ("yield", "cost", "capacity")}
 _ALWAYS |= {
     "site": ("capacity", "fixed_cost"),
     "depot": ("capacity", "fixed_cost"),
     "lane": ("cost", "capacity"),
+    "scenario": ("chance",),
 }
 _SIZES = {name: rule.size for rules in FIELDS.values() for name, rule in rules.items()}
 _MONEY = ("order_cost", "setup_cost", "open_cost", "change_cost", "fixed_cost", "load_cost")
@@ -53,6 +61,8 @@ class Units:
 
 def _column(pattern: str, units: Units) -> Column:
     words = [a or b for a, b in re.findall(r'"([^"]*)"|([^\s{}…·]+)', pattern)]
+    if "=" in words:  # what a scenario sets
+        return Column(pattern.replace(f" = {VALUE}", ""))
     if not words:
         return Column("Value", False)
     unit = "" if pattern.endswith(DEPENDENT) else units.of(words)
@@ -83,6 +93,7 @@ class BlockSheet(Sheet):
             each.name.text: each.name.span
             for each in desk.written
             if (isinstance(each, nodes.Block) and each.kind == kind)
+            or (isinstance(each, nodes.Scenario) and kind == "scenario")
             or (isinstance(each, nodes.Let) and kind == "let")
         }
         self._slots = {

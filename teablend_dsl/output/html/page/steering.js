@@ -1,6 +1,6 @@
 // The controls, and the plan that they have in view.
 
-const view = { plan: points[data.chosen], period: 0, upward: 1 };
+const view = { plan: points[data.chosen], period: 0, upward: 1, scenario: data.futures?.opening };
 const PERIODS = ["all periods", ...data.periods];
 const slider = byId("slider");
 
@@ -9,7 +9,10 @@ function render() {
   Object.assign(byId("standing"), { textContent: plan.standing, className: plan.proved ? "" : "warning" });
   if (byId("command")) byId("command").textContent = plan.command;
   if (byId("elsewhere")) byId("elsewhere").hidden = plan === points[data.chosen];
-  const when = data.periods.length ? `, ${PERIODS[period]}` : "";
+  Object.assign(data, data.futures?.details[view.scenario]);
+  const scenario = data.futures ? `, in scenario ${data.futures.inFull[view.scenario]}` : "";
+  const when = scenario + (data.periods.length ? `, ${PERIODS[period]}` : "");
+  for (const heading of document.querySelectorAll(".scenario")) heading.textContent = scenario;
   for (const heading of document.querySelectorAll(".when")) heading.textContent = when;
   showTables(plan, data.views[period]);
   onView(plan, plan === points[data.chosen]);
@@ -30,6 +33,8 @@ function drawCharts() {
     drawOverPeriods("stock", plan, "Closing stock");
   }
   if (slider) drawFrontier(plan, upward);
+  if (data.futures) drawOutcomes(plan);
+  if (data.futures && slider) drawCommitments(plan, upward);
 }
 
 function look(plan) {
@@ -76,6 +81,10 @@ if (slider) {
   byId("to-balanced")?.addEventListener("click", () => look(points[data.balanced]));
   byId("axis-choice").hidden = data.traded < 3;
   offer("axis", objectives.slice(1, data.traded).map((goal) => goal.name), (index) => (view.upward = index + 1));
+}
+if (data.futures) {
+  offer("scenario", data.futures.inFull, (index) => (view.scenario = index));
+  byId("scenario").selectedIndex = view.scenario;
 }
 if (data.periods.length) offer("period", PERIODS, (index) => (view.period = index));
 let drawnWidth = innerWidth;

@@ -57,5 +57,6 @@ function showTables(plan, view) {
   byId("objectives").replaceChildren(...objectives.map((goal, index) => goalCard(goal, index, plan)));
   byId("recipes").replaceChildren(...view.cards.filter((blend) => !blend.isOptional || valueOf(blend.made, plan)).map((blend) => blendCard(blend, plan)));
   const panels = { costs: data.costs, loads: view.loads, purchases: view.purchases, stocks: data.stocks, ...view.logistics };
+  if (data.futures) Object.assign(panels, { commitments: data.futures.commitments, scenarios: data.futures.table });
   for (const [id, each] of Object.entries(panels)) byId(id)?.replaceChildren(panel(each, plan));
 }

@@ -1,0 +1,1 @@
+"""Scenarios, and what is committed before one of them comes true."""

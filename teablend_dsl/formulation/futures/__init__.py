@@ -1,0 +1,1 @@
+"""Scenarios side by side, tied by what is committed: the extensive form of a two-stage stochastic program."""
