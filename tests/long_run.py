@@ -15,6 +15,7 @@ sys.path.insert(0, os.path.join(os.path.dirname(__file__), "support"))
 
 from feature_pairs import crowd_verdict, pair_verdict
 from firm_reference import firm_verdict
+from futures import futures_verdict
 from network_verdicts import network_verdict
 from verdicts import verdict
 
@@ -55,5 +56,6 @@ if __name__ == "__main__":
         "pairs": pair_verdict,
         "crowds": crowd_verdict,
         "firms": firm_verdict,
+        "futures": futures_verdict,
     }
     sys.exit(main(judges.get(next(iter(sys.argv[1:]), ""), verdict), *numbers))

@@ -73,7 +73,8 @@ class Planner:
                     raise
                 plan, solution = so_far
             if self._edited:
-                plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
+                if self.problem.is_loaded:  # not so where scenarios were solved one at a time
+                    plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
                 plan = with_part_batches(self.plant, plan, clock)
             if self._edited and self.problem.scenarios:
                 from teablend_dsl.methods.hedging import with_worth_of_hedging_and_knowing

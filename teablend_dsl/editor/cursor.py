@@ -97,7 +97,7 @@ class Cursor:
 
     @property
     def block(self) -> str:
-        """A key of FIELDS, "table", the field whose list this is, or "" at top level."""
+        """A key of FIELDS, "table", "scenario", the field whose list this is, or "" at top level."""
         depth = self._innermost_block
         if not depth or not (words := self.levels[depth - 1].words):
             return ""
@@ -106,13 +106,9 @@ class Cursor:
             return head
         if head in TABLES:
             return "table"
-        return (
-            "objective"
-            if head in ("minimize", "maximize", "then")
-            else head
-            if head in FIELDS and head in DECLARATIONS
-            else ""
-        )
+        if head in ("minimize", "maximize", "then"):
+            return "objective"
+        return head if head in (*FIELDS, "scenario") and head in DECLARATIONS else ""
 
     @property
     def call(self) -> tuple[str, int] | None:

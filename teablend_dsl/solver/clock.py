@@ -11,7 +11,6 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from copy import copy
 
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.gaps import DEFAULT_GAP
@@ -56,8 +55,8 @@ class Clock:
         return 0.0 if self._is_over else max(0.0, self._end - time.monotonic())
 
     def _with(self, **changes: object) -> Clock:
-        step = copy(self)
-        vars(step).update(changes)
+        step = object.__new__(Clock)
+        vars(step).update(vars(self) | changes)
         return step
 
     def share(self, part: float, most: float = math.inf) -> Clock:

@@ -173,3 +173,35 @@ def varying_text(with_confidence, keeps_targets=False, size=SIZES["usual"]):
         text,
     )
     return text if keeps_targets else text.replace("minimize deviation", "")
+
+
+def write_futures(folder, count, with_limits, contracts=20):
+    """The usual plant with cost alone. A contract is a lot at today's price, whose rest is sold at a loss.
+
+    `with_limits` holds each quality within half a point of its target, which otherwise asks nothing.
+    """
+    data, draw = plant_data(*SIZES["usual"]), random.Random(7)
+    text = tea_text(data).replace("minimize deviation\n", "")
+    if with_limits:
+        text = re.sub(
+            r"target (\w+) ([\d.]+)", lambda it: f"limit {it[2]} - 0.5 <= {it[1]} <= {it[2]} + 0.5", text
+        )
+    markets = iter(range(1000))
+    text = re.sub(r"price [\d.]+", lambda it: f"{it[0]} * market_{next(markets) % 4}", text)
+    text = re.sub(r"demand \d+", r"\g<0> * sales", text)
+    lines = [text, "let sales = 1", *(f"let market_{each} = 1" for each in range(4))]
+    for name, lot in sorted(data["sources"].items(), key=lambda each: each[1]["price"])[: 2 * contracts : 2]:
+        terms = f"price {lot['price']}, supply {2 * lot['supply']}, surplus {lot['price'] * 0.6:.2f}"
+        lines.append(
+            f"source {name}_ahead {{ {terms}, group contracts, scores {{ {_fields(lot['scores'])} }} }}"
+        )
+    rows = ["name,sales," + ",".join(f"market_{each}" for each in range(4))]
+    for number in range(count):
+        factors = [draw.uniform(0.7, 1.15), *(draw.uniform(0.7, 1.3) for _ in range(4))]
+        rows.append(f"s{number}," + ",".join(f"{each:.3f}" for each in factors))
+    folder.mkdir(parents=True)
+    (folder / "futures.csv").write_text("\n".join(rows))
+    (folder / "plant.tea").write_text(
+        "\n".join([*lines, 'scenarios from "futures.csv"', "commit bought(contracts)\n"])
+    )
+    return folder / "plant.tea"

@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from futures_speed import scenarios, thousand
 from places import location, places
 from plants import (
     SIZES,
@@ -207,7 +208,7 @@ PARTS = {
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
     **{part.__name__: part for part in (saved, integers, stock, mill, lattice, chance, mixes, editor)},
-    **{part.__name__: part for part in (workbench, places, location)},
+    **{part.__name__: part for part in (workbench, places, location, scenarios, thousand)},
     # It comes last, since a child's peak memory is never below that of this process.
     "joins": joins,
 }

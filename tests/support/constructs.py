@@ -67,6 +67,7 @@ def firm(near="", a="", p="", lane="", rest=""):
     return FIRM % (near, a, p, lane, rest)
 
 
+_DEARER = "scenario x { }\nscenario y { a.price = 4 }\n"
 CONSTRUCTS = {
     "site capacity": (firm(near="« { capacity 4 }»"), 32, 20),
     "site fixed_cost": (firm(near="« { fixed_cost 15 }»"), 35, 20),
@@ -219,6 +220,10 @@ CONSTRUCTS = {
     "total from a group": (two(p="«, limit total(q, g) <= 8»"), 22, 10),
     "or": (two(p=", limit q >= 5« or used(b) >= 2»"), 14, 25),
     "if": (two(p=", limit q >= 5« if used(b) > 0»"), 10, 25),
+    **{
+        f"{risk}, commit": (two(rest=_DEARER + f"«commit bought(b)\nminimize {risk}»"), with_it, 20)
+        for risk, with_it in (("expected(cost)", 25), ("highest(cost)", 30), ("-lowest(-cost, 80%)", 28.75))
+    },
     "tolerance and stretch": (
         two(", supply 4« tolerance 4»", rest="minimize cost\n«limit stretch <= 50%»"),
         18,

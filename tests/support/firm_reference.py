@@ -16,13 +16,16 @@ _MOST = 5_000
 
 
 class Reference:
-    def __init__(self, firm):
-        self.firm, self.scip, self.paid = firm, Model(), []
+    def __init__(self, firm, scip=None):
+        self.firm, self.scip, self.paid = firm, scip or Model(), []
+        self.decided = defaultdict(list)
+        """By the words of a `commit`, and by what tells its amounts apart."""
         self.stores = [*firm.sites, *firm.depots]
         self.net = defaultdict(list)
         """By thing, place, period and age: all that comes, and less all that goes."""
         self.busy, self.sums = defaultdict(list), defaultdict(list)
         for t in firm.periods:
+            self._now = t
             for name, source in firm.sources.items():
                 self._buy(name, source, t)
             self._ship(t)
@@ -35,6 +38,7 @@ class Reference:
                 self._make(site, t, mixes.get(firm.premix[0] if len(mixes) == 1 else site))
             for name, product in firm.products.items():
                 self._deliver(name, product, t)
+        self._now = None
         for name, thing in (firm.sources | firm.products).items():
             self._store(name, thing)
         for parts in self.net.values():
@@ -43,6 +47,7 @@ class Reference:
 
     def _amount(self, place):
         self.busy[place].append(amount := self.scip.addVar(ub=_MOST))
+        self.decided[f"until p{self._now}", len(self.decided)].append(amount)
         return amount
 
     def _pay(self, money, t):
@@ -62,6 +67,7 @@ class Reference:
         for place, amount in bought.items():
             self.net[name, place, t, 0].append(amount)
             self.sums["bought", place, t].append(amount)
+            self.decided[f"bought({name})", place, t].append(amount)
             self._pay(source.prices[place][t] * amount, t)
             scip.addCons(amount <= source.supplies.get(place, _MOST))
             if source.min_order:
@@ -93,6 +99,7 @@ class Reference:
                     if older in self._ages(name, t + lane.lead):
                         sent.append(amount := self._amount(start))
                         self.busy[end].append(amount)
+                        self.decided[f"shipped({name})", start, end, t].append(amount)
                         self.net[name, start, t, age].append(-amount)
                         self.net[name, end, t + lane.lead, older].append(amount)
                         self.sums["received", end, t + lane.lead].append(amount)
@@ -138,6 +145,9 @@ class Reference:
                 quicksum(each[1] * each[2] for each in draws),
             )
             load.append(drawn)
+            self.decided[f"made({name})", site, t].append(mill.kept * drawn)
+            self.decided["load(milling)", site, t].append(drawn)
+            self.decided[f"used(fish, {name})", site, t] += [a for n, _, a in draws if n == "fish"]
             self.net[name, site, t, 0].append(mill.kept * drawn)
             self.sums["made", site, t].append(mill.kept * drawn)
             by_source = {each: quicksum(a for n, _, a in draws if n == each) for each in names}
@@ -184,6 +194,7 @@ class Reference:
                 stock = quicksum(held) + self.scip.addVar(ub=0)
                 self.scip.addCons((store.closing * is_last <= stock) <= (store.capacity or 10 * _MOST))
                 self._pay(store.cost * stock, t)
+                self.decided[f"stock({name})", place, t].append(stock)
         self.net = defaultdict(list, {key: parts for key, parts in self.net.items() if parts})
 
     def _places_and_rules(self):
@@ -191,6 +202,8 @@ class Reference:
         is_open = {
             place: self._needs_yes(quicksum(self.busy[place]) + scip.addVar(ub=0)) for place in firm.fixed
         }
+        for place, yes in is_open.items():
+            self.decided[f"open({place})", None].append(yes)
         for t in firm.periods:
             for place, cost in firm.fixed.items():
                 self._pay(cost * is_open[place], t)
@@ -206,12 +219,12 @@ class Reference:
         if any(kind == "open" for kind, _, _ in firm.rules):
             scip.addCons(quicksum(is_open.values()) <= 1)
 
-    def optimum(self):
+    def optimum(self, goal=None):
         """None if there is no plan, and "unproved" if the time ran out."""
         scip = self.scip
         scip.hideOutput()
         scip.setParams({"limits/time": 20, "limits/gap": 1e-6, "numerics/feastol": 1e-7})
-        scip.setObjective(quicksum(self.paid))
+        scip.setObjective(quicksum(self.paid) if goal is None else goal)
         scip.optimize()
         return {"infeasible": None, "timelimit": "unproved"}.get(scip.getStatus(), scip.getPrimalbound())
 
@@ -219,8 +232,12 @@ class Reference:
 def firm_verdict(seed):
     """How teablend's answer stands to the judge's. A wrong one raises an error."""
     firm = random_firm(seed)
+    return verdict_on(firm_text(firm), lambda: Reference(firm).optimum())
+
+
+def verdict_on(text, optimum, look_further=lambda plan: None):
     try:
-        plan = loads(firm_text(firm)).solve(time_limit=30)
+        plan = loads(text).solve(time_limit=30)
     except NoPlanError as failure:
         assert failure.status in ("infeasible", "stopped"), failure
         if failure.status == "stopped":
@@ -231,10 +248,11 @@ def firm_verdict(seed):
         plan = None
     if plan and plan.status != "optimal":
         return "not proved"
-    if (expected := Reference(firm).optimum()) == "unproved":
+    if (expected := optimum()) == "unproved":
         return "not judged"
     assert (plan is None) == (expected is None), f"a plan on one side only: {expected}"
     if plan:
         value = plan.objectives["net"].value
         assert abs(value - expected) <= 2e-5 * abs(expected) + 0.02, f"{value}, against {expected}"
+        look_further(plan)
     return "optimal" if plan else "infeasible"

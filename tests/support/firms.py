@@ -25,7 +25,7 @@ def random_firm(seed):
             closing=maybe(0.2, draw.randint(1, 15), 0),
         )
 
-    firm = Thing(periods=range(draw.choice([1, 1, 2, 3])), discount=maybe(0.3, 0.05, 0))
+    firm = Thing(scenarios={}, periods=range(draw.choice([1, 1, 2, 3])), discount=maybe(0.3, 0.05, 0))
     firm.sites, firm.depots = ["north", "south", "west"][: draw.randint(1, 3)], some(["port"], 0.7)
     firm.markets, many = ["coast", "hills"][: draw.randint(1, 2)], len(firm.periods) > 1
     stores = [*firm.sites, *firm.depots]
@@ -113,8 +113,10 @@ def random_firm(seed):
     return firm
 
 
-def _listed(firm, values):
-    return str(values) if len(firm.periods) > 1 else str(values[0])
+def _listed(firm, values, factor=""):
+    """`factor` is a `let` that scenarios set."""
+    values = [f"{each} * {factor}" if factor and firm.scenarios else each for each in values]
+    return f"[{', '.join(map(str, values))}]" if len(firm.periods) > 1 else str(values[0])
 
 
 def _fields(*pairs):
@@ -129,10 +131,13 @@ def _stores(thing, more=""):
 
 
 def _source(firm, name, source):
+    dear = "dear" * (name in ("soy", "fish"))
     yield f"at {', '.join(source.prices)}"
-    yield f"price {_listed(firm, source.plain)}"
+    yield f"price {_listed(firm, source.plain, dear)}"
     yield from (
-        f"price {_listed(firm, p)} at {place}" for place, p in source.prices.items() if p is not source.plain
+        f"price {_listed(firm, p, dear)} at {place}"
+        for place, p in source.prices.items()
+        if p is not source.plain
     )
     yield from (f"supply {most} at {place}" for place, most in source.supplies.items())
     yield "price {2} {0} {1}".format(*source.step) if source.step else ""
@@ -149,7 +154,7 @@ def _product(firm, product):
     yield f"at {', '.join(product.sites)}, route milling"
     for place, amounts in product.demands.items():
         ranges = [f"0..{each}" for each in amounts] if product.prices else amounts
-        yield f"demand {_listed(firm, ranges).replace(chr(39), '')} at {place}"
+        yield f"demand {_listed(firm, ranges, 'sales')} at {place}"
     yield from (f"price {price} at {place}" for place, price in product.prices.items())
     yield f"demand ..{product.total}" if product.total else ""
     sure = " with 90%" * firm.is_sure

@@ -34,6 +34,10 @@ class OneScenario:
             self._matrix = matrix
 
     @property
+    def is_loaded(self) -> bool:
+        return self._matrix is not None
+
+    @property
     def matrix(self) -> Matrix:
         """Its last rows are the committed amounts, and are free."""
         assert self._matrix

@@ -45,7 +45,7 @@ class Scenarios:
         self.chances = np.array([each.chance for each in compiled.branches])
 
     def load(self, clock: Clock) -> None:
-        for done, scenario in enumerate(self.each):
+        for done, scenario in (each for each in enumerate(self.each) if not each[1].is_loaded):
             if not clock.left:
                 raise OutOfTimeError
             clock.progress.say(f"Compiling scenario {done + 1:,} of {len(self.each):,}")

@@ -8,7 +8,7 @@ That only relaxes it, and an optimum that misses nothing is the true one.
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,31 +44,34 @@ class _Cut(NamedTuple):
 
 class _Subproblem:
     def __init__(self, stage: Stage) -> None:
-        self._stage, self._basis = stage, cast(Basis | None, None)
+        self._stage = stage
+        self.basis: Basis | None = None
         shared = np.arange(stage.matrix.height) >= stage.matrix.height - len(stage.asks)
         matrix = stage.matrix.without_soft_rows(shared, stage.cost)
         kept = shared | np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
-        self._scaled = scaled = scale(matrix.keeping_rows(kept), stage.cost)
+        scaled = scale(matrix.keeping_rows(kept), stage.cost)
         self._rows = scaled.matrix.height - len(stage.asks) + np.flatnonzero(stage.asks)
         count, width = len(self._rows), scaled.matrix.width
         elastic = scaled.matrix.with_columns(np.ones(2 * count)).with_entries(
             np.tile(self._rows, 2), width + np.arange(2 * count), np.repeat([1.0, -1.0], count)
         )
-        self._scaled = scaled._replace(matrix=elastic)
+        self._scaled, self.shape = scaled._replace(matrix=elastic), (elastic.height, elastic.width)
 
     def cut(self, amounts: Floats, penalty: float, clock: Clock) -> _Cut:
         scaled, rows, asks = self._scaled, self._rows, self._stage.asks
         lower, upper = scaled.matrix.row_lower.copy(), scaled.matrix.row_upper.copy()
         lower[rows] = upper[rows] = amounts[asks] * scaled.rows[rows]
         cost = padded(scaled.cost, scaled.matrix.width, penalty * max(np.abs(scaled.cost).max(), USUAL_COST))
+        matrix = scaled.matrix._replace(row_lower=lower, row_upper=upper)
+        # From a basis, exact steepest-edge weights take longer to work out than the few pivots do.
         run = HighsModel(
-            scaled.matrix._replace(row_lower=lower, row_upper=upper), cost, clock, solver="simplex"
+            matrix, cost, clock, solver="simplex", simplex_dual_edge_weight_strategy=1 if self.basis else -1
         )
-        if self._basis:
-            run.resume_from(self._basis)
+        if self.basis:
+            run.resume_from(self.basis)
         if (found := attempt(run.solve)).status != "optimal":
             return _Cut(found.status)
-        self._basis, slopes = run.basis, np.zeros(len(asks))
+        self.basis, slopes = run.basis, np.zeros(len(asks))
         slopes[asks] = found.duals[rows] * scaled.rows[rows] / scaled.cost_factor
         misses = bool((found.values[len(scaled.cost) :] > 1e-6).any())
         return _Cut("optimal", found.bound / scaled.cost_factor, slopes, misses)
@@ -121,6 +124,10 @@ class Shared(NamedTuple):
 def best_shared(stages: Sequence[Stage], sizes: Floats, start: Floats, clock: Clock) -> Shared | None:
     """The amounts with the least expected cost. None if this method cannot tell."""
     subproblems, chances = list(map(_Subproblem, stages)), np.array([each.chance for each in stages])
+    first, *others = subproblems
+    first.cut(start, _PENALTIES[0], clock)
+    for each in (each for each in others if each.shape == first.shape):
+        each.basis = first.basis  # the LPs are alike, so this saves most of their first pivots
     for penalty in _PENALTIES:
         found, misses = _Search(subproblems, chances, penalty, clock).run(sizes, start)
         if not (found and misses):
