@@ -17,6 +17,7 @@ from feature_pairs import crowd_verdict, pair_verdict
 from firm_reference import firm_verdict
 from futures import futures_verdict
 from network_verdicts import network_verdict
+from tank_farms import tank_verdict
 from verdicts import verdict
 
 
@@ -57,5 +58,6 @@ if __name__ == "__main__":
         "crowds": crowd_verdict,
         "firms": firm_verdict,
         "futures": futures_verdict,
+        "tanks": tank_verdict,
     }
     sys.exit(main(judges.get(next(iter(sys.argv[1:]), ""), verdict), *numbers))

@@ -129,7 +129,11 @@ class Model:
         program, is_ratio = self._compiled.program, self._compiled.denominator is not None
         exact = "The `.exact.lp` file beside each has it, for a solver such as SCIP or Gurobi."
         left_out = (
-            (program.pools, "that a shared mix has one recipe", exact),
+            (
+                program.pools,
+                "that a tank is mixed" if self._plant.tanks else "that a shared mix has one recipe",
+                exact,
+            ),
             (program.cones, "the safety margin of each confidence", exact),
             (is_ratio, "the denominator of the objective", "Use `solve` for the best ratio."),
         )

@@ -36,6 +36,7 @@ from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant, Settings
 from teablend_dsl.plant.siting import at_places
 from teablend_dsl.plant.stated import Series
+from teablend_dsl.plant.tank_aims import with_limits_on_contents
 from teablend_dsl.plant.timeline import Timeline
 from teablend_dsl.syntax import nodes
 
@@ -89,7 +90,8 @@ class Assembler:
             else:
                 warn_of_free_gains(plant, context.findings)
             plant = replace(plant, watched=watched_lets(plant, context))
-        return _at_places(plant, sites, context) if sites else with_history(plant, context)
+        plant = _at_places(plant, sites, context) if sites else with_history(plant, context)
+        return plant if context.findings.errors else with_limits_on_contents(plant)
 
     def _with_aims(self, plant: Plant, blocks: list[nodes.Block], has_places: bool) -> Plant:
         context, declarations = self._context, self._declarations
@@ -111,7 +113,7 @@ class Assembler:
     def _network(self, blocks: list[nodes.Block], changed_lets: Set[str] | None) -> Plant:
         context = self._context
         plant = with_qualities(self._empty, self._declarations, context)
-        defaults = declare.default_scores(self._declarations, context)
+        defaults = context.default_scores = declare.default_scores(self._declarations, context)
         processes = {
             block.name.text: check_process(block, context) for block in nodes.blocks_of(blocks, "process")
         }
@@ -126,6 +128,8 @@ class Assembler:
         blends = in_order_of_making(
             {name: check_blend(block, context, materials) for name, block in made.items()}
         )
+        for name, tank in ((name, each.tank) for name, each in blends.items() if each.tank):
+            materials[name] = replace(materials[name], storage=tank.storage)
         plant = replace(plant, processes=processes, materials=materials, groups=context.groups)
         return replace(
             plant,

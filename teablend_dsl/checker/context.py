@@ -58,6 +58,7 @@ class Context:
         """For each quality that has one, the scores that are allowed."""
         self.made: list[nodes.Made] = []
         self.scored: set[str] = set()
+        self.default_scores: dict[str, Series] = {}
         self.defaulted: set[str] = set()
         self.declarations: list[nodes.Declaration] = []
         """With each table's rows in its place."""

@@ -42,7 +42,9 @@ class ProposedRepair(NamedTuple):
 
 def repair(trials: Trials, statement: Statement, blames_steps: bool) -> ProposedRepair | None:
     """None if no change to this statement is enough."""
-    if not trials.has_plan(trials.matrix.without_rows(np.array(trials.rows[statement]))):
+    if statement.kind is Rule.HEEL or not trials.has_plan(
+        trials.matrix.without_rows(np.array(trials.rows[statement]))
+    ):
         return None
     if statement.kind in (Rule.SURPLUS, Rule.RECIPE, Rule.KEEP, Rule.SHARING, Rule.COMMITMENT):
         return ProposedRepair(())  # it has no number, so the repair is to give it up

@@ -88,7 +88,8 @@ def _notes(optimum: Optimum, is_unrounded: bool) -> list[str]:
         f"Figures are {optimum.goal.name} with {listing(held)} kept at this plan's level.": held,
         "Lots and yes/no choices are fixed as in this plan, and others may do better. "
         "Prices allow for other choices, as far as a short search can tell.": program.has_integers,
-        "The recipes of shared mixes are held as they are in this plan, and others may do better. "
+        "The recipes of shared mixes and the scores of tanks are held as "
+        "they are in this plan, and others may do better. "
         "Prices allow for other recipes, as far as a short search can tell.": program.pools,
         "Figures are expected values. A number that differs by scenario is shown at its mean, and moves by "
         "the same step in each.": optimum.problem.plant.futures,

@@ -62,6 +62,8 @@ def _words(kind: Rule) -> tuple[str, dict[str, str]]:
             return "kept recipe of {}", {"==": "{} keeps one recipe"}
         case Rule.SHARING:
             return "sharing of {}", {"==": "{} has one recipe for all that share it"}
+        case Rule.HEEL:
+            return "heel of {}", {"==": "the heel in {} mixes with all that is added"}
         case Rule.COMMITMENT:
             return "commitment of {}", {"==": "`commit {}` asks for the same decision"}
         case Rule.WITHIN:
@@ -131,7 +133,7 @@ class Wording:
         return with_unit(figure(value, 13), self._plant.settings.unit)
 
     def _values(self, statement: Statement) -> list[float]:
-        if statement.kind in _GIVING_UP:
+        if statement.kind in (*_GIVING_UP, Rule.HEEL):
             return [0.0]
         return [statement.values[period] for period in self._periods[statement] or [0]]
 
@@ -139,6 +141,17 @@ class Wording:
         names = [str(self._plant.period_name(period)) for period in periods]
         lead = "in each of" if each and len(names) > 1 else "in"
         return f" {lead} {listing(names)}" if names else ""
+
+    def _heel(self, tank: str) -> str:
+        """With its scores for the qualities that the conflict is about."""
+        scores = self._plant.tanks[tank].heel.scores
+        named = {measure.subject for each in self._periods if each.limit for measure in each.limit.measures()}
+        told = [
+            f"{name} {self._plant.notation_of(name).text(each[0])}"
+            for name, each in scores.items()
+            if name in named
+        ]
+        return f", a heel at {listing(told)}" if told else ", its heel"
 
     def _where(self, scenarios: Sequence[str]) -> str:
         return f" in scenario{'s' * (len(scenarios) > 1)} {listing(scenarios, most=5)}" if scenarios else ""
@@ -169,6 +182,8 @@ class Wording:
             text += f" after the {self._number(statement, statement.done)} so far" if statement.done else ""
         if statement.kind is not Rule.LIFE:
             text += self._when(self._periods[statement], is_even and statement.kind is not Rule.KEEP)
+        if statement.kind is Rule.OPENING and statement.owner in self._plant.tanks:
+            text += self._heel(statement.owner)
         text += self._where(self._scenarios[statement])
         text += limit.otherwise if limit else ""
         if statement.tolerance and any(statement.tolerance):

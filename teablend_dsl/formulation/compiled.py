@@ -86,6 +86,8 @@ class OpenModel:
                     f"{each.name} denominator", False, self._expression(each.denominator)
                 )
 
+        self.measures.composition.tanks.add_pools()
+
     def _expression(self, form: Form) -> Linear:
         expression = self.measures.lower(form, self.partial.plant.periods)
         return add([expression, self.partial.one.times(form.constant[0])]) if form.constant[0] else expression

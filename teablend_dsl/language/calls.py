@@ -46,7 +46,7 @@ CALLS = {
     "spend": CallRule(
         ("source", "group"), True, "price times the amount bought or drawn, with no order cost or discount"
     ),
-    "stock": CallRule((*_OWNED, "product"), False, "the closing stock"),
+    "stock": CallRule((*_OWNED, "product", "mix"), False, "the closing stock"),
     "given": CallRule(("stream", "group"), False, "what the processes give of a stream"),
     "surplus": CallRule(_OWNED, False, "what is got rid of"),
     "load": CallRule(("process",), True, "all of a process's input", True),

@@ -22,7 +22,8 @@ DECLARATIONS = _by_word(
     Entry("product feed { demand 1_000 }", "something that is blended and delivered"),
     Entry("spec poultry { step 5 }", "fields that several products or mixes follow"),
     Entry(
-        "mix premix { only salt, lime }", "a premix, base blend or tank, with one recipe for all its users"
+        "mix premix { only salt, lime }",
+        "a premix or base blend, with one recipe for all its users. With `storage`, a tank",
     ),
     Entry("stream dust { surplus 0 }", "something that processes give"),
     Entry("site north, south", "a place that buys, makes, stores and passes on"),

@@ -155,6 +155,7 @@ _MIX = _by_name(
     FieldRule(
         "capacity 800", "the most that can be made", _AMOUNT, suffixes=_TOLERANCE, if_absent="unlimited"
     ),
+    _STORAGE,
 )
 _AGEING = _Compound(
     "ageing { aroma -0.3 }", "how each score moves for each period in store. `aging` is the same"
@@ -296,6 +297,7 @@ FIELDS: dict[str, dict[str, FieldRule]] = {
         FieldRule("closing 100", "the least stock at the very end", _AMOUNT, if_absent="0"),
         FieldRule("loss 1%", "the part of the stock lost between one period and the next", if_absent="0"),
         _AGEING,
+        _Compound("scores { S 0.8 }", "in a tank: those of its opening stock"),
         FieldRule(
             "life 2",
             "it is used, or goes to `surplus`, at most this many periods after it came",

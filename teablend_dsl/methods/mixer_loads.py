@@ -39,7 +39,13 @@ def mixer_loads(plant: Plant, plan: Plan, scaling: Scaling, named: Collection[st
             if not made.recipe:
                 continue
             is_asked = blend.name in named if named else not (blend.is_mix and is_scaled)
-            if is_asked and (is_scaled or not blend.is_mix):
+            if blend.tank and not (is_asked and is_scaled):  # its draws come from stock too
+                sizes = (
+                    []
+                    if is_scaled or not (is_asked or drawn[blend.name])
+                    else [_Size("batch", 1, made.amount)]
+                )
+            elif is_asked and (is_scaled or not blend.is_mix):
                 sizes = _sizes(blend, made, period, scaling)
             elif drawn[blend.name] or is_asked:
                 # A mix is made for the loads that draw on it. Unscaled, it serves all else in the plan too.

@@ -11,6 +11,7 @@ from teablend_dsl.formulation.decisions import Decisions, Draw
 from teablend_dsl.methods.weighing import Amount, Weigher
 from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.plant import Plant
+from teablend_dsl.results.audit.analysis import Analysis
 from teablend_dsl.results.audit.faults import stated_faults
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
@@ -33,6 +34,7 @@ class Scales:
         self._draws: dict[tuple[str, int], list[Draw]] = defaultdict(list)
         for draw in self.decisions.draws:
             self._draws[draw.product, draw.period].append(draw)
+        self._whole = Analysis(Ledger(self.plant, self.decisions)) if plant.tanks else None
         self._spare: dict[str | None, dict[str, float]] = defaultdict(dict)
         for each in plan.sources:
             if each.supply is not None and not plant.materials[each.key].travels:
@@ -41,7 +43,11 @@ class Scales:
     def weigher(self, blend: Blend, period: int) -> Weigher:
         names = dict.fromkeys([*self.plant.mixes, blend.name])
         return Weigher(
-            self.plant, blend, period, [each for name in names for each in self._draws[name, period]]
+            self.plant,
+            blend,
+            period,
+            [each for name in names for each in self._draws[name, period]],
+            self._whole,
         )
 
     def part_batch(self, blend: Blend, period: int, clock: Clock) -> tuple[dict[str, float], str]:

@@ -19,6 +19,7 @@ from teablend_dsl.plant.blends import Blend
 from teablend_dsl.plant.forms import COUNTS
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import value_of
+from teablend_dsl.results.audit.analysis import Analysis
 from teablend_dsl.results.audit.faults import TOLERANCE, check_of, fault
 from teablend_dsl.results.audit.ledger import RecipeLedger
 from teablend_dsl.results.audit.measuring import Evaluator
@@ -59,7 +60,11 @@ class _Rule(NamedTuple):
 class Weigher:
     """For one blend in one period. `draws` are the plan's, of it and of the period's mixes."""
 
-    def __init__(self, plant: Plant, blend: Blend, period: int, draws: Sequence[Draw]) -> None:
+    def __init__(
+        self, plant: Plant, blend: Blend, period: int, draws: Sequence[Draw], whole: Analysis | None
+    ) -> None:
+        """`whole` knows the heels, if the plant has tanks."""
+        self._of_the_plan = whole
         self._plant, self._blend, self._period = recipe_rules(plant, blend.name), blend, period
         self._of_mixes = [each for each in draws if each.product != blend.name]
         own = [each for each in draws if each.product == blend.name]
@@ -125,7 +130,9 @@ class Weigher:
     def _evaluator(self, weights: Floats) -> Evaluator:
         own = zip(self._draws.values(), weights.tolist(), strict=True)
         draws = [*self._of_mixes, *(draw._replace(used=used) for draw, used in own if used)]
-        return Evaluator(RecipeLedger(self._plant, Decisions(draws, [], {}, {}, {}, {})))
+        return Evaluator(
+            RecipeLedger(self._plant, Decisions(draws, [], {}, {}, {}, {})), whole=self._of_the_plan
+        )
 
     def _rules(self) -> Iterator[_Rule]:
         """Of a limit with `or` or `if`, the first side that holds in the plan is kept."""

@@ -50,6 +50,15 @@ class Done(NamedTuple):
     span: Span
 
 
+class Tank(NamedTuple):
+    """What makes a mix a tank. Its contents have one score for each quality, and no ages."""
+
+    storage: Storage
+    ageing: Mapping[str, Series]
+    heel: Material
+    """The opening stock, with its scores."""
+
+
 @dataclass(frozen=True, eq=False)
 class Blend:
     name: str
@@ -67,6 +76,7 @@ class Blend:
     capacity: Stated | None = None
     load_order: tuple[str, ...] = ()
     in_vessel: frozenset[str] = frozenset()
+    tank: Tank | None = None
     # The rest belong to products alone.
     demand: Range | None = None
     within: Within | None = None

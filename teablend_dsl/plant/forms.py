@@ -16,6 +16,7 @@ class MeasureKind(StrEnum):
     AVERAGE = "average"
     SHARE = "share"
     CONTENT = "content"
+    HELD = "held"  # a tank's contents; their total of a quality; or what they have from an `origin`
     TOTAL = "total"
     USED = "used"
     TAKEN = "taken"  # `used(x, j)`, whose `product` is the process

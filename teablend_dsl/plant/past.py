@@ -1,7 +1,7 @@
 """What a saved plan hands over to a later model. The fields of `Handover` are part of the `.plan` format."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from teablend_dsl.plant.forms import Measure, MeasureKind
@@ -28,12 +28,28 @@ class Tally(NamedTuple):
     amount: float
 
 
+class Underway(NamedTuple):
+    """What has left on a lane, and is still to arrive."""
+
+    origin: str
+    destination: str
+    item: str
+    due: int
+    """In how many periods, from 1."""
+    age: int
+    """On arrival."""
+    amount: float
+
+
 @dataclass(frozen=True)
 class PastPeriod:
     name: str
     stock: Mapping[str, tuple[float, ...]]
     """The closing stock of each store, from age 0."""
     done: tuple[Tally, ...]
+    scores: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """Of each tank's closing stock."""
+    underway: tuple[Underway, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.plant.aims import Disjunction, Limit, Objective, Watched, uses_in
-from teablend_dsl.plant.blends import Blend, Done
+from teablend_dsl.plant.blends import Blend, Done, Tank
 from teablend_dsl.plant.forms import OVER_SCENARIOS, Form, Measure, MeasureKind
 from teablend_dsl.plant.futures import Futures
 from teablend_dsl.plant.materials import Material, MaterialKind
@@ -85,6 +85,19 @@ class Plant:
     @cached_property
     def mixes(self) -> dict[str, Blend]:
         return {name: each for name, each in self.blends.items() if each.is_mix}
+
+    @cached_property
+    def tanks(self) -> dict[str, Tank]:
+        return {name: each.tank for name, each in self.blends.items() if each.tank}
+
+    @cached_property
+    def after_tanks(self) -> frozenset[str]:
+        """The tanks, and every blend that can draw on one."""
+        found = set(self.tanks)
+        for name, blend in self.blends.items() if found else ():
+            if not found.isdisjoint(blend.ingredients):
+                found.add(name)
+        return frozenset(found)
 
     @property
     def periods(self) -> range:
@@ -238,6 +251,8 @@ class Plant:
 
     def ways(self, blend: Blend) -> Iterator[tuple[Material, tuple[Blend, ...]]]:
         """Each source or stream that can end up in a blend, with the blends that it goes through in turn."""
+        if blend.tank and blend.tank.storage.opening_stock:
+            yield blend.tank.heel, (blend,)
         for material in map(self.materials.__getitem__, blend.ingredients):
             if material.kind is MaterialKind.MIX:
                 yield from ((origin, (*way, blend)) for origin, way in self.ways(self.blends[material.name]))
@@ -252,6 +267,13 @@ class Plant:
             return self._stated_score(quality, material, way, period, age)
         return computed_score(
             quality, self.computed, lambda each: self._stated_score(each, material, way, period, age), period
+        )
+
+    def heel_score(self, quality: str, tank: Tank) -> float | None:
+        """That of a tank's opening stock."""
+        scores = tank.heel.scores
+        return computed_score(
+            quality, self.computed, lambda each: scores[each][0] if each in scores else None, 0
         )
 
     def _stated_score(

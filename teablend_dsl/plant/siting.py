@@ -86,7 +86,9 @@ class _Network:
         sites = []
         for site, blend in self._siting.blends[name].items():
             found = [each for each in blend.ingredients if site in self._had[each]]
-            if found and not (blend.recipe and len(found) < len(blend.ingredients)):
+            if (found or _opens(_store_of(blend))) and not (
+                blend.recipe and len(found) < len(blend.ingredients)
+            ):
                 self._ingredients[name, site] = found
                 sites.append(site)
         outlets = self._siting.outlets.get(name, {})
@@ -215,6 +217,8 @@ class _Network:
             load_order=tuple(self._materials(stated.load_order, site)),
             in_vessel=frozenset(self._materials(stated.in_vessel, site)),
             current=current,
+            tank=stated.tank
+            and stated.tank._replace(heel=replace(stated.tank.heel, name=located(stated.name, site))),
             price=None,
             storage=None,
             why_free=stated.why_free or ("It is stored." if stated.storage else ""),
@@ -242,7 +246,9 @@ class _Network:
             for place in self._there[name]
         ]
         found += [
-            Material(self._at(name, site), firm.materials[name].span, MaterialKind.MIX)
+            replace(
+                firm.materials[name], name=self._at(name, site), storage=_store_of(siting.blends[name][site])
+            )
             for name, site in self._ingredients
             if name in firm.mixes
         ]
@@ -283,6 +289,10 @@ class _Network:
             },
             geography=geography,
         )
+
+
+def _store_of(mix: Blend) -> Storage | None:
+    return mix.tank.storage if mix.tank else None
 
 
 def _opens(storage: Storage | None) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.diagnostics.phrases import percent
 from teablend_dsl.plant.places import located
-from teablend_dsl.results.documents import IF_SET, WITH_SCENARIOS
+from teablend_dsl.results.documents import IF_ANY, IF_SET, WITH_SCENARIOS
 from teablend_dsl.results.explanation import Explanation, OfAProduct
 from teablend_dsl.results.provenance import Provenance
 
@@ -126,6 +126,28 @@ class Load:
     inputs: Mapping[str, float] = field(default_factory=dict)
     outputs: Mapping[str, float] = field(default_factory=dict)
     """The streams that it gives, or what leaves it for each product."""
+    place: str | None = field(default=None, metadata=IF_SET)
+
+    @property
+    def key(self) -> str:
+        return located(self.name, self.place)
+
+
+@dataclass(frozen=True)
+class TankLevel:
+    """One tank in one period. What is `drawn` and the closing `stock` both have its `quality`."""
+
+    name: str
+    period: str | None
+    carried: float
+    """The heel: what was carried in, after any loss."""
+    added: float
+    drawn: float
+    stock: float
+    capacity: float | None
+    quality: Mapping[str, float]
+    heel: Mapping[str, float]
+    """The scores of what was carried in, after any ageing."""
     place: str | None = field(default=None, metadata=IF_SET)
 
     @property
@@ -312,6 +334,7 @@ class Contents:
     shipments: tuple[Shipment, ...] = ()
     deliveries: tuple[Delivery, ...] = ()
     shown_places: tuple[str, ...] = ()
+    tanks: tuple[TankLevel, ...] = field(default=(), metadata=IF_ANY)
     scenarios: tuple[Future, ...] = field(default=(), metadata=WITH_SCENARIOS)
     """With them, the objectives and the money are expected values, and each has its own lists."""
     commitments: tuple[CommittedAmount, ...] = field(default=(), metadata=WITH_SCENARIOS)

@@ -47,7 +47,7 @@ def blend_costs(ledger: Ledger) -> dict[tuple[str, int], float]:
             cost = _direct_cost(ledger, blend, period, unit) + _of_the_site(ledger, blend, period, unit)
             costs[blend.name, period] = cost
             if blend.is_mix and there[blend.name]:
-                unit[blend.name] = cost / there[blend.name]
+                unit[blend.name] = (carried[blend.name][1] + cost) / there[blend.name]
         for name, material in plant.materials.items():
             if material.storage:
                 stock = ledger.accounts[name, period].stock

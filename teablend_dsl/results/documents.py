@@ -11,7 +11,7 @@ from teablend_dsl.diagnostics import Diagnostic
 
 # For a field's metadata: when it is a key in JSON.
 IF_SET, NEVER = {"in_json": "if set"}, {"in_json": "never"}
-WITH_SCENARIOS = {"in_json": "with scenarios"}
+IF_ANY, WITH_SCENARIOS = {"in_json": "if any"}, {"in_json": "with scenarios"}
 # No field can be called `from`.
 _KEYS = {"origin": "from", "destination": "to"}
 
@@ -46,6 +46,6 @@ def plain(value: Any) -> Any:
 
 def _is_shown(field: Field[Any], owner: Any) -> bool:
     when = field.metadata.get("in_json", "always")
-    if when == "with scenarios":
-        return bool(owner.scenarios)
+    if when in ("if any", "with scenarios"):
+        return bool(getattr(owner, field.name if when == "if any" else "scenarios"))
     return bool(when == "always" or (when == "if set" and getattr(owner, field.name) is not None))

@@ -13,7 +13,14 @@ from teablend_dsl.results.limit_values import either_values, limit_values, ratio
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.productions import production
 
-_OF_A_RECIPE = (*OF_QUALITIES, *COUNTS, MeasureKind.SHARE, MeasureKind.CONTENT, MeasureKind.USED)
+_OF_A_RECIPE = (
+    *OF_QUALITIES,
+    *COUNTS,
+    MeasureKind.SHARE,
+    MeasureKind.CONTENT,
+    MeasureKind.HELD,
+    MeasureKind.USED,
+)
 
 
 class MixerLoad(NamedTuple):
@@ -63,6 +70,7 @@ def concerning(plan: Plan, plant: Plant, made: Production) -> Plan:
         plan,
         products=(made,),
         mixes=(),
+        tanks=tuple(each for each in plan.tanks if (each.key, each.period) == (made.key, made.period)),
         limits=tuple(
             each
             for each in plan.limits

@@ -14,12 +14,13 @@ from teablend_dsl.results.contents import (
     Purchase,
     RatioValue,
     Shipment,
+    TankLevel,
 )
 from teablend_dsl.results.explanation import Explanation, PriceRange
 from teablend_dsl.results.plan import Plan
 
-Entry = TypeVar("Entry", Production, Purchase, Load, Shipment, Delivery)
-Placed = TypeVar("Placed", Production, Purchase, Load, LimitValue, Either, RatioValue, PriceRange)
+Entry = TypeVar("Entry", Production, Purchase, Load, Shipment, Delivery, TankLevel)
+Placed = TypeVar("Placed", Production, Purchase, Load, LimitValue, Either, RatioValue, PriceRange, TankLevel)
 
 
 def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
@@ -39,6 +40,7 @@ def only_for(plan: Plan, plant: Plant, products: Collection[str]) -> Plan:
         plan,
         products=_named(plan.products, blends),
         mixes=_named(plan.mixes, blends),
+        tanks=_named(plan.tanks, blends),
         sources=_named(plan.sources, used),
         streams=_named(plan.streams, used),
         processes=_named(plan.processes, processes),
@@ -71,6 +73,7 @@ def only_at(plan: Plan, places: Collection[str]) -> Plan:
         plan,
         products=here(plan.products),
         mixes=here(plan.mixes),
+        tanks=here(plan.tanks),
         sources=here(plan.sources),
         streams=here(plan.streams),
         processes=here(plan.processes),

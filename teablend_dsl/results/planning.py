@@ -29,7 +29,7 @@ from teablend_dsl.results.current import current_recipes
 from teablend_dsl.results.limit_values import either_values, limit_values, ratio_values
 from teablend_dsl.results.logistics import cost_of_distribution, deliveries, place_uses, shipments
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.results.productions import production
+from teablend_dsl.results.productions import production, tank_levels
 from teablend_dsl.results.provenance import Evidence
 
 
@@ -87,6 +87,7 @@ def lay_out(
         places=tuple(place_uses(ledger)),
         shipments=tuple(shipments(ledger)),
         deliveries=tuple(deliveries(ledger, costs)),
+        tanks=tuple(tank_levels(evaluator)),
         evidence=Evidence((ledger.decisions,)),
     )
 

@@ -13,6 +13,7 @@ from teablend_dsl.results.tables.materials import PROCESSES, SOURCES, STREAMS
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
 from teablend_dsl.results.tables.places import DELIVERIES, PLACES, SHIPMENTS, SOURCING
 from teablend_dsl.results.tables.table import Column, Row, Table, with_place_apart
+from teablend_dsl.results.tables.tanks import TANK_SCORES, TANKS
 
 Record: TypeAlias = dict[str, str | float | bool | None]
 # polars takes a column's type from this many rows, and fails if they are all None and a later one is not.
@@ -64,14 +65,17 @@ _OF_SCENARIOS = {
     "commitments": _Selection(COMMITMENTS, "kind name product place period amount"),
     "scenarios": _Selection(SCENARIOS, "scenario chance cost revenue profit"),
 }
+_OF_TANKS = {
+    "tanks": _Selection(TANKS, "tank period carried added drawn stock capacity"),
+    "tank_scores": _Selection(TANK_SCORES, "tank period quality heel value least most"),
+}
 _OF_THE_WHOLE = (OBJECTIVES, MONEY, IDLE_LANES, MARGINALS, PRICES, COMMITMENTS, SCENARIOS)
 
 
 def selected(plan: Contents) -> Iterator[tuple[str, list[Column], list[Row]]]:
     """Each table's name, its columns headed by their keys in a record, and its rows."""
-    for name, (table, names, where, first) in (
-        _SELECTIONS | (_OF_SCENARIOS if plan.scenarios else {})
-    ).items():
+    more = (_OF_SCENARIOS if plan.scenarios else {}) | (_OF_TANKS if plan.outcomes[0][1].tanks else {})
+    for name, (table, names, where, first) in (_SELECTIONS | more).items():
         is_of_each = plan.outcomes[0][0] and table not in _OF_THE_WHOLE
         rows = in_each_scenario(plan, table.rows) if is_of_each else table.rows(plan)
         columns, rows = with_place_apart(table.pick(names), list(filter(where, rows)))

@@ -20,6 +20,7 @@ class Shortcut(StrEnum):
     LATTICE = auto()
     CONES = auto()
     SCENARIOS = auto()
+    SCIP = auto()
 
     @property
     def is_on(self) -> bool:

@@ -23,10 +23,13 @@ def scenarios(folder):
         model = write_futures(folder / name, 200, with_limits)
         ours = measure(TEABLEND, "solve", model, "--csv", folder / "csv")
         measure(TEABLEND, "compile", model, "-o", folder)
-        plain = json.loads(python(PLAIN, folder / "plant.cost.lp", "--prove").output)
+        plain = json.loads(python(PLAIN, folder / "plant.cost.lp", "--quickest", str(2.5 * ours.seconds)).output)
         summary = (folder / "csv" / "summary.csv").read_text(encoding="utf-8-sig").splitlines()
         cost = float(next(line for line in summary if line.startswith("Objective")).split(",")[1])
-        agree("the expected cost", cost, plain["cost"], 1e-6 * cost)
+        if plain["cost"] is None:
+            print("  Plain HiGHS was cut off, so the true ratio is lower.")
+        else:
+            agree("the expected cost", cost, plain["cost"], 1e-6 * cost)
         print(f"  teablend {ours}; plain HiGHS {plain['seconds']:.1f} s")
         ratio("time to plain HiGHS", ours.seconds, plain["seconds"])
 

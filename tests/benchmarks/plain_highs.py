@@ -3,6 +3,7 @@
 python plain_highs.py PULP.lp prints the times and the optima as JSON.
 With --cost: the least cost of any LP file.
 With --prove: the least cost of any LP file, and the time that HiGHS takes with its own settings.
+With --quickest N: the same by the quicker of interior point and simplex, each cut off after N seconds.
 With --seconds N: what a search finds in that time, for a payoff table and a balance with --trade-off.
 """
 
@@ -136,12 +137,28 @@ def proved(lp):
     return {"seconds": time.perf_counter() - start, "cost": highs.getInfo().objective_function_value}
 
 
+def quickest(lp, seconds):
+    found = {"seconds": seconds, "cost": None}
+    for solver in ("ipm", "simplex"):
+        highs = quiet()
+        highs.passModel(lp)
+        highs.setOptionValue("solver", solver)
+        highs.setOptionValue("time_limit", found["seconds"])
+        start = time.perf_counter()
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            found = {"seconds": time.perf_counter() - start, "cost": highs.getInfo().objective_function_value}
+    return found
+
+
 if __name__ == "__main__":
     model = read(sys.argv[1])
     if "--cost" in sys.argv:
         print(np.array(model.col_cost_) @ cold(model, np.array(model.col_cost_), solvers=["ipm"])[1])
     elif "--prove" in sys.argv:
         print(json.dumps(proved(model)))
+    elif "--quickest" in sys.argv:
+        print(json.dumps(quickest(model, float(sys.argv[3]))))
     elif "--seconds" in sys.argv:
         print(within(model, float(sys.argv[3]), "--trade-off" in sys.argv))
     else:

@@ -235,9 +235,9 @@ def firm_verdict(seed):
     return verdict_on(firm_text(firm), lambda: Reference(firm).optimum())
 
 
-def verdict_on(text, optimum, look_further=lambda plan: None):
+def verdict_on(text, optimum, look_further=lambda plan: None, seconds=30):
     try:
-        plan = loads(text).solve(time_limit=30)
+        plan = loads(text).solve(time_limit=seconds)
     except NoPlanError as failure:
         assert failure.status in ("infeasible", "stopped"), failure
         if failure.status == "stopped":

@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from teablend_dsl.checker.blocks.fields import Fields, stated_twice
 from teablend_dsl.checker.blocks.pairs import narrowed_field, read_pairs
 from teablend_dsl.checker.blocks.storage import check_storage
+from teablend_dsl.checker.blocks.tanks import check_tank
 from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
 from teablend_dsl.diagnostics.phrases import listing, quoted
@@ -49,6 +50,7 @@ def check_blend(block: nodes.Block, context: Context, materials: Mapping[str, Ma
         capacity=fields.number("capacity"),
         load_order=tuple(fields.materials("load_order")),
         in_vessel=frozenset(fields.materials("in_vessel")),
+        tank=check_tank(block.name, fields) if is_mix else None,
     )
     for stated in (
         *costs.by_pair.values(),

@@ -1,7 +1,8 @@
-"""Checks the `storage` of a source, a stream or a product."""
+"""Checks the `storage` of a source, a stream, a product or a mix."""
 
 from teablend_dsl.checker.blocks.fields import Fields
 from teablend_dsl.checker.blocks.pairs import read_pairs
+from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.plant.materials import Storage
@@ -10,11 +11,27 @@ from teablend_dsl.syntax import nodes
 
 
 def check_storage(owner: Fields) -> Storage | None:
-    blocks = owner.items(nodes.Storage)
-    if not blocks:
+    if not (fields := storage_fields(owner)):
         return None
-    context, items = owner.context, [item for block in blocks for item in block.items]
-    fields = Fields(context, "storage", f"the storage of {owner.owner}", items)
+    for item in fields.pairs("scores"):
+        hint = (
+            "Stock has the scores of what it is. For a store in which "
+            "things are mixed, give a `mix` the `storage`."
+        )
+        owner.context.findings.error(
+            Code.FIELDS_DISAGREE, item.key.span, "only a tank's storage has `scores`", hint
+        )
+    return read_storage(fields)
+
+
+def storage_fields(owner: Fields) -> Fields | None:
+    blocks = owner.items(nodes.Storage)
+    items = [item for block in blocks for item in block.items]
+    return Fields(owner.context, "storage", f"the storage of {owner.owner}", items) if blocks else None
+
+
+def read_storage(fields: Fields) -> Storage:
+    context = fields.context
     ageing = {
         quality: stated.values
         for quality, stated in read_pairs(
@@ -39,11 +56,16 @@ def check_storage(owner: Fields) -> Storage | None:
 
 
 def _opening(fields: Fields) -> Stated | None:
-    """In a model that continues a plan, only a count of the right date is kept."""
-    opening, field, context = fields.number("opening", single=True), fields.get("opening"), fields.context
-    after, continuation = field.suffixes[0].value if field and field.suffixes else None, context.continuation
+    opening, field = fields.number("opening", single=True), fields.get("opening")
+    after = field.suffixes[0].value if field and field.suffixes else None
+    return opening if is_up_to_date(after, fields.context) else None
+
+
+def is_up_to_date(after: nodes.Expr | None, context: Context) -> bool:
+    """In a model that continues a plan, only a count of the right date is."""
+    continuation = context.continuation
     if not after:
-        return None if continuation else opening
+        return not continuation
     counted = after.text if isinstance(after, nodes.Name) else after.span.text
     if not continuation:
         message = "`after` dates a count for `continue from`, and this model continues no plan"
@@ -52,5 +74,5 @@ def _opening(fields: Fields) -> Stated | None:
         message = f"this count is from after `{counted}`, so the stock is taken from the plan instead"
         hint = f"For a new count, write `after {quoted(continuation.past.after)}`. Otherwise remove it."
         context.findings.warn(Code.NO_EFFECT, after.span, message, hint)
-        return None
-    return opening
+        return False
+    return True

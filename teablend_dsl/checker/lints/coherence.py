@@ -4,6 +4,7 @@ from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.goals.limits import not_straight
 from teablend_dsl.checker.lints.needed_scores import check_scores
 from teablend_dsl.checker.lints.network import check_network
+from teablend_dsl.checker.lints.tanks import check_tanks
 from teablend_dsl.diagnostics import Code, Mistake, Span
 from teablend_dsl.diagnostics.phrases import exact, listing
 from teablend_dsl.plant.forms import COUNTS, DEVIATIONS, OF_QUALITIES, Measure, MeasureKind
@@ -17,6 +18,8 @@ def check_coherence(plant: Plant, context: Context) -> None:
     check_scores(plant, context)
     _check_ratio_qualities(plant, context)
     _check_curves(plant, context)
+    if plant.tanks:
+        check_tanks(plant, context)
 
 
 def check_uses(plant: Plant, context: Context) -> None:
@@ -102,6 +105,13 @@ def _check_applies(measure: Measure, span: Span, plant: Plant, context: Context)
     if kind in (MeasureKind.LOAD, MeasureKind.OVERTIME) and product and any(giving):
         message = f"process `{measure.subject}` gives streams, so it works for no one product"
         raise Mistake(Code.MISPLACED_MEASURE, span, message, "Write this at top level, with no product.")
+    if (
+        kind is MeasureKind.STOCK
+        and measure.subject in plant.stated_names(plant.mixes)
+        and plant.members(measure.subject).isdisjoint(plant.tanks)
+    ):
+        message = f"mix `{measure.subject}` has no `storage`, so none of it is kept"
+        raise Mistake(Code.MISPLACED_MEASURE, span, message, "Give it one, which makes it a tank.")
     if kind is MeasureKind.SPEND and product:
         for name in plant.counted(measure):
             if plant.materials[name].price_steps and any(

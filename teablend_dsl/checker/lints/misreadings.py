@@ -70,7 +70,7 @@ def _limit_on_stored_product(limit: Limit, plant: Plant, findings: Findings) -> 
             )
             hint = (
                 "Give the earlier periods the tighter number too, or store the sources instead. "
-                "`storage` is not a tank: nothing is mixed in it."
+                "For a tank, give a `mix` the `storage`."
             )
             findings.warn(Code.PERIODS_OF_LIMIT, limit.span, message, hint)
             return

@@ -38,8 +38,12 @@ def check_scores(plant: Plant, context: Context) -> None:
                 )
                 context.findings.warn(Code.UNREAD_RULE, next(iter(products.values())), message, hint)
         is_plain = quality not in plant.computed and quality not in plant.blending
-        if is_plain and all(
-            quality in each.scores or each.kind is MaterialKind.MIX for each in plant.materials.values()
+        if (
+            is_plain
+            and not plant.tanks
+            and all(
+                quality in each.scores or each.kind is MaterialKind.MIX for each in plant.materials.values()
+            )
         ):
             continue
         lacking: dict[tuple[str, str], list[str]] = {}
@@ -53,6 +57,11 @@ def check_scores(plant: Plant, context: Context) -> None:
                 if not (missing or is_plain or material.is_left_out or material.name in context.invalid):
                     _check_value(quality, material, way, plant, context)
         for (source, each), names in lacking.items():
+            if tank := plant.tanks.get(source):
+                message = f"the opening stock of `{source}` has no score for `{each}`"
+                hint = f"Add it to the `storage`: `scores {{ {quoted(each)} … }}`."
+                context.findings.error(Code.MISSING_SCORE, tank.heel.span, message, hint, products[names[0]])
+                continue
             span = context.blank_cells.get((source, each), plant.materials[source].span)
             _report(_Gap(source, each, list(dict.fromkeys(names)), span, products[names[0]]), context)
 

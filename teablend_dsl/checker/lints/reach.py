@@ -31,7 +31,8 @@ def _limit_in_reach(limit: Limit, plant: Plant, findings: Findings) -> None:
             findings.warn(Code.NO_EFFECT, limit.bound.span, message, hint)
         if len(product.ingredients) > 1 and sole.subject in plant.materials:
             return  # any other ingredient meets it
-    _some_source_meets(limit, product, plant, findings)
+    if product.name not in plant.after_tanks:  # a tank may hold what was added in another period
+        _some_source_meets(limit, product, plant, findings)
 
 
 def _some_source_meets(limit: Limit, product: Blend, plant: Plant, findings: Findings) -> None:

@@ -64,14 +64,15 @@ class Sites:
             self._context.findings.error(Code.AMBIGUOUS_NAME, thing.block.name.span, message, hint)
 
     def _check_stocks_have_a_place(self, thing: PlacedItems) -> None:
-        stores = (each for each in thing.plain if isinstance(each, nodes.Storage) and len(self._stores) > 1)
+        places = self._context.sites_of[thing.name] if thing.block.kind == "mix" else self._stores
+        stores = (each for each in thing.plain if isinstance(each, nodes.Storage) and len(places) > 1)
         for item in (
             item for each in stores for item in each.items if item.key.text in ("opening", "closing")
         ):
             message = (
                 f"`{thing.name}` can be stored at several places, so its `{item.key.text}` stock needs one"
             )
-            hint = f"Write `{item.key.text} … at {quoted(self._stores[0])}`."
+            hint = f"Write `{item.key.text} … at {quoted(places[0])}`."
             self._context.findings.error(Code.WRONG_PLACE, item.key.span, message, hint)
 
     def whole_blocks(self) -> list[nodes.Block]:
@@ -138,7 +139,8 @@ class Sites:
             found = check_blend(block, self._context, firm.materials)
             return replace(found, current=whole.current, storage=whole.storage)
 
-        return _by_place(thing, self._context.sites_of[thing.name], check, ("demand", "price", "storage"))
+        aside = () if whole.is_mix else ("demand", "price", "storage")
+        return _by_place(thing, self._context.sites_of[thing.name], check, aside)
 
 
 def _by_place(

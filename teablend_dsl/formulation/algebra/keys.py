@@ -32,6 +32,10 @@ class Role(StrEnum):
     SHARE = "share"
     IN_MIX = "in_mix"
     DRAW = "draw"
+    # Of a tank.
+    CONTENTS = "contents"
+    SCORE = "score"
+    SCORED = "scored"
 
     # Yes or no.
     ORDER = "order"

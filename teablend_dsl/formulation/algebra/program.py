@@ -53,6 +53,7 @@ class Rule(StrEnum):
     RECIPE = "recipe"
     KEEP = "keep_recipe"
     SHARING = "sharing"
+    HEEL = "heel"
     COMMITMENT = "commitment"
     LIMIT = "limit"
     CONFIDENCE = "confidence"
@@ -147,16 +148,13 @@ class Pool(NamedTuple):
     """That which adds the shares up to 1. Without it, the mix has no one recipe."""
     implied: Ints
     """Rows that only tighten the relaxation: they follow once every part is its product."""
+    is_by_score: bool = False
+    """In a tank, the `shares` are its scores, each from 0 to 1, and the last draw is its contents."""
 
     def moved(self, down: int, across: int) -> Pool:
         """The same, in a program that has so many rows and columns before its own."""
-        return Pool(
-            self.shares + across,
-            self.draws + across,
-            self.parts + across,
-            self.row + down,
-            self.implied + down,
-        )
+        shares, draws, parts = (each + across for each in self[:3])
+        return Pool(shares, draws, parts, self.row + down, self.implied + down, self.is_by_score)
 
 
 class ConeConstraint(NamedTuple):

@@ -54,7 +54,9 @@ class Sizes:
             self._made[name] = np.where(is_tiny & by_floors, floors, self._made[name])
 
     def of_blend(self, name: str, period: int) -> float:
-        if mix := self._plant.mixes.get(name):
+        if (mix := self._plant.mixes.get(name)) and mix.tank:
+            return self.usual
+        if mix:
             return min(self.usual, most_of(mix.capacity, period) or math.inf)
         return float(self._made[name][period])
 

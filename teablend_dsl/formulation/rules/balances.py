@@ -40,7 +40,7 @@ class Balances:
     def __init__(
         self, partial: PartialProgram, blends: Blends, composition: Composition, shipments: Shipments
     ) -> None:
-        self._shipments = shipments
+        self._shipments, self._tanks = shipments, composition.tanks
         self._partial, self._flows, self._blends = partial, partial.flows, blends
         self.ageing = Ageing(partial, composition, shipments)
         self.bought_columns: dict[tuple[str, int], int] = {}
@@ -139,6 +139,8 @@ class Balances:
         if storage and storage.keeps:
             self._stock_columns[name, period] = self._column(holder.stock._replace(period=period))
             carried = self._carried_in(holder, storage, period)
+            if name in partial.plant.tanks:
+                self._tanks.note_balance(name, period, carried, self.stock(name, period))
             note = f"{holder.title}: stock is what was carried in, plus {holder.change}"
         left = add([self.stock(name, period), outflow]).minus(add([inflow, carried]))
         row = partial.builder.row(("balance", name, *partial.when(period)), left, "==", note=note)

@@ -7,8 +7,11 @@ Most of a blend comes directly from a material of one known score. Two things sp
 one user, all of each origin goes there. With several, each user's split must equal the mix's shares, which is
 bilinear. Those products are left to the solver, and the rows here are the pq relaxation of the pooling
 problem (Quesada and Grossmann, 1995; Tawarmalani and Sahinidis, 2002).
+
+What comes through a tank has no origins here. `tanks.py` follows it by its scores.
 """
 
+import functools
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -22,7 +25,8 @@ from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Pool, Rule, Statement
 from teablend_dsl.formulation.network.partial import PartialProgram
-from teablend_dsl.plant.blends import Blend
+from teablend_dsl.formulation.rules.tanks import Tanks, Trait
+from teablend_dsl.plant.blends import Blend, Tank
 from teablend_dsl.plant.materials import Material, MaterialKind
 
 
@@ -47,10 +51,11 @@ class Composition:
         self._mixed: dict[tuple[str, int], list[Origin]] = {}
         self._tables: dict[str, Floats] = {}
         self._rescored = {name for each in self.plant.materials.values() for name in each.scores_for}
+        self.tanks = Tanks(partial, self._one_column)
         for period in self.plant.periods:
             for blend in self.plant.blends.values():
                 self._split_by_age(blend, period)
-                if blend.is_mix:
+                if blend.is_mix and blend.name not in self.plant.after_tanks:
                     self._split_mix(blend, period)
 
     @cached_property
@@ -180,7 +185,7 @@ class Composition:
         return [[term(column) for column in columns] for columns in parts.tolist()]
 
     def _one_column(self, amount: Linear, key: Key, size: float) -> int:
-        if amount.weights.tolist() == [1.0]:
+        if amount.weights.tolist() == [1.0] and not amount.constant:
             return int(amount.columns[0])
         column = self._partial.builder.column(key, Kind.AMOUNT, size)
         self._partial.builder.row(self._partial.label(key.role, key), term(column).minus(amount), "==")
@@ -200,7 +205,58 @@ class Composition:
                 quality, each._replace(age=0), period
             ):
                 parts.append(each.amount.times(gain))
+        for mix in self._tanks_in(blend):
+            drawn = self.tanks.drawn(self._quality(quality), mix, blend.name, period)
+            parts.append(drawn.times(self._recovered(quality, mix, blend, period)))
         return add([direct, *parts])
+
+    def _tanks_in(self, blend: Blend) -> list[Blend]:
+        """With the mixes that draw on one."""
+        after = self.plant.after_tanks
+        return (
+            [self.plant.blends[name] for name in blend.ingredients if name in after]
+            if blend.name in after
+            else []
+        )
+
+    def _recovered(self, quality: str, mix: Blend, user: Blend, period: int) -> float:
+        return self.plant.recovered(quality, self.plant.materials[mix.name], [user], period)
+
+    def held(self, tank: Blend, period: int, quality: str | None, origin: str | None) -> Linear:
+        """A tank's contents; or their total of a quality; or what they have from a material or a group."""
+        members = self.plant.members(origin)
+        if not quality and (not origin or tank.name in members):
+            return self.tanks.contents(tank.name, period)
+        return self.tanks.held(self._quality(quality) if quality else self._part_from(members), tank, period)
+
+    def _quality(self, quality: str) -> Trait:
+        def ends(blend: Blend, period: int) -> tuple[float, float] | None:
+            found = [self._index(quality, each, period) for each in self.origins(blend, period)]
+            for mix in self._tanks_in(blend):
+                factor = self._recovered(quality, mix, blend, period)
+                found += [factor * each for each in self.tanks.ends(trait, mix, period)]
+            return (min(found), max(found)) if found else None
+
+        def of_heel(tank: Tank) -> float:
+            score, blending = self.plant.heel_score(quality, tank), self.plant.blending.get(quality)
+            return 0.0 if score is None else blending.index(score) if blending else score
+
+        def ageing(tank: Tank, period: int) -> float:
+            return tank.ageing[quality][period] if quality in tank.ageing else 0.0
+
+        trait = Trait(quality, functools.partial(self.total, quality), ends, of_heel, ageing)
+        return trait
+
+    def _part_from(self, members: frozenset[str]) -> Trait:
+        # Its quotes keep it apart from any quality.
+        name = f'"from" {" ".join(sorted(members))}'
+        return Trait(
+            name,
+            functools.partial(self.content, members),
+            lambda *_: (0.0, 1.0),
+            lambda _: 0.0,
+            lambda *_: 0.0,
+        )
 
     def _index(self, quality: str, origin: Origin, period: int) -> float:
         score = self.plant.score(quality, origin.material, origin.way, period, origin.age)
@@ -239,7 +295,12 @@ class Composition:
             if each.way[-2].name not in members
             and (each.material.name in members or any(mix.name in members for mix in each.way[:-2]))
         ]
-        return add([self._flows.finished(blend.name, period, members), *through_mixes])
+        through_tanks = (
+            self.tanks.drawn(self._part_from(members), mix, blend.name, period)
+            for mix in self._tanks_in(blend)
+            if mix.name not in members
+        )
+        return add([self._flows.finished(blend.name, period, members), *through_mixes, *through_tanks])
 
     def spreads(
         self, quality: str, blends: Iterable[Blend], period: int, origin: str | None = None

@@ -83,7 +83,16 @@ def _loading(plant: Plant, load: MixerLoad) -> Iterator[str]:
     blend, whole = plant.blends[load.planned.key], sum(load.weights.values())
     there = sum(weight for name, weight in load.weights.items() if name in blend.in_vessel)
     text = f"Load {_amount(plant, whole - there)}" + (f" for each {load.kind}" if load.times > 1 else "")
+    for tank in load.outcome.tanks:
+        there += tank.carried
     yield text + (f", onto the {_amount(plant, there)} that is in the vessel." if there else ".")
+    for tank in (each for each in load.outcome.tanks if each.carried):
+        scores = [f"{name} {plant.notation_of(name).text(value)}" for name, value in tank.heel.items()]
+        yield (
+            f"The heel is at {listing(scores)}, and the analysis below is of both together."
+            if scores
+            else "That is the heel."
+        )
     if not math.isclose(whole, load.finished, rel_tol=1e-7):
         change = abs(whole - load.finished)
         verb = "lost" if whole > load.finished else "gained"

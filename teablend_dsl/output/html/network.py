@@ -49,6 +49,8 @@ class Network:
             self._add(each.period, node, _SURPLUS, each.surplus)
             if each.name in kept and not plan.shown_places:
                 stored[each.period, node] += each.bought + each.given - each.used - each.surplus
+        for tank in plan.tanks:
+            stored[tank.period, _material(plant, tank.key)] += tank.added - tank.drawn
         for (period, node), amount in stored.items():
             self._store(period, node, amount if abs(amount) > 1e-9 else 0.0)
 

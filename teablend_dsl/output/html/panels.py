@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from teablend_dsl.output.html.live import Cell, Figures, Format, LiveTable, RowKey
 from teablend_dsl.output.html.network import Network, nodes_of
+from teablend_dsl.output.html.tanks import tank_charts
 from teablend_dsl.output.views import printed, remarks, words
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.plan import Plan
@@ -81,6 +82,7 @@ class Panels:
         data: dict[str, Any] = {
             "views": [self._view(period) for period in dict.fromkeys([None, *self._periods])]
         }
+        data["tanks"] = tank_charts(self._plant, self._plans)
         if self._plant.settings.periods:
             bought, stock = self._series(SOURCES, "bought"), self._series(MATERIALS, "stock")
             data |= {

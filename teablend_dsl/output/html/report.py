@@ -32,6 +32,7 @@ _PARTS_OF_A_PLAN = (
     "charts.js",
     "flow.js",
     "futures.js",
+    "tanks.js",
     "steering.js",
     "questions.js",
 )

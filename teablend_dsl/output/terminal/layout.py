@@ -1,6 +1,7 @@
 """A table's rows as the terminal lays them out: down the page, or with a column for each period."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from teablend_dsl.output.terminal.screen import Screen
 from teablend_dsl.plant.plant import Plant
@@ -19,7 +20,7 @@ def show_rows(
 
 class ByPeriod:
     def __init__(self, plant: Plant) -> None:
-        self._periods = [str(plant.period_name(each)) for each in plant.periods]
+        self._periods = [plant.period_name(each) for each in plant.periods]
         self._lines: list[list[str]] = []
 
     def add(self, label: str, column: Column, rows: Sequence[Row]) -> None:
@@ -30,10 +31,10 @@ class ByPeriod:
         if any(row[column.name] for row in rows):
             self.add(label, column, rows)
 
-    def add_texts(self, label: str, texts: dict[str, str]) -> None:
+    def add_texts(self, label: str, texts: Mapping[Any, str]) -> None:
         self._lines.append([label, *(texts.get(period) or "-" for period in self._periods)])
 
     def show(self, screen: Screen, heading: str, first: str) -> None:
         if self._lines:
             screen.heading(heading)
-            screen.table([first, *self._periods], self._lines)
+            screen.table([first, *(each or "" for each in self._periods)], self._lines)

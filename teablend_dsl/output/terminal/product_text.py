@@ -14,6 +14,7 @@ from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.tables.blends import BLENDS, QUALITIES, RECIPES, USE_BY_AGE
 from teablend_dsl.results.tables.limits import LIMITS
 from teablend_dsl.results.tables.table import Column, Row, Table, grouped
+from teablend_dsl.results.tables.tanks import TANKS
 from teablend_dsl.results.tables.text import column_texts, in_brackets
 
 
@@ -22,17 +23,16 @@ def limit_columns(name: str) -> list[Column]:
 
 
 def show_blends(screen: Screen, plant: Plant, plan: Plan) -> None:
-    tables = {
-        table: grouped(table.rows(plan), "product") for table in (RECIPES, QUALITIES, USE_BY_AGE, LIMITS)
-    }
+    shown = (RECIPES, QUALITIES, USE_BY_AGE, LIMITS, TANKS)
+    tables = {table: grouped(table.rows(plan), "tank" if table is TANKS else "product") for table in shown}
     sites = {name: index for index, name in enumerate(plant.geography.places)}
     mixes_first = sorted(BLENDS.rows(plan), key=lambda row: (sites.get(row["place"], 0), not row["is_mix"]))
     for key, made in grouped(mixes_first, "product").items():
-        if sites and not any(row["amount"] for row in made):
+        if sites and not any(row["amount"] for row in made) and key not in tables[TANKS]:
             continue
         rows = {table: by_product.get(key, []) for table, by_product in tables.items()}
         text = _BlendText(screen, plant, plant.blends[key[0]], rows)
-        if plant.settings.periods:
+        if plant.settings.periods or rows[TANKS]:
             text.show_by_period(made)
         else:
             text.show(made[0])
@@ -41,7 +41,7 @@ def show_blends(screen: Screen, plant: Plant, plan: Plan) -> None:
 class _BlendText:
     def __init__(self, screen: Screen, plant: Plant, blend: Blend, rows: dict[Table, list[Row]]) -> None:
         self._screen, self._plant, self._blend, self._rows = screen, plant, blend, rows
-        self._title = f"{'Mix' if blend.is_mix else 'Make'} {blend.name}"
+        self._title = f"{'Tank' if blend.tank else 'Mix' if blend.is_mix else 'Make'} {blend.name}"
         # A weighed amount shows all its digits.
         self._recipe = [
             row | {"used": figure(row["used"], 9)} if row["used"] and self._is_weighed(row["source"]) else row
@@ -94,13 +94,14 @@ class _BlendText:
             *(["batches"] if self._blend.batch else []),
             *(["portions"] if self._blend.portions else []),
         ]
-        for column in BLENDS.pick(" ".join(names)):
-            lines.add(column.heading.lower(), column, made)
+        table, rows = (TANKS, self._rows[TANKS]) if self._blend.tank else (BLENDS, made)
+        for column in table.pick("carried added drawn stock" if self._blend.tank else " ".join(names)):
+            lines.add(column.heading.lower(), column, rows)
         lines.add(in_brackets("unit cost", plant.settings.currency), BLENDS.columns["unit_cost"], made)
         self._add_recipes(lines)
         qualities = grouped(self._rows[QUALITIES], "quality")
         for quality in plant.qualities:
-            if rows := qualities.get((quality,)):
+            if rows := qualities.get((quality,), []):
                 lines.add(rows[0]["label"], QUALITIES.columns["value"], rows)
                 if any(row["target"] is not None for row in rows):
                     lines.add("  target", QUALITIES.columns["target"], rows)
@@ -118,7 +119,11 @@ class _BlendText:
             if (source,) in by_source
         ]
         for source in sources:
-            lines.add(f"use {source}", RECIPES.columns["used"], by_source[source,])
+            lines.add(
+                f"{'add' if self._blend.tank else 'use'} {source}",
+                RECIPES.columns["used"],
+                by_source[source,],
+            )
             lines.add_if_any("  part batch", RECIPES.columns["part_batch"], by_source[source,])
             lines.add_if_any("  each portion", RECIPES.columns["each_portion"], by_source[source,])
             for (age,), rows in sorted(grouped(ages.get((source,), ()), "age").items()):

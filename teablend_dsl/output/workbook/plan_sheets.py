@@ -44,6 +44,7 @@ from teablend_dsl.results.tables.materials import (
 from teablend_dsl.results.tables.money import MONEY, OBJECTIVES
 from teablend_dsl.results.tables.places import DELIVERIES, PLACES, SHIPMENTS, SOURCING
 from teablend_dsl.results.tables.table import Column, Kind, Row
+from teablend_dsl.results.tables.tanks import TANK_SCORES, TANKS
 from teablend_dsl.results.tables.text import Units, in_brackets
 
 # A sheet's name, its columns and its rows.
@@ -228,6 +229,8 @@ def _blends(plan: Contents) -> Iterator[_Part]:
 
 
 def _network(plan: Contents) -> Iterator[_Part]:
+    yield "Tanks", list(TANKS.columns.values()), TANKS.rows(plan)
+    yield "Tank scores", list(TANK_SCORES.columns.values()), TANK_SCORES.rows(plan)
     yield "Streams", STREAMS.pick("stream period given used stock"), STREAMS.rows(plan)
     yield "Surplus", MATERIALS.pick("material period surplus"), _where(MATERIALS.rows(plan), "surplus")
     for name, table in (

@@ -3,8 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
+from teablend_dsl.plant.blends import Tank
 from teablend_dsl.plant.forms import Measure
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.qualities import computed_score
@@ -24,11 +26,17 @@ class Portion(NamedTuple):
     """Itself, and each mix that it has been in. The last is the direct ingredient."""
     recovered: Mapping[str, float]
     """What the recoveries so far multiply each score by."""
+    since: int | None = None
+    """If it has been kept in a tank: the period in which it went in, whose scores it has."""
+    aged: Mapping[str, float] = MappingProxyType({})
+    """What each score has gained in tanks."""
 
 
 class Analysis:
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger, self._plant = ledger, ledger.plant
+    def __init__(self, ledger: Ledger, whole: "Analysis | None" = None) -> None:
+        """If the ledger holds only a few recipes, the tanks' heels are those of the `whole` plan."""
+        self._ledger, self._plant, self._whole = ledger, ledger.plant, whole
+        self._heels: dict[str, list[list[Portion]]] = {}
         self._portions: dict[tuple[str, int], list[Portion]] = {}
 
     def portions(self, blend: str, period: int) -> list[Portion]:
@@ -38,6 +46,34 @@ class Analysis:
                 each for name, part in parts for each in self._trace(name, part, blend, period)
             ]
         return self._portions[blend, period]
+
+    def contents(self, mix: str, period: int) -> list[Portion]:
+        """What is added, and in a tank what was carried in."""
+        added = self.portions(mix, period)
+        return [*self.heel(mix, period), *added] if mix in self._plant.tanks else added
+
+    def heel(self, name: str, period: int) -> list[Portion]:
+        if self._whole:
+            return self._whole.heel(name, period)
+        found, tank = self._heels.setdefault(name, []), self._plant.tanks[name]
+        for now in range(len(found), period + 1):
+            amount, before = (
+                self._ledger.carried_in(name, tank.storage, now),
+                self._plant.timeline.parent(now),
+            )
+            held = (
+                [Portion(tank.heel, 1.0, 0, name, (), {})] if before is None else self.contents(name, before)
+            )
+            whole = sum(each.amount for each in held)
+            found.append([self._kept(each, tank, amount / whole, before, now) for each in held if amount > 0])
+        return found[period]
+
+    def _kept(self, portion: Portion, tank: Tank, part: float, before: int | None, now: int) -> Portion:
+        aged = dict(portion.aged)
+        for quality, steps in tank.ageing.items() if before is not None else ():
+            aged[quality] = aged.get(quality, 0.0) + steps[now]
+        since = portion.since if portion.since is not None else before or 0
+        return portion._replace(amount=portion.amount * part, since=since, aged=aged)
 
     def _trace(self, name: str, part: Part, blend: str, period: int) -> Iterator[Portion]:
         plant, material, factors = self._plant, self._plant.materials[name], dict[str, float]()
@@ -52,15 +88,16 @@ class Analysis:
                 if share > 1e-12:
                     yield Portion(material, part.finished * share, age, blend, (name,), factors)
             return
-        made = self._ledger.made(name, period)
-        for each in self.portions(name, period):
+        held = self.contents(name, period)
+        whole = sum(each.amount for each in held)
+        for each in held:
             both = {q: each.recovered.get(q, 1.0) * factors.get(q, 1.0) for q in {*each.recovered, *factors}}
-            yield each._replace(
-                amount=part.finished * each.amount / made, names=(*each.names, name), recovered=both
-            )
+            aged = {quality: gain * factors.get(quality, 1.0) for quality, gain in each.aged.items()}
+            amount = part.finished * each.amount / whole
+            yield each._replace(amount=amount, names=(*each.names, name), recovered=both, aged=aged)
 
     def _score(self, portion: Portion, quality: str, period: int) -> float | None:
-        formulas = self._plant.computed
+        formulas, period = self._plant.computed, period if portion.since is None else portion.since
         if quality not in formulas:
             return self._stated_score(portion, quality, period)
         return computed_score(
@@ -74,11 +111,16 @@ class Analysis:
         if quality in portion.material.ageing:
             for each in self._plant.timeline.latest(period, portion.age):
                 score += portion.material.ageing[quality][each]
-        return score * portion.recovered.get(quality, 1.0)
+        return score * portion.recovered.get(quality, 1.0) + portion.aged.get(quality, 0.0)
 
     def scored(self, quality: str, blend: str, period: int) -> list[tuple[Portion, float | None]]:
-        """Each portion with its score, or its index if the quality blends by one."""
-        found = [(each, self._score(each, quality, period)) for each in self.portions(blend, period)]
+        return self._with_scores(self.portions(blend, period), quality, period)
+
+    def _with_scores(
+        self, portions: Iterable[Portion], quality: str, period: int
+    ) -> list[tuple[Portion, float | None]]:
+        """Or with their index, if the quality blends by one."""
+        found = [(each, self._score(each, quality, period)) for each in portions]
         blending = self._plant.blending.get(quality)
         if not blending and quality not in self._plant.computed:
             return found
@@ -104,13 +146,34 @@ class Analysis:
         slack = 1e-4 * sum(amount for amount, _ in pairs) * max((abs(score) for _, score in pairs), default=0)
         return Sum(sum(a * score for a, score in pairs), slack + sum(abs(a * score) for a, score in pairs))
 
+    def held(self, measure: Measure, period: int) -> Sum:
+        """Of a tank's contents."""
+        tank, members = str(measure.product), self._plant.members(measure.origin)
+        held = self.contents(tank, period)
+        if measure.subject:
+            terms = [
+                each.amount * (score or 0.0)
+                for each, score in self._with_scores(held, measure.subject, period)
+            ]
+        else:
+            terms = [each.amount for each in held if not members.isdisjoint((*each.names, tank))]
+        return Sum(sum(terms), self._ledger.amount(sum(map(abs, terms))).size)
+
     def contributions(self, quality: str, blend: str, period: int) -> dict[str, float] | None:
-        """What each direct ingredient adds to the average, or to its index. None if a score is missing."""
-        found, made = defaultdict[str, float](float), self._ledger.made(blend, period)
-        for portion, score in self.scored(quality, blend, period):
+        """What each direct ingredient adds to the average, or to its index. None if a score is missing.
+
+        A tank's are to its contents, and its heel has the tank's own name.
+        """
+        heel = self.heel(blend, period) if blend in self._plant.tanks else []
+        held = [*(each._replace(names=(blend,)) for each in heel), *self.portions(blend, period)]
+        found, whole = (
+            defaultdict[str, float](float),
+            self._ledger.made(blend, period) + sum(each.amount for each in heel),
+        )
+        for portion, score in self._with_scores(held, quality, period):
             if score is None:
                 return None
-            found[portion.names[-1]] += portion.amount * score / made
+            found[portion.names[-1]] += portion.amount * score / whole
         return found or None
 
     def is_scored(self, measure: Measure, periods: Sequence[int]) -> bool:
@@ -129,8 +192,9 @@ class Analysis:
         together = defaultdict[tuple[str, int], float](float)
         for period in periods:
             for each in (portion for blend in blends for portion in self.portions(blend, period)):
-                sd = each.material.spread(quality, each.entered, period) * each.recovered.get(quality, 1.0)
-                together[self._plant.stated_name(each.material.name), period] += (
+                since = period if each.since is None else each.since
+                sd = each.material.spread(quality, each.entered, since) * each.recovered.get(quality, 1.0)
+                together[self._plant.stated_name(each.material.name), since] += (
                     each.amount * sd * self._is_from(each, origin)
                 )
         return math.hypot(*together.values())

@@ -299,16 +299,28 @@ class Ledger:
 
     def _carry(self, name: str, storage: Storage) -> None:
         for period in self.plant.periods:
-            account, carried = self.accounts[name, period], storage.opening_stock
-            came = account.came + account.arrived
-            account.turnover = carried + came
-            if (parent := self.plant.timeline.parent(period)) is not None:
-                before = self.accounts[name, parent]
-                carried, account.turnover = before.stock * (1 - storage.loss), before.turnover + came
-            left = carried + came - account.used - account.surplus - account.sent
+            account, carried = self.accounts[name, period], self.carried_in(name, storage, period)
+            came, parent = account.came + account.arrived, self.plant.timeline.parent(period)
+            account.turnover = came + (carried if parent is None else self.accounts[name, parent].turnover)
+            # All draws of a tank count as used, wherever a lane takes them.
+            left = (
+                carried
+                + came
+                - account.used
+                - account.surplus
+                - account.sent * (name not in self.plant.tanks)
+            )
             account.stock = left if abs(left) > 1e-10 * (carried + came) else 0.0
             cost = account.stock * value_of(storage.cost, period)
             account.overheads += self._charge("storage", cost, period, name)
+
+    def carried_in(self, name: str, storage: Storage, period: int) -> float:
+        parent = self.plant.timeline.parent(period)
+        return (
+            storage.opening_stock
+            if parent is None
+            else self.accounts[name, parent].stock * (1 - storage.loss)
+        )
 
     def made(self, blend: str, period: int) -> float:
         return sum(part.finished for part in self.recipes[blend, period].values())

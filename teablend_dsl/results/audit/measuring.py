@@ -33,9 +33,11 @@ class Outcomes(Protocol):
 
 
 class Evaluator:
-    def __init__(self, ledger: Ledger, outcomes: Outcomes | None = None) -> None:
-        """`outcomes` has every scenario, if this ledger is of one."""
-        self.ledger, self.plant, self.analysis = ledger, ledger.plant, Analysis(ledger)
+    def __init__(
+        self, ledger: Ledger, outcomes: Outcomes | None = None, whole: Analysis | None = None
+    ) -> None:
+        """`outcomes` has every scenario, if this ledger is of one. `whole` is for its analysis."""
+        self.ledger, self.plant, self.analysis = ledger, ledger.plant, Analysis(ledger, whole)
         self.outcomes = outcomes
 
     def evaluate(
@@ -93,6 +95,8 @@ class Evaluator:
                 return ledger.amount(sum(self._finished(measure, period)))
             case MeasureKind.USED | MeasureKind.TAKEN:
                 return ledger.amount(sum(self._drawn(measure, period).values()))
+            case MeasureKind.HELD:
+                return self.analysis.held(measure, period)
             case MeasureKind.COUNT:
                 count = len(set(map(self.plant.stated_name, self._drawn(measure, period))))
                 return Sum(count, count)

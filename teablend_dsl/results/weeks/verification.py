@@ -75,6 +75,8 @@ def _figures(plan: Contents) -> Iterator[tuple[str, float]]:
         yield f"the purchase of {name}", each.bought
         yield f"the spend on {name}", each.spend
         yield f"the stock of {name}", each.stock
+    for tank in plan.tanks:
+        yield f"the level of {named(tank.key, tank.period)}", tank.stock
     for load in plan.processes:
         yield f"the load of {named(load.key, load.period)}", load.regular + load.overtime
     for sent in plan.shipments:

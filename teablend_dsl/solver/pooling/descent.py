@@ -50,6 +50,15 @@ class Descent:
             last = found.bound
         return self._step(matrix, values, 0.0)
 
+    def settled(self, values: Floats) -> Solution:
+        """From values that all but hold: Newton's steps, each of which squares what the terms miss."""
+        found = Solution("stopped")
+        for reach in (1e-4, 1e-5, 1e-7, 1e-9):
+            if not (step := self._step(self._matrix, values, reach)).exists:
+                break
+            found, values = step, self._terms.with_true_shares(step.values)
+        return found
+
     def _step(self, matrix: Matrix, values: Floats, reach: float) -> Solution:
         terms, kept = self._terms, self._term_of < 0
         lower = np.where(terms.is_share, np.maximum(values - reach, 0.0), matrix.lower)
@@ -108,6 +117,11 @@ class Descent:
         values, pools = values.copy(), self._terms.pools
         for index in self._random.integers(len(pools), size=self._random.integers(1, 4)):
             pool = pools[index]
-            values[pool.shares] = self._random.dirichlet(np.full(len(pool.shares), 0.2))
+            count = len(pool.shares)
+            values[pool.shares] = (
+                self._random.random(count)
+                if pool.is_by_score
+                else self._random.dirichlet(np.full(count, 0.2))
+            )
             values[pool.draws] = 0.0
         return values

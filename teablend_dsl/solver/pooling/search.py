@@ -15,18 +15,18 @@ from teablend_dsl.formulation.algebra.arrays import Floats, middle, sums
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.dispatch import solve_without_pools
 from teablend_dsl.solver.gaps import DEFAULT_GAP, gap_between
-from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution, Status, attempt, padded
 from teablend_dsl.solver.mip import blocks
+from teablend_dsl.solver.pooling import scip
+from teablend_dsl.solver.pooling.bounds import Narrower, with_bounded_draws
 from teablend_dsl.solver.pooling.descent import Descent
+from teablend_dsl.solver.pooling.polishing import polished
 from teablend_dsl.solver.pooling.terms import Box, EnvelopeLp, Terms, with_recipes_held
 from teablend_dsl.solver.pooling.weighing import weighed_like
-from teablend_dsl.solver.scaling import noise, scale
+from teablend_dsl.solver.scaling import noise
 from teablend_dsl.solver.sizes import fitted_to_misses, without_noise
 
 _NARROWEST = 1e-9
-# In scaled units. A draw's bound is a coefficient of its envelope, and a tiny one spoils that row's scale.
-_NO_DRAW, _LEAST_BOUND = 1e-9, 1e-2
 _MOST_NODES = 200_000
 _UNROUNDED_SECONDS, _UNROUNDED_GAP = 2.0, 1e-3
 # LPs of descent for each node: in a large model, while the gap is wide, and once mostly the proof is missing.
@@ -42,14 +42,17 @@ class _Search:
     def __init__(self, matrix: Matrix, cost: Floats, clock: Clock) -> None:
         self._matrix, self._cost, self._clock = matrix, cost, clock
         self._terms = terms = Terms(matrix)
-        self._root = _with_bounded_draws(matrix, terms, clock)
+        self._root = with_bounded_draws(matrix, terms, clock)
         self._is_lp = not (matrix.integer.any() or matrix.cones)
         self._lp = EnvelopeLp(matrix, cost, terms, terms.envelopes(self._root), clock)
+        is_small_farm = terms.have_tanks and not terms.are_many
+        self._narrower = Narrower(matrix, cost, terms, self._root, clock) if is_small_farm else None
         self._descent = Descent(matrix, cost, terms, clock)
         self._incumbent, self._incumbent_cost, self._noise = Solution("stopped"), np.inf, 0.0
         self._open: list[tuple[float, int, Box]] = []
         self._closed = np.inf
         """The least bound of the nodes that were given up."""
+        self._is_polished = False
         self._order, self._nodes = itertools.count(), 0
 
     @property
@@ -75,6 +78,8 @@ class _Search:
                 self._offer(
                     self._held(np.zeros(self._matrix.width))
                 )  # some plan, before the first long relaxation
+            if self._terms.have_tanks and not self._matrix.cones and scip.is_available():
+                self._hand_over()
             while self._open and self._clock.left and len(self._open) < _MOST_NODES:
                 if self._incumbent.status == "unbounded" or self._is_beaten(self._open[0][0]):
                     break
@@ -86,6 +91,8 @@ class _Search:
             self._clock.interrupted.set()
         if self._incumbent.status == "unbounded":
             return self._incumbent
+        if self._incumbent.exists and self._terms.have_tanks and not self._is_polished:
+            self._polish(self._incumbent.values)
         if not self._incumbent.exists:
             return Solution("infeasible" if self._bound == np.inf else "stopped")
         gap = (
@@ -95,6 +102,32 @@ class _Search:
         )
         status: Status = "optimal" if gap <= 1.1 * DEFAULT_GAP else "feasible"
         return Solution(status, self._incumbent.values, self._bound, face=self._incumbent.face, gap=gap)
+
+    def _hand_over(self) -> None:
+        """The root gives SCIP a plan to beat. If its own cannot be made exact, the search goes on here."""
+        self._visit(*self._open[0][::2])
+        if not self._open or self._incumbent.status == "unbounded" or self._is_beaten(self._open[0][0]):
+            return
+        clock = self._clock.share(0.95)
+        found = scip.solve_by_scip(
+            self._matrix, self._cost, self._terms, self._root, self._incumbent_cost, clock
+        )
+        if found.exists and self._cost @ found.values < self._incumbent_cost:
+            self._polish(found.values)
+        if found.status != "unbounded" and (self._incumbent.exists or not found.exists):
+            bound = self._incumbent_cost if found.status == "infeasible" else found.bound
+            self._open = [(max(bound, own), order, box) for own, order, box in self._open if bound < np.inf]
+            heapq.heapify(self._open)
+
+    def _polish(self, values: Floats) -> None:
+        """It may lose a rounding of the cost."""
+        plan = polished(self._matrix, self._cost, self._terms, values, self._clock)
+        if plan.exists and (cost := float(self._cost @ plan.values)) <= self._incumbent_cost + 1e-7 * abs(
+            cost
+        ):
+            self._incumbent_cost = np.inf
+            self._offer(plan)
+            self._is_polished = True
 
     def _start_from_unrounded(self) -> None:
         """With steps, a node's own recipes are slow to find, and poor."""
@@ -106,6 +139,8 @@ class _Search:
 
     def _visit(self, inherited: float, box: Box) -> None:
         """Replaces the first open node by its halves. It stays open until then, in case of Ctrl-C."""
+        if self._narrower and self._nodes:
+            box = self._narrower.narrowed(box, self._incumbent_cost + self._noise)
         found, halves = self._relaxed(box), list[Box]()
         self._nodes += 1
         bound = np.inf if found.status == "infeasible" else max(inherited, found.bound)
@@ -170,7 +205,7 @@ class _Search:
         if plan.status == "unbounded":
             self._incumbent = plan
         elif plan.exists and (cost := float(self._cost @ plan.values)) < self._incumbent_cost:
-            self._incumbent, self._incumbent_cost = plan, cost
+            self._incumbent, self._incumbent_cost, self._is_polished = plan, cost, False
             # Beside an optimum of 0, no relative gap would ever close.
             smallest = 1e-9 * middle(self._cost * self._matrix.sizes)
             self._noise = max(10 * noise(self._matrix, self._cost, plan.values), smallest)
@@ -201,21 +236,3 @@ class _Search:
             Box(box.lower, np.where(chosen, at, box.upper)),
             Box(np.where(chosen, at, box.lower), box.upper),
         ]
-
-
-def _with_bounded_draws(matrix: Matrix, terms: Terms, clock: Clock) -> Box:
-    """The most that each user can draw of each mix, by one LP each."""
-    scaled, upper = scale(matrix.relaxed(), np.zeros(matrix.width)), matrix.upper.copy()
-    run = HighsModel(scaled.matrix, scaled.cost, clock.share(0.2), presolve="off", simplex_strategy=4)
-    for column in np.unique(terms.draws).tolist():
-        run.highs.changeColCost(column, -1.0)
-        found = attempt(run.solve, retries=False)
-        run.highs.changeColCost(column, 0.0)
-        if found.status == "optimal":
-            # No margin: where a demand fixes the draw, its envelope would be a sliver, which HiGHS takes for
-            # empty once there are integer columns.
-            most = max(found.values[column], _LEAST_BOUND) if found.values[column] > _NO_DRAW else 0.0
-            upper[column] = min(upper[column], most * scaled.columns[column])
-        elif found.status != "unbounded":
-            break
-    return Box(matrix.lower, upper)

@@ -40,6 +40,7 @@ class Terms:
         self.shares = np.concatenate([np.repeat(pool.shares, len(pool.draws)) for pool in pools])
         self.draws = np.concatenate([np.tile(pool.draws, len(pool.shares)) for pool in pools])
         self.are_many = len(self.parts) > _MANY
+        self.have_tanks = any(pool.is_by_score for pool in pools)
         self.is_share = np.zeros(matrix.width, bool)
         self.is_share[self.shares] = True
 
@@ -57,6 +58,10 @@ class Terms:
         values = values.copy()
         for pool in self.pools:
             amounts = values[pool.parts[:, -1]]
+            if pool.is_by_score:
+                if (contents := values[pool.draws[-1]]) > 1e-9 * values[self.draws].max():
+                    values[pool.shares] = np.clip(amounts / contents, 0.0, 1.0)
+                continue
             if amounts.sum() <= 1e-9 * values[self.draws].max():
                 amounts = values[pool.shares]
             amounts = np.where(amounts > 1e-10 * amounts.sum(), amounts, 0.0)
@@ -116,6 +121,16 @@ class EnvelopeLp:
         self._run = HighsModel(
             inner, scaled.cost, clock, presolve="off", solver="ipx" if terms.are_many else "simplex"
         )
+
+    def cap(self, row: int, most: float) -> None:
+        self._run.bound_rows(np.array([row]), np.array([-np.inf]), np.array([most * self._scaled.rows[row]]))
+
+    def extreme(self, column: int, way: float) -> Solution:
+        """The most of a column for `way` 1, and the least for -1, in a model with no cost."""
+        self._run.highs.changeColCost(column, -way)
+        found = attempt(self._run.solve, retries=False)
+        self._run.highs.changeColCost(column, 0.0)
+        return found._replace(values=found.values * self._scaled.columns) if found.exists else found
 
     def solve(self, planes: Planes, box: Box) -> Solution:
         old, terms, units = self._planes, self._terms, self._scaled.columns

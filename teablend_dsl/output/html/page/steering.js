@@ -33,6 +33,7 @@ function drawCharts() {
     drawOverPeriods("stock", plan, "Closing stock");
   }
   if (slider) drawFrontier(plan, upward);
+  if (data.tanks.length) drawTanks(plan);
   if (data.futures) drawOutcomes(plan);
   if (data.futures && slider) drawCommitments(plan, upward);
 }

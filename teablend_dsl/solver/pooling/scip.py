@@ -1,0 +1,83 @@
+"""Hands a model with tanks to SCIP, whose spatial search is far quicker on them. It is an optional extra."""
+
+import math
+import threading
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.matrix import Matrix, Solution, Status
+from teablend_dsl.solver.pooling.terms import Box, Terms
+from teablend_dsl.solver.scaling import USUAL_VALUE, scale
+from teablend_dsl.solver.shortcuts import Shortcut
+
+_ENDS: dict[str, Status] = {"infeasible": "infeasible", "unbounded": "unbounded", "inforunbd": "unbounded"}
+
+
+def is_available() -> bool:
+    return Shortcut.SCIP.is_on and find_spec("pyscipopt") is not None
+
+
+def solve_by_scip(
+    matrix: Matrix, cost: Floats, terms: Terms, box: Box, cutoff: float, clock: Clock
+) -> Solution:
+    """Its values hold only to SCIP's tolerance. "Infeasible" says that nothing beats the `cutoff`."""
+    from pyscipopt import Model, quicksum
+
+    scaled, scip = scale(matrix._replace(lower=box.lower, upper=box.upper), cost), Model()
+    # SCIP's tolerances suit values near 1.
+    inner, shrink = scaled.matrix, np.where(matrix.integer, 1.0, USUAL_VALUE)
+    units, factor = scaled.columns * shrink, scaled.cost_factor / USUAL_VALUE
+    scip.hideOutput()
+    columns = [
+        scip.addVar(
+            lb=low, ub=high if math.isfinite(high) else None, vtype="I" if is_whole else "C", obj=paid
+        )
+        for low, high, is_whole, paid in zip(
+            inner.lower / shrink, inner.upper / shrink, inner.integer, cost * units * factor, strict=True
+        )
+    ]
+    order, weights = np.argsort(inner.rows, kind="stable"), inner.values * shrink[inner.columns] / USUAL_VALUE
+    for row, entries in enumerate(
+        np.split(order, np.searchsorted(inner.rows[order], np.arange(1, inner.height)))
+    ):
+        low, high = inner.row_lower[row] / USUAL_VALUE, inner.row_upper[row] / USUAL_VALUE
+        left = quicksum(weights[each] * columns[inner.columns[each]] for each in entries.tolist())
+        if math.isfinite(low) and math.isfinite(high):
+            scip.addCons((low <= left) <= high)
+        elif math.isfinite(low) or math.isfinite(high):
+            scip.addCons(left >= low if math.isfinite(low) else left <= high)
+    for part, share, draw in zip(
+        terms.parts.tolist(), terms.shares.tolist(), terms.draws.tolist(), strict=True
+    ):
+        scip.addCons(
+            columns[part] == units[share] * units[draw] / units[part] * columns[share] * columns[draw]
+        )
+    if math.isfinite(cutoff):
+        scip.setObjlimit(cutoff * factor)
+    scip.setParams(
+        {"limits/gap": 0.5 * clock.gap, "limits/time": min(clock.left, 1e9), "misc/catchctrlc": False}
+    )
+    _run(scip, clock)
+    status, bound = scip.getStatus(), scip.getDualbound() / factor
+    if status in _ENDS or not scip.getNSols():
+        return Solution(_ENDS.get(status, "stopped"), bound=bound)
+    best: Any = scip.getBestSol()
+    values = np.array([best[each] for each in columns]) * units
+    return Solution("feasible", np.clip(values, box.lower, box.upper), bound)
+
+
+def _run(scip: Any, clock: Clock) -> None:
+    """In a thread, so that Ctrl-C and Stop are heard."""
+    thread = threading.Thread(target=scip.optimizeNogil, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        try:
+            thread.join(0.05)
+        except KeyboardInterrupt:
+            clock.interrupted.set()
+        if thread.is_alive() and not clock.left:
+            scip.interruptSolve()
