@@ -27,6 +27,7 @@ from teablend_dsl.checker.lints.advice import advise
 from teablend_dsl.checker.lints.coherence import check_coherence, check_uses
 from teablend_dsl.checker.lints.network import warn_of_free_gains
 from teablend_dsl.checker.lints.places import check_ways
+from teablend_dsl.checker.places.openings import with_arrivals, with_openings_at_places
 from teablend_dsl.checker.places.sites import Sites
 from teablend_dsl.checker.qualities import with_qualities
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
@@ -173,9 +174,9 @@ def _with_implied_aims(plant: Plant, context: Context) -> Plant:
 
 def _at_places(firm: Plant, sites: Sites, context: Context) -> Plant:
     context.findings.raise_errors()
-    siting = sites.siting(firm)
+    siting = with_openings_at_places(sites.siting(firm), firm, context)
     context.findings.raise_errors()
-    plant = at_places(firm, siting)
+    plant = with_arrivals(at_places(firm, siting), context)
     _check_shipments(plant)
     check_ways(firm, plant, context)
     context.findings.raise_errors()

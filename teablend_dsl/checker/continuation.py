@@ -20,6 +20,8 @@ class Continuation(NamedTuple):
     """How many of those that the model lists."""
     stock: Mapping[str, tuple[float, ...]]
     """What each store held at the end, from age 0."""
+    scores: Mapping[str, Mapping[str, float]]
+    """Of what each tank held."""
     span: Span
 
 
@@ -53,11 +55,11 @@ def read_continuation(
     history = plan.periods[: _position(after, planned) + 1]
     done = defaultdict[Measure, float](float)
     for tally in (*plan.before, *(tally for each in history for tally in each.done)):
-        done[Measure(tally.kind, tally.subject, tally.product)] += tally.amount
+        done[tally.measure] += tally.amount
     count = _periods_done(after, periods, planned, found)
-    return Continuation(
-        Past(plan.id, after.text, dict(done)), count, history[-1].stock, path.span.to(after.span)
-    )
+    last = history[-1]
+    past = Past(plan.id, after.text, dict(done), last.underway)
+    return Continuation(past, count, last.stock, last.scores, path.span.to(after.span))
 
 
 def _position(after: nodes.Name, planned: Sequence[str]) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from teablend_dsl.plant.forms import Measure, MeasureKind
+from teablend_dsl.plant.places import located
 
 PLAN_SHEET = "Recipes of the plan"
 """The sheet that messages name, where a saved plan is read as a table."""
@@ -26,6 +27,12 @@ class Tally(NamedTuple):
     subject: str | None
     product: str | None
     amount: float
+    place: str | None = None
+    destination: str | None = None
+
+    @property
+    def measure(self) -> Measure:
+        return Measure(self.kind, self.subject, self.product, place=self.place, destination=self.destination)
 
 
 class Underway(NamedTuple):
@@ -39,6 +46,10 @@ class Underway(NamedTuple):
     age: int
     """On arrival."""
     amount: float
+
+    @property
+    def end(self) -> str:
+        return located(self.item, self.destination)
 
 
 @dataclass(frozen=True)
@@ -70,6 +81,7 @@ class Past(NamedTuple):
     plan_id: str
     after: str
     done: Mapping[Measure, float]
+    underway: tuple[Underway, ...] = ()
 
     def value_of(self, measure: Measure, groups: Mapping[str, frozenset[str]]) -> float:
         """A group that is new since then counts what its members did."""

@@ -13,7 +13,7 @@ from teablend_dsl.plant.blends import Blend, Done, Tank
 from teablend_dsl.plant.forms import OVER_SCENARIOS, Form, Measure, MeasureKind
 from teablend_dsl.plant.futures import Futures
 from teablend_dsl.plant.materials import Material, MaterialKind
-from teablend_dsl.plant.past import Past
+from teablend_dsl.plant.past import Past, Underway
 from teablend_dsl.plant.places import Geography, Lane, Outlet, located
 from teablend_dsl.plant.processes import Process
 from teablend_dsl.plant.qualities import Blending, Computation, computed_score
@@ -134,6 +134,11 @@ class Plant:
 
     def period_name(self, period: int | None) -> str | None:
         return None if period is None else self.timeline.nodes[period].name
+
+    def arrivals(self, name: str, period: int) -> list[Underway]:
+        """What the plan that is continued had sent, by `located` name."""
+        underway = self.past.underway if self.past else ()
+        return [each for each in underway if each.end == name and each.due == period + 1]
 
     def greatest_age(self, material: Material, period: int) -> int:
         """The most periods that a material which ages can have been in store. 0 for any other."""

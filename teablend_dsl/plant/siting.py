@@ -46,6 +46,10 @@ class _Network:
         """For each material and product: where it is bought, given, made or in stock at the start."""
         self._had: dict[str, set[str]] = {}
         """And where it can get to."""
+        self._awaited = defaultdict[str, set[str]](set)
+        """And where some is on its way to, from the plan that is continued."""
+        for each in firm.past.underway if firm.past else ():
+            self._awaited[each.item].update({each.destination}.intersection(siting.places))
         self._find_materials()
         self._ingredients: dict[tuple[str, str], list[str]] = {}
         for name in firm.blends:
@@ -64,7 +68,7 @@ class _Network:
         return [each for each in lanes if not each.lead and each.destination not in sites]
 
     def _start(self, item: str, places: Iterable[str]) -> None:
-        self._starts.setdefault(item, set()).update(places)
+        self._starts.setdefault(item, set()).update(places, self._awaited[item])
         self._had[item] = reached(self._starts[item], self._open_lanes(item))
 
     def _find_materials(self) -> None:
@@ -148,7 +152,7 @@ class _Network:
 
     def _material(self, stated: Material, place: str) -> Material:
         name, whole = stated.name, self._firm.materials[stated.name]
-        travels = any(place in each[:2] for each in self._lanes[name])
+        travels = place in self._awaited[name] or any(place in each[:2] for each in self._lanes[name])
         storage = stated.storage
         if travels and whole.storage and (whole.storage.ageing or whole.storage.life):
             passing = Storage(

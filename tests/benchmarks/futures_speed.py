@@ -23,7 +23,9 @@ def scenarios(folder):
         model = write_futures(folder / name, 200, with_limits)
         ours = measure(TEABLEND, "solve", model, "--csv", folder / "csv")
         measure(TEABLEND, "compile", model, "-o", folder)
-        plain = json.loads(python(PLAIN, folder / "plant.cost.lp", "--quickest", str(2.5 * ours.seconds)).output)
+        plain = json.loads(
+            python(PLAIN, folder / "plant.cost.lp", "--quickest", str(2.5 * ours.seconds)).output
+        )
         summary = (folder / "csv" / "summary.csv").read_text(encoding="utf-8-sig").splitlines()
         cost = float(next(line for line in summary if line.startswith("Objective")).split(",")[1])
         if plain["cost"] is None:

@@ -19,6 +19,7 @@ from plants import (
     write_table_plant,
 )
 from searches import chance, integers, lattice, mill
+from tank_speed import farm, tanks
 from timing import ENVIRONMENT, HERE, PHASES, TEABLEND, agree, measure, python, ratio, solved
 from typing_speed import editor
 from workbench_speed import workbench
@@ -208,7 +209,7 @@ PARTS = {
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
     **{part.__name__: part for part in (saved, integers, stock, mill, lattice, chance, mixes, editor)},
-    **{part.__name__: part for part in (workbench, places, location, scenarios, thousand)},
+    **{part.__name__: part for part in (workbench, places, location, scenarios, thousand, tanks, farm)},
     # It comes last, since a child's peak memory is never below that of this process.
     "joins": joins,
 }

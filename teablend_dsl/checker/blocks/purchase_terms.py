@@ -26,7 +26,7 @@ def with_terms(material: Material, fields: Fields) -> Material:
         price_for=fields.per_product("price", lambda each: fields.read_number(each, signed=True)),
         price_steps=steps,
         supply=fields.range("supply"),
-        supply_overall=_left_overall(material.name, fields),
+        supply_overall=fields.range("supply overall"),
         supply_for=fields.per_product("supply", fields.read_range),
         min_order=fields.number("min_order"),
         lot=fields.number("lot"),

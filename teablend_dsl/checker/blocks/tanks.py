@@ -2,7 +2,7 @@
 
 from teablend_dsl.checker.blocks.fields import Fields, stated_twice, suffixes_of
 from teablend_dsl.checker.blocks.storage import is_up_to_date, read_storage, storage_fields
-from teablend_dsl.diagnostics import Code, Mistake
+from teablend_dsl.diagnostics import Code
 from teablend_dsl.plant.blends import Tank
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.stated import Series
@@ -24,7 +24,9 @@ def check_tank(name: nodes.Name, owner: Fields) -> Tank | None:
         hint = "Add its `opening`. To hold the tank to a score, write a `limit` outside the `storage`."
         context.findings.warn(Code.NO_EFFECT, fields.pairs("scores")[0].key.span, message, hint)
     span = storage.opening.span if storage.opening else name.span
-    heel = Material(name.text, span, MaterialKind.MIX, scores=context.default_scores | scores)
+    # In a model that continues a plan, what that plan knew comes before a default.
+    scores = scores if context.continuation else context.default_scores | scores
+    heel = Material(name.text, span, MaterialKind.MIX, scores=scores)
     return Tank(storage._replace(ageing={}, life=None), storage.ageing, heel)
 
 
@@ -44,7 +46,7 @@ def _scores(tank: str, fields: Fields) -> dict[str, Series]:
                 stated = context.stated(value, quality)
                 if stated.listed:
                     message = "the opening stock has one score, that of the first period"
-                    raise Mistake(Code.LIST_LENGTH, value.span, message, "Write one number.")
+                    context.findings.error(Code.LIST_LENGTH, value.span, message, "Write one number.")
                 context.note_spelling(quality, stated)
                 context.check_range(quality, stated, f"`{tank}`")
                 if is_up_to_date(after, context):

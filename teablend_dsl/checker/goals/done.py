@@ -22,7 +22,7 @@ _NOT_TALLIED = tuple(
 def with_what_was_done(limit: Limit, plant: Plant, context: Context) -> Limit:
     if not (past := plant.past):
         return limit
-    _refuse_uncountable(limit, past)
+    _refuse_uncountable(limit, past, context)
     if blend := limit.averaged:
         made = Form(
             {Measure(MeasureKind.MADE, None, blend): context.each_period(1.0)}, context.each_period(0.0)
@@ -50,7 +50,7 @@ def _without_crumb(limit: Limit) -> Limit:
     return limit._replace(numerator=above._replace(constant=tuple(each - crumb for each in above.constant)))
 
 
-def _refuse_uncountable(limit: Limit, past: Past) -> None:
+def _refuse_uncountable(limit: Limit, past: Past, context: Context) -> None:
     terms = limit.multiplied_out().terms
     causes = [
         f"`{measure.subject if measure.arguments else measure.kind}`"
@@ -61,10 +61,19 @@ def _refuse_uncountable(limit: Limit, past: Past) -> None:
     causes += ["the total from one source or group"] if any(each.origin for each in terms) else []
     causes += ["a confidence"] if limit.confidence else []
     causes += ["an average beside an amount or a tolerance"] if limit.is_mixed else []
+    if context.sites_of:
+        causes += [f"`{each.kind}` and places" for each in terms if _is_untallied_with_places(each)]
+        is_for_each_site = len(context.sites_of.get(limit.product or "", ())) > 1
+        causes += ["a make at several sites"] if is_for_each_site else []
     if causes:
         message = f"a `limit overall` with {causes[0]} cannot count what was done up to `{past.after}`"
         hint = "Leave out `overall`, or write it in amounts, such as `used`, `made` and `total`."
         raise Mistake(Code.FIELDS_DISAGREE, limit.span, message, hint)
+
+
+def _is_untallied_with_places(measure: Measure) -> bool:
+    is_money = measure.kind in (MeasureKind.COST, MeasureKind.REVENUE)
+    return measure.kind in (MeasureKind.COUNT, MeasureKind.OPEN) or (is_money and bool(measure.place))
 
 
 def _as_amounts(averages: Form, made: Form) -> Form:

@@ -57,6 +57,7 @@ def _unreached_demands(firm: Plant, plant: Plant, findings: Findings) -> None:
 
 def _is_reached(outlet: Outlet, plant: Plant) -> bool:
     is_brought = any(outlet.item in each.carries for each in plant.geography.lanes_to[str(outlet.place)])
+    is_brought |= any(plant.arrivals(outlet.name, each) for each in plant.periods)
     return is_brought or outlet.name in plant.blends or bool(outlet.storage and outlet.storage.opening_stock)
 
 

@@ -14,6 +14,7 @@ def check_tanks(plant: Plant, context: Context) -> None:
     for limit in plant.all_limits:
         with context.findings:
             _check_limit(limit, plant)
+            _warn_of_unknown_contents(limit, plant, context)
     for name, tank in plant.tanks.items():
         for quality in _curved_by(tank.ageing, plant, context):
             message = f"`{quality}` does not move in a straight line with what ages in `{name}`"
@@ -44,6 +45,15 @@ def _curved_by(moved: Collection[str], plant: Plant, context: Context) -> list[s
         if each in resting and (each in plant.blending or each in plant.computed)
     ]
     return [each for each in found if each not in context.invalid]
+
+
+def _warn_of_unknown_contents(limit: Limit, plant: Plant, context: Context) -> None:
+    """A plan hands over a heel's scores, and not what it was made of."""
+    for each in limit.measures() if plant.past else ():
+        if each.kind is MeasureKind.CONTENT and each.product in plant.after_tanks:
+            message = f"what the last plan left in a tank counts here as holding no `{each.subject}`"
+            hint = "To carry it from plan to plan, make it a quality in which that source scores 100%."
+            context.findings.warn(Code.READ_AS, limit.span, message, hint)
 
 
 def _check_limit(limit: Limit, plant: Plant) -> None:

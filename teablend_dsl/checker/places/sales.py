@@ -59,6 +59,8 @@ class Sales:
             )
         elif slow:
             why_free = f"The lane `{slow.name}` has a `lead`, so it is not made when it is delivered."
+        elif (past := self._context.continuation) and any(e.item == self._name for e in past.past.underway):
+            why_free = "Some is on its way from the plan that is continued."
         if slow and ends and ends.exact and any(ends.low):
             # A target's miss is weighed by the demand, and it may be made in a period that has none.
             mean = math.fsum(ends.low) / sum(map(bool, ends.low))

@@ -13,7 +13,7 @@ from teablend_dsl.checker.places import whereabouts
 from teablend_dsl.checker.places.declared import check_lanes, check_places
 from teablend_dsl.checker.places.items import PlacedItems
 from teablend_dsl.checker.places.sales import Sales
-from teablend_dsl.diagnostics import Code, Mistake, Span
+from teablend_dsl.diagnostics import Code, Mistake
 from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.language.schema import PLACES
 from teablend_dsl.plant.blends import Blend
@@ -51,7 +51,7 @@ class Sites:
             context.demands[name] = sales.demand(
                 context.sites_of[name], routes.open_to(name, is_product=True)
             )
-        _refuse_history(context)
+        _refuse_made_from(context)
 
     def _of_kind(self, *kinds: str) -> list[PlacedItems]:
         return [each for each in self._things if each.block.kind in kinds]
@@ -175,11 +175,11 @@ def _check_prices_for(bought: Sequence[Material], context: Context) -> None:
         context.findings.error(Code.FIELDS_DISAGREE, bought[0].span, message, hint)
 
 
-def _refuse_history(context: Context) -> None:
-    spans: list[tuple[Span, str]] = [(each.span, "made") for each in context.made]
-    spans += [(context.continuation.span, "continue")] if context.continuation else []
-    for span, word in spans:
+def _refuse_made_from(context: Context) -> None:
+    for each in context.made:
         hint = (
             "State what is left: each `opening … at` its place, and the supplies and demands still to come."
         )
-        raise Mistake(Code.FIELDS_DISAGREE, span, f"`{word} from` does not work in a model with places", hint)
+        raise Mistake(
+            Code.FIELDS_DISAGREE, each.span, "`made from` does not work in a model with places", hint
+        )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teablend_dsl.formulation.algebra.keys import Key, Role
-from teablend_dsl.formulation.algebra.linear import Linear
+from teablend_dsl.formulation.algebra.linear import Linear, add, number
 from teablend_dsl.formulation.algebra.program import Kind
 from teablend_dsl.formulation.network.partial import PartialProgram
 from teablend_dsl.plant.materials import Material
@@ -62,13 +62,17 @@ class Shipments:
         """It must still be within its life when it arrives. In a diagnosis, a row says so."""
         if not (material and material.storage and material.storage.is_by_age):
             return range(1)
-        oldest = self._partial.plant.timeline.depth(period)
+        oldest = self._partial.plant.timeline.depth(period) + material.storage.oldest_at_start
         if not self._partial.for_diagnosis:
             oldest = int(min(oldest, material.storage.oldest - lane.lead))
         return range(oldest + 1)
 
     def arriving(self, name: str, period: int, age: int | None = None) -> Linear:
-        return _sum([column for column, own in self._arriving.get((name, period), ()) if age in (None, own)])
+        found = _sum([column for column, own in self._arriving.get((name, period), ()) if age in (None, own)])
+        sent_before = [
+            each.amount for each in self._partial.plant.arrivals(name, period) if age in (None, each.age)
+        ]
+        return add([found, number(sum(sent_before))]) if sent_before else found
 
     def leaving(self, name: str, period: int, age: int | None = None) -> Linear:
         return _sum([column for column, own in self._leaving.get((name, period), ()) if age in (None, own)])
@@ -78,5 +82,16 @@ class Shipments:
         cargoes = () if period is None else self.cargoes[lane.name, period]
         return _sum([each.column for each in cargoes if item in (None, each.item)])
 
-    def received(self, lane: Lane, period: int) -> Linear:
-        return self.on(lane, self._partial.plant.timeline.before(period, lane.lead))
+    def received(self, place: str, period: int) -> Linear:
+        plant = self._partial.plant
+        lanes = plant.geography.lanes_to[place]
+        underway = plant.past.underway if plant.past else ()
+        sent_before = sum(
+            each.amount for each in underway if (each.destination, each.due) == (place, period + 1)
+        )
+        return add(
+            [
+                number(sent_before),
+                *(self.on(each, plant.timeline.before(period, each.lead)) for each in lanes),
+            ]
+        )

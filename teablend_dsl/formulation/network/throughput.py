@@ -33,6 +33,7 @@ def with_throughputs(partial: PartialProgram, amounts: Amounts, wanted: Collecti
     """`wanted` are the sources that a plan might buy for their own sake."""
     plant, builder = partial.plant, Builder(partial.plant.span, partial.builder.program())
     slow = {item for lane in plant.geography.lanes.values() if lane.lead for item in lane.carries}
+    slow |= {each.item for each in (plant.past.underway if plant.past else ())}
     for item in plant.geography.members:
         thing = _Thing(partial, amounts, item)
         for periods in (
@@ -66,12 +67,14 @@ class _Thing:
         self.stores: dict[str, Storage] = {
             name: each for name, each in holders.items() if each and each.keeps
         }
+        underway = [each.amount for each in (plant.past.underway if plant.past else ()) if each.item == item]
+        self._at_start = sum(underway) + sum(each.opening_stock for each in self.stores.values())
 
     def sent(self, periods: Sequence[int]) -> Linear:
         return add(self._amounts.leaving(name, each) for name in self._names for each in periods)
 
     def supplied(self, periods: Sequence[int]) -> Linear:
-        plant, parts = self._plant, [number(sum(each.opening_stock for each in self.stores.values()))]
+        plant, parts = self._plant, [number(self._at_start)]
         for name in self._names:
             if name in plant.blends:
                 parts += [self._flows.finished(name, each) for each in periods]
@@ -111,8 +114,11 @@ class _Thing:
             _floors(each, period) for each in (*sources, *filter(None, [whole])) for period in periods
         )
         closing = sum(value_of(each.closing, 0) for each in self.stores.values())
-        opening = sum(each.opening_stock for each in self.stores.values())
-        return [add([add([self._used(periods), number(closing)]).times(1 / kept), number(floors + opening)])]
+        return [
+            add(
+                [add([self._used(periods), number(closing)]).times(1 / kept), number(floors + self._at_start)]
+            )
+        ]
 
 
 def _floors(source: Material, period: int) -> float:

@@ -39,8 +39,7 @@ class Premises:
         if place.kind is PlaceKind.SITE:
             products = (each for each in self._plant.products if self._plant.is_at(each, place.name))
             return add(self._partial.flows.finished(each, period) for each in products)
-        lanes = self._plant.geography.lanes_to[place.name]
-        return add([self._bought(place, period), *(self._shipments.received(each, period) for each in lanes)])
+        return add([self._bought(place, period), self._shipments.received(place.name, period)])
 
     def _bought(self, place: Place, period: int) -> Linear:
         sources = (each for each in self._plant.sources if self._plant.is_at(each, place.name))
@@ -49,7 +48,9 @@ class Premises:
     def _has_stock(self, place: Place) -> bool:
         holders: dict[str, Material | Outlet] = {**self._plant.materials, **self._plant.geography.outlets}
         stores = (each.storage for name, each in holders.items() if self._plant.is_at(name, place.name))
-        return any(each and each.opening_stock for each in stores)
+        underway = self._plant.past.underway if self._plant.past else ()
+        is_awaited = any(each.destination == place.name for each in underway)
+        return is_awaited or any(each and each.opening_stock for each in stores)
 
     def _open_or_close(self, place: Place) -> None:
         partial, key = self._partial, Key(Role.IN_USE, place=place.name)
