@@ -11,7 +11,7 @@ from teablend_dsl.diagnostics import Code, Diagnostic, SettingError, warning
 from teablend_dsl.diagnostics.phrases import listing, literal, quoted, suggest
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.tradeoff import METHODS, Bound, Request, TradeOff
-from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.clock import Clock, Stop
 from teablend_dsl.solver.gaps import DEFAULT_GAP
 from teablend_dsl.solver.progress import Progress
 
@@ -48,7 +48,8 @@ def clock_for(effort: Effort) -> Clock:
     if gap is not None and not 0 <= gap <= 1:
         raise SettingError(f"the gap must lie between 0 and 1, not {gap:g}", "Write 1% as 0.01.")
     progress = Progress(effort.get("progress"), effort.get("log"))
-    return Clock(time_limit, DEFAULT_GAP if gap is None else gap, progress, effort.get("executor"))
+    stop = Stop.TIME if time_limit is not None else Stop.STALL if gap is None else Stop.WORK
+    return Clock(time_limit, DEFAULT_GAP if gap is None else gap, progress, effort.get("executor"), stop)
 
 
 def objective_named(plant: Plant, name: str) -> str:

@@ -21,10 +21,11 @@ from teablend_dsl.methods.reach import out_of_reach
 from teablend_dsl.methods.whole_lots import cannot_add_up
 from teablend_dsl.plant.tradeoff import Request, TradeOff
 from teablend_dsl.results.plan import Plan
-from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.clock import Clock, Stop
 from teablend_dsl.solver.gaps import DEFAULT_GAP
 from teablend_dsl.solver.lexicographic import solve_in_order
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
+from teablend_dsl.solver.mip.patience import has_few_steps
 from teablend_dsl.solver.shortcuts import Shortcut
 from teablend_dsl.solver.solve import solve
 
@@ -81,7 +82,8 @@ class TradeOffSolver:
     def _plan_first(self, request: Request, clock: Clock) -> Outcome:
         """A balanced plan on an estimated payoff table. The true table follows if there is time for it."""
         problem, began = self.problem, time.monotonic()
-        clock = clock.with_default_limit() if problem.matrix.blocks or problem.matrix.pools else clock
+        if problem.matrix.pools or problem.matrix.blocks:
+            clock = clock.with_default_limit() if problem.matrix.pools else clock.for_steps()
         if not (estimate := self._estimate or self.payoff.estimate(clock)):
             return self.traded(request, clock)
         self._estimate, ideals = estimate, estimate[0]
@@ -96,7 +98,7 @@ class TradeOffSolver:
         if found.gap > _ROUGH_ESTIMATE:
             if clock.left > took:
                 return self.traded(request, beside)
-        elif clock.left > (_TIME_FOR_A_PROOF if found.gap > clock.gap else 1) * took:
+        elif self._may_be_proved(found, took, clock):
             with suppress(UnsolvedError):
                 self.payoff.complete(reserve=2, clock=beside, seeds=self._seeds(), only_if_proved=True)
                 if self.payoff.proved:
@@ -106,6 +108,11 @@ class TradeOffSolver:
             better = attempt(solve, matrix, costs[0], clock.share(0.9).as_hard_limit(), [found])
             found = better if better.exists and costs[0] @ better.values <= costs[0] @ found.values else found
         return self._on_estimate(_FirstPlan(found, ideals), request, clock)
+
+    def _may_be_proved(self, first: Solution, took: float, clock: Clock) -> bool:
+        if self.problem.matrix.blocks and clock.stop is not Stop.TIME:
+            return first.gap <= clock.gap or has_few_steps(self.problem.matrix)
+        return clock.left > (_TIME_FOR_A_PROOF if first.gap > clock.gap else 1) * took
 
     def _on_estimate(self, first: _FirstPlan, request: Request, clock: Clock) -> Outcome:
         found, ideals = first

@@ -18,7 +18,7 @@ from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.lp.names import file_parts
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
-from teablend_dsl.methods.doubts import not_proved
+from teablend_dsl.methods.doubts import not_proved, with_its_worth
 from teablend_dsl.methods.lp_files import round_trip, stacked
 from teablend_dsl.methods.tie_breakers import best_of_ties
 from teablend_dsl.methods.ties import with_least_overtime, with_ties_broken
@@ -175,7 +175,8 @@ class Problem:
             as_today = self.baseline.beside(evaluator.ledger, clock)
             plan = lay_out(evaluator, ideals, settings, proved, solution.gap, as_today)
         if not proved:
-            plan = replace(plan, diagnostics=(*plan.diagnostics, doubt or not_proved(solution.gap, clock)))
+            doubt = with_its_worth(doubt or not_proved(solution.gap, clock), plan, self.plant)
+            plan = replace(plan, diagnostics=(*plan.diagnostics, doubt))
         return Outcome(plan, solution)
 
     def _best_of_ties(self, ties: Sequence[Floats], solution: Solution, clock: Clock) -> Solution:

@@ -11,14 +11,27 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
+from enum import Enum, auto
 
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.gaps import DEFAULT_GAP
 from teablend_dsl.solver.progress import Progress
 
 DEFAULT_LIMIT = 60.0
+# A search that stops by its work needs a last resort, for work that it cannot count.
+_LAST_RESORT = 300.0
 _GAP_WITHOUT_PROOF = 1e-3
 _GRACE, _GRACE_AFTER_INTERRUPT = 2.0, 0.3
+
+
+class Stop(Enum):
+    """What ends a search among steps, short of its gap."""
+
+    STALL = auto()
+    """It has stopped gaining."""
+    WORK = auto()
+    """It has done about a minute's work."""
+    TIME = auto()
 
 
 class Clock:
@@ -28,18 +41,19 @@ class Clock:
         gap: float = DEFAULT_GAP,
         progress: Progress | None = None,
         executor: Executor | None = None,
+        stop: Stop = Stop.TIME,
     ) -> None:
         """`executor` runs the solves that do not depend on each other."""
-        self.executor = executor
+        self.executor, self.stop = executor, stop
         self.gap, self.progress, self.wants_proof = gap, progress or Progress(), True
         self._deadline = self._end = math.inf if time_limit is None else time.monotonic() + time_limit
         self.interrupted = threading.Event()
         self.called_off = threading.Event()
         """Set when one of several parallel solves has made the others pointless."""
 
-    def __reduce__(self) -> tuple[Callable[..., Clock], tuple[float, float]]:
+    def __reduce__(self) -> tuple[Callable[..., Clock], tuple[float, float, Stop]]:
         """In another process it ends when this one does, however long its task has waited."""
-        return _ending_at, (time.time() + self.left, self.gap)
+        return _ending_at, (time.time() + self.left, self.gap, self.stop)
 
     @property
     def _is_over(self) -> bool:
@@ -73,7 +87,14 @@ class Clock:
 
     def with_default_limit(self) -> Clock:
         """For a search that may never end: without a time limit, it gets one."""
-        return self if math.isfinite(self._end) else self.share(1.0, DEFAULT_LIMIT).as_hard_limit()
+        is_limited = math.isfinite(self._end) if self.stop is Stop.TIME else self.left_in_all <= DEFAULT_LIMIT
+        return (self if is_limited else self.share(1.0, DEFAULT_LIMIT).as_hard_limit())._with(stop=Stop.TIME)
+
+    def for_steps(self) -> Clock:
+        """Without a time limit, such a search stops by its work, and so gives the same plan each time."""
+        if self.stop is Stop.TIME:
+            return self.with_default_limit()
+        return self if math.isfinite(self._end) else self.share(1.0, _LAST_RESORT).as_hard_limit()
 
     def with_grace(self) -> Clock:
         """A clock that still has a moment left, to turn an incumbent into a plan."""
@@ -103,5 +124,5 @@ class Clock:
         return self._with(progress=self.progress.scaled(units))
 
 
-def _ending_at(moment: float, gap: float) -> Clock:
-    return Clock(moment - time.time(), gap)
+def _ending_at(moment: float, gap: float, stop: Stop) -> Clock:
+    return Clock(moment - time.time(), gap, stop=stop)

@@ -23,7 +23,7 @@ def solve(
 
             found = solve_pools(matrix, cost, clock.with_default_limit(), seeds)
         else:
-            limited = clock.with_default_limit() if matrix.blocks else clock
+            limited = clock.for_steps() if matrix.blocks else clock
             found = solve_without_pools(matrix, cost, limited, seeds, warm=warm)
     if found.status == "unbounded":
         # HiGHS may say this of an infeasible model too. With no cost, it cannot.

@@ -205,3 +205,34 @@ def write_futures(folder, count, with_limits, contracts=20):
         "\n".join([*lines, 'scenarios from "futures.csv"', "commit bought(contracts)\n"])
     )
     return folder / "plant.tea"
+
+
+def chests_text(seed=1, with_targets=False):
+    """60 lots in whole chests of 48 to 60 kg, scored in half points, for 8 blends."""
+    draw, names = random.Random(seed), ("colour", "briskness", "strength", "flavour")
+    lines = ["model { unit kg, currency USD }", f"quality {', '.join(names)}"]
+    for index in range(60):
+        chest, scores = draw.randint(48, 60), {name: draw.randint(6, 19) / 2 for name in names}
+        price = 0.8 + 0.09 * sum(scores.values()) + draw.uniform(-0.3, 0.3)
+        terms = f"price {price:.2f}, supply {chest * draw.choice([20, 40])}, step {chest}"
+        lines.append(f"source lot{index} {{ {terms}, scores {{ {_fields(scores)} }} }}")
+    for index in range(8):
+        rule = "target {} {}" if with_targets else "limit {} >= {}"
+        rules = ", ".join(rule.format(name, draw.randint(11, 15) / 2) for name in names)
+        lines.append(f"product blend{index} {{ demand {500 * draw.randint(4, 12)} within 0..1%, {rules} }}")
+    return "\n".join(lines)
+
+
+def varying_mill_text(seed=5):
+    """Eight feeds of the mill, with a spread on six nutrients, whose floors must hold with 90%."""
+    draw, lines = random.Random(seed), mill_text(False, seed=seed).splitlines()[:-2]
+    for index, line in enumerate(lines[1:], 1):
+        if line.startswith("source"):
+            lines[index] = re.sub(
+                r"\bn[4-9] ([\d.]+)",
+                lambda it: f"{it[0]} sd {float(it[1]) * draw.uniform(0.03, 0.1):.3f}",
+                line,
+            )
+        else:
+            lines[index] = re.sub(r"<= n[4-9]\b", r"\g<0> with 90%", line)
+    return "\n".join(lines)

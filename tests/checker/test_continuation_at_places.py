@@ -12,7 +12,10 @@ model { unit t, periods w1, w2, w3, w4 }
 depot port
 site mill
 lane port -> mill { cost 1, lead 2 }
-source wheat { price [10, 50, 50, 50] at port, price 30 at mill, supply 500 overall, storage at mill { cost 1 } }
+source wheat {
+  price [10, 50, 50, 50] at port, price 30 at mill
+  supply 500 overall, storage at mill { cost 1 }
+}
 product flour { demand 100 at mill }
 """
 

@@ -55,7 +55,7 @@ def worth(plant: Plant, plan: Contents) -> list[str]:
         )
         found.append(f"Knowing the scenario before committing would {gain}.")
     if found and plan.settings not in ({}, {"objective": goal.name}):
-        found.insert(0, f"The next figures are for a plan that aims at {goal.name} alone.")
+        found.append(f"Hedging and knowing are valued for a plan that aims at {goal.name} alone.")
     return [*found, *plan.scenario_notes]
 
 

@@ -13,7 +13,7 @@ from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.chance import conic_guide
 from teablend_dsl.solver.chance.cuts import ROUNDS, OuterApproximation
 from teablend_dsl.solver.chance.tangents import with_cuts
-from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.clock import Clock, Stop
 from teablend_dsl.solver.gaps import DEFAULT_GAP, gap_between
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, cheapest, padded
 from teablend_dsl.solver.mip.blocks import step_sizes
@@ -27,7 +27,8 @@ _NEAR = 0.2
 
 
 def solve_cones(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) -> Solution:
-    clock = clock.with_default_limit() if conic_guide.applies_to(matrix) else clock
+    if conic_guide.applies_to(matrix) and not matrix.blocks:
+        clock = clock.with_default_limit()
     approximation = OuterApproximation(matrix, cost)
     found = approximation.solve_relaxation(clock)
     if found.exists and matrix.integer.any():
@@ -85,7 +86,8 @@ class _IntegerSearch:
             best = cheapest([best, found], self._cost)
             if not is_cut and master.status == "optimal":
                 return best._replace(status="optimal", bound=bound, gap=master.gap)
-            if not clock.left:
+            is_given_up = clock.stop is not Stop.TIME and self._matrix.blocks and master.status != "optimal"
+            if not clock.left or (is_given_up and best.exists):
                 break
         if not best.exists:
             return best

@@ -84,6 +84,11 @@ class HighsModel:
         """A MILP runs past its share of the time while it has no incumbent."""
         return self._clock.left_in_all if self._awaits_incumbent else self._clock.left
 
+    @property
+    def pivots(self) -> int:
+        """Of the last solve."""
+        return max(0, int(self.highs.getInfo().simplex_iteration_count))
+
     def show_progress(self) -> None:
         self._is_whole_model = True
 

@@ -11,12 +11,13 @@ from functools import partial
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, extremes, sums
-from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.clock import Clock, Stop
 from teablend_dsl.solver.gaps import gap_between
 from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE, lowest
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, cheapest, padded
 from teablend_dsl.solver.mip import lattice
+from teablend_dsl.solver.mip.patience import Gains
 from teablend_dsl.solver.parallel import cores, side_by_side
 from teablend_dsl.solver.shortcuts import Shortcut
 
@@ -30,6 +31,8 @@ _TRUSTED_STEPS = 3
 # Unused ingredients that a recipe may take, for each one in use.
 _WIDER = 0.6
 _MADE_AFRESH = (1, 2, 3)
+# Without a time limit, the plan must not depend on how many cores there are.
+_TRIES = 2
 
 
 def applies_to(matrix: Matrix) -> bool:
@@ -49,20 +52,23 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) 
         best = cheapest([best, whole.make_whole(order, clock.share(0.8), is_thorough=False)], cost)
     priced = matrix.reduced_costs(cost, np.where(whole.is_shared, root.duals, 0.0))
 
+    gains, pivots = Gains(matrix, clock), [whole.pivots]
+
     def afresh(chosen: Ints, seed: int) -> Solution:
         is_held = matrix.integer & ~np.isin(whole.owner, (*chosen, -1))
         part = _Blocks(matrix.fixed(is_held, np.round(best.values)), cost, clock.as_hard_limit(), seed)
-        is_open = part.guide.status == "optimal"
-        return (
-            part.make_whole(chosen, clock.as_hard_limit(), is_thorough=True)
-            if is_open
-            else Solution("stopped")
-        )
+        if part.guide.status != "optimal":
+            return Solution("stopped")
+        found = part.make_whole(chosen, clock.as_hard_limit(), is_thorough=True)
+        pivots.append(part.pivots)
+        return found
 
     while best.exists and clock.left and failures < (count if clock.wants_proof else 1):
         value = float(cost @ best.values)
         clock.progress.show(value, root.bound, best.values)
-        if gap_between(value, root.bound) <= clock.gap:
+        gains.note(max(pivots, default=0), gap := gap_between(value, root.bound))
+        pivots.clear()
+        if gap <= clock.gap or gains.are_over:
             break
         # Those that lose most against the relaxation are the likeliest to be chosen.
         losses = np.maximum(sums(whole.owner + 1, priced * (best.values - root.values), count + 1)[1:], 0.0)
@@ -74,9 +80,10 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) 
                 random.choice(count, size, replace=False, p=odds / odds.sum()),
                 int(random.integers(1_000_000)),
             )
-            for _ in range(cores(clock))
+            for _ in range(cores(clock) if clock.stop is Stop.TIME else _TRIES)
         ]
-        best = cheapest([best, *side_by_side(tries, clock)], cost)
+        found = side_by_side(tries, clock) if cores(clock) > 1 else [each() for each in tries]
+        best = cheapest([best, *found], cost)
         failures = 0 if value - cost @ best.values > 0.01 * (value - root.bound) else failures + 1
     return Solution("feasible" if best.exists else "stopped", best.values, root.bound)
 
@@ -86,7 +93,7 @@ class _Blocks:
 
     def __init__(self, matrix: Matrix, cost: Floats, clock: Clock, seed: int = 0) -> None:
         self._matrix, self._cost, self._seed, self._is_thorough = matrix, cost, seed, False
-        self.owner = _owners(matrix)
+        self.owner, self.pivots = _owners(matrix), 0
         first, last = extremes(
             matrix.rows, (self.owner + 2).astype(np.float64)[matrix.columns], matrix.height
         )
@@ -219,7 +226,9 @@ class _Blocks:
             random_seed=self._seed,
         )
         run.set(mip_abs_gap=(_NEAR_ENOUGH if self._is_thorough else _NEAR_ENOUGH_AT_FIRST) * self._share)
-        return run.solve(retries=False)
+        found = run.solve(retries=False)
+        self.pivots += run.pivots
+        return found
 
 
 def _owners(matrix: Matrix) -> Ints:

@@ -9,6 +9,7 @@ cut on a binary column's bound (issue 3170). The two faults seldom strike the sa
 stands only once a search of the other kind, with another random seed, has failed to beat it.
 """
 
+import math
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,12 +17,13 @@ from typing import NamedTuple
 import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask, extremes
-from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.clock import Clock, Stop
 from teablend_dsl.solver.gaps import DEFAULT_GAP, gap_between
 from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.continuous import solve_continuous
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
 from teablend_dsl.solver.mip import blocks, neighbourhoods
+from teablend_dsl.solver.mip.patience import has_few_steps, most_nodes
 from teablend_dsl.solver.scaling import Scaled, is_badly_scaled, scale, with_tiny_costs
 from teablend_dsl.solver.sizes import fitted_to_largest, fitted_to_misses, outgrows, without_noise
 
@@ -100,8 +102,9 @@ class _Search(NamedTuple):
                 return start
             if start.exists and self.cost @ start.values - bound <= self._rounding + clock.gap * abs(bound):
                 return self._with_gap(start._replace(bound=bound))
-            if start.exists and (not clock.wants_proof or clock.left < time.monotonic() - began):
-                # The whole model would not get past its first relaxation in the time that is left.
+            is_late = clock.left < time.monotonic() - began or not most_nodes(self.matrix, clock, True)
+            if start.exists and (not clock.wants_proof or is_late):
+                # The whole model would not get past its first relaxation with the effort that is left.
                 return self._with_gap(start._replace(status="feasible", bound=bound))
         found = self._confirmed(clock, start)
         if found.status == "unbounded" or not (best := cheapest([found, start], self.cost)).exists:
@@ -167,6 +170,10 @@ class _Search(NamedTuple):
         """Two costs that differ by less than this are the same."""
         return 1e-3 * self._rounding + 1e-11 * float(np.abs(self.cost) @ np.abs(values))
 
+    def _has_plan(self, start: Solution) -> bool:
+        """A single recipe has no search of its own before this one, and a plan for it comes at once."""
+        return start.exists or (len(self.matrix.blocks) == 1 and has_few_steps(self.matrix))
+
     def _run(self, clock: Clock, start: Solution) -> Solution:
         scaled = self.scaled
         inner = scaled.matrix._replace(
@@ -187,7 +194,11 @@ class _Search(NamedTuple):
         )
         if not clock.wants_proof:
             run.set(mip_max_nodes=_NODES_WITHOUT_PROOF)
-        if self.attempt_number and start.exists:
+        elif (nodes := most_nodes(self.matrix, clock, self._has_plan(start))) < math.inf:
+            run.set(mip_max_nodes=max(int(nodes), 1))
+        # Where recipes were searched one by one, HiGHS's own heuristics seldom add anything.
+        is_searched = clock.stop is Stop.STALL and self._has_plan(start) and not has_few_steps(self.matrix)
+        if start.exists and (self.attempt_number or is_searched):
             run.set(**_WITHOUT_HEURISTICS)
         run.show_progress()
         if start.exists:
