@@ -13,7 +13,6 @@ from contextlib import suppress
 import numpy as np
 
 from teablend_dsl.diagnostics import ModelError
-from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.explain.derivatives import by_statement, moved
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.sentences import subject
@@ -37,6 +36,8 @@ _CURVE = 0.005
 _SMALL = 10_000
 # Parts of a number: a step that measures a slope, and one whose middle needs no check.
 _NUDGE, _NEAR = 1e-5, 0.05
+# Varying scores times limits with a confidence: the most for which slopes get ranges.
+_MOST_FOR_RANGES = 60
 
 
 class Marginals:
@@ -49,6 +50,7 @@ class Marginals:
         """For each row, whether it holds a column that is not fixed."""
         measures = (*optimum.limited, *optimum.goal.form.leaves())
         self._targets_matter = any(measure.kind in DEVIATIONS for measure in measures)
+        self.derivatives: dict[Marginal, Sequence[RowDerivative]] = {}
         self._cone = TangentCone(
             optimum.linear, optimum.cost, optimum.corner, [], optimum.reduced, self._clock
         )
@@ -110,7 +112,7 @@ class Marginals:
                 move is not None or not room or self._has_no_plan(derivatives, way * (abs(value) or 1.0))
             )
         up, down = slopes
-        return Marginal(
+        found = Marginal(
             statement.kind,
             self._plant.stated_name(statement.owner),
             statement.product and self._plant.stated_name(statement.product),
@@ -130,6 +132,8 @@ class Marginals:
             place=self._place(statement),
             scenario=statement.scenario,
         )
+        self.derivatives[found] = derivatives
+        return found
 
     def _place(self, statement: Statement) -> str | None:
         if statement.limit and not statement.product:
@@ -142,8 +146,8 @@ class Marginals:
         self, derivatives: Sequence[RowDerivative], gains: Floats, way: float, room: float, size: float
     ) -> Move | None:
         found = self._cone.shift(way * gains)
-        if conic_guide.applies_to(self._at.convex):
-            return found and Move(found.slope, 0.0)  # each range would take several whole solves
+        if self._at.varying_terms > _MOST_FOR_RANGES:
+            return found and Move(found.slope, 0.0)  # each range would take several solves
         if found and self._at.convex.cones:
             found = Move(found.slope, min(room, size / 50))
             return self._confirmed(found, derivatives, way, size) or Move(found.slope, 0.0)
@@ -170,10 +174,7 @@ class Marginals:
             return None
         if not matrix.cones:
             return at.warm_start.least(matrix)
-        found = solve(matrix, at.cost[: matrix.width], self._clock)
-        if found.status == "stopped":
-            raise OutOfTimeError
-        return float(at.cost[: matrix.width] @ found.values) if found.exists else None
+        return at.trials.least(matrix, np.unique([each.row for each in derivatives]), _CURVE / 10)
 
     def _has_no_plan(self, derivatives: Sequence[RowDerivative], size: float) -> bool:
         """Whether it is sure that a small change has none, whatever the choices and the shared recipes."""

@@ -17,6 +17,7 @@ from teablend_dsl.plant.forms import Measure
 from teablend_dsl.plant.tradeoff import Bound, Request
 from teablend_dsl.results.explanation import Assumption
 from teablend_dsl.solver.chance.cuts import OuterApproximation
+from teablend_dsl.solver.chance.trials import Trials
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lp import sifting
 from teablend_dsl.solver.lp.warm_start import WarmStart
@@ -91,6 +92,14 @@ class Optimum:
             raise OutOfTimeError
         self.linear, self.cost, self.values = cuts.outer, cuts.cost, found.values
         return cuts.corner.values
+
+    @property
+    def varying_terms(self) -> int:
+        return sum(len(each.columns) for each in self.convex.cones)
+
+    @cached_property
+    def trials(self) -> Trials:
+        return Trials(self.convex, self.cost, self.values, self.clock)
 
     @cached_property
     def warm_start(self) -> WarmStart:

@@ -8,6 +8,7 @@ from teablend_dsl.explain.bids import contract_prices
 from teablend_dsl.explain.marginals import Marginals
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.price_ranges import price_ranges, why_prices_cannot_move
+from teablend_dsl.explain.round_steps import with_round_steps
 from teablend_dsl.explain.spreads import spread_costs
 from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.formulation.network.partial import Purpose
@@ -15,7 +16,6 @@ from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.forms import MeasureKind
 from teablend_dsl.plant.tradeoff import Request
 from teablend_dsl.results.explanation import Contract, Explanation, IdleLane, Marginal, PriceRange
-from teablend_dsl.solver.chance import conic_guide
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Solution, SolverError
 from teablend_dsl.solver.parallel import cores
@@ -42,6 +42,7 @@ def explain_plan(
             is_parallel = optimum.is_wide and cores(clock) > 1
             beside = pool.submit(prices.extend, price_ranges(optimum)) if is_parallel else None
             marginals.extend(slopes)
+            marginals = with_round_steps(slopes.derivatives, optimum) if optimum.convex.cones else marginals
             if beside:
                 beside.result()
             else:
@@ -94,9 +95,6 @@ def _notes(optimum: Optimum, is_unrounded: bool) -> list[str]:
         "Figures are expected values. A number that differs by scenario is shown at its mean, and moves by "
         "the same step in each.": optimum.problem.plant.futures,
         "With a limit that has a confidence, the recipe moves with every price in it.": program.cones,
-        "With so many varying scores, slopes have no ranges. Try `sweep`.": conic_guide.applies_to(
-            optimum.convex
-        ),
         "A price with steps is not ranged. Try `sweep`.": any(
             each.price_steps for each in optimum.problem.plant.sources.values()
         ),

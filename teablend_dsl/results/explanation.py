@@ -36,6 +36,14 @@ class Slope:
 
 
 @dataclass(frozen=True)
+class Trial:
+    """With a number at `value`, the objective changes by `change`. None says that there is no plan."""
+
+    value: float
+    change: float | None
+
+
+@dataclass(frozen=True)
 class Marginal(OfAProduct):
     """A number of the model that binds. `up` or `down` is None if that side has no plan, or is unknown."""
 
@@ -60,6 +68,14 @@ class Marginal(OfAProduct):
     place: str | None = field(default=None, metadata=IF_SET)
     scenario: str | None = field(default=None, metadata=IF_SET)
     """If the number is that scenario's own."""
+    trials: tuple[Trial, ...] | None = field(default=None, metadata=IF_SET)
+    """Where a confidence curves every slope: what a round step of the number changes."""
+
+    @property
+    def effect(self) -> float:
+        """Numbers of different units are ranked by what a like part of each would change."""
+        slope = max(abs(each.change) if each else 0.0 for each in (self.up, self.down))
+        return slope * (abs(self.value) / self.step or 1.0)
 
 
 @dataclass(frozen=True)

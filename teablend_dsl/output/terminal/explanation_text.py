@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from teablend_dsl.diagnostics.phrases import plural
 from teablend_dsl.formulation.algebra.program import Rule
 from teablend_dsl.output.terminal.screen import Screen
 from teablend_dsl.output.views import futures, printed, words
@@ -19,7 +20,7 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
     if not plan.explanation:
         return
     goal = words.objective_label(plant, plan.explanation.objective)
-    screen.heading(f"What holds {goal} where it is")
+    screen.heading(f"Which numbers decide {goal}")
     for note in plan.explanation.notes:
         screen.line(note, indent=2)
     binding, ranged = MARGINALS.rows(plan), PRICES.rows(plan)
@@ -37,10 +38,10 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
         for row in _leading([each for each in ranged if each["used"] is way], _room, most)
     ]
     if marginals:
-        screen.table(*printed.marginals(marginals))
+        screen.table(*printed.marginals(marginals, plan.explanation.objective))
     if markets:
         screen.heading(f"What one unit more at each market does to {goal}")
-        screen.table(*printed.marginals(markets))
+        screen.table(*printed.marginals(markets, plan.explanation.objective))
     for note in printed.marginal_notes([*marginals, *markets]) if marginals or markets else ():
         screen.line(note, "dim", indent=2)
     if streams:
@@ -62,8 +63,8 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
     if hidden := count - len([*streams, *marginals, *markets, *prices, *lanes]):
         screen.line()
         screen.line(
-            "These are the largest effects, and the prices nearest to changing the plan. "
-            f"`--explain-all` adds the other {hidden:,}.",
+            f"Only the largest effects, and the prices nearest to changing the plan, are shown. "
+            f"To see {plural(hidden, 'more line')}, use `--explain-all`.",
             "dim",
         )
 
@@ -73,9 +74,7 @@ def _leading(rows: list[Row], rank: Callable[[Row], float], most: int) -> list[R
 
 
 def _smallness(marginal: Row) -> float:
-    """Numbers of different units are ranked by what a like part of each would change."""
-    slope = max(abs(marginal[side] or 0.0) for side in ("up_change", "down_change"))
-    return float(-slope * (abs(marginal["value"]) / marginal["step"] or 1.0))
+    return -float(marginal["effect"])
 
 
 def _cut(lane: Row) -> float:

@@ -35,9 +35,17 @@ def ratios(rows: list[Row]) -> TextTable:
     return text_table(RATIOS.pick("name value"), dated(named, "name"), Units(), lower=True)
 
 
-def marginals(rows: Sequence[Row]) -> TextTable:
+def marginals(rows: Sequence[Row], goal: str) -> TextTable:
     cells = [line for row in rows for line in _marginal(row)]
-    return TextTable(["binding", "now", "one more", "holds from", "only with"], cells).without_empty()
+    headers = [
+        "number that binds",
+        "now",
+        f"{goal} if 1 more",
+        "rate holds for",
+        f"{goal} if it were",
+        "only with",
+    ]
+    return TextTable(headers, cells).without_empty()
 
 
 def _marginal(row: Row) -> Iterator[list[str]]:
@@ -49,13 +57,23 @@ def _marginal(row: Row) -> Iterator[list[str]]:
         sides = [(", upward", row["up_or_why"], value, most)]
         if value or row["down_change"] is not None:
             sides.append((", downward", row["down_or_why"], least, value))
-    for side, change, *ends in sides:
+    tried = trials(row)
+    for side, change, low, high in sides:
         if isinstance(change, str):
-            yield [name + side, _number(row, value), change, "", ""]
+            yield [name + side, _number(row, value), change, "", tried, ""]
         else:
-            slope = ("~" if row["curved"] and change else "") + signed(change)
-            holds = " to ".join(_number(row, end).removesuffix(f" {row['unit']}") for end in ends)
-            yield [name + side, _number(row, value), slope, holds, row["only_with"]]
+            slope = ("about " if row["curved"] and change else "") + signed(change)
+            holds = " to ".join(_number(row, end).removesuffix(f" {row['unit']}") for end in (low, high))
+            is_told = not row["trials"] and not (row["curved"] and low == high)
+            yield [name + side, _number(row, value), slope, holds if is_told else "", tried, row["only_with"]]
+        tried = ""
+
+
+def trials(row: Row) -> str:
+    return ", ".join(
+        f"{_number(row, each.value)}: {'no plan' if each.change is None else signed(each.change)}"
+        for each in row["trials"] or ()
+    )
 
 
 def _number(row: Row, value: float) -> str:
@@ -75,13 +93,12 @@ def streams(rows: Sequence[Row], goal: str) -> TextTable:
 
 def marginal_notes(rows: Sequence[Row]) -> list[str]:
     applying = {
-        "one_sided": "Upward and downward figures are one-sided: the optimum is degenerate there, so the two "
-        "differ.",
-        "curved": "A figure with ~ drifts as the number moves, and stays within 1% over its range.",
-        "assumes": "A figure with an entry under `only with` may not hold if the plan is made anew.",
+        "one_sided": "Upward and downward: raising that number and lowering it have different rates.",
+        "curved": "About: the rate drifts as the number moves, by 1% at most within any range that is shown.",
+        "assumes": "Only with: the figure takes that as given, and may not hold if the plan is made anew.",
     }
     notes = [note for column, note in applying.items() if any(row[column] for row in rows)]
-    return ["One more is one unit, or one percentage point where the number is in per cent.", *notes]
+    return ["1 more is one unit, or one percentage point where the number is in per cent.", *notes]
 
 
 def prices(rows: Sequence[Row]) -> Iterator[tuple[str, TextTable]]:

@@ -132,6 +132,8 @@ def _reach(marginal: Row) -> str:
     """A slope may end before the step does."""
     until = marginal["up_until"]
     is_short = until is not None and until < marginal["value"] + marginal["step"]
+    if marginal["curved"] and until == marginal["value"]:
+        return ", at today's rate"
     return f", at a rate that holds up to {marginal['notation'].text(until)}" if is_short else ""
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from teablend_dsl.diagnostics import Diagnostic
-from teablend_dsl.output.views import futures, remarks, words
+from teablend_dsl.output.views import futures, printed, remarks, words
 from teablend_dsl.output.workbook.sheets import Cell, Sheet, cell, sheet
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.results.contents import Contents, identity, standing
@@ -212,6 +212,7 @@ def _note(marginal: Row) -> str:
         "within 1%": marginal["curved"],
         f"in {marginal['unit']}": marginal["unit"],
         f"only with {marginal['only_with']}": marginal["only_with"],
+        f"if it were {printed.trials(marginal)}": marginal["trials"],
     }
     return ", ".join(text for text, applies in flags.items() if applies)
 

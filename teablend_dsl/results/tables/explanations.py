@@ -67,6 +67,8 @@ MARGINALS = Table(
     Column("one_sided", "One-sided", Kind.FLAG),
     Column("curved", "Curved", Kind.FLAG),
     Column("unit", "Unit", Kind.TEXT),
+    Column("trials", "", Kind.HIDDEN),
+    Column("effect", "", Kind.HIDDEN),
     *_ASSUMES,
     Column("notation", "", Kind.HIDDEN, lambda each: Notation(each.unit, each.step != 1)),
 )

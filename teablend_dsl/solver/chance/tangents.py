@@ -60,18 +60,31 @@ class Tangents:
 
     def cuts(self, values: Floats, *, everywhere: bool = False) -> Entries | None:
         """Tangents for each limit that these values miss, once its norm is worked out exactly."""
-        matrix, (parts, roots, slopes) = self._matrix, self.slopes(values)
-        true = values[: matrix.width].copy()
-        true[self.roots] = roots
-        activity = matrix.activity(true)
-        miss = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[self.limits]
-        size = sums(matrix.rows, np.abs(matrix.values * true[matrix.columns]), matrix.height)[self.limits]
-        is_missed = (miss > _MISSED * size) & (roots - values[self.roots] > _MISSED * roots)
-        is_missed |= everywhere
+        parts, roots, slopes = self.slopes(values)
+        is_missed = self._is_missed(values, roots) | everywhere
         # Where the solution already lies on a curve, its tangent would add nothing.
         depth = 2 * slopes * parts - slopes**2 * values[self.roots][self._cone_of] - values[self._squares]
         is_cut = is_missed[self._cone_of] & (slopes > _TINY) & (depth > 0.01 * _MISSED * roots[self._cone_of])
         return self._planes(is_cut, slopes) if is_cut.any() else None
+
+    def _is_missed(self, values: Floats, roots: Floats, part: float = _MISSED) -> Mask:
+        matrix, true = self._matrix, values[: self._matrix.width].copy()
+        true[self.roots] = roots
+        activity = matrix.activity(true)
+        miss = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)[self.limits]
+        size = sums(matrix.rows, np.abs(matrix.values * true[matrix.columns]), matrix.height)[self.limits]
+        is_missed: Mask = (miss > part * size) & (roots - values[self.roots] > _MISSED * roots)
+        return is_missed
+
+    def misses_unpriced(self, values: Floats, duals: Floats) -> bool:
+        """Whether a limit is missed that the cuts let pass with room to spare."""
+        return bool((self._is_missed(values, self.slopes(values)[1], 1e-6) & (duals[self.limits] == 0)).any())
+
+    def around(self, values: Floats) -> list[Entries]:
+        """Tangents at a solution and close beside it, for each term that it uses."""
+        slopes = self.slopes(values)[-1]
+        is_cut = slopes > _TINY
+        return [self._planes(is_cut, slopes * each) for each in (1.0, 0.9, 1.1) if is_cut.any()]
 
     def fan(self, values: Floats) -> list[Entries]:
         """Tangents on both sides of a solution, where the recipes in whole steps will lie."""

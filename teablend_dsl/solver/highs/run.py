@@ -123,6 +123,11 @@ class HighsModel:
         lower = np.full(len(upper), -np.inf)
         self.highs.addRows(len(upper), lower, upper, len(values), starts, columns.astype(np.int32), values)
 
+    def drop_rows_from(self, first: int) -> None:
+        rows = np.arange(first, self.highs.getNumRow(), dtype=np.int32)
+        if len(rows):
+            self.highs.deleteRows(len(rows), rows)
+
     def change_entries(self, rows: Ints, columns: Ints, values: Floats) -> None:
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             self.highs.changeCoeff(*entry)
