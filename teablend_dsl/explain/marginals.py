@@ -122,7 +122,11 @@ class Marginals:
             step,
             up,
             down,
-            one_sided=not (up and down and math.isclose(up.change, down.change, rel_tol=1e-6)),
+            one_sided=not (
+                up
+                and down
+                and math.isclose(up.change, down.change, rel_tol=1e-3 if self._at.convex.cones else 1e-6)
+            ),
             curved=self._is_curved(derivatives),
             span=statement.span,
             up_known=known[0],

@@ -20,7 +20,8 @@ def with_round_steps(found: Mapping[Marginal, Sequence[RowDerivative]], at: Opti
     """Each step is a solve, so only the numbers with the largest effects get one."""
     if not 0 < at.varying_terms <= _MOST or at.ratio is not None:
         return list(found)
-    leading = sorted((each for each in found if each.value and each.effect), key=lambda each: -each.effect)
+    curved = (each for each in found if each.value and each.effect and each.kind != Rule.DEMAND)
+    leading = sorted(curved, key=lambda each: -each.effect)
     tried = {each: replace(each, trials=_tried(each, found[each], at)) for each in leading[:_LEADING]}
     return [tried.get(each, each) for each in found]
 

@@ -12,8 +12,8 @@ import numpy as np
 from teablend_dsl.files.writing import WriteError, write_text
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints
 from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
-from teablend_dsl.formulation.algebra.program import Kind
-from teablend_dsl.formulation.compiled import CompiledModel
+from teablend_dsl.formulation.algebra.program import Kind, Program
+from teablend_dsl.formulation.compiled import Branch, CompiledModel
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs.reading import Hints, read_lp
@@ -26,12 +26,8 @@ def read_first_goal(compiled: CompiledModel, clock: Clock) -> tuple[Matrix, Floa
 
 def round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Matrix, Floats]:
     """The model, and its cost to minimise. The file is kept only if `copy` says where."""
-    columns, plant = file.program.columns, file.plant
+    columns, plant, hints = file.program.columns, file.plant, _hints(file.program, file.branches)
     names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
-    amounts = columns.kinds <= Kind.AMOUNT
-    blends = (each for branch in file.branches for each in branch.compiled.plant.blends.values())
-    is_exact = all(each.fixed for each in blends) and not (plant.streams or plant.geography.places)
-    hints = Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
     try:
         with tempfile.TemporaryDirectory(prefix="teablend-") as folder:
             # HiGHS reads from a plain path of our own, whatever the user's names hold.
@@ -47,6 +43,36 @@ def round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Ma
         raise WriteError(f"the temporary folder cannot take the LP file: {error.strerror}", hint) from None
     pools, cones = tuple(file.program.pools), tuple(file.program.cones)
     return matrix._replace(blocks=_weighed_recipes(columns.keys), pools=pools, cones=cones), cost
+
+
+def _hints(program: Program, branches: Sequence[Branch]) -> Hints:
+    columns, plant = program.columns, branches[0].compiled.plant
+    amounts = columns.kinds <= Kind.AMOUNT
+    blends = (each for branch in branches for each in branch.compiled.plant.blends.values())
+    is_exact = all(each.fixed for each in blends) and not (plant.streams or plant.geography.places)
+    return Hints(columns.sizes, columns.kinds == Kind.FLOW, amounts, amounts & (not is_exact))
+
+
+def renumbered(read: Matrix, compiled: CompiledModel) -> tuple[Matrix, Floats] | None:
+    """What HiGHS read of another scenario, with this one's numbers. None unless only numbers differ."""
+    program, goal = compiled.program, compiled.goals[0]
+    (rows, columns, values), order = program.entries, np.argsort(program.entries.columns, kind="stable")
+    is_alike = (
+        (len(program.rows), len(program.columns.keys)) == (read.height, read.width)
+        and np.array_equal(rows[order], read.rows)
+        and np.array_equal(columns[order], read.columns)
+    )
+    if not (is_alike and read.is_plain) or program.needs_search or program.cones:
+        return None
+    matrix = read._replace(
+        values=values[order],
+        row_lower=np.array([-np.inf if each.sense == "<=" else each.rhs for each in program.rows]),
+        row_upper=np.array([np.inf if each.sense == ">=" else each.rhs for each in program.rows]),
+        lower=program.columns.lower,
+        upper=program.columns.upper,
+        **_hints(program, compiled.branches)._asdict(),
+    )
+    return matrix, goal.expression.dense(read.width) * (-1.0 if goal.maximize else 1.0)
 
 
 def stacked(known: Matrix, more: Matrix) -> Matrix:

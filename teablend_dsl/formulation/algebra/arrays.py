@@ -1,6 +1,6 @@
 """Names for the kinds of array that the numeric layers pass around."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
+_Array = TypeVar("_Array", bound=NDArray[Any])
+_Fields = TypeVar("_Fields", bound=tuple[Any, ...])
 
 
 def sums(index: Ints, values: Floats, length: int) -> Floats:
@@ -27,3 +29,18 @@ def middle(values: Floats) -> float:
     """The lower median of the magnitudes that are not 0, or 1 if there are none."""
     sizes = np.abs(values[values != 0])
     return float(np.partition(sizes, (len(sizes) - 1) // 2)[(len(sizes) - 1) // 2]) if len(sizes) else 1.0
+
+
+class Twins:
+    """Keeps one copy of arrays that are equal, as most of those of two scenarios are."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[str, int], NDArray[Any]] = {}
+
+    def one_of(self, array: _Array) -> _Array:
+        known = self._known.setdefault((array.dtype.char, hash(array.tobytes())), array)
+        return cast(_Array, known) if np.array_equal(known, array) else array
+
+    def in_all_of(self, fields: _Fields) -> _Fields:
+        """For a named tuple."""
+        return type(fields)(*(self.one_of(each) if isinstance(each, np.ndarray) else each for each in fields))

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings, deadline
-from teablend_dsl.formulation.algebra.arrays import Ints, sums
+from teablend_dsl.formulation.algebra.arrays import Ints, Twins, sums
 from teablend_dsl.formulation.algebra.keys import Key
 from teablend_dsl.formulation.algebra.linear import Linear, number, term
 from teablend_dsl.formulation.algebra.program import (
@@ -101,11 +102,9 @@ class Builder:
         arrays = [np.repeat(field, counts.astype(np.int64)) for field in fields]
         entries = self._merged()
         if self._base:
-            arrays = [np.concatenate(pair) for pair in zip(self._base.columns[1:], arrays, strict=True)]
-            entries = Entries(
-                *(np.concatenate(pair) for pair in zip(self._base.entries, entries, strict=True))
-            )
-        columns = Columns(tuple(self._keys), arrays[0].astype(np.int64), *arrays[1:])
+            arrays = list(map(_joined, self._base.columns[1:], arrays))
+            entries = Entries(*map(_joined, self._base.entries, entries))
+        columns = Columns(tuple(self._keys), arrays[0].astype(np.int64, copy=False), *arrays[1:])
         self._base = Program(
             columns,
             tuple(self._rows),
@@ -116,6 +115,14 @@ class Builder:
         )
         self._blocks, self._pending = [], []
         return self._base
+
+    def share_memory(self, other: "Builder", twins: Twins) -> None:
+        if self._keys == other._keys:
+            self._keys = list(other._keys)
+        program = self.program()
+        self._base = program._replace(
+            columns=twins.in_all_of(program.columns), entries=twins.in_all_of(program.entries)
+        )
 
     def _merged(self) -> Entries:
         parts, width = [Linear(), *self._pending], len(self._keys)
@@ -138,3 +145,7 @@ class Builder:
         kept = values != 0
         rows, columns = np.divmod(keys[kept], width)
         return Entries(rows, columns, values[kept])
+
+
+def _joined(first: Any, second: Any) -> Any:
+    return np.concatenate([first, second]) if len(second) else first

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
+from teablend_dsl.formulation.algebra.arrays import Twins
 from teablend_dsl.formulation.algebra.builder import Builder
 from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
@@ -39,7 +40,10 @@ class CompiledFutures(CompiledModel):
     def __init__(self, plant: Plant, purpose: Purpose) -> None:
         assert plant.futures
         self.plant, self.futures, self._purpose, self.denominator = plant, plant.futures, purpose, None
-        models = [OpenModel(each.plant, purpose) for each in self.futures.scenarios]
+        models, twins = list[OpenModel](), Twins()
+        for each in self.futures.scenarios:
+            models.append(OpenModel(each.plant, purpose))
+            models[-1].partial.builder.share_memory(models[0].partial.builder, twins)
         self._branches, width = list[Branch](), 0
         bounds = _big_ms(models, bool(self.futures.commitments))
         for scenario, model, most in zip(self.futures.scenarios, models, bounds, strict=True):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teablend_dsl.formulation.algebra.arrays import Floats, Mask
+from teablend_dsl.formulation.algebra.arrays import Floats, Mask, Twins
 from teablend_dsl.formulation.algebra.linear import Linear
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.methods.baseline import Baseline
-from teablend_dsl.methods.lp_files import read_first_goal
+from teablend_dsl.methods.lp_files import read_first_goal, renumbered
 from teablend_dsl.plant.aims import uses_in
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lexicographic import capped_at
@@ -21,17 +21,20 @@ class OneScenario:
         self.asks: Mask = np.array([each is not None for each in committed], bool)
         self.baseline = Baseline(compiled.plant)
         self._matrix: Matrix | None = None
+        self._as_read: Matrix | None = None
 
-    def load(self, clock: Clock) -> None:
-        """Its own LP file is written and read, unless that is done."""
+    def load(self, clock: Clock, twins: Twins, like: "OneScenario | None" = None) -> None:
+        """Its own LP file is written and read, unless only its numbers differ from those of one `like` it."""
         if not self._matrix:
-            matrix, self.cost = read_first_goal(self.compiled, clock)
+            known = like and like._as_read and renumbered(like._as_read, self.compiled)
+            matrix, self.cost = known or read_first_goal(self.compiled, clock)
+            self._as_read = None if like else matrix
             if self._committed:
                 tied = matrix.with_linear_rows(
                     [each or Linear() for each in self._committed], are_equations=True
                 )
                 matrix = tied.without_rows(np.arange(matrix.height, tied.height))
-            self._matrix = matrix
+            self._matrix = twins.in_all_of(matrix)
 
     @property
     def is_loaded(self) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from teablend_dsl.diagnostics import ModelError
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.diagnostics.phrases import listing
-from teablend_dsl.formulation.algebra.arrays import Floats
+from teablend_dsl.formulation.algebra.arrays import Floats, Twins
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.formulation.futures.whole import CompiledFutures, committed_in
@@ -43,13 +43,18 @@ class Scenarios:
             for index, branch in enumerate(compiled.branches)
         ]
         self.chances = np.array([each.chance for each in compiled.branches])
+        self._twins = Twins()
+        self._is_large = (
+            sum(len(each.compiled.program.entries.values) for each in self.each) >= MANY_COEFFICIENTS
+        )
 
     def load(self, clock: Clock) -> None:
+        is_shared = self._is_large and Shortcut.FILES.is_on
         for done, scenario in (each for each in enumerate(self.each) if not each[1].is_loaded):
             if not clock.left:
                 raise OutOfTimeError
             clock.progress.say(f"Compiling scenario {done + 1:,} of {len(self.each):,}")
-            scenario.load(clock)
+            scenario.load(clock, self._twins, self.each[0] if done and is_shared else None)
 
     @cached_property
     def mean(self) -> OneScenario | None:
@@ -65,7 +70,7 @@ class Scenarios:
 
     def commitments_of(self, scenario: OneScenario, clock: Clock) -> Floats | None:
         """What would be committed if that scenario were sure to come."""
-        scenario.load(clock)
+        scenario.load(clock, self._twins)
         found = attempt(solve_in_order, scenario.matrix, scenario.aims(), clock)
         if found.status != "optimal":
             return None
@@ -76,11 +81,10 @@ class Scenarios:
     @property
     def can_be_taken_apart(self) -> bool:
         plant, programs = self.compiled.plant, [each.compiled.program for each in self.each]
-        is_large = sum(len(each.entries.values) for each in programs) >= MANY_COEFFICIENTS
         is_linear = not any(each.needs_search or each.cones for each in programs)
         is_one_sum = len(plant.all_objectives) == 1 and not plant.risks
         return (
-            is_large
+            self._is_large
             and is_linear
             and is_one_sum
             and len(programs) >= _FEWEST_SCENARIOS

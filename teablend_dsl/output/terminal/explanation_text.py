@@ -1,6 +1,7 @@
 """A plan's explanation, or a conflict, on the terminal."""
 
 from collections.abc import Callable
+from typing import Any
 
 from teablend_dsl.diagnostics.phrases import plural
 from teablend_dsl.formulation.algebra.program import Rule
@@ -69,12 +70,12 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
         )
 
 
-def _leading(rows: list[Row], rank: Callable[[Row], float], most: int) -> list[Row]:
+def _leading(rows: list[Row], rank: Callable[[Row], Any], most: int) -> list[Row]:
     return rows if len(rows) <= most else sorted(rows, key=rank)[:most]
 
 
-def _smallness(marginal: Row) -> float:
-    return -float(marginal["effect"])
+def _smallness(marginal: Row) -> tuple[bool, float]:
+    return not marginal["trials"], -marginal["effect"]
 
 
 def _cut(lane: Row) -> float:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teablend_dsl.formulation.algebra.arrays import Floats, Mask, middle
+from teablend_dsl.formulation.algebra.arrays import Floats, Mask, Twins, middle
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs.run import Basis, HighsModel
 from teablend_dsl.solver.matrix import Matrix, Status, attempt, padded
@@ -43,7 +43,7 @@ class _Cut(NamedTuple):
 
 
 class _Subproblem:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, twins: Twins) -> None:
         self._stage = stage
         self.basis: Basis | None = None
         shared = np.arange(stage.matrix.height) >= stage.matrix.height - len(stage.asks)
@@ -55,7 +55,10 @@ class _Subproblem:
         elastic = scaled.matrix.with_columns(np.ones(2 * count)).with_entries(
             np.tile(self._rows, 2), width + np.arange(2 * count), np.repeat([1.0, -1.0], count)
         )
-        self._scaled, self.shape = scaled._replace(matrix=elastic), (elastic.height, elastic.width)
+        self._scaled, self.shape = (
+            scaled._replace(matrix=twins.in_all_of(elastic)),
+            (elastic.height, elastic.width),
+        )
 
     def cut(self, amounts: Floats, penalty: float, clock: Clock) -> _Cut:
         scaled, rows, asks = self._scaled, self._rows, self._stage.asks
@@ -123,7 +126,11 @@ class Shared(NamedTuple):
 
 def best_shared(stages: Sequence[Stage], sizes: Floats, start: Floats, clock: Clock) -> Shared | None:
     """The amounts with the least expected cost. None if this method cannot tell."""
-    subproblems, chances = list(map(_Subproblem, stages)), np.array([each.chance for each in stages])
+    twins = Twins()
+    subproblems, chances = (
+        [_Subproblem(each, twins) for each in stages],
+        np.array([each.chance for each in stages]),
+    )
     first, *others = subproblems
     first.cut(start, _PENALTIES[0], clock)
     for each in (each for each in others if each.shape == first.shape):
