@@ -1,3 +1,3 @@
 """The release. It stands here, since asking the installed package for it would slow every run."""
 
-VERSION = "0.1.0"
+VERSION = "1.0.0"

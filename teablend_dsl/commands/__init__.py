@@ -4,97 +4,80 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from teablend_dsl.commands.console.exits import USAGE, run_guarded, tell
 from teablend_dsl.commands.console.streams import guard_streams
-from teablend_dsl.commands.subcommands import (
-    bid,
-    check,
-    choose,
-    compare,
-    compile,
-    completion,
-    diff,
-    explore,
-    fmt,
-    frontier,
-    init,
-    lsp,
-    report,
-    serve,
-    sheet,
-    show,
-    solve,
-    sweep,
-    verify,
-)
 from teablend_dsl.diagnostics import Code, Diagnostic
+from teablend_dsl.version import VERSION
 
 # Each command under its task, with an example.
 _TASKS = {
     "Start a model": {
-        init.command: "init feed.tea --example dairy_feed",
-        check.command: "check feed.tea --tables",
+        "init": "init feed.tea --example dairy_feed",
+        "check": "check feed.tea --tables",
     },
-    "Work in a browser": {serve.command: "serve feed.tea"},
+    "Work in a browser": {"serve": "serve feed.tea"},
     "Get a plan": {
-        solve.command: "solve feed.tea --explain --save wk52.plan",
-        sweep.command: "sweep tea.tea --vary oolong_order=8000..9600",
-        bid.command: "bid tea.tea --for gardens --xlsx bids.xlsx",
+        "solve": "solve feed.tea --explain --save wk52.plan",
+        "sweep": "sweep tea.tea --vary oolong_order=8000..9600",
+        "bid": "bid tea.tea --for gardens --xlsx bids.xlsx",
     },
     "Trade cost against quality": {
-        choose.command: "choose tea.tea",
-        explore.command: "explore tea.tea",
-        frontier.command: "frontier tea.tea --points 5",
-        compare.command: "compare tea.tea --method th",
+        "choose": "choose tea.tea",
+        "explore": "explore tea.tea",
+        "frontier": "frontier tea.tea --points 5",
+        "compare": "compare tea.tea --method th",
     },
     "From week to week": {
-        show.command: "show wk52.plan --xlsx plan.xlsx",
-        verify.command: "verify wk52.plan feed.tea",
-        diff.command: "diff wk52.plan feed.tea -o changes.html",
+        "show": "show wk52.plan --xlsx plan.xlsx",
+        "verify": "verify wk52.plan feed.tea",
+        "diff": "diff wk52.plan feed.tea -o changes.html",
     },
     "Hand the plan on": {
-        sheet.command: "sheet feed.tea -o floor.html",
-        report.command: "report tea.tea -o plan.html",
-        compile.command: "compile feed.tea -o lp",
+        "sheet": "sheet feed.tea -o floor.html",
+        "report": "report tea.tea -o plan.html",
+        "compile": "compile feed.tea -o lp",
     },
     "Write with ease": {
-        fmt.command: "fmt feed.tea",
-        lsp.command: "lsp",
-        completion.command: "completion bash",
+        "fmt": "fmt feed.tea",
+        "lsp": "lsp",
+        "completion": "completion bash",
     },
 }
+_EXAMPLES = {name: example for commands in _TASKS.values() for name, example in commands.items()}
 
 
 class _ByTask(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(_EXAMPLES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # A slip loads them all, so that the nearest can be named.
+        for name in [cmd_name] if cmd_name in _EXAMPLES else _EXAMPLES:
+            command = import_module(f"{__name__}.subcommands.{name}").command
+            command.epilog = f"Example: teablend {_EXAMPLES[name]}"
+            self.add_command(command)
+        return self.commands.get(cmd_name)
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for task, commands in _TASKS.items():
+            rows = []
+            for name, example in commands.items():
+                command = self.get_command(ctx, name)
+                assert command
+                rows += [(name, command.get_short_help_str(200)), ("", f"$ teablend {example}")]
             with formatter.section(task):
-                formatter.write_dl(
-                    [
-                        row
-                        for command, example in commands.items()
-                        for row in (
-                            (str(command.name), command.get_short_help_str(200)),
-                            ("", f"$ teablend {example}"),
-                        )
-                    ]
-                )
+                formatter.write_dl(rows)
 
 
 @click.group(cls=_ByTask, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="teablend")
+@click.version_option(VERSION, prog_name="teablend")
 def teablend() -> None:
     """Plan a blend from a .tea file: what to buy, what to run, and each recipe."""
-
-
-for _commands in _TASKS.values():
-    for _command, _example in _commands.items():
-        _command.epilog = f"Example: teablend {_example}"
-        teablend.add_command(_command)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -188,13 +188,11 @@ class Job:
         return here if self.products or self.places else []
 
     def narrowed(self, result: Result) -> Result:
+        if not (self.products or self.places or self.scenario):
+            return result
         from teablend_dsl.api.narrowing import narrowed
 
-        return (
-            narrowed(result, self.plant, self.products, self.places, self.scenario)
-            if self.products or self.places or self.scenario
-            else result
-        )
+        return narrowed(result, self.plant, self.products, self.places, self.scenario)
 
     def number(self, name: str) -> float | None:
         from teablend_dsl.api.options import read_number

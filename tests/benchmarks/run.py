@@ -18,7 +18,8 @@ from plants import (
     write_plant,
     write_table_plant,
 )
-from searches import chance, integers, lattice, mill
+from release_speed import release
+from searches import chance, chests, integers, lattice, mill
 from tank_speed import farm, tanks
 from timing import ENVIRONMENT, HERE, PHASES, TEABLEND, agree, measure, python, ratio, solved
 from typing_speed import editor
@@ -33,6 +34,16 @@ marks = [("Reading the model", time.perf_counter())]
 load(sys.argv[1]).solve(progress=lambda doing: marks.append((doing, time.perf_counter())))
 ends = [moment for _, moment in marks[1:]] + [time.perf_counter()]
 print(json.dumps([(doing, end - start) for (doing, start), end in zip(marks, ends)]))
+"""
+IN_A_SESSION = """
+import sys, time
+from teablend_dsl import Session
+session, seconds = Session(sys.argv[1]), []
+for _ in range(6):
+    start = time.perf_counter()
+    session.solve()
+    seconds.append(time.perf_counter() - start)
+print(sorted(seconds[1:])[2])
 """
 
 
@@ -88,6 +99,12 @@ def plant(folder, size):
                 2e-3 * (goal["worst"] - goal["best"]),
             )
     ratio("time to plain HiGHS", solved.seconds, total)
+    if size == "usual":
+        ratio(
+            "time inside an open session to plain HiGHS",
+            float(python("-c", IN_A_SESSION, model).output),
+            total,
+        )
     if size != "large":
         explained = measure(TEABLEND, "solve", model, "--json", "--explain", repeats=3)
         print(f"  --explain {explained}, complete: {json.loads(explained.output)['explanation']['complete']}")
@@ -209,7 +226,10 @@ PARTS = {
     **{size: lambda folder, size=size: plant(folder, size) for size in SIZES},
     "growth": growth,
     **{part.__name__: part for part in (saved, integers, stock, mill, lattice, chance, mixes, editor)},
-    **{part.__name__: part for part in (workbench, places, location, scenarios, thousand, tanks, farm)},
+    **{
+        part.__name__: part
+        for part in (workbench, places, location, scenarios, thousand, tanks, farm, chests, release)
+    },
     # It comes last, since a child's peak memory is never below that of this process.
     "joins": joins,
 }

@@ -3,8 +3,8 @@
 from itertools import product
 from unittest.mock import patch
 
-from plants import SIZES, mill_text, plant_data, tea_text, varying_text
-from timing import ENVIRONMENT, HERE, TEABLEND, measure, python, ratio, solved
+from plants import SIZES, chests_text, mill_text, plant_data, tea_text, varying_mill_text, varying_text
+from timing import ENVIRONMENT, HERE, TEABLEND, agree, measure, python, ratio, solved
 
 
 def _summary(plan):
@@ -61,3 +61,18 @@ def chance(folder):
         ours, plan = solved(folder, varying_text(True, keeps_targets), repeats=3)
         print(f"  targets {keeps_targets}: plain {plain}, with 95% {ours}, {_summary(plan)}")
         ratio("time to plain limits", ours.seconds, plain.seconds)
+    print("A mill of eight feeds with 48 limits with 90%, explained")
+    plain, _ = solved(folder, varying_mill_text(), repeats=5)
+    ours, plan = solved(folder, varying_mill_text(), "--explain", repeats=5)
+    print(f"  solve {plain}, --explain {ours}, complete: {plan['explanation']['complete']}")
+    ratio("time with --explain to without", ours.seconds, plain.seconds)
+
+
+def chests(folder):
+    print("60 lots in whole chests for 8 blends, with no flags")
+    for seed in (1, 2, 3):
+        good, _ = solved(folder, chests_text(seed), "--gap", "0.005")
+        (ours, plan), (_, again) = (solved(folder, chests_text(seed)) for _ in range(2))
+        print(f"  to 0.5% {good}; to its end {ours}, {_summary(plan)}")
+        agree("the same search, run twice", plan["run"]["id"] == again["run"]["id"], True, 0)
+        ratio("time to that for 0.5%", ours.seconds, good.seconds)

@@ -158,7 +158,7 @@ def test_an_example_overwrites_nothing(cli, folder):
 
 def test_each_example_in_the_help_runs(cli):
     examples = [line.split()[2:] for line in cli("--help").out.splitlines() if "$ teablend" in line]
-    assert sorted(words[0] for words in examples) == sorted(teablend.commands)
+    assert sorted(words[0] for words in examples) == teablend.list_commands(None)
     assert cli("init", "tea.tea", "--example", "thai_tea").code == 0
     for words in examples:
         assert (

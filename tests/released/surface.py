@@ -63,7 +63,8 @@ def members(thing):
 def surface():
     flags = {
         f"flags of {name}": sorted(flag for option in command.params for flag in option.opts if "-" in flag)
-        for name, command in teablend.commands.items()
+        for name in teablend.list_commands(None)
+        if (command := teablend.get_command(None, name))
     }
     names = {name: sorted(members(getattr(teablend_dsl, name))) for name in teablend_dsl.__all__}
     return flags | names | {command: answer(command) for command in COMMANDS}

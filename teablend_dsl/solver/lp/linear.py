@@ -14,6 +14,8 @@ from teablend_dsl.solver.shortcuts import Shortcut
 # From this many coefficients on, interior point beats simplex on blending models.
 _INTERIOR_POINT = 15_000
 _PIVOTS = 100
+# Below this many, a cold solve is as quick as one from a start.
+_WORTH_A_START = 3_000
 
 
 def solve_linear(
@@ -26,14 +28,16 @@ def solve_linear(
     bounded = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
     narrow = narrow if bounded.all() else narrow.keeping_rows(bounded)
     found = None
-    if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _INTERIOR_POINT:
+    if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _WORTH_A_START:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
     if found is None and sifting.applies_to(narrow):
         seeds = [Solution(seed.status, seed.values[live], reduced=seed.reduced[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:
         solver = "ipx" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
-        found = HighsModel(narrow, cost[live], clock, solver=solver).solve()
+        # On an optimal face, presolve removes little and slows interior point.
+        presolve = "off" if warm and solver == "ipx" else "choose"
+        found = HighsModel(narrow, cost[live], clock, solver=solver, presolve=presolve).solve()
         if found.status == "infeasible" and len(narrow.values) < _INTERIOR_POINT:
             # Presolve can call a model infeasible that is only unbounded, or barely feasible.
             found = HighsModel(narrow, cost[live], clock, presolve="off").solve()
