@@ -19,6 +19,7 @@ from teablend_dsl.checker.goals.misses import with_divisors
 from teablend_dsl.checker.goals.objectives import by_name, with_objectives, with_stretch
 from teablend_dsl.checker.goals.risks import without_expected
 from teablend_dsl.checker.goals.shares import share_limits
+from teablend_dsl.checker.goals.stored_changes import for_each_make
 from teablend_dsl.checker.goals.watched import watched_lets
 from teablend_dsl.checker.inputs import declare
 from teablend_dsl.checker.inputs.field_overrides import sources_named
@@ -211,6 +212,7 @@ def _with_limits(
                     disjunctions.append(check_disjunction(item, product, context, plant, objectives))
                 else:
                     limits += check_limit(item, product, context, plant, objectives)
+    limits = limits if context.sites_of else [for_each_make(each, plant) for each in limits]
     return replace(plant, limits=tuple(limits), disjunctions=tuple(disjunctions))
 
 

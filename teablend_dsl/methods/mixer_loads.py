@@ -90,7 +90,7 @@ def _load(
     weigher, outcome = scales.weigher(blend, period), concerning(plan, scales.plant, made)
     if not weigher.has_steps:
         weights, problem = Weighed(weigher.exact(size.amount))
-    elif size.kind == "part batch" and not is_scaled:
+    elif size.kind == "part batch" and blend.fixed and not is_scaled:
         known = {
             scales.plant.ingredient(blend.name, name): each for name, each in (made.part_batch or {}).items()
         }
@@ -98,7 +98,7 @@ def _load(
     else:
         # There must be enough of a mix, and some may be left.
         over = size.amount if blend.is_mix else 0.0
-        part = size.amount / blend.nominal(period) if blend.within else 0.0
+        part = size.amount / (blend.nominal(period) or size.amount) if blend.within else 0.0
         under = part * blend.within.under[period] if blend.within else 0.0
         over += part * blend.within.over[period] if blend.within else 0.0
         weights, problem = weigher.weigh(Amount(size.amount, under, over), {}, Clock())

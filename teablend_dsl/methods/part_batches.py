@@ -129,7 +129,12 @@ def _needs_weights(plant: Plant, made: Production, period: int) -> bool:
     has_steps = any(
         blend.step_of(plant.materials[plant.ingredient(blend.name, part.source)]) for part in made.recipe
     )
-    return bool(has_steps and blend.batch and split(blend.nominal(period), blend.batch.values[period])[1])
+    return bool(
+        has_steps
+        and blend.batch
+        and blend.fixed
+        and split(blend.nominal(period), blend.batch.values[period])[1]
+    )
 
 
 def _unweighable(plant: Plant, problem: str, cases: list[tuple[Production, int]]) -> Diagnostic:

@@ -111,7 +111,8 @@ class Blend:
         return self.demand.low[period]
 
     def batches(self, period: int) -> float:
-        return self.nominal(period) / self.batch.values[period] if self.batch else 1.0
+        """Those that its steps count for. A stored product is planned as one, and split on the sheets."""
+        return self.nominal(period) / self.batch.values[period] if self.batch and self.fixed else 1.0
 
     def cost_of_a_change(self, period: int) -> float:
         """Nothing is paid in a period that has no current recipe."""

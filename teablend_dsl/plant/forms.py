@@ -34,6 +34,7 @@ class MeasureKind(StrEnum):
     SHIPPED = "shipped"
     OPEN = "open"
     CHANGE = "change"
+    SWAPPED = "swapped"  # the finished amount that `change` is the part of
     LEAST = "min"
     MOST = "max"
     EXPECTED = "expected"

@@ -47,7 +47,7 @@ def production(
         stock=max(account.stock, 0.0),
         cost=cost,
         unit_cost=cost / made if made else None,
-        batches=blend.batches(period) if blend.batch else None,
+        batches=blend.batch and (blend.batches(period) if blend.fixed else made / blend.batch.values[period]),
         current=current,
         denominators=denominators,
         portions=_portions(blend, period, made),

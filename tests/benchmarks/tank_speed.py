@@ -17,7 +17,7 @@ MINUTE = 60
 
 
 def _farm_of(plant):
-    """A reference case as data. They have one quality, stores that cost 2, and a floor of 200."""
+    """A reference case as data. They have one quality, stores that cost 2, and one floor."""
     farm = Thing(periods=plant.periods, qualities=["S"])
     farm.sources = {
         name: Thing(prices=each.price.values, supply=each.supply and each.supply.high[0], scores=each.scores)
@@ -28,6 +28,7 @@ def _farm_of(plant):
         return next((each for each in plant.limits if each.product == name), None)
 
     takes_turns = bool(plant.disjunctions)
+    floor = next(each.bound.values[0] for each in plant.limits if not each.product)
     farm.tanks = {
         name: Thing(
             takes=plant.blends[name].ingredients,

@@ -9,6 +9,9 @@ from teablend_dsl.language.calls import CALLS
 from teablend_dsl.language.schema import FIELDS
 from teablend_dsl.plant.forms import MeasureKind
 
+# The planner writes these as `used`, as a quality, and as `change`.
+_NOT_WRITTEN = [MeasureKind.TAKEN, MeasureKind.HELD, MeasureKind.SWAPPED]
+
 
 def present(text):
     return re.sub("[«»]", "", text)
@@ -39,7 +42,7 @@ def test_every_field_and_measure_has_a_construct():
         name + " " + " ".join(re.findall("«(.*?)»", case[0])) for name, case in CONSTRUCTS.items()
     )
     fields = {name for kind in FIELDS.keys() - {"model", "objective", "solve"} for name in FIELDS[kind]}
-    assert {*fields, *CALLS, *MeasureKind}.difference([MeasureKind.TAKEN]).difference(
+    assert {*fields, *CALLS, *MeasureKind}.difference(_NOT_WRITTEN).difference(
         re.findall(r"\w+", marked)
     ) == {"note", "load_order"}  # they change no plan
 

@@ -12,9 +12,7 @@ def test_random_networks_have_the_optimum_of_scip(tens):
 
 
 REFUSED = [
-    "product storage and batch",
     "product storage and tolerance",
-    "product storage and current recipe",
     "recovery and fixed recipe",
     "tolerance and ratio objective",
 ]

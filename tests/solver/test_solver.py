@@ -2,13 +2,14 @@
 
 import json
 import random
+import re
 
 import numpy as np
 import plain_highs
 import pytest
 import run as benchmark
 from helpers import SEEDS, TEA, highs_optimum, near, optimum, tiers, values
-from plants import plant_data, tea_text, write_plant
+from plants import chests_text, plant_data, tea_text, write_plant
 
 from teablend_dsl import NoPlanError, load, loads
 from teablend_dsl.solver import parallel
@@ -165,3 +166,16 @@ def test_the_benchmark_runs(tmp_path):
         json.loads(benchmark.measure(benchmark.TEABLEND, "solve", model, "--json").output)["status"]
         == "optimal"
     )
+
+
+def test_with_no_flags_a_search_among_steps_ends_by_its_work_with_one_plan(monkeypatch):
+    model = loads(chests_text())
+    plan = model.solve()
+    monkeypatch.setenv("TEABLEND_SHORTCUTS_OFF", "cores")
+    unrounded = optimum(re.sub(r", step \d+", "", chests_text()))
+
+    assert (plan.status, plan.run.id) == ("feasible", model.solve().run.id)
+    [doubt] = plan.diagnostics
+    most = float(re.search(r"better by more than ([\d.]+) USD", doubt.hint)[1])
+    assert plan.gap * unrounded <= most <= 1.01 * (plan.objectives["cost"].value - unrounded)
+    assert "--time-limit" in doubt.hint

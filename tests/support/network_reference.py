@@ -171,7 +171,7 @@ class Reference:
             self._hold(margin + tolerance * made >= NormalDist().inv_cdf(confidence or 0.5) * sd)
 
     def _weigh(self, product, t, made, draws):
-        batches = product.demand[t] / product.batch if product.batch else 1
+        batches = product.demand[t] / product.batch if product.batch and not product.storage else 1
         for name, amount in draws.items():
             if step := (name in self.materials and self.materials[name].step) or product.step:
                 self._hold(amount == batches * step * self._amount(kind="I"))
@@ -181,7 +181,9 @@ class Reference:
                 moves.append(self._amount())
                 apart = kept * amount - product.current.get(name, 0) * made
                 self._hold(moves[-1] >= apart, moves[-1] >= -apart)
-            self._hold(quicksum(moves) / 2 <= product.most_change * product.demand[t])
+            self._hold(
+                quicksum(moves) / 2 <= product.most_change * (made if product.storage else product.demand[t])
+            )
 
     def _buy(self, source):
         is_open = [self._amount(1, "B") for _ in self.net.periods]

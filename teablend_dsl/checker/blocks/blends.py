@@ -222,8 +222,7 @@ def _target_quality(target: nodes.Target, context: Context) -> str:
 
 def _check_amount(product: Blend, fields: Fields) -> None:
     if storage := product.storage:
-        spans = {"target": fields.span_of("target"), "batch": fields.span_of("batch")}
-        spans["keep recipe"] = product.keeps_recipe
+        spans = {"target": fields.span_of("target"), "keep recipe": product.keeps_recipe}
         spans |= {
             "ageing": product.span if storage.ageing else None,
             "life": storage.life and storage.life.span,
@@ -246,7 +245,7 @@ def _check_amount(product: Blend, fields: Fields) -> None:
         )
         hint = product.to_fix("Write one number, or a list of them.")
         raise Mistake(Code.FREE_AMOUNT, product.keeps_recipe, message, hint)
-    if product.batch and not product.fixed:
+    if product.batch and not (product.fixed or product.storage):
         message = f"a `batch` needs an exact demand, and the amount of `{product.name}` is free"
         hint = product.to_fix("Write one number, perhaps with `within 1%`.")
         raise Mistake(Code.FREE_AMOUNT, product.batch.span, message, hint)

@@ -146,7 +146,9 @@ def _check_applies(measure: Measure, span: Span, plant: Plant, context: Context)
                     Code.FREE_AMOUNT,
                     span,
                     message,
-                    blend.to_fix("Give it an exact `demand`, and no storage."),
+                    "For a stored product, it can only stand alone in a limit: `limit change <= 10%`."
+                    if blend.storage
+                    else blend.to_fix("Give it an exact `demand`."),
                 )
 
 

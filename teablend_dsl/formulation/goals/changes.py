@@ -25,7 +25,7 @@ class Changes:
 
     def _charge(self, product: Blend, period: int) -> None:
         assert product.change_cost
-        swapped, key = self._amount_swapped(product, period), Key(Role.CHANGED, period, blend=product.name)
+        swapped, key = self.amount_swapped(product, period), Key(Role.CHANGED, period, blend=product.name)
         changed = self._partial.needs_yes(swapped, key, "if_changed", product.change_cost.span)
         self._partial.charge(product.name, term(changed), period, product.cost_of_a_change(period))
         self.changed_columns[product.name, period] = changed
@@ -39,7 +39,7 @@ class Changes:
         ]
         cases = [(product, period) for product, period in cases if product.nominal(period)]
         whole = sum(product.nominal(period) for product, period in cases)
-        change = add(self._amount_swapped(product, period).times(1 / whole) for product, period in cases)
+        change = add(self.amount_swapped(product, period).times(1 / whole) for product, period in cases)
         if self._partial.purpose is Purpose.PLAN or not cases:
             return change
         return self._as_column(change, whole, cases)
@@ -54,7 +54,7 @@ class Changes:
             partial.moves_with_demand(row, product.name, period, column.times(-1.0))
         return column
 
-    def _amount_swapped(self, product: Blend, period: int) -> Linear:
+    def amount_swapped(self, product: Blend, period: int) -> Linear:
         partial, name = self._partial, product.name
         assert product.current
         if (name, period) not in self._swapped:

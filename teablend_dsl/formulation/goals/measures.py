@@ -100,6 +100,8 @@ class Measures:
                 return term(self.premises.open_columns[str(subject)])
             case MeasureKind.CONTENT:
                 return self.composition.content(plant.members(subject), plant.blends[str(product)], period)
+            case MeasureKind.SWAPPED:
+                return self.changes.amount_swapped(plant.blends[str(product)], period)
             case MeasureKind.HELD:
                 return self.composition.held(plant.blends[str(product)], period, subject, measure.origin)
             case MeasureKind.USED:

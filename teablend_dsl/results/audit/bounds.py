@@ -87,7 +87,9 @@ def _blend(ledger: Ledger, blend: Blend, period: int) -> Iterator[Bounded]:
             math.inf if source in allowed else 0.0,
         )
         batches = (
-            blend.demand.low[period] / blend.batch.values[period] if blend.demand and blend.batch else 1.0
+            blend.demand.low[period] / blend.batch.values[period]
+            if blend.demand and blend.batch and blend.fixed
+            else 1.0
         )
         step = value_of(ledger.plant.materials[source].step or blend.step, period) * batches
         if step and source not in blend.in_vessel:

@@ -95,6 +95,8 @@ class Evaluator:
                 return ledger.amount(sum(self._finished(measure, period)))
             case MeasureKind.USED | MeasureKind.TAKEN:
                 return ledger.amount(sum(self._drawn(measure, period).values()))
+            case MeasureKind.SWAPPED:
+                return ledger.amount(ledger.swapped(self.plant.blends[str(measure.product)], period))
             case MeasureKind.HELD:
                 return self.analysis.held(measure, period)
             case MeasureKind.COUNT:
