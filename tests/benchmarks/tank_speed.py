@@ -37,7 +37,7 @@ def _farm_of(plant):
             scores=each.heel.scores,
             loss=each.storage.loss,
             ageing=each.ageing.get("S", [0])[-1],
-            floor=200,
+            floor=floor,
             kept=1,
             most=None,
             most_sour=None,

@@ -28,6 +28,6 @@ def test_each_step_costs_what_solving_again_does(kind, name, values):
 
 
 def test_a_step_that_leaves_no_plan_says_so():
-    text = FEED.replace("supply 400", "supply 135")
+    text = FEED.replace("supply 400", "supply 148")
     [found] = (each for each in loads(text).solve(explain=True).explanation.marginals if each.kind == "limit")
     assert [each.change is None for each in found.trials] == [False, True]

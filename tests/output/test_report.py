@@ -262,4 +262,4 @@ def test_a_limit_with_a_confidence_binds_though_its_mean_is_above_it(report):
         "product p { demand 10, limit q >= 5 with 90% }"
     )
     found = analysis(page)["q"]
-    assert (found["Achieved"], found["Binds"], found["Holds in"]) == ("5.735", "min", "90%")
+    assert (found["Achieved"], found["Binds"], found["Chance met"]) == ("5.735", "min", "90%")

@@ -68,7 +68,7 @@ class Panels:
     def overall(self) -> dict[str, Any]:
         return {
             "unit": self._units.amount,
-            "perUnit": f"{self._units.money} for each {self._units.amount or 'unit'}".strip(),
+            "perUnit": f"{self._units.money} per {self._units.amount or 'unit'}".strip(),
             "periods": self._plant.settings.periods,
             "nodes": nodes_of(self._plant),
             "places": [[each.kind, name] for name, each in self._plant.geography.places.items()],

@@ -17,7 +17,7 @@ def show_commitments(screen: Screen, plant: Plant, plan: Plan) -> None:
 
 def show_scenarios(screen: Screen, plant: Plant, plan: Plan) -> None:
     table, note = futures.outcomes(plant, plan)
-    screen.line("What each scenario then comes to", "bold cyan")
+    screen.line("What each scenario then brings", "bold cyan")
     screen.table(*table)
     for sentence in filter(None, (note, *futures.worth(plant, plan))):
         screen.line(sentence, indent=2)

@@ -130,5 +130,5 @@ def _limits_by_period(screen: Screen, plant: Plant, limits: list[Row]) -> None:
             table.add_texts(rows[0]["full_name"], values)
             table.add(f"  {rows[0]['sense']}", bound, rows)
         if any(row["probability"] is not None for row in rows):
-            table.add("  holds in", chance, rows)
-    table.show(screen, "Limits in each period (* binds)", "limit")
+            table.add("  chance met", chance, rows)
+    table.show(screen, "Limits in each period (* is at its limit)", "limit")

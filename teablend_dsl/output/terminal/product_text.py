@@ -67,7 +67,7 @@ class _BlendText:
                 if made["portions"]
                 else ""
             )
-            screen.line(f"It costs {cost} for each {settings.unit or 'unit'}{each}.", indent=2)
+            screen.line(f"Cost per {settings.unit or 'unit'}: {cost}{each}.", indent=2)
         if self._blend.storage:
             sold = with_unit(figure(made["sold"]), settings.unit)
             screen.line(f"{sold} is sold, and {figure(made['stock'])} stays in stock.", indent=2)

@@ -46,7 +46,7 @@ def worth(plant: Plant, plan: Contents) -> list[str]:
             if hedging
             else "gains nothing"
         )
-        found.append(f"Hedging {gain}, against committing as if the average future were sure.")
+        found.append(f"Hedging {gain}, compared with committing for the average scenario alone.")
     if knowing is not None:
         gain = (
             f"be worth {amount(knowing)} more. No forecast is worth more than that"

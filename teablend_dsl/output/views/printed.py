@@ -107,7 +107,7 @@ def prices(rows: Sequence[Row]) -> Iterator[tuple[str, TextTable]]:
         row | {"source": f"{row['source']} for {row['product']}"} if row["product"] else row for row in rows
     ]
     for heading, is_used, ends in (
-        ("Prices at which this plan stands", True, "low_or_why high_or_why"),
+        ("The plan stays the same between these prices", True, "low_or_why high_or_why"),
         ("Sources left out", False, "entry_or_why"),
     ):
         if found := dated([row for row in named if row["used"] is is_used], "source"):

@@ -24,7 +24,10 @@ def leaning(plan: Plan) -> str | None:
     """A floor above the balanced level is valid, and worth saying."""
     floor, goals = plan.settings.get("floor"), list(plan.traded.values())
     if floor and floor > min(goal.satisfaction or 0.0 for goal in goals) + 1e-6:
-        return f"The floor lies above the balanced level, so this plan leans to {list(plan.traded)[-1]}."
+        return (
+            "The floor asks for more than the balanced plan gives, "
+            f"so this plan favours {list(plan.traded)[-1]}."
+        )
     return None
 
 
@@ -32,8 +35,8 @@ def alternatives(plant: Plant, plan: Plan, with_remedies: bool = True) -> list[s
     """How the plan compares with others that it might have been. Remedies are for the model's author."""
     goal, found = next((each for each in plant.objectives if each.is_money), plant.objectives[0]), []
     if plan.tied:
-        remedy = " A line `then minimize …` chooses among them." if with_remedies else ""
-        found.append(f"Other recipes or amounts are just as good.{remedy}")
+        remedy = " To prefer one, add a line such as `then minimize used(NAME)`." if with_remedies else ""
+        found.append(f"Other plans are just as good.{remedy}")
     found += _given_up(plant, plan, with_remedies)
     made = [
         f"{with_unit(figure(sum(row['finished'] for row in rows)), plant.settings.unit)} of {name}"
@@ -47,13 +50,13 @@ def alternatives(plant: Plant, plan: Plan, with_remedies: bool = True) -> list[s
         totals = "The totals are" if plan.shown_places else "Totals and purchases are"
         found.append(f"Only what concerns {shown} is shown. {totals} the whole plant's.")
     for loss, what, against in (
-        (plan.cost_of_steps, "Weighing in whole steps", "the unrounded recipes"),
-        (plan.cost_of_sharing, "Sharing mixes", "each user having a recipe of its own"),
+        (plan.cost_of_steps, "Weighing in whole steps", "exact weights"),
+        (plan.cost_of_sharing, "Sharing mixes", "a separate mix for each product"),
     ):
         if loss is not None:
             amount = with_unit(figure(loss), objective_unit(plant, goal.name)) if loss else "nothing"
             where = "" if goal.name == "cost" else f" in {goal.name}"
-            found.append(f"{what} costs {amount}{where}, against {against}.")
+            found.append(f"{what} costs {amount}{where}, compared with {against}.")
     return found
 
 
@@ -78,15 +81,15 @@ def against_current(plant: Plant, blend: Row) -> str:
     """For a row of `BLENDS` that has a current recipe."""
     change, cost, saving = blend["change"], blend["current_cost"], blend["saving"]
     lines = [
-        f"{percent(change)} of the current recipe is swapped." if change else "This is the current recipe."
+        f"{percent(change)} of the current recipe is replaced." if change else "This is the current recipe."
     ]
     if cost is None or saving is None:
-        lines.append("Its cost at today's prices is not known.")
+        lines.append("What the current recipe would cost at today's prices is not known.")
     else:
         old, difference = (with_unit(figure(abs(each)), plant.settings.currency) for each in (cost, saving))
         effect = f"saves {difference}" if saving > 0 else f"costs {difference} more"
         effect = "costs the same" if abs(saving) <= 1e-9 * abs(cost) else effect
-        lines.append(f"At today's prices it costs {old}, so this plan {effect}.")
+        lines.append(f"The current recipe would cost {old} at today's prices, so this plan {effect}.")
     if blend["broken"]:
         lines.append(f"In the current recipe, {blend['broken']}.")
     return " ".join(lines)
@@ -102,14 +105,14 @@ def saving(plant: Plant, blends: Sequence[Row]) -> str:
         for name in ("saving", "current_cost")
     )
     if abs(saved) <= 1e-9 * abs(old):
-        return "It costs the same as the current recipes."
+        return "This plan costs the same as the current recipes."
     amount = with_unit(figure(abs(saved)), plant.settings.currency) + (
         f" ({percent(abs(saved / old))})" if old else ""
     )
     return (
-        f"It saves {amount} on the current recipes."
+        f"This plan saves {amount}, compared with the current recipes."
         if saved > 0
-        else f"It costs {amount} more than the current recipes."
+        else f"This plan costs {amount} more than the current recipes."
     )
 
 
@@ -150,9 +153,15 @@ def coverage(plant: Plant, frontier: Frontier) -> str:
     if len(frontier.points) == 1 and not frontier.sampled:
         return "One plan is best for every objective, so there is nothing to trade."
     if frontier.sampled:
-        return "This is a sample of the efficient plans, on a grid. Others may lie between them."
+        return "This is a sample of the best compromises. Others may lie between them."
     if not frontier.error:
-        return "These are all the corners. Any mix of two neighbours is an efficient plan too."
+        return (
+            "In each of these plans, and in any mix of two neighbours, "
+            "one objective can gain only if another loses."
+        )
     name = plant.objectives[0].name
     error = with_unit(figure(frontier.error, 3), objective_unit(plant, name))
-    return f"These are some of the corners. The true curve is within {error} of the drawn one, in {name}."
+    return (
+        "These are some of the best compromises. The true curve is "
+        f"within {error} of the drawn one, in {name}."
+    )

@@ -190,7 +190,7 @@ QUALITIES = Table(
     Column("max", "Maximum", Kind.OWN),
     Column("unit", "Unit", Kind.TEXT, lambda each: each.plan.quality_units.get(each.quality)),
     Column("binds", "Binds", Kind.TAGS),
-    Column("chances", "Holds in", Kind.TEXT),
+    Column("chances", "Chance met", Kind.TEXT),
     Column("notation", "", Kind.HIDDEN, lambda each: _notation(each.plan, each.quality)),
     Column("blending", "", Kind.HIDDEN),
     Column("weight", "", Kind.HIDDEN, total=Total.SUM),

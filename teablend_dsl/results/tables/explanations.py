@@ -98,7 +98,7 @@ PRICES = Table(
     Column("high", "High", Kind.NUMBER),
     Column("low_or_why", "Plan stands from", Kind.NUMBER, _end("low", True, ANY_PRICE)),
     Column("high_or_why", "Plan stands to", Kind.NUMBER, _end("high", True, ANY_PRICE)),
-    Column("entry_or_why", "Enters below", Kind.NUMBER, _end("low", False, "never")),
+    Column("entry_or_why", "Worth using below", Kind.NUMBER, _end("low", False, "never")),
     Column("known", "Known", Kind.FLAG),
     *_ASSUMES,
 )

@@ -50,7 +50,7 @@ LIMITS = Table(
     Column("value", "In plan", Kind.OWN, if_none="-"),
     Column("unit", "Unit", Kind.TEXT),
     Column("binding", "Binds", Kind.FLAG),
-    Column("probability", "Holds in", Kind.PART),
+    Column("probability", "Chance met", Kind.PART),
     Column("confidence", "Asked", Kind.PART),
     Column("sd", "Sd", Kind.OWN),
     Column("notation", "", Kind.HIDDEN, _notation),

@@ -52,7 +52,9 @@ def _items(plan: Contents) -> Iterator[_Item]:
     for part, cost in plan.costs.items():
         yield _Item(part, _COST_LABELS[part], cost, bool(cost), is_part=True)
     yield _Item("total", "total cost", total, True)
-    yield _Item("unallocated", "of which in no product", plan.unallocated_cost, bool(plan.unallocated_cost))
+    yield _Item(
+        "unallocated", "of which not used in a product", plan.unallocated_cost, bool(plan.unallocated_cost)
+    )
     yield _Item("revenue", "revenue", plan.revenue, bool(plan.revenue))
     yield _Item("profit", "profit", plan.revenue - total, bool(plan.revenue))
 
