@@ -1,6 +1,8 @@
 """Judges random plants by SCIP.
 
-python tests/long_run.py [networks | pairs | crowds | firms] [COUNT [FIRST_SEED [JOBS]]]
+python tests/long_run.py [KIND] [COUNT [FIRST_SEED [JOBS]]]
+
+KIND is networks, pairs, crowds, firms, futures, tanks, rations or wrapped.
 """
 
 import faulthandler
@@ -17,8 +19,10 @@ from feature_pairs import crowd_verdict, pair_verdict
 from firm_reference import firm_verdict
 from futures import futures_verdict
 from network_verdicts import network_verdict
+from rations import ration_verdict
 from tank_farms import tank_verdict
 from verdicts import verdict
+from wrappings import wrapped_verdict
 
 
 def outcome(judge, seed):
@@ -59,5 +63,7 @@ if __name__ == "__main__":
         "firms": firm_verdict,
         "futures": futures_verdict,
         "tanks": tank_verdict,
+        "rations": ration_verdict,
+        "wrapped": wrapped_verdict,
     }
     sys.exit(main(judges.get(next(iter(sys.argv[1:]), ""), verdict), *numbers))

@@ -5,6 +5,7 @@ import json
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -20,7 +21,6 @@ from plants import (
 )
 from release_speed import release
 from searches import chance, chests, integers, lattice, mill
-from tank_speed import farm, tanks
 from timing import ENVIRONMENT, HERE, PHASES, TEABLEND, agree, measure, python, ratio, solved
 from typing_speed import editor
 from workbench_speed import workbench
@@ -45,6 +45,15 @@ for _ in range(6):
     seconds.append(time.perf_counter() - start)
 print(sorted(seconds[1:])[2])
 """
+
+
+def tanks(_, part="cases"):
+    # It imports both solvers, which would count in the peak memory of every later child.
+    subprocess.run([sys.executable, HERE / "tank_speed.py", part], check=True)
+
+
+def farm(folder):
+    tanks(folder, "farm")
 
 
 def startup(_):

@@ -70,7 +70,7 @@ def _by_us(text, seconds):
     return time.perf_counter() - start, next(iter(plan.objectives.values())).value, plan.status
 
 
-def tanks(_):
+def cases():
     print("The tank cases, to a proof, median of 3")
     _by_us((CASES / "tanks_one_a.tea").read_text(), MINUTE)
     for path in sorted(CASES.glob("*.tea")):
@@ -82,9 +82,13 @@ def tanks(_):
         ratio("time to SCIP", ours, theirs)
 
 
-def farm(_):
+def farm():
     print("Four tanks, three qualities and 12 periods, for a minute")
     data = random_farm(1, tanks=4, qualities=3, periods=12)
     (_, cost, status), (_, least) = _by_us(farm_text(data), MINUTE), _by_scip(data, MINUTE)
     print(f"  teablend {cost:,.0f}, {status}; SCIP {least:,.0f}")
     print(f"  RATIO cost to SCIP's: {cost / least:.4f}")
+
+
+if __name__ == "__main__":
+    {"cases": cases, "farm": farm}[sys.argv[1]]()

@@ -8,8 +8,11 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from helpers import quiet_highs
+import pytest
+from helpers import no_plan, quiet_highs, values
 from highspy import HighsModelStatus, kHighsInf
+
+from teablend_dsl import loads
 
 
 class Rule(NamedTuple):
@@ -136,3 +139,12 @@ class Ration:
         highs.run()
         is_solved = highs.getModelStatus() == HighsModelStatus.kOptimal
         return highs.getInfo().objective_function_value if is_solved else np.inf
+
+
+def ration_verdict(seed):
+    ration = Ration(seed)
+    if (expected := ration.optimum()) is None:
+        assert no_plan(ration.text).status == "infeasible"
+        return "infeasible"
+    assert values(loads(ration.text).solve()) == pytest.approx(expected, rel=1e-5, abs=1e-3 * ration.portions)
+    return "optimal"

@@ -1,7 +1,6 @@
 """A plan's explanation, or a conflict, on the terminal."""
 
 from collections.abc import Callable
-from typing import Any
 
 from teablend_dsl.diagnostics.phrases import plural
 from teablend_dsl.formulation.algebra.program import Rule
@@ -45,6 +44,9 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
         screen.table(*printed.marginals(markets, plan.explanation.objective))
     for note in printed.marginal_notes([*marginals, *markets]) if marginals or markets else ():
         screen.line(note, "dim", indent=2)
+    if (steps := printed.round_steps(binding, plan.explanation.objective)).rows:
+        screen.heading("What a round step would change")
+        screen.table(*steps)
     if streams:
         screen.heading("What one more unit of each stream would do")
         screen.table(*printed.streams(streams, goal))
@@ -70,12 +72,12 @@ def show_explanation(screen: Screen, plant: Plant, plan: Plan, whole: bool) -> N
         )
 
 
-def _leading(rows: list[Row], rank: Callable[[Row], Any], most: int) -> list[Row]:
+def _leading(rows: list[Row], rank: Callable[[Row], float], most: int) -> list[Row]:
     return rows if len(rows) <= most else sorted(rows, key=rank)[:most]
 
 
-def _smallness(marginal: Row) -> tuple[bool, float]:
-    return not marginal["trials"], -marginal["effect"]
+def _smallness(marginal: Row) -> float:
+    return -float(marginal["effect"])
 
 
 def _cut(lane: Row) -> float:

@@ -42,7 +42,6 @@ def marginals(rows: Sequence[Row], goal: str) -> TextTable:
         "now",
         f"{goal} if 1 more",
         "rate holds for",
-        f"{goal} if it were",
         "only with",
     ]
     return TextTable(headers, cells).without_empty()
@@ -57,16 +56,28 @@ def _marginal(row: Row) -> Iterator[list[str]]:
         sides = [(", upward", row["up_or_why"], value, most)]
         if value or row["down_change"] is not None:
             sides.append((", downward", row["down_or_why"], least, value))
-    tried = trials(row)
     for side, change, low, high in sides:
         if isinstance(change, str):
-            yield [name + side, _number(row, value), change, "", tried, ""]
+            yield [name + side, _number(row, value), change, "", ""]
         else:
             slope = ("about " if row["curved"] and change else "") + signed(change)
             holds = " to ".join(_number(row, end).removesuffix(f" {row['unit']}") for end in (low, high))
-            is_told = not row["trials"] and not (row["curved"] and low == high)
-            yield [name + side, _number(row, value), slope, holds if is_told else "", tried, row["only_with"]]
-        tried = ""
+            is_told = not (row["trials"] or (row["curved"] and low == high))
+            yield [name + side, _number(row, value), slope, holds if is_told else "", row["only_with"]]
+
+
+def round_steps(rows: Sequence[Row], goal: str) -> TextTable:
+    cells = [
+        [
+            with_period(row["subject"], row["period"]),
+            _number(row, row["value"]),
+            _number(row, each.value),
+            "no plan" if each.change is None else signed(each.change),
+        ]
+        for row in rows
+        for each in row["trials"] or ()
+    ]
+    return TextTable(["number", "now", "if it were", f"{goal} changes by"], cells)
 
 
 def trials(row: Row) -> str:

@@ -61,6 +61,8 @@ def solve_by_scip(
     scip.setParams(
         {"limits/gap": 0.5 * clock.gap, "limits/time": min(clock.left, 1e9), "misc/catchctrlc": False}
     )
+    # With the default, its LP solver complains on the terminal of a tolerance that it cannot reach.
+    scip.setParam("propagating/obbt/dualfeastol", 1e-7)
     _run(scip, clock)
     status, bound = scip.getStatus(), scip.getDualbound() / factor
     if status in _ENDS or not scip.getNSols():
