@@ -158,7 +158,8 @@ def _on_basis(quality: str, basis: nodes.Name, context: Context) -> Computation:
         message = f"`{name}` is not a part of the mass, so nothing can be for each unit of it"
         raise Mistake(Code.FIELDS_DISAGREE, basis.span, message, "Name a quality such as dry matter.")
     units.check_are_fractions(units.scale(name), basis.span)
-    context.symbols.declare(basis._replace(text=as_weighed(quality)), "quality")
+    if quality not in context.bases:  # each scenario comes by here again
+        context.symbols.declare(basis._replace(text=as_weighed(quality)), "quality")
     units.inherit(as_weighed(quality), units.scale(quality))
     context.bases[quality] = name
     size = Stated(context.each_period(unit.size), basis.span)

@@ -300,3 +300,18 @@ def test_a_scenario_at_a_time_gives_the_optimum_of_the_whole(seed, monkeypatch):
     apart = best()
     monkeypatch.setenv("TEABLEND_SHORTCUTS_OFF", "scenarios")
     assert best() == (near(apart) if isinstance(apart, float) else apart)
+
+
+def test_a_scenario_may_change_the_dry_matter():
+    text = """
+    quality dm in %
+    quality protein in % of dm
+    source silage { price 1, scores { dm 40, protein 10 } }
+    source soy { price 10, scores { dm 80, protein 50 } }
+    product ration { demand 100, limit protein >= 20 }
+    scenario dry {}
+    scenario wet { silage.dm = 20 }
+    """
+    # A quarter of the dry matter is soy, which is 1 part in 7 as fed, or 1 in 13.
+    costs = [each.objectives["cost"].value for each in loads(text).solve().scenarios]
+    assert costs == near([100 + 900 / 7, 100 + 900 / 13])

@@ -128,7 +128,8 @@ class _Variants:
             for each in (each for each in news if each.severity != "note"):
                 alike.setdefault((each.code, each.span, each.hint), (each, []))[1].append(name.text)
         context.edit = edit.within_scenario(None)
-        for found, (first, *others) in alike.values():
+        for found, names in alike.values():
+            first, *others = dict.fromkeys(names)
             too = f"; so too in {ticked(others, most=3)}" if others else ""
             context.findings.add(replace(found, message=f"in scenario `{first}`, {found.message}{too}"))
 
