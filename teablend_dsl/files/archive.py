@@ -9,8 +9,9 @@ import io
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, get_type_hints
 
 from teablend_dsl.diagnostics import Code, Mistake, ModelError, Origin, SettingError, Span, ceilings
 from teablend_dsl.files.shelf import digest
@@ -107,8 +108,10 @@ class Archive:
         """A member of JSON, as the types that describe it."""
         from cattrs import Converter
 
+        converter = converter or Converter()
+        converter.register_structure_hook_func(_is_named_tuple, partial(_as_named_tuple, converter))
         with self.reading(f"`{member}` does not hold what it should"):
-            return (converter or Converter()).structure(json.loads(self.members[member]), kind)
+            return converter.structure(json.loads(self.members[member]), kind)
 
     def damaged(self, cause: str) -> Mistake:
         message = f"this plan is damaged or was altered: {cause}"
@@ -134,3 +137,13 @@ def _unpacked(archive: ZipFile, name: str) -> bytes:
         raise BadZipFile
     with archive.open(member) as file:
         return file.read(member.file_size + 1)
+
+
+def _is_named_tuple(kind: Any) -> bool:
+    return isinstance(kind, type) and bool(getattr(kind, "_field_defaults", None))
+
+
+def _as_named_tuple(converter: Converter, values: list[Any], kind: Any) -> Any:
+    """A file may lack the last fields, which were added with defaults after it was written."""
+    types = list(get_type_hints(kind).values())[: len(values)]
+    return kind(*(converter.structure(*each) for each in zip(values, types, strict=True)))

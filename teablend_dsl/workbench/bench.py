@@ -87,6 +87,12 @@ class Bench:
                         edited == self.read == self.edited
                         and snapshot.fingerprint != self.snapshot.fingerprint
                     )
+                    # A file that changed while an edit was being read may be newer than that edit's solve.
+                    is_from_outside |= self.planning.state(snapshot, False)["isStale"] and any(
+                        times[path] != self._seen.get(path, times[path])
+                        for path in self.snapshot.outline.files
+                        if path != edits_file(self.model)
+                    )
                     self.snapshot, self.read = snapshot, edited
                     self._seen = {path: times.get(path) for path in self._times(snapshot.outline.files)}
                     if is_from_outside:

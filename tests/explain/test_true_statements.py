@@ -72,7 +72,7 @@ def test_a_search_that_runs_out_says_so_in_each_row(text, monkeypatch, cli, fold
     (folder / "m.tea").write_text(text)
     prices = json.loads(cli("solve", "m.tea", "--explain", "--json").out)["explanation"]["prices"]
     assert all(each["assumes"] and not each["known"] for each in prices)
-    shown = cli("solve", "m.tea", "--explain").out.partition("Prices at which")[2]
+    shown = cli("solve", "m.tea", "--explain").out.partition("between these prices")[2]
     assert "not known" in shown and " any" not in shown and "never" not in shown
 
 

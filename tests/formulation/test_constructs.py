@@ -22,7 +22,7 @@ def test_the_construct_binds(name, snapshot):
     text, with_it, without_it = CONSTRUCTS[name]
     assert with_it != without_it
     assert optimum(present(text)) == near(with_it)
-    absent = re.sub("«.*?»", "", text)
+    absent = re.sub("«.*?»", "", text, flags=re.S)
     if without_it is None:
         assert codes(errors(absent)) == ["T308"]
     else:
@@ -39,7 +39,7 @@ def test_three_solvers_read_its_file_alike(name, tmp_path, program):
 
 def test_every_field_and_measure_has_a_construct():
     marked = " ".join(
-        name + " " + " ".join(re.findall("«(.*?)»", case[0])) for name, case in CONSTRUCTS.items()
+        name + " " + " ".join(re.findall("«(.*?)»", case[0], re.S)) for name, case in CONSTRUCTS.items()
     )
     fields = {name for kind in FIELDS.keys() - {"model", "objective", "solve"} for name in FIELDS[kind]}
     assert {*fields, *CALLS, *MeasureKind}.difference(_NOT_WRITTEN).difference(

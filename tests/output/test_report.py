@@ -198,7 +198,7 @@ def test_a_card_has_every_limit_and_what_holds_it_and_the_headline_has_the_savin
     assert analysis(page)["q"]["Binds"] == "min"
     assert rows(page, ".card > .scroll:nth-of-type(3)") == [["share(c)", ">= 10%", "10%", "yes"]]
     assert "Minimum q, now 4%. One point more raises cost by about" in page.text_content(".holds")
-    assert float(page.text_content("#saving").split()[2]) == pytest.approx(300 - cost_in_view(page), abs=0.1)
+    assert float(page.text_content("#saving").split()[3]) == pytest.approx(300 - cost_in_view(page), abs=0.1)
 
 
 def test_the_flow_over_all_periods_counts_no_stock_twice(report):

@@ -11,6 +11,7 @@ from helpers import ROOT
 from pages import rows
 
 from teablend_dsl import load
+from teablend_dsl.results.futures import in_scenario
 
 EXAMPLES = sorted((ROOT / "models").glob("*.tea"))
 # For each kind of figure: its sheet and heading, and its records and key.
@@ -87,7 +88,7 @@ def from_page(page, periods):
 
 def from_terminal(text, periods):
     """A table is a header and its rows. With periods, the header says which each column holds."""
-    section = re.compile(r"(Buy|Run|Make|Mix)\b ?(.*?)(?:: .*| \(.*\))?")
+    section = re.compile(r"(Buy|Run|Make|Mix|Tank)\b ?(.*?)(?:: .*| \(.*\))?")
     verb = name = header = None
     for line in text.splitlines():
         label, *cells = re.split(r" {2,}", line[2:])
@@ -99,8 +100,8 @@ def from_terminal(text, periods):
             for period, cell in zip(header[1:], cells, strict=True) if periods[0] else [(None, cells[0])]:
                 if verb in ("Buy", "Run"):
                     yield ("bought" if verb == "Buy" else "regular", period, label), cell
-                elif header[0] == "source" or label.startswith("use "):
-                    yield ("used", period, name, label.removeprefix("use ")), cell
+                elif header[0] == "source" or label.startswith(("use ", "add ")):
+                    yield ("used", period, name, re.sub("^(use|add) ", "", label)), cell
                 else:
                     yield ("quality", period, name, label), cell
 
@@ -128,7 +129,8 @@ def assert_printed(found, expected, units):
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_all_writers_give_the_same_figures(path, cli, folder, report):
-    document = json.loads(cli("solve", path, "--json", "--xlsx", "plan.xlsx", "--csv", "plan").out)
+    flags = ["--scenario", "usual"] * ("scenario usual" in path.read_text("utf-8"))
+    document = json.loads(cli("solve", path, *flags, "--json", "--xlsx", "plan.xlsx", "--csv", "plan").out)
     expected, units = from_json(document), document["quality_units"]
     periods = list(dict.fromkeys(each["period"] for each in document["products"]))
 
@@ -138,10 +140,14 @@ def test_all_writers_give_the_same_figures(path, cli, folder, report):
         )
 
     book, plan = openpyxl.load_workbook(folder / "plan.xlsx"), load(path).solve()
+    plan = in_scenario(plan, "usual") if flags else plan
     assert_exact(from_sheets(csv_file), expected)
     assert_exact(from_sheets(lambda name: book[name].values), expected)
     assert_exact(from_records(plan.tables()), expected)
     notebook = dict.fromkeys(plan.tables(), ()) | dict(notebook_tables(plan._repr_html_()))
     assert_printed(from_records(notebook), expected, units)
-    assert_printed(from_terminal(cli("solve", path).out, periods), expected, units)
-    assert_printed(from_page(report(path, "--points", "2"), periods), expected, units)
+    assert_printed(from_terminal(cli("solve", path, *flags).out, periods), expected, units)
+    # A tank to which nothing is added has its scores in a chart, and no card.
+    idle = {(each["period"], each["name"]) for each in document.get("tanks", ()) if not each["added"]}
+    expected = {key: value for key, value in expected.items() if key[1:3] not in idle}
+    assert_printed(from_page(report(path, *flags, "--points", "2"), periods), expected, units)

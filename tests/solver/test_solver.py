@@ -29,6 +29,7 @@ def shortcuts(monkeypatch):
         (sifting, "LEAST_PER_ROW"),
         (neighbourhoods, "LEAST_COLUMNS"),
         (linear, "_INTERIOR_POINT"),
+        (linear, "_WORTH_A_START"),
         (parallel, "_LEAST_COEFFICIENTS"),
         (integers, "_LEAST_FOR_FEASIBILITY_JUMP"),
     ):

@@ -221,7 +221,7 @@ CONSTRUCTS = {
     "or": (two(p=", limit q >= 5« or used(b) >= 2»"), 14, 25),
     "if": (two(p=", limit q >= 5« if used(b) > 0»"), 10, 25),
     **{
-        f"{risk}, commit": (two(rest=_DEARER + f"«commit bought(b)\nminimize {risk}»"), with_it, 20)
+        f"{risk}, commit": (two(rest=_DEARER + f"«commit bought(b)\nminimize aim = {risk}»"), with_it, 20)
         for risk, with_it in (("expected(cost)", 25), ("highest(cost)", 30), ("-lowest(-cost, 80%)", 28.75))
     },
     "tolerance and stretch": (
