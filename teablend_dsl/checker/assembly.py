@@ -12,6 +12,7 @@ from teablend_dsl.checker.blocks.openings import with_openings
 from teablend_dsl.checker.blocks.processes import check_process
 from teablend_dsl.checker.blocks.purchase_terms import left_out
 from teablend_dsl.checker.blocks.settings import check_solve
+from teablend_dsl.checker.blocks.tanks import warn_of_bypasses
 from teablend_dsl.checker.context import Context
 from teablend_dsl.checker.goals.disjunctions import check_disjunction
 from teablend_dsl.checker.goals.limits import check_limit
@@ -130,6 +131,7 @@ class Assembler:
         blends = in_order_of_making(
             {name: check_blend(block, context, materials) for name, block in made.items()}
         )
+        warn_of_bypasses(blends, made, context)
         for name, tank in ((name, each.tank) for name, each in blends.items() if each.tank):
             materials[name] = replace(materials[name], storage=tank.storage)
         plant = replace(plant, processes=processes, materials=materials, groups=context.groups)

@@ -90,6 +90,7 @@ def explain(origin: Origin, error: UnexpectedInput) -> Mistake:
     is_first_word = not opened and not before.strip() and token is not None and token.type == "NAME"
     if is_first_word and found not in ("or", "if"):
         hint = suggest(found, _DECLARATIONS, f"A declaration starts with {listing(_DECLARATIONS, 'or', 20)}.")
+        hint = "A tank is a mix with a store: `mix NAME { storage { … } }`." if found == "tank" else hint
         return Mistake(Code.SYNTAX, span, f"`{found}` does not start a declaration", hint)
     message = f"`{found}` does not belong here" if found else "this line ends too soon"
     return Mistake(Code.SYNTAX, span, message, _remedy(before, found, expected))

@@ -222,3 +222,9 @@ def test_what_is_on_the_way_ages(cli, folder):
     plan = json.loads(cli("solve", "m.tea", "--json", "--save", "a.plan").out)
     assert plan["objectives"]["cost"]["value"] == near(7.5 + 2.5 * 5)  # it arrives with a score of 4
     assert cli("verify", "a.plan", "m.tea").code == 0
+
+
+def test_a_supply_at_one_place_warns_of_the_others():
+    text = "site a, b\nsource x { price 1, supply 5 at a }\nproduct p { demand 9 }"
+    assert "unlimited at `b`" in loads(text).warnings[0].message
+    assert not loads(text.replace("price 1", "at a, b, price 1")).warnings

@@ -315,3 +315,9 @@ def test_a_scenario_may_change_the_dry_matter():
     # A quarter of the dry matter is soy, which is 1 part in 7 as fed, or 1 in 13.
     costs = [each.objectives["cost"].value for each in loads(text).solve().scenarios]
     assert costs == near([100 + 900 / 7, 100 + 900 / 13])
+
+
+def test_a_table_as_a_buyer_types_it(folder):
+    (folder / "f.csv").write_text("Scenario;Probability;Soy price\nFrost;0,2;610,50\nUsual;0,8;\n")
+    plan = loads('source soy { price 400 }\nproduct p { demand 1 }\nscenarios from "f.csv"').solve()
+    assert plan.objectives["cost"].value == near(0.2 * 610.5 + 0.8 * 400)

@@ -46,7 +46,9 @@ PLANTS = (
 
 def _end(text):
     try:
-        plan = loads(text).solve(time_limit=6)
+        model = loads(text)
+        # A compromise may differ, since it can then be one in expectation.
+        plan = model.solve(objective=model.objectives[0], time_limit=6)
     except NoPlanError as failure:
         assert "T605" not in [each.code for each in failure.diagnostics], failure
         return "infeasible" if failure.status == "infeasible" else "not proved"

@@ -154,3 +154,15 @@ def test_scores_for_a_tank_that_opens_empty_are_a_warning():
 @pytest.mark.parametrize("seed", tiers(4, 30))
 def test_random_farms_agree_with_scip(seed):
     assert tank_verdict(seed) in ("optimal", "infeasible", "not judged", "not proved")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("only tank, ", "", "`fuel` may take `sweet` and `sour` straight"),
+        ("storage { capacity 100,", "capacity 100, storage {", "and not its size"),
+    ],
+)
+def test_what_a_planner_would_write_first_is_warned_of(old, new, said):
+    [warning] = loads(one().replace(old, new)).warnings
+    assert said in warning.message

@@ -87,6 +87,9 @@ class Fields:
             hint = self.context.findings.suggest(
                 key, self._rules, f"Its fields are {listing(list(self._rules), most=20)}."
             )
+            hint = (
+                "For a least level, write `limit stock(NAME) >= …` at top level." if key == "heel" else hint
+            )
             self.mentioned.update(name for name in self._rules if f"`{name}`" in hint)
             raise Mistake(Code.UNKNOWN_FIELD, span, f"{self.owner} has no field `{key}`", hint)
         self.mentioned.add(key)

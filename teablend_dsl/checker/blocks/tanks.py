@@ -1,9 +1,13 @@
 """Checks the `storage` of a mix, which makes it a tank."""
 
+from collections.abc import Mapping
+
 from teablend_dsl.checker.blocks.fields import Fields, stated_twice, suffixes_of
 from teablend_dsl.checker.blocks.storage import is_up_to_date, read_storage, storage_fields
+from teablend_dsl.checker.context import Context
 from teablend_dsl.diagnostics import Code
-from teablend_dsl.plant.blends import Tank
+from teablend_dsl.diagnostics.phrases import quoted, ticked
+from teablend_dsl.plant.blends import Blend, Tank
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.syntax import nodes
@@ -18,6 +22,11 @@ def check_tank(name: nodes.Name, owner: Fields) -> Tank | None:
         context.findings.error(
             Code.FIELDS_DISAGREE, storage.life.span, message, "Remove `life`. `ageing` moves its scores."
         )
+    if (span := owner.span_of("capacity")) and not storage.capacity:
+        message = f"this `capacity` is the most that is added to `{name.text}` in a period, and not its size"
+        context.findings.warn(
+            Code.FIELDS_DISAGREE, span, message, "Give its size as a `capacity` inside the `storage`."
+        )
     scores = _scores(name.text, fields)
     if scores and not (storage.opening_stock or context.continuation):
         message = "these are the scores of the opening stock, and the tank opens empty"
@@ -28,6 +37,24 @@ def check_tank(name: nodes.Name, owner: Fields) -> Tank | None:
     scores = scores if context.continuation else context.default_scores | scores
     heel = Material(name.text, span, MaterialKind.MIX, scores=scores)
     return Tank(storage._replace(ageing={}, life=None), storage.ageing, heel)
+
+
+def warn_of_bypasses(
+    blends: Mapping[str, Blend], blocks: Mapping[str, nodes.Block], context: Context
+) -> None:
+    """With no `only`, a product may use all that there is. So it need not come from the tank at all."""
+    tanks = [each for each in blends.values() if each.tank]
+    for name, product in blends.items() if tanks else ():
+        if product.is_mix or any(each.key.text in ("only", "recipe") for each in blocks[name].items):
+            continue
+        for tank in (each for each in tanks if each.name in product.ingredients):
+            if direct := [each for each in tank.ingredients if each in product.ingredients]:
+                message = (
+                    f"`{name}` may take {ticked(direct, most=3)} straight, without the tank `{tank.name}`"
+                )
+                hint = f"Say what it may use, as in `only {quoted(tank.name)}`."
+                context.findings.warn(Code.FIELDS_DISAGREE, product.span, message, hint)
+                break
 
 
 def _scores(tank: str, fields: Fields) -> dict[str, Series]:

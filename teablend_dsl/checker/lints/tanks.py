@@ -53,7 +53,7 @@ def _warn_of_unknown_contents(limit: Limit, plant: Plant, context: Context) -> N
         if each.kind is MeasureKind.CONTENT and each.product in plant.after_tanks:
             message = f"what the last plan left in a tank counts here as holding no `{each.subject}`"
             hint = "To carry it from plan to plan, make it a quality in which that source scores 100%."
-            context.findings.warn(Code.READ_AS, limit.span, message, hint)
+            context.findings.warn(Code.FIELDS_DISAGREE, limit.span, message, hint)
 
 
 def _check_limit(limit: Limit, plant: Plant) -> None:

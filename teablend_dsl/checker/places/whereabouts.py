@@ -1,6 +1,6 @@
 """Where each source is bought, each process runs and each blend is made."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from teablend_dsl.checker.blocks.fields import Fields
 from teablend_dsl.checker.context import Context
@@ -24,7 +24,25 @@ def _stated(thing: PlacedItems, context: Context, *kinds: str) -> list[str]:
 def where_bought(source: PlacedItems, context: Context) -> list[str]:
     priced = [each for each in source.places_with("price") if context.places.kind(each) != "market"]
     usual = [*context.places.of_kind("site"), *priced] if source.has_plain("price") or not priced else priced
-    return list(dict.fromkeys(_stated(source, context, "site", "depot") or usual))
+    if not (stated := _stated(source, context, "site", "depot")):
+        _warn_of_unlimited_places(source, usual, context)
+    return list(dict.fromkeys(stated or usual))
+
+
+def _warn_of_unlimited_places(source: PlacedItems, bought: Sequence[str], context: Context) -> None:
+    """`supply 30 at north` reads as if it were all that there is."""
+    limited, named = source.places_with("supply"), source.places_with("supply", "price")
+    if (
+        limited
+        and not source.has_plain("supply")
+        and (others := [each for each in bought if each not in named])
+    ):
+        message = (
+            f"`{source.name}` has a supply at `{limited[0]}`, and is unlimited at {ticked(others, most=4)}"
+        )
+        hint = f"Say where it is bought, as in `at {quoted(limited[0])}`, or give the others a supply."
+        span = next(each.key.span for each in source.by_place[limited[0]] if each.key.text == "supply")
+        context.findings.warn(Code.WRONG_PLACE, span, message, hint)
 
 
 def where_run(process: PlacedItems, context: Context) -> list[str]:

@@ -148,9 +148,12 @@ def check_arguments(call: nodes.Call) -> None:
         shape = (
             "abs(a)" if name == "abs" else f"{name}(a, b)`, or over a group's members `{name}(used(GROUP))"
         )
-        raise Mistake(
-            Code.WRONG_VALUE, call.span, f"these are not the arguments of `{name}`", f"Write `{shape}`."
-        )
+        over_scenarios = {
+            "max": " Over scenarios, write `highest(…)`.",
+            "min": " Over scenarios, write `lowest(…)`.",
+        }
+        hint = f"Write `{shape}`.{over_scenarios.get(name, '')}"
+        raise Mistake(Code.WRONG_VALUE, call.span, f"these are not the arguments of `{name}`", hint)
 
 
 def extreme(call: nodes.Call, parts: list[Quantity]) -> Quantity:

@@ -19,6 +19,7 @@ from teablend_dsl.tables.kinds.totals import is_too_long
 
 _NAMES = ("name", "scenario", "scenarios", "future", "case")
 _CHANCES = ("chance", "probability", "prob", "likelihood")
+_FIELD_IN_WORDS = re.compile(r"(.+?)[ _.](price|supply|demand|cost|capacity|yield)", re.IGNORECASE)
 
 
 class ScenarioTable:
@@ -92,7 +93,10 @@ class ScenarioTable:
         bare = heading(text).bare
         if let := self._lets.find(text) or self._lets.find(bare):
             return let
-        return "name" if key(bare) in _NAMES else "chance" if key(bare) in _CHANCES else bare
+        if key(bare) in (*_NAMES, *_CHANCES):
+            return "name" if key(bare) in _NAMES else "chance"
+        spelt = _FIELD_IN_WORDS.fullmatch(bare)
+        return f"{spelt[1]}.{spelt[2].lower()}" if spelt else bare
 
     def declarations(self) -> list[nodes.Scenario]:
         grid, formulas = (
