@@ -166,3 +166,10 @@ def test_random_farms_agree_with_scip(seed):
 def test_what_a_planner_would_write_first_is_warned_of(old, new, said):
     [warning] = loads(one().replace(old, new)).warnings
     assert said in warning.message
+
+
+@pytest.mark.long
+def test_one_process_can_hand_over_to_scip_many_times():
+    """It once crashed at its 65th thread."""
+    model = load(ROOT / "tests" / "cases" / "tanks" / "tanks_one_a.tea")
+    assert [model.solve().objectives["cost"].value for _ in range(70)] == near([1_178_875.4] * 70, 1e-5)

@@ -1,7 +1,10 @@
 """Hands a model with tanks to SCIP, whose spatial search is far quicker on them. It is an optional extra."""
 
 import math
+import os
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
@@ -15,6 +18,7 @@ from teablend_dsl.solver.scaling import USUAL_VALUE, scale
 from teablend_dsl.solver.shortcuts import Shortcut
 
 _ENDS: dict[str, Status] = {"infeasible": "infeasible", "unbounded": "unbounded", "inforunbd": "unbounded"}
+_LOCK = threading.Lock()
 
 
 def is_available() -> bool:
@@ -63,7 +67,8 @@ def solve_by_scip(
     )
     # With the default, its LP solver complains on the terminal of a tolerance that it cannot reach.
     scip.setParam("propagating/obbt/dualfeastol", 1e-7)
-    _run(scip, clock)
+    if not _run(scip, clock):
+        return Solution("stopped")
     status, bound = scip.getStatus(), scip.getDualbound() / factor
     if status in _ENDS or not scip.getNSols():
         return Solution(_ENDS.get(status, "stopped"), bound=bound)
@@ -72,14 +77,21 @@ def solve_by_scip(
     return Solution("feasible", np.clip(values, box.lower, box.upper), bound)
 
 
-def _run(scip: Any, clock: Clock) -> None:
-    """In a thread, so that Ctrl-C and Stop are heard."""
-    thread = threading.Thread(target=scip.optimizeNogil, daemon=True)
-    thread.start()
-    while thread.is_alive():
+@cache
+def _only_thread(process: int) -> ThreadPoolExecutor:
+    """SCIP numbers each thread that it has run in, and crashes at the 65th. A fork needs one of its own."""
+    return ThreadPoolExecutor(1, "teablend-scip")
+
+
+def _run(scip: Any, clock: Clock) -> bool:
+    """Beside this thread, so that Ctrl-C and Stop are heard. False if its turn never came, or it failed."""
+    with _LOCK:
+        running = _only_thread(os.getpid()).submit(scip.optimizeNogil)
+    while not running.done():
         try:
-            thread.join(0.05)
+            wait([running], 0.05)
         except KeyboardInterrupt:
             clock.interrupted.set()
-        if thread.is_alive() and not clock.left:
+        if not clock.left and not running.cancel() and not running.done():
             scip.interruptSolve()
+    return not running.cancelled() and running.exception() is None
