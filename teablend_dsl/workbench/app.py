@@ -112,7 +112,9 @@ class Workbench:
         if (kind := request.path_params["kind"]) not in downloads.SUFFIXES:
             raise RefusedError("There is no such file.", 404)
         plan = self._plan(request.query_params.get("plan", ""))
-        name, data = downloads.download(plan, kind, safe_name(self._open.model.stem))
+        name, data = downloads.download(
+            plan, kind, safe_name(self._open.model.stem), request.query_params.get("scenario", "")
+        )
         if kind == "sheets":
             return HTMLResponse(data)
         return Response(

@@ -67,3 +67,20 @@ def test_a_spreadsheet_becomes_a_model_that_an_engineer_can_take_over(serve, fol
     soy = (17 * 8 - 15 * 0.4 - 8 * 7.6) / 36
     assert bench.cost() == near(150 * 0.4 + 440 * soy + 200 * (7.6 - soy))
     assert cli("fmt", "--check", "layer.tea").code == cli("check", "layer.tea", "--strict").code == 0
+
+
+def test_scenarios_are_edited_saved_compared_and_taken_to_the_floor(serve, folder):
+    (folder / "m.tea").write_text(
+        "let dear = 1\nsource spot { price 10 * dear }\nsource ahead { price 12 }\nproduct p { demand 100 }\n"
+        "scenario low { chance 60% }\nscenario high { chance 40%, dear = 2 }\ncommit bought(ahead)\n"
+    )
+    bench = serve("m.tea")
+    assert bench.cost() == near(1200)
+    first = saved(bench, "Signed")
+    bench.type("Scenarios", "high", "dear", "1.25")
+    assert bench.cost() == near(1100)
+    saved(bench, "Not signed")
+
+    assert b"scenario low" in bench.request("download/sheets", plan=first)[1]
+    assert b"scenario high" in bench.request("download/sheets", plan=first, scenario="high")[1]
+    assert [bench.request(f"download/{kind}", plan=first)[0] for kind in ("workbook", "plan")] == [200, 200]

@@ -105,7 +105,10 @@ function noPlan({ status, message, hint, clashes, isMinimal }, hasChoice) {
 
 function takeAway(plan) {
   const link = (kind, text, more) => element("a", { href: address(`download/${kind}`, { plan }), ...more }, text);
-  return [link("sheets", "Batch sheets", { target: "_blank" }), link("workbook", "Workbook", { download: "" }), link("plan", ".plan file", { download: "" })];
+  const sheets = link("sheets", "Batch sheets", { target: "_blank" });
+  // They are for the scenario in view.
+  sheets.addEventListener("click", () => (sheets.href = address("download/sheets", { plan, scenario: byId("scenario")?.value ?? "" })));
+  return [sheets, link("workbook", "Workbook", { download: "" }), link("plan", ".plan file", { download: "" })];
 }
 
 function askToSave() {
