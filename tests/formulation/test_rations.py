@@ -2,7 +2,7 @@
 
 import pytest
 from helpers import codes, no_plan, tiers, values
-from rations import Ration
+from rations import Ration, ration_verdict
 
 from teablend_dsl import load_plan, loads, save_plan, verify
 from teablend_dsl.editor.formatter import formatted
@@ -22,3 +22,7 @@ def test_a_random_ration_agrees_with_the_judge(seed, tmp_path):
     assert plan.status == "optimal" and "T605" not in codes(plan.diagnostics)
     save_plan(plan, tmp_path / "a.plan")
     assert verify(load_plan(tmp_path / "a.plan")).status == "ok"
+
+
+def test_a_side_that_always_holds_leaves_no_crumb_as_its_big_m():
+    assert ration_verdict(102_807) == "optimal"

@@ -27,6 +27,8 @@ class Indicator(NamedTuple):
 
     def add_row(self, builder: Builder, extreme: float) -> int:
         """`extreme` is the most that the amount can be, for `<=`, and the least, for `>=`."""
+        if abs(extreme - self.number) < 1e-11 * abs(self.amount.weights).max(initial=0.0):
+            extreme = self.number  # it holds anyway, and the rest is rounding
         at_no, at_yes = (extreme, self.number) if self.when else (self.number, extreme)
         left = self.amount.minus(term(self.column, at_yes - at_no))
         derivative = term(self.column, -1.0) if self.when else add([term(self.column), number(-1.0)])

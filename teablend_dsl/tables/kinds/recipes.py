@@ -19,7 +19,7 @@ from teablend_dsl.tables.grid.opening import Opener
 from teablend_dsl.tables.grid.reader import Arithmetic, Reader
 from teablend_dsl.tables.grid.rules import Rules
 from teablend_dsl.tables.kinds.requirements import Lookup
-from teablend_dsl.tables.kinds.totals import is_too_long
+from teablend_dsl.tables.kinds.totals import plain_rows
 
 _HEADERS = {
     "source": ("source", "ingredient", "material", "rawmaterial", "name"),
@@ -59,17 +59,7 @@ class Recipes:
         self.reader = reader = Reader(header, self._rules, arithmetic, vocabulary.currency, opener.findings)
         self._ignored = {column for name in self._rules.ignoring for column in header.matches(name.text)}
         self.columns: dict[int, str] = {}
-        filled = [
-            row
-            for row in range(header.first_row, len(grid.rows))
-            if any(each != "" for each in grid.rows[row])
-        ]
-        lengths = {len(grid.rows[row]) for row in filled}
-        self.rows = [
-            row
-            for row in filled
-            if reader.keeps(row) and not is_too_long(grid, header.row, row, lengths, self._findings)
-        ]
+        filled, self.rows = plain_rows(header, reader, self._findings)
         self.skipped = {"by `where`": len(filled) - len(self.rows)}
         if filled and not self.rows:
             raise reader.keeps_nothing(filled) if self._rules.filters else Mistake()

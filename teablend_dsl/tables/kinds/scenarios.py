@@ -15,7 +15,7 @@ from teablend_dsl.tables.grid.opening import Opener
 from teablend_dsl.tables.grid.reader import Arithmetic, Formula, Reader
 from teablend_dsl.tables.grid.rules import Rules
 from teablend_dsl.tables.kinds.requirements import Lookup
-from teablend_dsl.tables.kinds.totals import is_too_long
+from teablend_dsl.tables.kinds.totals import plain_rows
 
 _NAMES = ("name", "scenario", "scenarios", "future", "case")
 _CHANCES = ("chance", "probability", "prob", "likelihood")
@@ -28,17 +28,7 @@ class ScenarioTable:
         grid = opener.grid(table, self._rules, self._sense)
         header = self._header = HeaderRow(grid, find_header(grid, self._sense, ["name", "chance"]))
         self.reader = reader = Reader(header, self._rules, arithmetic, currency, opener.findings)
-        filled = [
-            row
-            for row in range(header.first_row, len(grid.rows))
-            if any(each != "" for each in grid.rows[row])
-        ]
-        lengths = {len(grid.rows[row]) for row in filled}
-        self.rows = [
-            row
-            for row in filled
-            if reader.keeps(row) and not is_too_long(grid, header.row, row, lengths, self._findings)
-        ]
+        filled, self.rows = plain_rows(header, reader, self._findings)
         self.skipped = {"by `where`": len(filled) - len(self.rows)}
         if filled and not self.rows and self._rules.filters:
             raise reader.keeps_nothing(filled)

@@ -9,6 +9,8 @@ from teablend_dsl.diagnostics.phrases import quoted
 from teablend_dsl.tables.cells import MERGED, Broken, Cell, Grid, as_text
 from teablend_dsl.tables.columns.layout import Layout
 from teablend_dsl.tables.columns.meanings import ID, NAME
+from teablend_dsl.tables.grid.header_row import HeaderRow
+from teablend_dsl.tables.grid.reader import Reader
 from teablend_dsl.tables.grid.spelling import broken, read
 
 _WORD = (
@@ -157,3 +159,18 @@ class _Sums:
             )
         ]
         return found, self._count
+
+
+def plain_rows(header: HeaderRow, reader: Reader, findings: Findings) -> tuple[list[int], list[int]]:
+    """For a table that has no totals: the rows with anything in them, and those of them that are read."""
+    grid = reader.grid
+    filled = [
+        row for row in range(header.first_row, len(grid.rows)) if any(each != "" for each in grid.rows[row])
+    ]
+    lengths = {len(grid.rows[row]) for row in filled}
+    kept = [
+        row
+        for row in filled
+        if reader.keeps(row) and not is_too_long(grid, header.row, row, lengths, findings)
+    ]
+    return filled, kept
