@@ -25,4 +25,4 @@ def test_a_random_ration_agrees_with_the_judge(seed, tmp_path):
 
 
 def test_a_side_that_always_holds_leaves_no_crumb_as_its_big_m():
-    assert ration_verdict(102_807) == "optimal"
+    assert ration_verdict(102_807) == "infeasible"

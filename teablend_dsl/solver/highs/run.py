@@ -26,7 +26,7 @@ _ENDS: dict[Any, Status] = {
     _MODEL.kSolutionLimit: "stopped",
 }
 # An LP this small ends well within a second, so it needs no thread to stay interruptible.
-_QUICK = 10_000
+_QUICK, _QUICK_FROM_A_BASIS = 10_000, 200_000
 _GRACE, _GRACE_AT_EXIT = 0.3, 5.0
 # Interior point can stall on a degenerate model. Simplex then takes over.
 _STALLED = 200
@@ -54,6 +54,8 @@ class HighsModel:
         self.highs, self._clock = new_highs(clock), clock
         self._is_mip, self._size = bool(matrix.integer.any()), len(matrix.values)
         self._incumbent = Solution("stopped")
+        self.is_warm = False
+        """Set it if each solve takes only a few pivots."""
         self._awaits_incumbent, self._is_whole_model = self._is_mip, False
         # "ipm" and "choose" would mean another interior point code wherever highspy-extras is installed.
         self.set(mip_ipm_solver="ipx", ipm_iteration_limit=_STALLED)
@@ -169,7 +171,7 @@ class HighsModel:
         """False if HiGHS was told to stop and did not, as in parts of presolve. It is left behind."""
         # An LP's limit counts over the life of the object.
         self.set(time_limit=self._left + (0.0 if self._is_mip else self.highs.getRunTime()))
-        if not self._is_mip and self._size < _QUICK:
+        if not self._is_mip and self._size < (_QUICK_FROM_A_BASIS if self.is_warm else _QUICK):
             self._run_here()
             return True
         done = threading.Event()

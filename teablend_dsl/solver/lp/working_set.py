@@ -27,6 +27,7 @@ class WorkingSet:
         self._matrix, self._cost, self._order = matrix, cost, np.flatnonzero(working)
         self._is_outside = ~working & (matrix.upper > 0)
         self.run = HighsModel(matrix.keeping(working), cost[working], clock, presolve="off", solver="simplex")
+        self.run.is_warm = True
 
     def solve(self) -> Solution:
         while True:
