@@ -1,22 +1,23 @@
 site_name: teablend
 docs_dir: ../docs
 site_dir: ../dist/site
-use_directory_urls: false
 theme:
   name: material
   font: false
 plugins:
-  - offline
   - search
 markdown_extensions:
-  - pymdownx.highlight
-  - pymdownx.superfences
+  - pymdownx.highlight:
+      extend_pygments_lang:
+        - { name: tea, lang: teablend }
+  - pymdownx.superfences:
+      relaxed_headers: true
 validation:
   omitted_files: warn
   anchors: warn
   unrecognized_links: warn
 nav:
-  - index.md
+  - Start: index.md
   - tutorial.md
   - glance.md
   - Guides:

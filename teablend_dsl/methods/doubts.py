@@ -49,7 +49,10 @@ def with_its_worth(doubt: Diagnostic, plan: Plan, plant: Plant) -> Diagnostic:
             about = plan.gap * found.satisfaction * abs(found.worst - found.best)
             doubt = replace(doubt, hint=f"The gap is worth about {_money(about, plant)}. {doubt.hint}")
     if plant.tanks and find_spec("pyscipopt") is None:
-        return replace(doubt, hint=f"{doubt.hint} Tanks are proved far sooner with `pip install pyscipopt`.")
+        return replace(
+            doubt,
+            hint=f"{doubt.hint} Tanks are proved far sooner with the extra `teablend[tanks]` installed.",
+        )
     return doubt
 
 

@@ -71,12 +71,12 @@ def _by_us(text, seconds):
 
 
 def cases():
-    print("The tank cases, to a proof, median of 3")
+    print("The tank cases, to a proof, median of 5")
     _by_us((CASES / "tanks_one_a.tea").read_text(), MINUTE)
     for path in sorted(CASES.glob("*.tea")):
-        ours, cost, status = sorted(_by_us(path.read_text(), MINUTE) for _ in range(3))[1]
+        ours, cost, status = sorted(_by_us(path.read_text(), MINUTE) for _ in range(5))[2]
         farm = _farm_of(loads(path.read_text())._plant)
-        theirs, least = sorted(_by_scip(farm, MINUTE) for _ in range(3))[1]
+        theirs, least = sorted(_by_scip(farm, MINUTE) for _ in range(5))[2]
         agree(path.stem, cost, least, 2e-4 * least)
         print(f"  {path.stem}: {status} in {ours:.2f} s; SCIP {theirs:.2f} s")
         ratio("time to SCIP", ours, theirs)

@@ -5,9 +5,10 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, codes, errors, near, no_plan, optimum, tiers
 from pyscipopt import Model
-from tank_farms import tank_verdict
+from tank_farms import farm_text, random_farm, tank_verdict
 
 from teablend_dsl import load, loads, save_plan
+from teablend_dsl.solver.pooling import scip
 
 # In w1, 100 at 1.0 and 100 of sweet give 0.5. Half is drawn. In w2 the heel is on the limit, so half and
 # half.
@@ -100,12 +101,12 @@ def test_the_sheet_says_what_to_add_to_the_heel(cli):
 def test_the_exact_file_has_the_same_optimum(folder):
     model = load(ROOT / "models" / "tank_farm.tea")
     model.compile(folder)
-    scip = Model()
-    scip.hideOutput()
-    scip.readProblem(str(next(folder.glob("*.exact.lp"))))
-    scip.setParam("limits/gap", 1e-5)
-    scip.optimize()
-    assert scip.getPrimalbound() == near(model.solve().objectives["cost"].value, 1e-4)
+    judge = Model()
+    judge.hideOutput()
+    judge.readProblem(str(next(folder.glob("*.exact.lp"))))
+    judge.setParam("limits/gap", 1e-5)
+    judge.optimize()
+    assert judge.getPrimalbound() == near(model.solve().objectives["cost"].value, 1e-4)
 
 
 @pytest.mark.usefixtures("folder")
@@ -173,3 +174,9 @@ def test_one_process_can_hand_over_to_scip_many_times():
     """It once crashed at its 65th thread."""
     model = load(ROOT / "tests" / "cases" / "tanks" / "tanks_one_a.tea")
     assert [model.solve().objectives["cost"].value for _ in range(70)] == near([1_178_875.4] * 70, 1e-5)
+
+
+@pytest.mark.parametrize("is_guarded", [True, False])
+def test_an_optimum_that_scip_loses_is_found(is_guarded, monkeypatch):
+    monkeypatch.setitem(scip._SETTINGS, "propagating/obbt/createbilinineqs", not is_guarded)
+    assert optimum(farm_text(random_farm(200_016))) == near(70_482.363, 1e-5)

@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from importlib.util import find_spec
@@ -12,12 +13,23 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.matrix import Matrix, Solution, Status
+from teablend_dsl.solver.matrix import Matrix, Solution, Status, cheapest
+from teablend_dsl.solver.mip.integers import CHEAP_SECONDS
 from teablend_dsl.solver.pooling.terms import Box, Terms
 from teablend_dsl.solver.scaling import USUAL_VALUE, scale
 from teablend_dsl.solver.shortcuts import Shortcut
 
 _ENDS: dict[str, Status] = {"infeasible": "infeasible", "unbounded": "unbounded", "inforunbd": "unbounded"}
+_PROOFS = ("optimal", "gaplimit")
+_SETTINGS = {
+    "misc/catchctrlc": False,
+    # With the default, its LP solver complains on the terminal of a tolerance that it cannot reach.
+    "propagating/obbt/dualfeastol": 1e-7,
+    # These inequalities can cut the optimum off.
+    "propagating/obbt/createbilinineqs": False,
+}
+_OTHER_SETTINGS = {"presolving/maxrounds": 0, "propagating/obbt/freq": -1, "randomization/randomseedshift": 1}
+_WORTH_A_DOUBT, _FEWEST_NODES = 1e-5, 400
 _LOCK = threading.Lock()
 
 
@@ -29,7 +41,7 @@ def solve_by_scip(
     matrix: Matrix, cost: Floats, terms: Terms, box: Box, cutoff: float, clock: Clock
 ) -> Solution:
     """Its values hold only to SCIP's tolerance. "Infeasible" says that nothing beats the `cutoff`."""
-    from pyscipopt import Model, quicksum
+    from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
     scaled, scip = scale(matrix._replace(lower=box.lower, upper=box.upper), cost), Model()
     # SCIP's tolerances suit values near 1.
@@ -60,21 +72,37 @@ def solve_by_scip(
         scip.addCons(
             columns[part] == units[share] * units[draw] / units[part] * columns[share] * columns[draw]
         )
-    if math.isfinite(cutoff):
-        scip.setObjlimit(cutoff * factor)
-    scip.setParams(
-        {"limits/gap": 0.5 * clock.gap, "limits/time": min(clock.left, 1e9), "misc/catchctrlc": False}
-    )
-    # With the default, its LP solver complains on the terminal of a tolerance that it cannot reach.
-    scip.setParam("propagating/obbt/dualfeastol", 1e-7)
-    if not _run(scip, clock):
-        return Solution("stopped")
-    status, bound = scip.getStatus(), scip.getDualbound() / factor
-    if status in _ENDS or not scip.getNSols():
-        return Solution(_ENDS.get(status, "stopped"), bound=bound)
-    best: Any = scip.getBestSol()
-    values = np.array([best[each] for each in columns]) * units
-    return Solution("feasible", np.clip(values, box.lower, box.upper), bound)
+
+    def search(below: float, step: Clock) -> Solution:
+        scip.setObjlimit(min(below * factor, scip.infinity()))
+        scip.setParam("limits/time", min(step.left, 1e9))
+        if not _run(scip, step):
+            return Solution("stopped")
+        status, bound = scip.getStatus(), scip.getDualbound() / factor
+        if status in _ENDS or not scip.getNSols():
+            return Solution(_ENDS.get(status, "stopped"), bound=bound)
+        best: Any = scip.getBestSol()
+        values = np.clip(np.array([best[each] for each in columns]) * units, box.lower, box.upper)
+        return Solution("optimal" if status in _PROOFS else "feasible", values, bound)
+
+    scip.setParams({"limits/gap": 0.5 * clock.gap, **_SETTINGS})
+    began, found = time.monotonic(), search(cutoff, clock)
+    if found.status not in ("optimal", "infeasible") or (took := time.monotonic() - began) > CHEAP_SECONDS:
+        return found
+    # SCIP too loses a few optima, so a quick verdict must stand against a search of another kind.
+    least = min(cutoff, float(cost @ found.values)) if found.exists else cutoff
+    least -= max(_WORTH_A_DOUBT, clock.gap) * abs(least) if math.isfinite(least) else 0.0
+    nodes = _FEWEST_NODES + scip.getNTotalNodes() // 2
+    scip.freeTransform()
+    scip.setParams({"limits/nodes": nodes, **_OTHER_SETTINGS})
+    scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+    other = search(least, clock.share(0.5, 1 + took))
+    if not (other.exists and cost @ other.values < least):
+        return found
+    scip.freeTransform()
+    scip.setParam("limits/nodes", -1)
+    scip.setHeuristics(SCIP_PARAMSETTING.DEFAULT)
+    return cheapest([search(least, clock), other], cost)
 
 
 @cache
