@@ -58,7 +58,7 @@ def diff(old: Plan, new: Plan) -> Difference:
         tuple(changes.amount_changes(old, new, periods)),
         tuple(changes.purchase_changes(old, new, periods)),
         tuple(changes.recipe_changes(old, new, periods)),
-        (*_notes(was, now, periods), *[_EXPECTED] * bool(old.scenarios or new.scenarios)),
+        (*_notes(was, now, periods), *([_EXPECTED] if old.scenarios or new.scenarios else [])),
         tuple(doubts),
     )
 

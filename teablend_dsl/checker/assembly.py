@@ -221,7 +221,7 @@ def _with_limits(
 def _check_size(blocks: list[nodes.Block], whole: Span, context: Context) -> None:
     kinds = (("source", "stream"), ("product", "mix"), ("site",))
     sources, products, sites = (len(nodes.blocks_of(blocks, *each)) for each in kinds)
-    what = "sources times products times periods" + " times sites" * bool(sites)
+    what = "sources times products times periods" + (" times sites" if sites else "")
     _refuse_past_limit(what, sources * products * (len(context.periods) or 1) * (sites or 1), whole)
     stores = len(nodes.blocks_of(blocks, "site", "depot"))
     pairs = sources * stores + products * len(nodes.blocks_of(blocks, *PLACES))

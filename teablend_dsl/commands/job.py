@@ -147,7 +147,7 @@ class Job:
             for name, flag in (("lets", "--set"), ("without", "--without"))
             for each in self.flags[name]
         ]
-        return flags + ["--edits"] * bool(self.flags.get("edits"))
+        return [*flags, "--edits"] if self.flags.get("edits") else flags
 
     def solve(self) -> Plan:
         """A saved plan is given as it is."""

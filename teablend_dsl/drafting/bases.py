@@ -60,7 +60,7 @@ def qualities_text(sources: Sources, limited: Collection[str], interview: Interv
             name == dry and based and max(each.scores) > 1 and not (each.column and each.column.is_percent)
         )
         parts = (
-            " in %" * bool(is_in_percent),
+            " in %" if is_in_percent else "",
             f" of {name_of(dry or '')}" * (name in based),
             " default 0" * (name in gaps),
         )

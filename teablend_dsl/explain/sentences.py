@@ -94,8 +94,8 @@ def _own_subject(statement: Statement) -> str:
     if limit := statement.limit:
         text = f"{end}{limit.label or limit.subject}" + (f" in {limit.product}" if limit.product else "")
         return f"confidence of {text}" if kind is Rule.CONFIDENCE else text
-    text = "remaining " * bool(statement.done) + "overall " * statement.overall
-    text += _words(kind)[0].format(statement.owner) + " for each portion" * bool(statement.portions)
+    text = ("remaining " if statement.done else "") + ("overall " if statement.overall else "")
+    text += _words(kind)[0].format(statement.owner) + (" for each portion" if statement.portions else "")
     if kind is Rule.WITHIN:
         return f"{text}, {'over' if statement.sense == '<=' else 'under'}"
     if kind is Rule.DEMAND or (kind is Rule.SUPPLY and statement.sense == ">="):
@@ -178,7 +178,7 @@ class Wording:
         else:
             text = _words(statement.kind)[1][statement.sense].format(statement.owner, amount)
             text += _for_product(statement) + " overall" * statement.overall
-            text += " for each portion" * bool(statement.portions)
+            text += " for each portion" if statement.portions else ""
             text += f" after the {self._number(statement, statement.done)} so far" if statement.done else ""
         if statement.kind is not Rule.LIFE:
             text += self._when(self._periods[statement], is_even and statement.kind is not Rule.KEEP)

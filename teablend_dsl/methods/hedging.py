@@ -55,7 +55,7 @@ def with_worth_of_hedging_and_knowing(problem: Problem, plan: Plan, best: float 
             values.append(value if value > 1e-8 * abs(best) else 0.0)
         except (_NotKnownError, OutOfTimeError, UnsolvedError) as error:
             values.append(None)
-            is_told = isinstance(error, _NotKnownError) and str(error)
+            is_told = isinstance(error, _NotKnownError)
             notes.append(str(error) if is_told else f"What {what} is worth is not known: the time ran out.")
     return replace(plan, value_of_hedging=values[0], value_of_knowing=values[1], scenario_notes=tuple(notes))
 
@@ -72,9 +72,9 @@ class _Worth:
             why = scenarios.compiled.futures.without_mean or "the means do not make a valid model"
             raise _NotKnownError(f"What hedging is worth is not known: {why}.")
         if (amounts := scenarios.commitments_of(scenarios.mean, clock)) is None:
-            raise _NotKnownError(
-                "What hedging is worth is not known: the average future has no best plan." * bool(clock.left)
-            )
+            if not clock.left:
+                raise OutOfTimeError
+            raise _NotKnownError("What hedging is worth is not known: the average future has no best plan.")
         costs = self._least_costs(lambda each: each.held_to(amounts))
         if names := self._named(costs, math.inf):
             raise _NotKnownError(

@@ -81,7 +81,7 @@ def selected(plan: Contents) -> Iterator[tuple[str, list[Column], list[Row]]]:
         columns, rows = with_place_apart(table.pick(names), list(filter(where, rows)))
         columns = [
             each._replace(heading=each.name)
-            for each in (*columns, *SCENARIOS.pick("scenario" * bool(is_of_each)))
+            for each in (*columns, *SCENARIOS.pick("scenario" if is_of_each else ""))
         ]
         columns[0] = columns[0]._replace(heading=first or columns[0].name)
         yield name, columns, rows

@@ -50,7 +50,7 @@ def _of_declaration(each: nodes.Declaration) -> Iterator[Slot]:
         yield Slot("guess", "", whole.text, whole, whole)
     elif isinstance(each, nodes.Scenario):
         for change in each.changes:
-            sign = " =" * (change.target.text != "chance")
+            sign = "" if change.target.text == "chance" else " ="
             written = ".".join(quoted(part.text) for part in change.path)
             field = change.field._replace(key=change.target._replace(text=written + sign))
             yield from (Slot("scenario", each.name.text, *found) for found in _of_item(field))

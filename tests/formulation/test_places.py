@@ -228,3 +228,7 @@ def test_a_supply_at_one_place_warns_of_the_others():
     text = "site a, b\nsource x { price 1, supply 5 at a }\nproduct p { demand 9 }"
     assert "unlimited at `b`" in loads(text).warnings[0].message
     assert not loads(text.replace("price 1", "at a, b, price 1")).warnings
+
+
+def test_a_mix_that_cannot_be_made_and_is_not_needed_leaves_a_plan():
+    assert firm_verdict(200_030) == "optimal"

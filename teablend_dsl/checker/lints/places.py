@@ -39,7 +39,8 @@ def _unmade(firm: Plant, plant: Plant, context: Context) -> None:
             what = "all of its recipe" if blend.recipe else "any of its ingredients"
             message = f"`{name}` cannot be made at {ticked(lacking, 'or', 5)}: nothing brings {what} there"
             hint = f"Add a lane to `{lacking[0]}`, or a price there. Or say with `at` where it is made."
-            say = context.findings.error if len(lacking) == len(sites) else context.findings.warn
+            is_fatal = len(lacking) == len(sites) and not blend.is_mix
+            say = context.findings.error if is_fatal else context.findings.warn
             say(Code.NO_WAY, blend.span, message, hint)
 
 

@@ -139,7 +139,7 @@ class _Writer:
                     else f"supply {_range(ends).removeprefix('..')}"
                 )
             fields += ["lot 1"] * (len(self._products) == 1 and int(shape.grid[n, 0]) in shape.program.whole)
-            fields += [f"scores {{ {', '.join(scores)} }}"] * bool(scores)
+            fields += [f"scores {{ {', '.join(scores)} }}"] if scores else []
             if fields:
                 yield f"source {name_of(name)} {{ {', '.join(fields)} }}"
 
@@ -149,7 +149,7 @@ class _Writer:
         lines += (
             [f"price {number(float(f'{shape.selling[index]:.11g}'))}"] if shape.selling is not None else []
         )
-        lines += ["step 1"] * bool(shape.program.whole and self._products[1:])
+        lines += ["step 1"] if shape.program.whole and self._products[1:] else []
         lines += map(self._limit, shape.limits.get(index, ()))
         return "\n  ".join([f"product {name_of(self._products[index])} {{", *lines]) + "\n}"
 

@@ -21,7 +21,7 @@ class CommandLines:
         self._start += [word for name, text in overrides.set.items() for word in ("--set", f"{name}={text}")]
         self._start += [word for name in overrides.without for word in ("--without", name)]
 
-        self._start += ["--edits"] * bool(overrides.edits)
+        self._start += ["--edits"] if overrides.edits else []
         self._bounds = list(chosen.settings.get("bounds", ()))
 
     def giving(self, plan: Plan) -> str:

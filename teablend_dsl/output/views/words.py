@@ -32,7 +32,9 @@ def objective_note(plant: Plant, name: str) -> str:
     """Its unit, and whether it is discounted."""
     is_money = next(goal.is_money for goal in plant.all_objectives if goal.name == name)
     return ", ".join(
-        filter(None, [objective_unit(plant, name), "discounted" * bool(is_money and plant.settings.discount)])
+        filter(
+            None, [objective_unit(plant, name), "discounted" if is_money and plant.settings.discount else ""]
+        )
     )
 
 

@@ -156,7 +156,7 @@ def _stated(rows: list[Row], column: str) -> list[Row]:
 def _main(plant: Plant, plan: Contents) -> Iterator[_Part]:
     sources = SOURCES.rows(plan)
     overall = "supply_overall" if any(source.supply_overall for source in plant.sources.values()) else ""
-    overall += " supply_of_all_places" * bool(plant.geography.whole_supplies)
+    overall += " supply_of_all_places" if plant.geography.whole_supplies else ""
     yield (
         "Purchases",
         SOURCES.pick(f"source period bought price spend supply {overall}"),

@@ -160,7 +160,7 @@ class LimitSheet(Sheet):
                 edit,
                 new=edit.old or "",
                 cells={},
-                what=f"the limit on {shown.subject}" + f" in {edit.key[1]}" * bool(edit.key[1]),
+                what=f"the limit on {shown.subject}" + (f" in {edit.key[1]}" if edit.key[1] else ""),
             )
             self._mark(edit, old, new)
 
@@ -220,7 +220,7 @@ class LimitSheet(Sheet):
             added = new_block("product", owner, self._main_file)
             changes[added.id] = added
         file = self._desk.names[block.name.span.origin.path] if block else self._main_file
-        what = f"the new limit on {parts.subject}" + f" in {owner}" * bool(key[0])
+        what = f"the new limit on {parts.subject}" + (f" in {owner}" if key[0] else "")
         return changes | {
             id_: self._with_parts(KeptEdit(id_, "text", "", None, file, key=key, what=what), parts)
         }
