@@ -180,3 +180,21 @@ def test_with_no_flags_a_search_among_steps_ends_by_its_work_with_one_plan(monke
     most = float(re.search(r"better by more than ([\d.]+) USD", doubt.hint)[1])
     assert plan.gap * unrounded <= most <= 1.01 * (plan.objectives["cost"].value - unrounded)
     assert "--time-limit" in doubt.hint
+
+
+def test_many_steps_are_still_proved_where_the_root_gains():
+    draw, lines = random.Random(3), ["quality a, b"]
+    for index in range(40):
+        a, b = draw.randint(2, 40), draw.randint(2, 40)
+        price = 0.1 + 0.005 * (a + b) + draw.uniform(0, 0.1)
+        lines.append(f"source s{index} {{ price {price:.2f}, scores {{ a {a}, b {b} }} }}")
+    for index in range(4):
+        demand, a, b = 1000 * draw.randint(1, 4), draw.randint(15, 24), draw.randint(15, 24)
+        lines.append(
+            f"product p{index} {{ demand {demand}, batch 1000, step 5, limit a >= {a}, limit b >= {b} }}"
+        )
+    model = loads("\n".join(lines))
+    plan = model.solve()
+
+    assert plan.status == "optimal"
+    assert plan.objectives["cost"].value == near(model.solve(time_limit=60).objectives["cost"].value)

@@ -23,7 +23,7 @@ from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.continuous import solve_continuous
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, cheapest, padded
 from teablend_dsl.solver.mip import blocks, neighbourhoods
-from teablend_dsl.solver.mip.patience import has_few_steps, most_nodes
+from teablend_dsl.solver.mip.patience import has_few_steps, has_gained, most_nodes
 from teablend_dsl.solver.scaling import Scaled, is_badly_scaled, scale, with_tiny_costs
 from teablend_dsl.solver.sizes import fitted_to_largest, fitted_to_misses, outgrows, without_noise
 
@@ -80,6 +80,8 @@ class _Search(NamedTuple):
     scaled: Scaled
     attempt_number: int = 0
     """Each has its own random seed, and every other one runs without presolve."""
+    is_a_look: bool = False
+    """Just past the root, and with none of HiGHS's heuristics."""
 
     @staticmethod
     def of(matrix: Matrix, cost: Floats, paid: Mask | None = None) -> "_Search":
@@ -106,6 +108,17 @@ class _Search(NamedTuple):
             if start.exists and (not clock.wants_proof or is_late):
                 # The whole model would not get past its first relaxation with the effort that is left.
                 return self._with_gap(start._replace(status="feasible", bound=bound))
+        if (
+            start.exists
+            and self.matrix.blocks
+            and clock.stop is Stop.STALL
+            and not has_few_steps(self.matrix)
+        ):
+            look = self._replace(is_a_look=True)._branch(clock, start, depth=0)
+            before, start = float(self.cost @ start.values), cheapest([look, start], self.cost)
+            nearer = max(bound, look.bound) if look.exists else bound
+            if look.exists and not has_gained(before - bound, float(self.cost @ start.values) - nearer):
+                return self._with_gap(start._replace(status="feasible", bound=nearer))
         found = self._confirmed(clock, start)
         if found.status == "unbounded" or not (best := cheapest([found, start], self.cost)).exists:
             return found
@@ -172,7 +185,7 @@ class _Search(NamedTuple):
 
     def _has_plan(self, start: Solution) -> bool:
         """A single recipe has no search of its own before this one, and a plan for it comes at once."""
-        return start.exists or (len(self.matrix.blocks) == 1 and has_few_steps(self.matrix))
+        return start.exists or len(self.matrix.blocks) == 1
 
     def _run(self, clock: Clock, start: Solution) -> Solution:
         scaled = self.scaled
@@ -194,11 +207,9 @@ class _Search(NamedTuple):
         )
         if not clock.wants_proof:
             run.set(mip_max_nodes=_NODES_WITHOUT_PROOF)
-        elif (nodes := most_nodes(self.matrix, clock, self._has_plan(start))) < math.inf:
+        elif (nodes := most_nodes(self.matrix, clock, self._has_plan(start), self.is_a_look)) < math.inf:
             run.set(mip_max_nodes=max(int(nodes), 1))
-        # Where recipes were searched one by one, HiGHS's own heuristics seldom add anything.
-        is_searched = clock.stop is Stop.STALL and self._has_plan(start) and not has_few_steps(self.matrix)
-        if start.exists and (self.attempt_number or is_searched):
+        if start.exists and (self.attempt_number or self.is_a_look):
             run.set(**_WITHOUT_HEURISTICS)
         run.show_progress()
         if start.exists:

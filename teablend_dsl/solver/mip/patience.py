@@ -10,9 +10,10 @@ _TREE_SECOND = 1e6
 # Making recipes whole takes about a second for this many pivots.
 _RECIPES_SECOND = 25_000
 _MINUTE = 60
-# With more counts of steps than this, a tree proves a plan near its root or not at all.
+# With more counts of steps than this, a tree is searched only if a look at its root gains.
 _FEW_STEPS = 150
-_SECONDS_IF_FEW, _SECONDS_IF_MANY = 8.0, 0.2
+_SECONDS_FOR_A_TREE, _SECONDS_FOR_A_LOOK = 8.0, 0.2
+_GAINING_AT_THE_ROOT = 0.95
 # With more coefficients than this, the root alone takes longer than all the recipes did.
 _TOO_WIDE_FOR_A_TREE = 8_000
 _GOOD_GAP = 0.005
@@ -26,7 +27,12 @@ def has_few_steps(matrix: Matrix) -> bool:
     return int((matrix.integer & (matrix.lower < matrix.upper)).sum()) <= _FEW_STEPS
 
 
-def most_nodes(matrix: Matrix, clock: Clock, has_plan: bool) -> float:
+def has_gained(before: float, after: float) -> bool:
+    """Whether a look at the root cut the gap so much that a tree may close it."""
+    return after <= _GAINING_AT_THE_ROOT * before
+
+
+def most_nodes(matrix: Matrix, clock: Clock, has_plan: bool, is_a_look: bool = False) -> float:
     """For a search of the whole model. 0 says that it is not worth starting."""
     if clock.stop is Stop.TIME or not matrix.blocks:
         return math.inf
@@ -34,7 +40,7 @@ def most_nodes(matrix: Matrix, clock: Clock, has_plan: bool) -> float:
     if has_plan and len(matrix.values) > _TOO_WIDE_FOR_A_TREE * (1 if clock.stop is Stop.STALL else 3):
         return 0
     if has_plan and clock.stop is Stop.STALL:
-        seconds = _SECONDS_IF_FEW if has_few_steps(matrix) else _SECONDS_IF_MANY
+        seconds = _SECONDS_FOR_A_LOOK if is_a_look else _SECONDS_FOR_A_TREE
     return math.ceil(seconds * _TREE_SECOND / len(matrix.values))
 
 
