@@ -144,7 +144,7 @@ def test_objective_puts_one_first(cli):
 
 
 def test_a_high_floor_is_allowed_and_said(cli):
-    assert "favours deviation" in cli("solve", TEA, "--floor", "90%").out
+    assert "this plan favours\n  deviation" in cli("solve", TEA, "--floor", "90%").out
 
 
 def test_verbose_goes_to_standard_error(cli):

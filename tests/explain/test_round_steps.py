@@ -31,3 +31,9 @@ def test_a_step_that_leaves_no_plan_says_so():
     text = FEED.replace("supply 400", "supply 148")
     [found] = (each for each in loads(text).solve(explain=True).explanation.marginals if each.kind == "limit")
     assert [each.change is None for each in found.trials] == [False, True]
+
+
+def test_a_product_with_a_confidence_that_is_not_made():
+    text = FEED.replace("demand 1_000", "demand ..1_000") + "product plain { demand 10 }"
+    [found] = (each for each in loads(text).solve(explain=True).explanation.marginals if each.name == "plain")
+    assert found.up.change == pytest.approx(220)

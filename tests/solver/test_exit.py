@@ -29,6 +29,7 @@ def test_a_search_that_never_stops_does_not_keep_a_script_from_ending():
 
 
 def test_ctrl_c_between_two_solves_of_a_search_keeps_the_plan():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background starts with it ignored
     shown = []
 
     def interrupt_once(line):

@@ -136,4 +136,4 @@ class OuterApproximation:
         return cuts is not None
 
     def add(self, found: Sequence[Entries]) -> None:
-        self.outer = with_cuts(self.outer, found) if found else self.outer
+        self.outer = with_cuts(self.outer, found)

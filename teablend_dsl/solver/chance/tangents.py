@@ -114,6 +114,8 @@ class Tangents:
 
 
 def with_cuts(matrix: Matrix, found: Sequence[Entries]) -> Matrix:
+    if not found:
+        return matrix
     firsts = np.cumsum([0, *(cuts.rows[-1] + 1 for cuts in found)])
     return matrix.with_rows(np.full(firsts[-1], -np.inf), np.zeros(firsts[-1])).with_entries(
         matrix.height
