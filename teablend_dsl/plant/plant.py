@@ -135,10 +135,14 @@ class Plant:
     def period_name(self, period: int | None) -> str | None:
         return None if period is None else self.timeline.nodes[period].name
 
+    @property
+    def underway(self) -> tuple[Underway, ...]:
+        """What the plan that is continued had sent, and is still to arrive."""
+        return self.past.underway if self.past else ()
+
     def arrivals(self, name: str, period: int) -> list[Underway]:
-        """What the plan that is continued had sent, by `located` name."""
-        underway = self.past.underway if self.past else ()
-        return [each for each in underway if each.end == name and each.due == period + 1]
+        """By `located` name."""
+        return [each for each in self.underway if each.end == name and each.due == period + 1]
 
     def greatest_age(self, material: Material, period: int) -> int:
         """The most periods that a material which ages can have been in store. 0 for any other."""

@@ -48,7 +48,7 @@ class _Network:
         """And where it can get to."""
         self._awaited = defaultdict[str, set[str]](set)
         """And where some is on its way to, from the plan that is continued."""
-        for each in firm.past.underway if firm.past else ():
+        for each in firm.underway:
             self._awaited[each.item].update({each.destination}.intersection(siting.places))
         self._find_materials()
         self._ingredients: dict[tuple[str, str], list[str]] = {}

@@ -39,7 +39,10 @@ def sum_text(form: Sum, term: Terms) -> str:
         size = number(abs(weight))
         part = size if cell == CONSTANT else term(cell) if size == "1" else f"{size} * {term(cell)}"
         gap = "\n  " if place % _TERMS_TO_A_LINE == 0 else " "
-        text += f" {'-' if weight < 0 else '+'}{gap}{part}" if place else "-" * (weight < 0) + part
+        if place:
+            text += f" {'-' if weight < 0 else '+'}{gap}{part}"
+        else:
+            text += f"-{part}" if weight < 0 else part
     return text or "0"
 
 

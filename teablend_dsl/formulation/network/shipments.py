@@ -85,9 +85,8 @@ class Shipments:
     def received(self, place: str, period: int) -> Linear:
         plant = self._partial.plant
         lanes = plant.geography.lanes_to[place]
-        underway = plant.past.underway if plant.past else ()
         sent_before = sum(
-            each.amount for each in underway if (each.destination, each.due) == (place, period + 1)
+            each.amount for each in plant.underway if (each.destination, each.due) == (place, period + 1)
         )
         return add(
             [

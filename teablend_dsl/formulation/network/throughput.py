@@ -33,7 +33,7 @@ def with_throughputs(partial: PartialProgram, amounts: Amounts, wanted: Collecti
     """`wanted` are the sources that a plan might buy for their own sake."""
     plant, builder = partial.plant, Builder(partial.plant.span, partial.builder.program())
     slow = {item for lane in plant.geography.lanes.values() if lane.lead for item in lane.carries}
-    slow |= {each.item for each in (plant.past.underway if plant.past else ())}
+    slow |= {each.item for each in plant.underway}
     for item in plant.geography.members:
         thing = _Thing(partial, amounts, item)
         for periods in (
@@ -67,7 +67,7 @@ class _Thing:
         self.stores: dict[str, Storage] = {
             name: each for name, each in holders.items() if each and each.keeps
         }
-        underway = [each.amount for each in (plant.past.underway if plant.past else ()) if each.item == item]
+        underway = [each.amount for each in plant.underway if each.item == item]
         self._at_start = sum(underway) + sum(each.opening_stock for each in self.stores.values())
 
     def sent(self, periods: Sequence[int]) -> Linear:

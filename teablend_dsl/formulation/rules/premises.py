@@ -48,8 +48,7 @@ class Premises:
     def _has_stock(self, place: Place) -> bool:
         holders: dict[str, Material | Outlet] = {**self._plant.materials, **self._plant.geography.outlets}
         stores = (each.storage for name, each in holders.items() if self._plant.is_at(name, place.name))
-        underway = self._plant.past.underway if self._plant.past else ()
-        is_awaited = any(each.destination == place.name for each in underway)
+        is_awaited = any(each.destination == place.name for each in self._plant.underway)
         return is_awaited or any(each and each.opening_stock for each in stores)
 
     def _open_or_close(self, place: Place) -> None:

@@ -152,7 +152,7 @@ class Ledger:
             for arrival in plant.timeline.later(period, lane.lead):
                 self.accounts[end, arrival].arrived += amount
                 self.moved[end, arrival][age + lane.lead] += amount
-        for cargo in plant.past.underway if plant.past else ():
+        for cargo in plant.underway:
             if cargo.due <= len(plant.periods):
                 self.accounts[cargo.end, cargo.due - 1].arrived += cargo.amount
                 self.moved[cargo.end, cargo.due - 1][cargo.age] += cargo.amount

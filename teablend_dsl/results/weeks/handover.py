@@ -47,7 +47,7 @@ def _of_sources(scores: Mapping[str, float], plant: Plant) -> dict[str, float]:
 
 def _underway(ledger: Ledger, after: int) -> Iterator[Underway]:
     plant = ledger.plant
-    for cargo in plant.past.underway if plant.past else ():
+    for cargo in plant.underway:
         if cargo.due > after + 1:
             yield cargo._replace(due=cargo.due - after - 1)
     for name, item, period, age, amount in ledger.decisions.consignments:

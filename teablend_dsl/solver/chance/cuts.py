@@ -18,7 +18,7 @@ from teablend_dsl.solver.gaps import DEFAULT_GAP, gap_between
 from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.continuous import solve_continuous
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, attempt, padded
-from teablend_dsl.solver.scaling import noise, scale
+from teablend_dsl.solver.scaling import Scaled, noise, scale
 
 ROUNDS = 200
 
@@ -65,9 +65,7 @@ class OuterApproximation:
             if not (cuts := self.tangents.cuts(values)):
                 break
             found_cuts.append(cuts)
-            weights = cuts.values * scaled.columns[cuts.columns]
-            _, most = extremes(cuts.rows, np.abs(weights), cuts.rows[-1] + 1)
-            run.add_rows(cuts.rows, cuts.columns, weights / most[cuts.rows], np.zeros(len(most)))
+            add_cuts(run, cuts, scaled)
         self.add(found_cuts)
 
     def converge(self, clock: Clock, whole: Floats | None = None) -> Solution:
@@ -137,3 +135,10 @@ class OuterApproximation:
 
     def add(self, found: Sequence[Entries]) -> None:
         self.outer = with_cuts(self.outer, found)
+
+
+def add_cuts(run: HighsModel, cuts: Entries, scaled: Scaled) -> None:
+    """To a run of the scaled model. Each is scaled so that its largest coefficient is 1."""
+    weights = cuts.values * scaled.columns[cuts.columns]
+    _, most = extremes(cuts.rows, np.abs(weights), cuts.rows[-1] + 1)
+    run.add_rows(cuts.rows, cuts.columns, weights / most[cuts.rows], np.zeros(len(most)))

@@ -7,7 +7,8 @@ basis and the tangents around it, and adds a few of its own.
 import numpy as np
 
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
-from teablend_dsl.formulation.algebra.arrays import Floats, Ints, extremes
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints
+from teablend_dsl.solver.chance.cuts import add_cuts
 from teablend_dsl.solver.chance.tangents import Tangents, with_cuts
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs.run import HighsModel
@@ -72,7 +73,5 @@ class Trials:
                 is_near and not tangents.misses_unpriced(values, duals)
             ):
                 return cost + unpaid * bool(cuts)
-            weights = cuts.values * scaled.columns[cuts.columns]
-            _, most = extremes(cuts.rows, np.abs(weights), cuts.rows[-1] + 1)
-            run.add_rows(cuts.rows, cuts.columns, weights / most[cuts.rows], np.zeros(len(most)))
+            add_cuts(run, cuts, scaled)
         raise SolverError("the cuts for a limit `with` a confidence do not close in")
