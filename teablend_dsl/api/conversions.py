@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 from teablend_dsl.api.errors import NoPlanError
@@ -14,13 +13,14 @@ from teablend_dsl.drafting.solver.blend import as_blends
 from teablend_dsl.drafting.solver.plain import Conversion, as_plain_limits
 from teablend_dsl.drafting.solver.program import Program, holds
 from teablend_dsl.formulation.decisions import Decisions, Draw
+from teablend_dsl.frozen import frozen
 from teablend_dsl.results.audit.ledger import Ledger
 from teablend_dsl.results.audit.measuring import Evaluator
 
 _SECONDS = 20.0
 
 
-@dataclass(frozen=True)
+@frozen
 class CellValue:
     cell: str
     name: str
@@ -28,7 +28,7 @@ class CellValue:
     found: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Proof:
     sheet: str
     form: str

@@ -1,7 +1,7 @@
 """Drafts a model from a planner's files: from a Solver model if they hold one, or from their tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from pathlib import Path
 
@@ -16,13 +16,14 @@ from teablend_dsl.drafting.solver.book import Book, has_solver_model, is_xlsx
 from teablend_dsl.drafting.solver.program import read_program
 from teablend_dsl.drafting.statements import guess_lines, text_of
 from teablend_dsl.files.reading import read_bytes
+from teablend_dsl.frozen import frozen
 from teablend_dsl.results.documents import Document
 
 _TABLES = "tables"
 _MOST_LOSSES = 30
 
 
-@dataclass(frozen=True)
+@frozen
 class Draft(Document):
     text: str
     tables: tuple[FoundTable, ...]

@@ -1,12 +1,16 @@
 """How a solve ends when it has no plan to return."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.results.documents import Document, plain
-from teablend_dsl.results.explanation import Conflict
-from teablend_dsl.results.plan import Closest
+
+if TYPE_CHECKING:
+    from teablend_dsl.results.explanation import Conflict
+    from teablend_dsl.results.plan import Closest
 
 
 class NoPlanError(Exception):

@@ -3,7 +3,6 @@
 import gc
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from teablend_dsl.files.kept_edits import edits_file, read_edits
 from teablend_dsl.files.shelf import Copy, Shelf
 from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.formulate import formulate
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.futures import in_every_scenario
 from teablend_dsl.plant.plant import Plant
@@ -24,7 +24,7 @@ from teablend_dsl.syntax import nodes
 from teablend_dsl.tables.grid.desk import Desk
 
 
-@dataclass(frozen=True)
+@frozen
 class Let:
     name: str
     text: str

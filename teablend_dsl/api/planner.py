@@ -23,7 +23,7 @@ from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import TradeOffSolver
 from teablend_dsl.methods.part_batches import with_part_batches
-from teablend_dsl.methods.problem import Outcome, Problem, UnsolvedError
+from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.futures import in_every_scenario
 from teablend_dsl.plant.passes import without_steps
 from teablend_dsl.plant.tradeoff import METHODS, Request, TradeOff
@@ -64,17 +64,18 @@ class Planner:
             try:
                 # A search would use up a time limit, and leave nothing to explain it with.
                 is_shared = explain and self.problem.compiled.needs_search
-                plan, solution = self.trade_offs.choose(
+                outcome = self.trade_offs.choose(
                     request, clock.share(0.7).as_hard_limit() if is_shared else clock
                 )
             except KeyboardInterrupt:
                 clock.interrupted.set()
                 if not (so_far := self.trade_offs.best_so_far(request, clock)):
                     raise
-                plan, solution = so_far
+                outcome = so_far
+            plan = outcome.plan
             if self._edited:
                 if self.problem.is_loaded:  # not so where scenarios were solved one at a time
-                    plan = with_alternatives(self.problem, Outcome(plan, solution), clock)
+                    plan = with_alternatives(self.problem, outcome, clock)
                 plan = with_part_batches(self.plant, plan, clock)
             if self._edited and self.problem.scenarios:
                 from teablend_dsl.methods.hedging import with_worth_of_hedging_and_knowing
@@ -84,7 +85,7 @@ class Planner:
                 )
             if explain:
                 asked = request._replace(lead=plan.settings.get("objective"))
-                plan = replace(plan, explanation=self._explanation(solution, asked, clock))
+                plan = replace(plan, explanation=self._explanation(outcome.solution, asked, clock))
             return self._stamp.on(replace(plan, diagnostics=(*notes, *plan.diagnostics)))
 
         return self._guarded(work, clock)

@@ -4,7 +4,7 @@ from teablend_dsl.checker.continuation import Continuation
 from teablend_dsl.checker.names import Names
 from teablend_dsl.checker.values.numbers import Numbers
 from teablend_dsl.checker.values.quality_units import QualityUnits
-from teablend_dsl.checker.values.quantities import Quantity
+from teablend_dsl.checker.values.quantities import Quantity, finite
 from teablend_dsl.checker.values.scales import Converter, Scale
 from teablend_dsl.diagnostics import Code, Findings, Mistake, Span
 from teablend_dsl.diagnostics.phrases import exact, listing, percent, plural
@@ -79,6 +79,8 @@ class Context:
 
     def stated(self, expr: nodes.Expr, quality: str | None = None) -> Stated:
         """A number about a `quality` comes in that quality's unit."""
+        if isinstance(expr, nodes.Number) and not (expr.percent or expr.unit):  # as nearly all are
+            return Stated(self.each_period(finite(expr.value, expr.span)), expr.span)
         found = self.numbers.evaluate(expr) if quality is None else self.quality_units.evaluate(quality, expr)
         return self.as_stated(found, expr)
 

@@ -49,6 +49,7 @@ _TASKS = {
     },
 }
 _EXAMPLES = {name: example for commands in _TASKS.values() for name, example in commands.items()}
+_LONG_LIVED = {"serve", "lsp", "--watch"}
 
 
 class _ByTask(click.Group):
@@ -92,7 +93,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     output = guard_streams()
     # Freed plans need no collector, and its passes over a large plant would cost a tenth of the run.
-    gc.set_threshold(100_000, 50, 100)
+    gc.set_threshold(100_000 if _LONG_LIVED.intersection(sys.argv) else 1_000_000, 50, 100)
     code = run(sys.argv[1:])
     sys.stdout.flush()
     if output and output.failure:

@@ -3,20 +3,21 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from types import TracebackType
 from typing import Any, Literal, TypeVar
 
 from teablend_dsl.diagnostics.codes import Code
 from teablend_dsl.diagnostics.phrases import listing, suggest
 from teablend_dsl.diagnostics.span import Origin, Span
+from teablend_dsl.frozen import frozen
 
 # "Did you mean" compares a word with every known name, so a run stops offering it at some point.
 _SUGGESTIONS = 30
 Case = TypeVar("Case")
 
 
-@dataclass(frozen=True)
+@frozen
 class Diagnostic:
     """One error, warning or note: its code, its cause (`message`) and its remedy (`hint`)."""
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from statistics import median
 from typing import Literal
 
@@ -17,20 +16,21 @@ from teablend_dsl.drafting.regions import Sheet, regions_of
 from teablend_dsl.drafting.roles import Candidate, Table
 from teablend_dsl.drafting.sources import Sources
 from teablend_dsl.drafting.statements import guess_lines, name_of
+from teablend_dsl.frozen import frozen
 
 HEADING = (
     "# A draft. Each `guess` is a warning on every run: check it, mend the model if need be, and delete it."
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class FoundColumn:
     header: str
     samples: tuple[str, ...]
     roles: tuple[Candidate, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class FoundTable:
     place: str
     kind: str
@@ -38,7 +38,7 @@ class FoundTable:
     columns: tuple[FoundColumn, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Wishes:
     """What a planner asks of the product, in place of the draft's own first limit."""
 
@@ -46,7 +46,7 @@ class Wishes:
     limits: tuple[tuple[str, Literal[">=", "<="], float], ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Drafted:
     text: str
     tables: tuple[FoundTable, ...]

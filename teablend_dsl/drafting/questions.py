@@ -1,10 +1,11 @@
 """What the files do not say. Each question has a default, so a draft can always be written."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+
+from teablend_dsl.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Question:
     key: str
     text: str

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from statistics import median
 
 from teablend_dsl.drafting.cues import Cue, bound_in, cues, without_bound, words_of
 from teablend_dsl.drafting.regions import Region, has_unit
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.units import PERCENT, unit_named
 from teablend_dsl.tables.columns.meanings import Meanings, Vocabulary
 from teablend_dsl.tables.grid.headings import amount_in, heading
@@ -41,7 +41,7 @@ class Role(StrEnum):
     SCORE = "score"
 
 
-@dataclass(frozen=True)
+@frozen
 class Candidate:
     role: Role
     weight: float

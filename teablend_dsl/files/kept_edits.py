@@ -3,18 +3,19 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, field
 from pathlib import Path
 from typing import Literal
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin, Span, ceilings
 from teablend_dsl.files.reading import read_bytes
+from teablend_dsl.frozen import frozen
 
 FORMAT, VERSION = "teablend workbench", 1
 _UPLOAD = re.compile(r"uploads/\w[\w.-]*")
 
 
-@dataclass(frozen=True)
+@frozen
 class KeptEdit:
     id: str
     kind: Literal["cell", "row", "text", "block", "off", "file", "choice"]

@@ -37,15 +37,15 @@ class Spellings(dict[str, str]):
         return unique(["_".join((label[0], *map(spell, label[1:]))) for label in labels])
 
     def column_names(self, keys: Sequence[Key], periods: Sequence[str | None]) -> list[str]:
-        spell, found = self.__getitem__, []
-        when = {None: ""} | {node: f"_{spell(name)}" if name else "" for node, name in enumerate(periods)}
+        when = {None: ""} | {node: f"_{self[name]}" if name else "" for node, name in enumerate(periods)}
+        flow, found = Role.FLOW, []
         for key in keys:
             role, period, material, blend, _, _, _, place, scenario = key
-            end = f"{when[period]}_{spell(scenario)}" if scenario else when[period]
-            if role is Role.FLOW and material and blend and not place:  # nearly all, and so worth a short cut
-                found.append(f"blend_{spell(material)}_{spell(blend)}{end}")
+            end = f"{when[period]}_{self[scenario]}" if scenario else when[period]
+            if role is flow and material and blend and not place:  # nearly all, and so worth a short cut
+                found.append(f"blend_{self[material]}_{self[blend]}{end}")
             else:
-                found.append("_".join((role, *map(spell, key.owners))) + end)
+                found.append("_".join((role, *map(self.__getitem__, key.owners))) + end)
         return unique(found)
 
 

@@ -38,10 +38,18 @@ class _Row(NamedTuple):
 
 
 class LpFile:
-    """One program with one goal. `trade_off` marks it as the fuzzy auxiliary model."""
+    """One program with one goal. `trade_off` marks it as the fuzzy auxiliary model.
+
+    A file that is not whole only adds rows to another, and names no amount that it does not need.
+    """
 
     def __init__(
-        self, compiled: CompiledModel, program: Program, goal: Goal, trade_off: str | None = None
+        self,
+        compiled: CompiledModel,
+        program: Program,
+        goal: Goal,
+        trade_off: str | None = None,
+        is_whole: bool = True,
     ) -> None:
         self.program, self.goal = program, goal
         self.plant, self.branches, self._trade_off = compiled.plant, compiled.branches, trade_off
@@ -68,16 +76,18 @@ class LpFile:
         if not (np.abs(self._costs) < 1e20).all():
             message = f"a coefficient of `{goal.name}` passes 1e20, which a solver takes as infinite"
             raise Mistake(Code.WIDE_RANGE, plant.span, message, "State prices or amounts in a larger unit.")
+        in_rows = np.bincount(program.entries.columns, minlength=len(self._costs)) > 0
+        is_needed = is_whole | (program.columns.kinds > Kind.AMOUNT)
+        is_needed[0] = True  # it stands in for an empty sum
+        # A column that is in no row must still be named, or readers would not know it.
+        self._in_goal = (self._costs != 0) | (~in_rows & is_needed)
+        self.named = in_rows | self._in_goal
         self._names = np.array(self.column_names, object)
         self._per_line = min(4, max(1, _WIDTH // (max(map(len, self.column_names)) + 8)))
 
     def parts(self, exact: bool = False) -> Iterator[str]:
         """`exact` adds the quadratic rows of shared mixes and confidences, which HiGHS does not read."""
-        columns = self.program.columns
-        # A column that is in no row must still be named, or readers would not know it.
-        named = self._costs != 0
-        named |= np.bincount(self.program.entries.columns, minlength=len(named)) == 0
-        shown = np.flatnonzero(named)
+        columns, shown = self.program.columns, np.flatnonzero(self._in_goal)
         bounded = (columns.kinds == Kind.NUMBER) & np.isfinite(columns.upper)
         template = _templates().get_template("fuzzy.lp.j2" if self._trade_off else "crisp.lp.j2")
         parts: Iterator[str] = template.generate(

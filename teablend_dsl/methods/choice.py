@@ -198,12 +198,12 @@ class TradeOffSolver:
             if parts:
                 message += f": the gap is {listing(parts)}"
             doubt = warning(Code.NOT_PROVED, None, message, for_a_proof(clock, max(gaps.values())))
-        plan, found = problem.outcome(found, ideals, request.settings(len(ideals)), clock, doubt)
+        outcome = problem.outcome(found, ideals, request.settings(len(ideals)), clock, doubt)
         if request != asked and asked.trade_off.floor != TradeOff().floor:
             message = f"the floor has no effect: `{problem.names[-1]}` is the same in all the best plans"
             note = warning(Code.NO_EFFECT, None, message, "Leave it out.")
-            plan = replace(plan, diagnostics=(*plan.diagnostics, note))
-        return Outcome(plan, found)
+            return outcome._replace(plan=replace(outcome.plan, diagnostics=(*outcome.plan.diagnostics, note)))
+        return outcome
 
     def without_idle_floor(self, request: Request, clock: Clock) -> Request:
         """A floor asks nothing that a plan can give, if the last objective is always at its best."""

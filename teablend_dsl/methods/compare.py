@@ -44,7 +44,7 @@ class _Survey:
     def reach(self, setting: TradeOff, clock: Clock) -> int | None:
         """None if no plan meets the setting's floor."""
         try:
-            plan, solution = self._trade_offs.traded(Request(setting), clock)
+            plan, solution, _ = self._trade_offs.traded(Request(setting), clock)
         except UnsolvedError as error:
             if error.status != "infeasible" or not error.diagnostic or setting.method != "priority":
                 raise

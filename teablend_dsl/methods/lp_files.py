@@ -37,7 +37,7 @@ def round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Ma
             if copy:
                 with path.open(encoding="utf-8", newline="") as text:
                     write_text(copy, text, plant.inputs)
-            matrix, cost = read_lp(path, clock, names, factors, hints)
+            matrix, cost = read_lp(path, clock, names, factors, hints, file.named)
     except OSError as error:
         hint = "Free some space, or set TMPDIR to a folder that can be written."
         raise WriteError(f"the temporary folder cannot take the LP file: {error.strerror}", hint) from None

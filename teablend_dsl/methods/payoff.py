@@ -43,24 +43,25 @@ class Payoff:
     def _solve_rows(
         self, firsts: Sequence[int], part: float, clock: Clock, seeds: Sequence[Solution] = ()
     ) -> None:
-        problem, matrix, group = self.problem, self.problem.matrix, clock.for_a_group()
+        problem, group = self.problem, clock.for_a_group()
         if not self.rows and cannot_add_up(problem.compiled):
             raise UnsolvedError("infeasible")
         clock.progress.say(f"Finding the best {listing([problem.names[first] for first in firsts])}")
         # A start helps a search among whole numbers. An LP with another aim is quicker without.
         seeds = [*self.rows.values(), *seeds] if problem.compiled.program.needs_search else []
-        found = side_by_side(
-            [partial(self.led_by, first, matrix, problem.step_clock(group, part), seeds) for first in firsts],
-            group,
-        )
-        for first, row in zip(firsts, found, strict=True):
-            if row.exists:
-                problem.audit(row)
-                self.rows[first] = row
+        step = problem.step_clock(group, part)
+        found = side_by_side([partial(self._audited_row, first, step, seeds) for first in firsts], group)
+        self.rows |= {first: row for first, row in zip(firsts, found, strict=True) if row.exists}
         if failed := [row.status for row in found if not row.exists]:
             raise UnsolvedError(min(failed, key=lambda status: status == "stopped"))
         for row in list(self.rows.values()):
             self.repair(row, clock)
+
+    def _audited_row(self, first: int, clock: Clock, seeds: Sequence[Solution]) -> Solution:
+        row = self.led_by(first, self.problem.matrix, clock, seeds)
+        if row.exists:
+            self.problem.audit(row)
+        return row
 
     def repair(self, plan: Solution, clock: Clock) -> bool:
         """Replaces each row that this plan beats at the row's own aim. True if one of them was "proved"."""

@@ -58,6 +58,8 @@ def _scenarios_of(compiled: CompiledModel) -> "Scenarios | None":
 class Outcome(NamedTuple):
     plan: Plan
     solution: Solution
+    rival: Solution | None = None
+    """What was found before the last ties were broken. It is as good."""
 
 
 class Problem:
@@ -80,7 +82,8 @@ class Problem:
         known, copy = self._rows, self._keep and self._keep / f"{self._stem}.{part}.lp"
         if not known or copy or len(known.values) < _MANY_COEFFICIENTS or not Shortcut.FILES.is_on:
             return round_trip(LpFile(self.compiled, program, goal, trade_off), clock, copy)
-        more, cost = round_trip(LpFile(self.compiled, program.from_row(known.height), goal, trade_off), clock)
+        rest = LpFile(self.compiled, program.from_row(known.height), goal, trade_off, is_whole=False)
+        more, cost = round_trip(rest, clock)
         return stacked(known, more), cost
 
     def load(self, clock: Clock) -> None:
@@ -153,10 +156,10 @@ class Problem:
         ]
         if ties:
             solution = self._best_of_ties(ties, solution, clock)
-        solution = with_ties_broken(self.compiled, self.matrix, [*self.costs, *ties], solution, clock)
+        chosen = with_ties_broken(self.compiled, self.matrix, [*self.costs, *ties], solution, clock)
         if self.scenarios:
-            solution = self.scenarios.finished(solution, clock)
-        return self.laid_out(solution, ideals, settings, clock, doubt)
+            return self.laid_out(self.scenarios.finished(chosen, clock), ideals, settings, clock, doubt)
+        return self.laid_out(chosen, ideals, settings, clock, doubt)._replace(rival=solution)
 
     def laid_out(
         self,

@@ -1,9 +1,10 @@
 """What a saved plan hands over to a later model. The fields of `Handover` are part of the `.plan` format."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.forms import Measure, MeasureKind
 from teablend_dsl.plant.places import located
 
@@ -52,7 +53,7 @@ class Underway(NamedTuple):
         return located(self.item, self.destination)
 
 
-@dataclass(frozen=True)
+@frozen
 class PastPeriod:
     name: str
     stock: Mapping[str, tuple[float, ...]]
@@ -63,7 +64,7 @@ class PastPeriod:
     underway: tuple[Underway, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Handover:
     id: str
     unit: str

@@ -3,10 +3,10 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.stated import Stated
 
 OPERATORS: dict[str, Callable[..., float]] = {
@@ -21,7 +21,7 @@ OPERATORS: dict[str, Callable[..., float]] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Blending:
     """The blend's index is the average of its sources' indices. A power of 0 stands for the logarithm."""
 

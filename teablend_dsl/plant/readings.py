@@ -1,13 +1,13 @@
 """How the data was understood, for `check --tables` and `diff`. Field names are the JSON keys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class ColumnReading:
     column: str
     header: str
@@ -16,7 +16,7 @@ class ColumnReading:
     converted_to: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class TableReading:
     kind: str
     file: str

@@ -1,21 +1,21 @@
 """What each lot at an auction is worth. Field names are the JSON keys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Literal
 
 from teablend_dsl.diagnostics import Diagnostic
+from teablend_dsl.frozen import frozen
 from teablend_dsl.results.documents import Document
 
 
-@dataclass(frozen=True)
+@frozen
 class BidStep:
     up_to: float | None
     """None is any price."""
     amount: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Bid:
     name: str
     price: float
@@ -35,7 +35,7 @@ class Bid:
     """By period, product or amount. They all move by as much as `price` does."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Bids(Document):
     status: Literal["optimal", "feasible"]
     objective: str

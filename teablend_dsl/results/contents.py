@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Literal
 
 from teablend_dsl.diagnostics import Diagnostic, Span
 from teablend_dsl.diagnostics.phrases import percent
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.places import located
 from teablend_dsl.results.documents import IF_ANY, IF_SET, WITH_SCENARIOS
 from teablend_dsl.results.explanation import Explanation, OfAProduct
 from teablend_dsl.results.provenance import Provenance
 
 
-@dataclass(frozen=True)
+@frozen
 class ObjectiveValue:
     value: float
     sense: Literal["minimize", "maximize"]
@@ -25,7 +26,7 @@ class ObjectiveValue:
     """True after `then`."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Ingredient:
     source: str
     used: float
@@ -38,7 +39,7 @@ class Ingredient:
     """If it ages: the amount drawn at each age."""
 
 
-@dataclass(frozen=True)
+@frozen
 class AlreadyMade:
     product: str
     """Or a mix."""
@@ -47,7 +48,7 @@ class AlreadyMade:
     finished: float
 
 
-@dataclass(frozen=True)
+@frozen
 class CurrentRecipe:
     """`cost` and `saving` are None if one of its sources is no longer there, or if the time ran out."""
 
@@ -58,7 +59,7 @@ class CurrentRecipe:
     recipe: tuple[Ingredient, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Production:
     """One product or mix in one period. `amount` is what is made."""
 
@@ -87,7 +88,7 @@ class Production:
         return located(self.name, self.place)
 
 
-@dataclass(frozen=True)
+@frozen
 class Purchase:
     """One source or stream in one period. A source is `bought`, and a stream is `given`."""
 
@@ -111,7 +112,7 @@ class Purchase:
         return located(self.name, self.place)
 
 
-@dataclass(frozen=True)
+@frozen
 class Load:
     """One process in one period. `loss` is its input less its output."""
 
@@ -133,7 +134,7 @@ class Load:
         return located(self.name, self.place)
 
 
-@dataclass(frozen=True)
+@frozen
 class TankLevel:
     """One tank in one period. What is `drawn` and the closing `stock` both have its `quality`."""
 
@@ -155,7 +156,7 @@ class TankLevel:
         return located(self.name, self.place)
 
 
-@dataclass(frozen=True)
+@frozen
 class Shipment:
     """What leaves on one lane in one period. The lane's loads and fixed costs are shared by amount."""
 
@@ -168,7 +169,7 @@ class Shipment:
     cost: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Delivery:
     """One product at one place in one period. `cost` is that of making, carrying and keeping the `amount`."""
 
@@ -188,7 +189,7 @@ class Delivery:
         return located(self.name, self.place)
 
 
-@dataclass(frozen=True)
+@frozen
 class PlaceUse:
     """A site or a depot in one period. `amount` is what its `capacity` counts."""
 
@@ -201,7 +202,7 @@ class PlaceUse:
     cost: float
 
 
-@dataclass(frozen=True)
+@frozen
 class LimitValue(OfAProduct):
     """One side of a limit in one period. `value` is None where nothing is made, or a ratio is 0 over 0."""
 
@@ -223,7 +224,7 @@ class LimitValue(OfAProduct):
     place: str | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class Either(OfAProduct):
     """A limit with `or` or `if`, in one period."""
 
@@ -239,7 +240,7 @@ class Either(OfAProduct):
     place: str | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class RatioValue(OfAProduct):
     """A `let` that holds a ratio, in one product or in the whole plant."""
 
@@ -251,7 +252,7 @@ class RatioValue(OfAProduct):
     place: str | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class Tolerance:
     """How much of one tolerance the plan uses."""
 
@@ -265,7 +266,7 @@ class Tolerance:
     unit: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class CommittedAmount:
     """What is decided now. `kind` is the measure's name, or "recipe", whose `amount` is a share."""
 
@@ -278,7 +279,7 @@ class CommittedAmount:
     place: str | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class Future:
     """One scenario, and what is done if it comes."""
 
@@ -288,7 +289,7 @@ class Future:
     plan: Contents
 
 
-@dataclass(frozen=True)
+@frozen
 class Contents:
     """All that a `Plan` is, but for its ways of showing itself."""
 

@@ -1,9 +1,10 @@
 """Why a plan is as it is, or why there is none. Field names are the JSON keys."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.places import located
 from teablend_dsl.results.documents import IF_SET
 
@@ -27,7 +28,7 @@ class Assumption(StrEnum):
     UNROUNDED = "unrounded"  # nothing is weighed in steps
 
 
-@dataclass(frozen=True)
+@frozen
 class Slope:
     """The objective changes by `change` for each step that a number rises, as far as the number `until`."""
 
@@ -35,7 +36,7 @@ class Slope:
     until: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Trial:
     """With a number at `value`, the objective changes by `change`. None says that there is no plan."""
 
@@ -43,7 +44,7 @@ class Trial:
     change: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Marginal(OfAProduct):
     """A number of the model that binds. `up` or `down` is None if that side has no plan, or is unknown."""
 
@@ -78,7 +79,7 @@ class Marginal(OfAProduct):
         return slope * (abs(self.value) / self.step or 1.0)
 
 
-@dataclass(frozen=True)
+@frozen
 class PriceRange(OfAProduct):
     """The plan stands from `low` to `high`. An unused source enters below `low`."""
 
@@ -97,7 +98,7 @@ class PriceRange(OfAProduct):
     place: str | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class IdleLane:
     """A lane that carries nothing in a period, and would at a rate below `used_below`."""
 
@@ -112,7 +113,7 @@ class IdleLane:
     assumes: tuple[Assumption, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class SpreadCost:
     """Each 1% off this source's `sd` gains about 1% of `cost`."""
 
@@ -122,7 +123,7 @@ class SpreadCost:
     assumes: tuple[Assumption, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Contract:
     """A source whose purchase is committed. Above the `ceiling`, none of it is worth committing to."""
 
@@ -135,7 +136,7 @@ class Contract:
     place: str | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class Explanation:
     objective: str
     held: tuple[str, ...]
@@ -150,7 +151,7 @@ class Explanation:
     contracts: tuple[Contract, ...] | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class Repair:
     """Changing `old` to `new` gives a plan. They hold one number, or a list if one was written."""
 
@@ -159,7 +160,7 @@ class Repair:
     message: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Clash:
     """One of the statements that cannot all hold."""
 
@@ -172,7 +173,7 @@ class Clash:
     scenarios: tuple[str, ...] | None = field(default=None, metadata=IF_SET)
 
 
-@dataclass(frozen=True)
+@frozen
 class Conflict:
     summary: str
     statements: tuple[Clash, ...]

@@ -1,28 +1,34 @@
 """A plan: what to buy, what to run, and each recipe."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import field
+from typing import TYPE_CHECKING, Any
 
+from teablend_dsl.frozen import frozen
 from teablend_dsl.results.contents import Contents, LimitValue
 from teablend_dsl.results.documents import NEVER, Document, plain
-from teablend_dsl.results.notebook import as_html
 from teablend_dsl.results.provenance import Evidence
-from teablend_dsl.results.records import Record, records
+
+if TYPE_CHECKING:
+    from teablend_dsl.results.records import Record
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan(Contents, Document):
     evidence: Evidence | None = field(default=None, repr=False, compare=False, metadata=NEVER)
 
-    def tables(self) -> dict[str, list[Record]]:
+    def tables(self) -> dict[str, list["Record"]]:
         """Each table as a list of flat dicts, which pandas and polars take as they are."""
+        from teablend_dsl.results.records import records
+
         return records(self)
 
     def _repr_html_(self) -> str:
+        from teablend_dsl.results.notebook import as_html
+
         return as_html(self)
 
 
-@dataclass(frozen=True)
+@frozen
 class Miss:
     limit: LimitValue
     by: float
@@ -30,7 +36,7 @@ class Miss:
     scenario: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Closest:
     """Not a plan of the model: it misses some limits, and meets every other rule."""
 

@@ -1,15 +1,16 @@
 """Which data and which program made a plan. Field names are the JSON keys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 from teablend_dsl.files.shelf import Copy, digest
 from teablend_dsl.formulation.decisions import Decisions
+from teablend_dsl.frozen import frozen
 from teablend_dsl.results.documents import IF_SET
 
 
-@dataclass(frozen=True)
+@frozen
 class Input:
     file: str
     """From the model's folder."""
@@ -22,7 +23,7 @@ class Input:
         return Input(copy.file, digest(copy.data), copy.part)
 
 
-@dataclass(frozen=True)
+@frozen
 class Overrides:
     set: Mapping[str, str]
     without: tuple[str, ...]
@@ -30,7 +31,7 @@ class Overrides:
     """The input that holds the workbench's edits."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Provenance:
     id: str
     versions: Mapping[str, str]

@@ -1,16 +1,16 @@
 """Results that hold many plans. Field names are the JSON keys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Literal
 
 from teablend_dsl.diagnostics import Diagnostic
+from teablend_dsl.frozen import frozen
 from teablend_dsl.results.contents import ObjectiveValue
 from teablend_dsl.results.documents import Document
 from teablend_dsl.results.plan import Plan
 
 
-@dataclass(frozen=True)
+@frozen
 class Frontier(Document):
     status: Literal["optimal", "feasible"]
     points: tuple[Plan, ...]
@@ -23,7 +23,7 @@ class Frontier(Document):
     diagnostics: tuple[Diagnostic, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Overview:
     """What a report shows. With one objective, there is only the chosen plan."""
 
@@ -34,14 +34,14 @@ class Overview:
     """The one to open on."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Reached:
     objectives: Mapping[str, ObjectiveValue]
     balanced: bool
     settings: tuple[Mapping[str, Any], ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Comparison(Document):
     status: Literal["optimal", "feasible"]
     methods: Mapping[str, tuple[Reached, ...]]
@@ -51,7 +51,7 @@ class Comparison(Document):
     diagnostics: tuple[Diagnostic, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class SweepRow:
     value: float
     status: str
@@ -64,7 +64,7 @@ class SweepRow:
     second_value: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Sweep(Document):
     status: str
     name: str

@@ -52,7 +52,9 @@ def break_tie(
     """Minimises `cost` over the optimal face of the `kept` costs, of which `last` is an optimum."""
     assert last.face
     seeds = [last._replace(reduced=np.empty(0)), *seeds]
-    found = attempt(solve, last.face, cost, clock, seeds, warm=True)
+    # An optimum that no row holds back, such as a deviation of 0, is one of very many.
+    is_loose = len(last.duals) > 0 and not last.duals.any()
+    found = attempt(solve, last.face, cost, clock, seeds, warm=not is_loose)
     has_lost = found.exists and any(
         old @ (found.values - last.values) > noise(matrix, old, last.values) for old in kept
     )

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import Any
 
@@ -16,6 +17,7 @@ origin: ContextVar[Origin] = ContextVar("origin")
 
 _OPERATORS = {"−": "-", "–": "-", "×": "*", "÷": "/", "≤": "<=", "≥": ">=", "=": "==", "≠": "!=", "<>": "!="}
 _LISTS = ("group", "only", "periods", "route", "follows", "load_order", "in_vessel", "at")
+_PAIR = re.compile("([^ ,]+) +([^ ,]+)")
 Parts = list[Any]
 
 
@@ -157,6 +159,8 @@ class Builder(Transformer[Token, Any]):
 
     def field(self, parts: Parts) -> nodes.Field:
         key, value, *after = parts
+        if not after and isinstance(value, nodes.Number):
+            return nodes.Field(key, (value,), None, key.span.to(value.span))
         scopes = [part for part in after if isinstance(part, nodes.Scope)]
         if len(scopes) > 1:
             raise Mistake(Code.SYNTAX, scopes[1].subject.span, "this field has two `for`s", "Keep one.")
@@ -268,6 +272,9 @@ class Builder(Transformer[Token, Any]):
         number, unit = _number(parts[0], span_of(parts[0])), parts[1]
         return number._replace(unit=str(unit), span=number.span.to(span_of(unit))) if unit else number
 
+    def plain(self, parts: Parts) -> nodes.Number:
+        return _number(parts[0], span_of(parts[0]))
+
     def call(self, parts: Parts) -> nodes.Call:
         return nodes.Call(parts[0], tuple(_nodes(parts[1:])), parts[0].span.to(span_of(parts[-1])))
 
@@ -292,16 +299,14 @@ def _number(text: str, span: Span) -> nodes.Number:
     return nodes.Number(float(text), False, span)
 
 
-def _plain_scores(token: Token) -> list[nodes.Score]:
+def _plain_scores(token: Token) -> Iterator[nodes.Score]:
     file, line, column, start, _ = span_of(token)
-    words = [
-        (word[0], Span(file, line, column + word.start(), start + word.start(), start + word.end()))
-        for word in re.finditer("[^ ,]+", token)
-    ]
-    return [
-        nodes.Score(nodes.Name(*name), _number(*value))
-        for name, value in zip(words[::2], words[1::2], strict=True)
-    ]
+    for pair in _PAIR.finditer(token):
+        (first, gap), (middle, last) = pair.span(1), pair.span(2)
+        name = nodes.Name(pair[1], Span(file, line, column + first, start + first, start + gap))
+        yield nodes.Score(
+            name, _number(pair[2], Span(file, line, column + middle, start + middle, start + last))
+        )
 
 
 def hundredths(value: float) -> float:

@@ -15,7 +15,6 @@ from teablend_dsl.diagnostics import Code, Mistake, Origin, ceilings
 from teablend_dsl.files.cache import cache_path
 from teablend_dsl.files.reading import tidy
 from teablend_dsl.syntax import builder, nodes
-from teablend_dsl.syntax.mistakes import explain
 
 _STEP = {"LPAR": 1, "LSQB": 1, "_OPEN": 1, "RPAR": -1, "RSQB": -1, "_CLOSE": -1}
 
@@ -68,6 +67,8 @@ def parse(text: str, path: str) -> list[nodes.Declaration]:
     try:
         declarations: Any = _parser().parse(origin.text)
     except UnexpectedInput as error:
+        from teablend_dsl.syntax.mistakes import explain
+
         raise explain(origin, error) from None
     finally:
         builder.origin.reset(reset)

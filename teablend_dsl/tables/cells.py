@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 from teablend_dsl.diagnostics import Code, Mistake, Origin, Span, ceilings
+from teablend_dsl.frozen import frozen
 
 SEARCHED_ROWS = 100
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
@@ -20,7 +20,7 @@ class Shown(float):
     digits = 0
 
 
-@dataclass(frozen=True)
+@frozen
 class Broken:
     """A cell with no value to trust."""
 

@@ -4,7 +4,7 @@ import json
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from teablend_dsl.api.inputs import Inputs
 from teablend_dsl.api.session import CHOICES, Session
 from teablend_dsl.diagnostics import ModelError
 from teablend_dsl.files.kept_edits import KeptEdit, edits_file
+from teablend_dsl.frozen import frozen
 from teablend_dsl.output.views.words import settings_text
 from teablend_dsl.workbench.history import History
 from teablend_dsl.workbench.planning import Planning
@@ -26,7 +27,7 @@ _LOOK_EVERY = 0.4  # seconds, for a file that has changed
 _LONGEST_TEXT = 2_000
 
 
-@dataclass(frozen=True)
+@frozen
 class Typed:
     row: str
     column: int

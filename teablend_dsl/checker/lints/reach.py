@@ -1,6 +1,7 @@
 """Warnings of limits and demands that plainly cannot be met. Nothing is solved here."""
 
 import math
+from functools import partial
 
 from teablend_dsl.checker.goals.signs import at_each_origin
 from teablend_dsl.diagnostics import Code, Findings
@@ -38,9 +39,10 @@ def _limit_in_reach(limit: Limit, plant: Plant, findings: Findings) -> None:
 def _some_source_meets(limit: Limit, product: Blend, plant: Plant, findings: Findings) -> None:
     form, sole = limit.multiplied_out(), limit.sole_measure
     for period in () if limit.overall or limit.bound.tolerance else plant.periods:
-        margins, names = zip(*at_each_origin(form, product, period, plant), strict=True)
-        too_low = limit.sense != "<=" and max(margins) < -1e-12
-        if too_low or (limit.sense != ">=" and min(margins) > 1e-12):
+        origins = partial(at_each_origin, form, product, period, plant)
+        too_low = limit.sense != "<=" and all(margin < -1e-12 for margin, _ in origins())
+        if too_low or (limit.sense != ">=" and all(margin > 1e-12 for margin, _ in origins())):
+            margins, names = zip(*origins(), strict=True)
             margin = max(margins) if too_low else min(margins)
             message = f"no mix of sources meets this limit on `{product.name}`"
             if sole:

@@ -31,6 +31,13 @@ def middle(values: Floats) -> float:
     return float(np.partition(sizes, (len(sizes) - 1) // 2)[(len(sizes) - 1) // 2]) if len(sizes) else 1.0
 
 
+def distinct(values: Floats) -> list[float]:
+    """In the order in which they first come."""
+    is_new = np.ones(len(values), bool)
+    is_new[1:] = values[1:] != values[:-1]
+    return list(dict.fromkeys(values[is_new].tolist()))
+
+
 class Twins:
     """Keeps one copy of arrays that are equal, as most of those of two scenarios are."""
 

@@ -44,15 +44,19 @@ class Builder:
     def columns(
         self, keys: Sequence[Key], kind: Kind, size: float, lower: float = 0.0, upper: float = math.inf
     ) -> Ints:
-        self._keys += keys
-        self._sizes += [size] * len(keys)
-        self._blocks.append((len(keys), kind, lower, 1.0 if kind == Kind.BINARY else upper, size))
+        self._add(keys, kind, size, lower, upper)
         return np.arange(len(self._keys) - len(keys), len(self._keys), dtype=np.int64)
 
     def column(
         self, key: Key, kind: Kind, size: float = 1.0, lower: float = 0.0, upper: float = math.inf
     ) -> int:
-        return int(self.columns([key], kind, size, lower, upper)[0])
+        self._add([key], kind, size, lower, upper)
+        return len(self._keys) - 1
+
+    def _add(self, keys: Sequence[Key], kind: Kind, size: float, lower: float, upper: float) -> None:
+        self._keys += keys
+        self._sizes += [size] * len(keys)
+        self._blocks.append((len(keys), kind, lower, 1.0 if kind == Kind.BINARY else upper, size))
 
     def signed(self, key: Key, size: float) -> Linear:
         """A number of either sign. Every column is at least 0, so a second one stands for what lies below."""
@@ -125,26 +129,28 @@ class Builder:
         )
 
     def _merged(self) -> Entries:
-        parts, width = [Linear(), *self._pending], len(self._keys)
-        first = len(self._rows) - len(parts)
-        keys = np.concatenate([part.columns + (first + row) * width for row, part in enumerate(parts)])
-        order = np.argsort(keys, kind="stable")
-        keys, values = keys[order], np.concatenate([part.weights for part in parts])[order]
+        parts = [Linear(), *self._pending]
+        numbers = np.arange(len(self._rows) - len(parts), len(self._rows))
+        rows = np.repeat(numbers, [len(part.columns) for part in parts])
+        columns = np.concatenate([part.columns for part in parts])
+        order = np.argsort(rows * len(self._keys) + columns, kind="stable")
+        columns, values = columns[order], np.concatenate([part.weights for part in parts])[order]
         del order
         if not np.isfinite(values).all():
             message = "yields, prices and scores multiply to a number too large to hold"
             raise Mistake(
                 Code.OVERFLOW, self._span, message, "Look for a yield that is far too small or large."
             )
-        fresh = np.ones(len(keys), bool)
-        fresh[1:] = keys[1:] != keys[:-1]
+        fresh = np.ones(len(rows), bool)
+        fresh[1:] = (columns[1:] != columns[:-1]) | (rows[1:] != rows[:-1])
         if not fresh.all():
-            group, keys = np.cumsum(fresh) - 1, keys[fresh]
-            values, sizes = sums(group, values, len(keys)), sums(group, np.abs(values), len(keys))
+            group, rows, columns = np.cumsum(fresh) - 1, rows[fresh], columns[fresh]
+            values, sizes = sums(group, values, len(rows)), sums(group, np.abs(values), len(rows))
             values[np.abs(values) < 1e-14 * sizes] = 0.0  # terms that cancel leave only rounding
+        if values.all():
+            return Entries(rows, columns, values)
         kept = values != 0
-        rows, columns = np.divmod(keys[kept], width)
-        return Entries(rows, columns, values[kept])
+        return Entries(rows[kept], columns[kept], values[kept])
 
 
 def _joined(first: Any, second: Any) -> Any:

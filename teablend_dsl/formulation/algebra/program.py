@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import IntEnum, StrEnum
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -11,6 +11,7 @@ from teablend_dsl.diagnostics import Span
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints
 from teablend_dsl.formulation.algebra.keys import Key
 from teablend_dsl.formulation.algebra.linear import Linear
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.stated import Series
 
@@ -69,7 +70,7 @@ class Curve(Protocol):
     def slope(self, value: float) -> float: ...
 
 
-@dataclass(frozen=True)
+@frozen
 class Statement:
     """One thing that the planner demands, such as one end of a supply range. It may span periods."""
 

@@ -41,12 +41,13 @@ class Targets:
         total, per = (
             self._times_made(form, product, period) for form in partial.plant.ratio_of(target.quality, name)
         )
-        size = max(abs(aim), float(np.abs(total.weights).mean()) / divisor) or 1.0
+        size = max(abs(aim), float(np.abs(total.weights).sum()) / max(1, len(total.weights)) / divisor) or 1.0
         over, under = (
             partial.builder.column(Key(role, period, blend=name, detail=(target.quality,)), Kind.NUMBER, size)
             for role in (Role.OVER, Role.UNDER)
         )
-        gap = term(under).minus(term(over)).times(divisor)
+        misses = np.array([over, under], np.int64)
+        gap = Linear(misses, np.array([-divisor, divisor]))
         left = add([total, per.times(-aim), gap.times(amount)])
         row = partial.builder.row(
             ("target", *suffix), left, "==", note=f"product {name}: target {target.quality}"
@@ -54,7 +55,7 @@ class Targets:
         partial.moves_with_demand(row, name, period, gap)
         weight = target.weight[period]
         miss, whole = (
-            add([term(over, weight), term(under, weight)]),
+            Linear(misses, np.array([weight, weight], np.float64)),
             (partial.plant.stated_name(name), *suffix[1:]),
         )
         self._misses.append(_Miss(whole, partial.plant.place_of(name), miss, weight * size))

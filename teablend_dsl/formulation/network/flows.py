@@ -9,7 +9,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask, middle
 from teablend_dsl.formulation.algebra.builder import Builder
-from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
+from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role, flow_keys
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Label
 from teablend_dsl.formulation.network.paths import Router
@@ -35,14 +35,11 @@ class Flows:
         self.made: dict[tuple[str, int], int] = {}
         self.takes: dict[tuple[str, int], dict[str, int]] = {}
         """By material and period, then by process."""
-        names = list(plant.materials)
+        names, roles = np.array(list(plant.materials), object), np.array(FLOWS, object)
         for period in plant.periods:
             for name, paths in self.paths.items():
                 size = self.sizes.of_blend(name, period)
-                keys = [
-                    Key(FLOWS[late], period, names[source], name)
-                    for source, late in zip(paths.sources.tolist(), paths.in_overtime.tolist(), strict=True)
-                ]
+                keys = flow_keys(roles[paths.in_overtime.astype(int)], period, names[paths.sources], name)
                 self.columns[name, period] = builder.columns(keys, Kind.FLOW, size)
                 self.made[name, period] = builder.column(
                     Key(Role.MADE, period, blend=name), Kind.AMOUNT, size
@@ -127,10 +124,12 @@ class Flows:
         intake, columns = self.paths[blend].steps[process].intake, self.columns[blend, period]
         if chosen is not None:
             intake = np.where(chosen, intake, 0.0)
-        if len(intake) >= _MANY_PATHS and 2 * (odd := intake != middle(intake)).sum() < (intake > 0).sum():
-            usual = middle(intake)
-            return add([term(self.made[blend, period], usual), Linear(columns[odd], intake[odd] - usual)])
-        return Linear(columns[intake > 0], intake[intake > 0])
+        passes = intake > 0
+        if len(intake) >= _MANY_PATHS:
+            odd = intake != (usual := middle(intake))
+            if 2 * np.count_nonzero(odd) < np.count_nonzero(passes):
+                return add([term(self.made[blend, period], usual), Linear(columns[odd], intake[odd] - usual)])
+        return Linear(columns[passes], intake[passes])
 
     def load(self, process: str, period: int, blend: str | None = None) -> Linear:
         if gives := self.plant.processes[process].gives:

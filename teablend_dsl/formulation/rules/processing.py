@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teablend_dsl.formulation.algebra.arrays import distinct
 from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Rule
@@ -77,7 +78,7 @@ class Processing:
             step = flows.paths[product].steps[name]
             premiums = step.overtime_cost[:, period] - step.cost[:, period]
             passes = step.intake > 0
-            for premium in dict.fromkeys(premiums[passes].tolist()):
+            for premium in distinct(premiums[passes]):
                 key = (
                     float(f"{premium:.14g}"),
                     product if partial.plant.stated_name(name) in self._by_product else None,

@@ -36,6 +36,7 @@ class Analysis:
     def __init__(self, ledger: Ledger, whole: "Analysis | None" = None) -> None:
         """If the ledger holds only a few recipes, the tanks' heels are those of the `whole` plan."""
         self._ledger, self._plant, self._whole = ledger, ledger.plant, whole
+        self._scored: dict[tuple[str, str, int], list[tuple[Portion, float | None]]] = {}
         self._heels: dict[str, list[list[Portion]]] = {}
         self._portions: dict[tuple[str, int], list[Portion]] = {}
 
@@ -114,7 +115,9 @@ class Analysis:
         return score * portion.recovered.get(quality, 1.0) + portion.aged.get(quality, 0.0)
 
     def scored(self, quality: str, blend: str, period: int) -> list[tuple[Portion, float | None]]:
-        return self._with_scores(self.portions(blend, period), quality, period)
+        if (key := (quality, blend, period)) not in self._scored:
+            self._scored[key] = self._with_scores(self.portions(blend, period), quality, period)
+        return self._scored[key]
 
     def _with_scores(
         self, portions: Iterable[Portion], quality: str, period: int
@@ -137,14 +140,15 @@ class Analysis:
         return origin is None or portion.names[-1] in self._plant.members(origin)
 
     def total(self, quality: str, blends: Iterable[str], period: int, origin: str | None = None) -> Sum:
-        pairs = [
-            (each.amount, score)
-            for name in blends
-            for each, score in self.scored(quality, name, period)
-            if score is not None and self._is_from(each, origin)
-        ]
-        slack = 1e-4 * sum(amount for amount, _ in pairs) * max((abs(score) for _, score in pairs), default=0)
-        return Sum(sum(a * score for a, score in pairs), slack + sum(abs(a * score) for a, score in pairs))
+        value = size = amount = highest = 0.0
+        for name in blends:
+            for each, score in self.scored(quality, name, period):
+                if score is not None and self._is_from(each, origin):
+                    value += each.amount * score
+                    size += abs(each.amount * score)
+                    amount += each.amount
+                    highest = max(highest, abs(score))
+        return Sum(value, size + 1e-4 * amount * highest)
 
     def held(self, measure: Measure, period: int) -> Sum:
         """Of a tank's contents."""
@@ -165,12 +169,12 @@ class Analysis:
         A tank's are to its contents, and its heel has the tank's own name.
         """
         heel = self.heel(blend, period) if blend in self._plant.tanks else []
-        held = [*(each._replace(names=(blend,)) for each in heel), *self.portions(blend, period)]
+        carried = self._with_scores((each._replace(names=(blend,)) for each in heel), quality, period)
         found, whole = (
             defaultdict[str, float](float),
             self._ledger.made(blend, period) + sum(each.amount for each in heel),
         )
-        for portion, score in self._with_scores(held, quality, period):
+        for portion, score in (*carried, *self.scored(quality, blend, period)):
             if score is None:
                 return None
             found[portion.names[-1]] += portion.amount * score / whole

@@ -1,16 +1,16 @@
 """How two plans differ. Field names are the JSON keys."""
 
-from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from teablend_dsl.diagnostics import Diagnostic, Span
+from teablend_dsl.frozen import frozen
 from teablend_dsl.results.documents import Document
 from teablend_dsl.results.provenance import Provenance
 
 Part: TypeAlias = Literal["prices", "volume", "recipes"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Side:
     status: str
     cost: float
@@ -18,7 +18,7 @@ class Side:
     run: Provenance
 
 
-@dataclass(frozen=True)
+@frozen
 class Bridge:
     """The three add up to the change in cost."""
 
@@ -27,14 +27,14 @@ class Bridge:
     recipes: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Cause:
     part: Part
     subject: str
     amount: float
 
 
-@dataclass(frozen=True)
+@frozen
 class CellChange:
     """`old` or `new` is None where it is not stated. With no `field`, the whole `subject` came or went."""
 
@@ -46,7 +46,7 @@ class CellChange:
     span: Span | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Change:
     name: str
     period: str | None
@@ -54,7 +54,7 @@ class Change:
     new: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class RecipeChange:
     """Of the share of one ingredient. It is None where the product is not made."""
 
@@ -65,7 +65,7 @@ class RecipeChange:
     new: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Difference(Document):
     status: Literal["ok"]
     summary: str

@@ -1,11 +1,12 @@
 """What `verify` finds. The fields of `Verification` are the JSON keys."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from teablend_dsl.diagnostics import Diagnostic
 from teablend_dsl.diagnostics.phrases import exact
+from teablend_dsl.frozen import frozen
 from teablend_dsl.plant.places import located
 from teablend_dsl.results.audit.faults import TOLERANCE, faults
 from teablend_dsl.results.audit.measuring import Evaluator
@@ -18,7 +19,7 @@ from teablend_dsl.results.provenance import Input, Provenance
 from teablend_dsl.results.weeks.ids import decisive
 
 
-@dataclass(frozen=True)
+@frozen
 class Verification(Document):
     status: Literal["ok", "error"]
     run: Provenance

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -51,25 +51,33 @@ def read_lp(
     names: tuple[Sequence[str], Sequence[str]],
     factors: tuple[Floats, Floats],
     hints: Hints,
+    named: Mask,
 ) -> tuple[Matrix, Floats]:
-    """The model and its cost to minimise. `names` order the rows and columns; `factors` are their units."""
+    """The model and its cost to minimise. `names` order the rows and columns; `factors` are their units.
+
+    The file has the `named` columns.
+    """
     read = (_needs_child(path, clock) and _read_in_child(path)) or _read(path, clock)
     (row_names, column_names), (row_factors, column_factors) = names, factors
     place = {name: index for index, name in enumerate(column_names)}
-    if read.row_names != list(row_names) or place.keys() != set(read.column_names):
+    position = np.array([place.get(name, -1) for name in read.column_names], np.int64)
+    if read.row_names != list(row_names) or not np.array_equal(np.sort(position), np.flatnonzero(named)):
         raise SolverError("HiGHS read other rows or columns than were written")
-    position = np.array([place[name] for name in read.column_names], np.int64)
-    back = np.argsort(position)
     columns = np.repeat(position, np.diff(read.starts))
     order = np.argsort(columns, kind="stable")
     columns, rows = columns[order], read.rows[order]
     values = read.values[order] / (row_factors[rows] * column_factors[columns])
-    (row_lower, row_upper), (lower, upper) = (
-        read.row_ends / row_factors,
-        read.column_ends[:, back] * column_factors,
-    )
-    matrix = Matrix(rows, columns, values, row_lower, row_upper, lower, upper, read.integer[back], *hints)
-    return matrix, read.cost[back] / column_factors
+
+    def in_order(found: Any, unnamed: float) -> Any:
+        every = np.full(len(column_names), unnamed)
+        every[position] = found
+        return every
+
+    lower, upper = in_order(read.column_ends[0], 0.0), in_order(read.column_ends[1], np.inf)
+    row_lower, row_upper = read.row_ends / row_factors
+    ends = (row_lower, row_upper, lower * column_factors, upper * column_factors)
+    matrix = Matrix(rows, columns, values, *ends, in_order(read.integer, False), *hints)
+    return matrix, in_order(read.cost, 0.0) / column_factors
 
 
 def _needs_child(path: Path, clock: Clock) -> bool:

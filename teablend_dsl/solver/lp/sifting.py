@@ -39,7 +39,8 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
     working = needed | _first_choice(matrix, seeds, random)
     best, rounds = Solution("stopped"), 0
     while working.mean() < 0.7 or best.exists:
-        found, working = _round(matrix, cost, clock, working)
+        may_reach_zero = not (seeds or rounds) and _is_sum_of_misses(matrix, cost)
+        found, working = _round(matrix, cost, clock, working, may_reach_zero)
         if found.status == "optimal":
             return found
         if found.status == "stopped" or not clock.left:
@@ -55,12 +56,21 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
     return None
 
 
-def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[Solution, Mask]:
-    """Interior point on the working set, then simplex from there while few columns want to enter."""
+def _is_sum_of_misses(matrix: Matrix, cost: Floats) -> bool:
+    return bool(cost.min() >= 0 and matrix.lower.min() >= 0 and not cost[matrix.optional].any())
+
+
+def _round(
+    matrix: Matrix, cost: Floats, clock: Clock, working: Mask, may_reach_zero: bool
+) -> tuple[Solution, Mask]:
+    """Interior point on the working set, then simplex from there while few columns want to enter.
+
+    A sum of misses is often a few pivots from 0, however many columns would lower it. That gets one try.
+    """
     run = HighsModel(matrix.keeping(working), cost[working], clock, solver="ipx", presolve="off")
     run.set(ipm_optimality_tolerance=1e-4)  # crossover and simplex take it the rest of the way
     order, best = np.flatnonzero(working), None
-    while (found := run.solve()).status == "optimal":
+    while (found := run.solve(retries=best is None)).status == "optimal":
         values = np.zeros(matrix.width)
         values[order] = found.values
         # A cost that cannot be negative and is 0 needs no proof from the duals.
@@ -71,15 +81,18 @@ def _round(matrix: Matrix, cost: Floats, clock: Clock, working: Mask) -> tuple[S
         if not entering.any():
             return Solution("optimal", values, found.bound, duals, reduced), working
         best = Solution("feasible", values, reduced=reduced)
-        if entering.sum() > _WARM * matrix.height:
-            return best, working
+        if entering.sum() > (most := int(_WARM * matrix.height)):
+            if not may_reach_zero:
+                return best, working
+            entering, may_reach_zero = entering & lowest(np.where(entering, reduced, np.inf), most), False
+            run.set(simplex_iteration_limit=most)
         run.add_columns(matrix.keeping(entering), cost[entering])
         run.set(solver="simplex", simplex_strategy=4)
         order, working = np.append(order, np.flatnonzero(entering)), working | entering
     return best if best and found.status == "stopped" else found, working
 
 
-def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: np.random.Generator) -> Mask:
+def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: "np.random.Generator") -> Mask:
     # Several solutions near the new one hold most of what it needs, and guesses would only slow each solve.
     is_known = len(seeds) > 2
     chosen = np.zeros(matrix.width, bool)
