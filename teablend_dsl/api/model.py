@@ -17,13 +17,12 @@ from teablend_dsl.diagnostics import Code, Diagnostic, SettingError
 from teablend_dsl.diagnostics.diagnostic import refuse_warnings
 from teablend_dsl.files.writing import write_text
 from teablend_dsl.formulation.compiled import CompiledModel
-from teablend_dsl.lp.names import file_parts
-from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.tradeoff import Request
 
 if TYPE_CHECKING:
     from teablend_dsl.api.planner import Planner
+    from teablend_dsl.lp.writer import LpFile
     from teablend_dsl.plant.readings import TableReading
     from teablend_dsl.results.bids import Bids
     from teablend_dsl.results.plan import Plan
@@ -239,6 +238,8 @@ class Model:
         return Planner(self._settled(effort), inputs.path.stem, stamp, effort, inputs.edited, self._is_strict)
 
     def _crisp_file(self, objective: str) -> LpFile:
+        from teablend_dsl.lp.writer import LpFile
+
         index, compiled = self.objectives.index(objective_named(self._plant, objective)), self._settled({})
         return LpFile(compiled, compiled.program, compiled.goals[index])
 
@@ -249,6 +250,8 @@ class Model:
         return planner.fuzzy_file(request, clock_for(options))
 
     def _files(self, options: Options) -> Iterator[tuple[str, LpFile]]:
+        from teablend_dsl.lp.names import file_parts
+
         lead = read_request(self._plant, options)[0].lead
         for name, part in zip(self.objectives, file_parts(self.objectives), strict=True):
             if lead in (None, name):

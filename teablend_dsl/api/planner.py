@@ -22,7 +22,6 @@ from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.choice import TradeOffSolver
-from teablend_dsl.methods.part_batches import with_part_batches
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.plant.futures import in_every_scenario
 from teablend_dsl.plant.passes import without_steps
@@ -73,9 +72,11 @@ class Planner:
                     raise
                 outcome = so_far
             plan = outcome.plan
-            if self._edited:
-                if self.problem.is_loaded:  # not so where scenarios were solved one at a time
-                    plan = with_alternatives(self.problem, outcome, clock)
+            if self._edited and self.problem.is_loaded:  # not so where scenarios were solved one at a time
+                plan = with_alternatives(self.problem, outcome, clock)
+            if self._edited and any(each.batch for each in self.plant.blends.values()):
+                from teablend_dsl.methods.part_batches import with_part_batches
+
                 plan = with_part_batches(self.plant, plan, clock)
             if self._edited and self.problem.scenarios:
                 from teablend_dsl.methods.hedging import with_worth_of_hedging_and_knowing

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from teablend_dsl.checker.blocks.blends import check_blend, in_order_of_making
 from teablend_dsl.checker.blocks.current import with_current
@@ -28,20 +29,19 @@ from teablend_dsl.checker.inputs.tables import note_conversions
 from teablend_dsl.checker.lints.advice import advise
 from teablend_dsl.checker.lints.coherence import check_coherence, check_uses
 from teablend_dsl.checker.lints.network import warn_of_free_gains
-from teablend_dsl.checker.lints.places import check_ways
-from teablend_dsl.checker.places.openings import with_arrivals, with_openings_at_places
-from teablend_dsl.checker.places.sites import Sites
 from teablend_dsl.checker.qualities import with_qualities
 from teablend_dsl.diagnostics import Code, Mistake, Span, ceilings
 from teablend_dsl.language.schema import PLACES
 from teablend_dsl.plant.aims import Disjunction, Limit
 from teablend_dsl.plant.materials import Material, MaterialKind
 from teablend_dsl.plant.plant import Plant, Settings
-from teablend_dsl.plant.siting import at_places
 from teablend_dsl.plant.stated import Series
 from teablend_dsl.plant.tank_aims import with_limits_on_contents
 from teablend_dsl.plant.timeline import Timeline
 from teablend_dsl.syntax import nodes
+
+if TYPE_CHECKING:
+    from teablend_dsl.checker.places.sites import Sites
 
 
 class Assembler:
@@ -69,8 +69,7 @@ class Assembler:
 
     def _plant(self, blocks: list[nodes.Block], changed_lets: Set[str] | None) -> Plant:
         context, declarations, is_base = self._context, self._declarations, changed_lets is None
-        lanes = nodes.blocks_of(declarations, "lane")
-        sites = Sites(blocks, lanes, context) if lanes or nodes.blocks_of(blocks, *PLACES) else None
+        sites = _sites(blocks, nodes.blocks_of(declarations, "lane"), context)
         blocks = sites.whole_blocks() if sites else blocks
         if is_base:
             context.quality_units.infer([item for block in blocks for item in block.items], context.symbol)
@@ -175,7 +174,19 @@ def _with_implied_aims(plant: Plant, context: Context) -> Plant:
     return with_divisors(replace(plant, limits=(*plant.limits, *share_limits(plant, context))), context)
 
 
-def _at_places(firm: Plant, sites: Sites, context: Context) -> Plant:
+def _sites(blocks: list[nodes.Block], lanes: list[nodes.Block], context: Context) -> "Sites | None":
+    if not (lanes or nodes.blocks_of(blocks, *PLACES)):
+        return None
+    from teablend_dsl.checker.places.sites import Sites
+
+    return Sites(blocks, lanes, context)
+
+
+def _at_places(firm: Plant, sites: "Sites", context: Context) -> Plant:
+    from teablend_dsl.checker.lints.places import check_ways
+    from teablend_dsl.checker.places.openings import with_arrivals, with_openings_at_places
+    from teablend_dsl.plant.siting import at_places
+
     context.findings.raise_errors()
     siting = with_openings_at_places(sites.siting(firm), firm, context)
     context.findings.raise_errors()

@@ -21,9 +21,9 @@ _MARKS = (
 _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _LINE_ENDS = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 # Western text has an accented letter here and there. Whole words of them are another code page.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
-_WHOLE_WORDS = re.compile(rb"[\xa1-\xff]{4}")
-_DOUBLE_BYTES = re.compile(rb"(?:[\x81-\x9f\xe0-\xea][\x40-\xfc]){2}")
+_NOT_WESTERN = rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]"
+_WHOLE_WORDS = rb"[\xa1-\xff]{4}"
+_DOUBLE_BYTES = rb"(?:[\x81-\x9f\xe0-\xea][\x40-\xfc]){2}"
 _CHUNK = 1_000_000
 GUESSED = "cp1252"
 # Windows writes a superset of each standard code page, under the standard one's name.
@@ -96,7 +96,7 @@ def decode(data: bytes, span: Span, remedy: str, encoding: str | None = None) ->
             raise Mistake(Code.NOT_TEXT, span, "this is a binary file, not text", hint)
         tried = chosen if encoding or chosen != GUESSED else "UTF-8 or Windows-1252"
         likely = _likely_code_pages(data)[:3]
-        if not _WHOLE_WORDS.search(data) and not _DOUBLE_BYTES.search(data):
+        if not re.search(_WHOLE_WORDS, data) and not re.search(_DOUBLE_BYTES, data):
             likely = list(dict.fromkeys([*(name for name, _ in other_readings(data)), *likely]))[:3]
         message = f"this file is not text in {tried}" + (
             f", and may be {listing(likely, 'or')}" if likely else ""
@@ -153,8 +153,8 @@ def _is_mostly_kana(text: str) -> bool:
 def _foreign(data: bytes, chosen: str) -> bool:
     if chosen != GUESSED:
         return False
-    return _NOT_WESTERN.search(data) is not None or (
-        _DOUBLE_BYTES.search(data) is not None and likely_code_page(data) in _CODE_PAGES[:4]
+    return re.search(_NOT_WESTERN, data) is not None or (
+        re.search(_DOUBLE_BYTES, data) is not None and likely_code_page(data) in _CODE_PAGES[:4]
     )
 
 

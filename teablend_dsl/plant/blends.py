@@ -1,10 +1,10 @@
 """What is made by drawing materials together: products and mixes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.frozen import frozen_entity
 from teablend_dsl.plant.materials import Material, Storage
 from teablend_dsl.plant.stated import Range, Series, Stated
 
@@ -59,7 +59,7 @@ class Tank(NamedTuple):
     """The opening stock, with its scores."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen_entity
 class Blend:
     name: str
     span: Span

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from enum import StrEnum
 from types import MappingProxyType
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.frozen import frozen_entity
 from teablend_dsl.plant.stated import Series, times
 
 
@@ -56,7 +56,7 @@ OF_QUALITIES = (MeasureKind.AVERAGE, MeasureKind.TOTAL)
 NOT_SUMMED = (*WHOLE_PLAN, *OVER_SCENARIOS, *map(MeasureKind, ("any", "open", "change", "min", "max")))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen_entity
 class Arguments:
     forms: tuple[Form, ...]
     tail: float | None = None

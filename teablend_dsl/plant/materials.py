@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.frozen import frozen_entity
 from teablend_dsl.plant.stated import Range, Series, Stated, value_of
 
 # To keep the lower price, an order stops this part short of a threshold at which the price rises.
@@ -63,7 +64,7 @@ class PriceSteps(NamedTuple):
     """Each threshold with its price, the lowest threshold first."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen_entity
 class Material:
     name: str
     span: Span

@@ -1,12 +1,13 @@
 """Sites, depots and markets, the lanes between them, and what a plant has at each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Span
+from teablend_dsl.frozen import frozen_entity
 from teablend_dsl.plant.blends import Within
 from teablend_dsl.plant.materials import Material, Storage
 from teablend_dsl.plant.stated import Range, Stated, value_of
@@ -73,7 +74,7 @@ class Outlet(NamedTuple):
         return located(self.item, self.place)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen_entity
 class Geography:
     """Empty in a model with no places. With them, each material, process and blend is one at one place."""
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from teablend_dsl.diagnostics import Diagnostic, Span
+from teablend_dsl.frozen import frozen_entity
 from teablend_dsl.plant.aims import Disjunction, Limit, Objective, Watched, uses_in
 from teablend_dsl.plant.blends import Blend, Done, Tank
 from teablend_dsl.plant.forms import OVER_SCENARIOS, Form, Measure, MeasureKind
@@ -31,7 +32,7 @@ class Settings(NamedTuple):
     discount: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
+@frozen_entity
 class Plant:
     span: Span
     settings: Settings

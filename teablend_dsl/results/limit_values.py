@@ -1,9 +1,9 @@
 """The readings of limits and ratios as a plan shows them."""
 
 from collections.abc import Iterator
-from statistics import NormalDist
 
 from teablend_dsl.plant.forms import OF_QUALITIES
+from teablend_dsl.plant.normal import normal
 from teablend_dsl.plant.units import rescaled
 from teablend_dsl.results.audit.faults import TOLERANCE, by_period
 from teablend_dsl.results.audit.measuring import Evaluator, Reading
@@ -28,7 +28,7 @@ def limit_value(evaluator: Evaluator, reading: Reading) -> LimitValue:
         room = -abs(reading.mean_margin) if limit.sense == "==" else way * reading.mean_margin
         probability = float(room >= -TOLERANCE * margin.size)
         if reading.sd:
-            probability = 0.0 if limit.sense == "==" else NormalDist().cdf(room / reading.sd)
+            probability = 0.0 if limit.sense == "==" else normal().cdf(room / reading.sd)
     notation, factor = plant.notation(limit), limit.to_written
     return LimitValue(
         limit.label,

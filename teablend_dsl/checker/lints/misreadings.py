@@ -11,12 +11,8 @@ from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.readings import ColumnReading
 
 _DRY = r"(?:dm|dry[ _]matter|dry[ _]basis|d\.?b\.?|t[sm]|ms)"
-_OF_DRY_MATTER = re.compile(
-    rf"(?:[%％]|\bk?g|\bof|\bin|\bon)[\s_,(\[]*{_DRY}(?![^\W_])|[(\[]\s*{_DRY}\s*[)\]]", re.IGNORECASE
-)
-_DRY_MATTER = re.compile(
-    rf"[\s%]*(?:{_DRY}|trockenmasse|trockensubstanz|materia seca|matière sèche)(?![^\W_])", re.IGNORECASE
-)
+_OF_DRY_MATTER = rf"(?i)(?:[%％]|\bk?g|\bof|\bin|\bon)[\s_,(\[]*{_DRY}(?![^\W_])|[(\[]\s*{_DRY}\s*[)\]]"
+_DRY_MATTER = rf"(?i)[\s%]*(?:{_DRY}|trockenmasse|trockensubstanz|materia seca|matière sèche)(?![^\W_])"
 
 
 def warn_of_misreadings(plant: Plant, context: Context) -> None:
@@ -86,7 +82,7 @@ def _dry_matter_headers(plant: Plant, context: Context) -> None:
             for each in table.columns
             if each.read_as in plant.qualities
             and each.read_as not in (*plant.bases, basis)
-            and _OF_DRY_MATTER.search(each.header)
+            and re.search(_OF_DRY_MATTER, each.header)
         }
         if plain:
             name = str(next(iter(plain)))
@@ -103,9 +99,9 @@ def _unused_dry_matter(plant: Plant, columns: list[ColumnReading]) -> str | None
     dry = [
         each
         for each in columns
-        if _DRY_MATTER.match(each.header) and not _OF_DRY_MATTER.search(each.header.lstrip("% "))
+        if re.match(_DRY_MATTER, each.header) and not re.search(_OF_DRY_MATTER, each.header.lstrip("% "))
     ]
-    names = [name for name in plant.qualities if _DRY_MATTER.fullmatch(name)]
+    names = [name for name in plant.qualities if re.fullmatch(_DRY_MATTER, name)]
     in_formulas = {name for formula in plant.computed.values() for name in formula.qualities}
     in_formulas -= {*plant.bases.values()}
     if (

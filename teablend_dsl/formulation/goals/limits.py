@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from teablend_dsl.formulation.network.partial import PartialProgram
 from teablend_dsl.formulation.rules.composition import Composition
 from teablend_dsl.plant.aims import Limit
 from teablend_dsl.plant.forms import Form, MeasureKind
+from teablend_dsl.plant.normal import normal
 
 _SIDE = {"<=": "max", ">=": "min", "==": "is"}
 
@@ -25,10 +25,10 @@ class _Normal:
     """How many standard deviations a confidence asks for."""
 
     def index(self, value: float) -> float:
-        return NormalDist().inv_cdf(min(max(value, 0.5), 1 - 1e-12))
+        return normal().inv_cdf(min(max(value, 0.5), 1 - 1e-12))
 
     def slope(self, value: float) -> float:
-        return 1 / NormalDist().pdf(self.index(value))
+        return 1 / normal().pdf(self.index(value))
 
 
 NORMAL = _Normal()

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from statistics import NormalDist
 from typing import NamedTuple, Protocol, assert_never
 
 from teablend_dsl.plant.aims import Limit, Objective
 from teablend_dsl.plant.forms import NOT_SUMMED, Form, Measure, MeasureKind
+from teablend_dsl.plant.normal import normal
 from teablend_dsl.plant.stated import Series, value_of
 from teablend_dsl.results.audit.analysis import Analysis
 from teablend_dsl.results.audit.bounds import Leeway, leeways
@@ -292,7 +292,7 @@ class Evaluator:
             blends = [each.name for each in self.plant.covered(sole)]
             sd = weights[periods[0]] * self.analysis.spread(str(sole.subject), blends, periods, sole.origin)
             sd /= sum(self.ledger.made(averaged, each) for each in periods) if averaged else 1.0
-            allowance = sd * NormalDist().inv_cdf(value_of(limit.confidence, periods[0], 0.5))
+            allowance = sd * normal().inv_cdf(value_of(limit.confidence, periods[0], 0.5))
             margin = Sum(
                 mean.value - (allowance if limit.sense == ">=" else -allowance), mean.size + allowance
             )

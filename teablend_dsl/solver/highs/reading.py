@@ -3,7 +3,6 @@
 import locale
 import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -109,6 +108,8 @@ def _read(path: Path, clock: Clock) -> _AsRead:
 
 
 def _read_in_child(path: Path) -> _AsRead | None:
+    import subprocess
+
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     try:
         command = [sys.executable, "-P", "-c", _CHILD, path.name]
