@@ -12,6 +12,7 @@ VARIABLE = "TEABLEND_SHORTCUTS_OFF"
 class Shortcut(StrEnum):
     SIFTING = auto()
     PIVOTS = auto()
+    RANGING = auto()
     CORES = auto()
     FILES = auto()
     ESTIMATE = auto()

@@ -1,5 +1,6 @@
 """Each shortcut is made to act on small plants, and must leave every proved answer as it is."""
 
+import math
 import re
 
 import pytest
@@ -13,7 +14,7 @@ from wide_plants import wide_plant
 from teablend_dsl import Interrupted, NoPlanError, SettingError, loads
 from teablend_dsl.methods import choice, problem
 from teablend_dsl.solver.chance import conic_guide
-from teablend_dsl.solver.lp import linear, sifting
+from teablend_dsl.solver.lp import linear, sifting, tangent_cone
 from teablend_dsl.solver.mip import integers, neighbourhoods
 from teablend_dsl.solver.shortcuts import VARIABLE
 
@@ -26,6 +27,7 @@ def eager(monkeypatch):
         (neighbourhoods, "LEAST_COLUMNS"),
         (linear, "_INTERIOR_POINT"),
         (integers, "_LEAST_FOR_FEASIBILITY_JUMP"),
+        (tangent_cone, "_WORTH_RANGING"),
         (problem, "_MANY_COEFFICIENTS"),
     ):
         monkeypatch.setattr(module, name, 0)
@@ -48,6 +50,24 @@ def test_all_on_and_all_off_give_the_same_answers(seed, eager, monkeypatch):
         status, expected = answer(text)
         monkeypatch.delenv(VARIABLE)
         assert answer(text) == (status, pytest.approx(expected, rel=1e-5, abs=1e-4))
+
+
+def slopes_and_prices(text):
+    try:
+        found = loads(text).solve(explain=True).explanation
+    except NoPlanError:
+        return []
+    sides = [side.change if side else math.inf for each in found.marginals for side in (each.up, each.down)]
+    return [found.complete, *sides, *(end for each in found.prices for end in (each.low, each.high))]
+
+
+@pytest.mark.parametrize("seed", tiers(3, 20))
+def test_a_basis_gives_the_slopes_and_prices_that_solving_does(seed, eager, monkeypatch):
+    for text in (tea(wide_plant(2000 + seed)), tea_text(plant_data(14, 3, 3, seed))):
+        monkeypatch.setenv(VARIABLE, "ranging")
+        expected = slopes_and_prices(text)
+        monkeypatch.delenv(VARIABLE)
+        assert slopes_and_prices(text) == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
 def test_an_unknown_shortcut_is_refused(monkeypatch):

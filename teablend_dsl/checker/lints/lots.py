@@ -10,10 +10,10 @@ from teablend_dsl.plant.materials import Material
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.readings import TableReading
 
-_ONCE = (
+_ONCE = re.compile(
     r"(?<![a-z])(lots?|auction|catalog(ue)?|parcels?|invoices?|chests|stocks?|inventory|on.?hand)(?![a-z])"
 )
-_ANEW = r"(?<![a-z])(per|each|daily|weekly|monthly|yearly|capacity)(?![a-z])|/\s*(d|w|mo|y|p)"
+_ANEW = re.compile(r"(?<![a-z])(per|each|daily|weekly|monthly|yearly|capacity)(?![a-z])|/\s*(d|w|mo|y|p)")
 
 
 def warn_of_lots_sold_again(plant: Plant, context: Context) -> None:
@@ -22,7 +22,7 @@ def warn_of_lots_sold_again(plant: Plant, context: Context) -> None:
         sources = [each for each in plant.sources.values() if _has_plain_supply(each, table)]
         if (
             not (headers and sources)
-            or re.search(_ANEW, headers[0].casefold())
+            or _ANEW.search(headers[0].casefold())
             or not _is_of_lots(table, sources)
         ):
             continue
@@ -50,4 +50,4 @@ def _is_of_lots(table: TableReading, sources: list[Material]) -> bool:
     ]
     words = [Path(table.file).stem, table.sheet or "", *headers, *(each.name for each in sources[:1])]
     is_whole = any(each.lot and each.supply and each.lot.values == each.supply.high for each in sources)
-    return is_whole or any(re.search(_ONCE, each.casefold()) for each in words)
+    return is_whole or any(_ONCE.search(each.casefold()) for each in words)

@@ -109,6 +109,16 @@ class HighsModel:
     def resume_from(self, basis: Basis) -> None:
         self.highs.setBasis(basis)
 
+    @property
+    def basics(self) -> Ints:
+        """What is in the basis, in its order. Rows and columns are numbered together, the rows first."""
+        found = _if_ok(*self.highs.getBasicVariables()).astype(np.int64)
+        return np.where(found < 0, -1 - found, found + self.highs.getNumRow())
+
+    def solve_with_basis(self, right: Floats, *, transposed: bool = False) -> Floats:
+        solve = self.highs.getBasisTransposeSolve if transposed else self.highs.getBasisSolve
+        return _if_ok(*solve(right))
+
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
             self.highs.changeRowBounds(row, low, high)
@@ -223,6 +233,12 @@ class HighsModel:
         self.highs.cbMipInterrupt.subscribe(show)
         self.highs.cbIpmInterrupt.subscribe(stop_if_due)
         self.highs.cbMipImprovingSolution.subscribe(keep)
+
+
+def _if_ok(status: Any, found: Floats) -> Floats:
+    if status != highspy.HighsStatus.kOk:
+        raise SolverError("HiGHS has no factors of its basis")
+    return found
 
 
 def is_running() -> bool:

@@ -6,6 +6,7 @@ slope.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,16 @@ import numpy as np
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, sums
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lp.ranging import Direction, Ranging
 from teablend_dsl.solver.lp.working_set import WorkingSet, promising
-from teablend_dsl.solver.matrix import Matrix, Solution, SolverError
+from teablend_dsl.solver.matrix import Matrix, SolverError, attempt
 from teablend_dsl.solver.scaling import USUAL_VALUE, scale
+from teablend_dsl.solver.shortcuts import Shortcut
 
 # Columns to start with, for each gauge.
 _FOR_EACH_GAUGE = 2
+# Coefficients. With fewer, an LP from the last basis is as quick.
+_WORTH_RANGING = 3_000
 
 
 class Move(NamedTuple):
@@ -68,49 +73,72 @@ class TangentCone:
         if reduced is not None:
             for columns, _ in gauges:
                 working[columns[np.argsort(reduced[columns])[:_FOR_EACH_GAUGE]]] = True
-        self._working = WorkingSet(cone, scaled.cost, working, clock)
-        self._run = self._working.run
+        self._cone, self._first_columns, self._clock = cone, working, clock
+
+    def _working_set(self) -> WorkingSet:
+        return WorkingSet(self._cone, self._scaled.cost, self._first_columns, self._clock)
+
+    @cached_property
+    def _working(self) -> WorkingSet:
+        return self._working_set()
+
+    @cached_property
+    def _ranging(self) -> Ranging | None:
+        if len(self._cone.values) < _WORTH_RANGING or not Shortcut.RANGING.is_on:
+            return None
+        working = self._working_set()
+        found = attempt(working.solve)
+        return Ranging(self._cone, self._scaled.cost, working, found.duals) if found.exists else None
 
     def shift(self, gains: Floats) -> Move | None:
         """`gains` is what each row's left side gains for one unit of a change. None if no plan can follow."""
         gains = np.append(gains, np.zeros(len(self._lower) - len(gains))) * self._scaled.rows
         rows = np.flatnonzero(gains)
         units = USUAL_VALUE / float(np.abs(gains).max())
-        found = self._solve(
+        self._check_time()
+        found = (self._ranging and self._ranging.following(units * gains)) or self._solve(
             rows, self._lower[rows] - units * gains[rows], self._upper[rows] - units * gains[rows]
         )
         if not found:
             return None
-        rates = np.concatenate([self._scaled.matrix.activity(found.values) + units * gains, found.values])
+        rates = np.concatenate([found.activity + units * gains, found.values])
         moving = np.abs(rates) > 1e-7
         room = np.where(rates > 0, self._up, self._down)[moving] / np.abs(rates[moving])
         return Move(self._cost(found) / units, units * float(room.min(initial=np.inf)))
 
     def pull(self, gauge: int, way: float) -> float:
         """The least cost of moving a gauge by one unit, up (1) or down (-1)."""
-        row = np.array([self._height + gauge])
-        found = self._solve(row, np.array([way * USUAL_VALUE]), np.array([way * USUAL_VALUE]))
-        return (
-            max(0.0, self._cost(found)) * float(self._scaled.rows[row[0]]) / USUAL_VALUE if found else np.inf
+        row, amount, ranging = self._height + gauge, way * USUAL_VALUE, self._ranging
+        self._check_time()
+        if ranging and not ranging.can_move(row, way):
+            return np.inf
+        found = (ranging and ranging.moving(row, amount)) or self._solve(
+            np.array([row]), np.array([amount]), np.array([amount])
         )
+        return max(0.0, self._cost(found)) * float(self._scaled.rows[row]) / USUAL_VALUE if found else np.inf
 
-    def _cost(self, found: Solution) -> float:
+    def _check_time(self) -> None:
+        if not self._clock.left:
+            raise OutOfTimeError
+
+    def _cost(self, found: Direction) -> float:
         cost = self._scaled.cost
         value = float(cost @ found.values)
         is_rounding = abs(value) <= 1e-10 * float(np.abs(cost) @ np.abs(found.values))
         return 0.0 if is_rounding else value / self._scaled.cost_factor
 
-    def _solve(self, rows: Ints, lower: Floats, upper: Floats) -> Solution | None:
-        self._run.bound_rows(rows, lower, upper)
+    def _solve(self, rows: Ints, lower: Floats, upper: Floats) -> Direction | None:
+        run = self._working.run
+        run.bound_rows(rows, lower, upper)
         found = self._working.solve()
         if found.status == "unbounded":
             # A direction between tied plans costs nothing, and rounding made that less than nothing.
-            self._run.set(dual_feasibility_tolerance=1e-5)
-            self._run.highs.clearSolver()
+            run.set(dual_feasibility_tolerance=1e-5)
+            run.highs.clearSolver()
             found = self._working.solve()
         if found.status == "stopped":
             raise OutOfTimeError
         if found.status == "unbounded":
             raise SolverError("the plan is too near a tie for its slopes to be told")
-        self._run.bound_rows(rows, self._lower[rows], self._upper[rows])
-        return found if found.exists else None
+        run.bound_rows(rows, self._lower[rows], self._upper[rows])
+        return Direction(found.values, self._cone.activity(found.values)) if found.exists else None

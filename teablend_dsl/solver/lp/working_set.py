@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teablend_dsl.formulation.algebra.arrays import Floats, Mask
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE, lowest
@@ -42,6 +42,12 @@ class WorkingSet:
         values = np.zeros(self._matrix.width)
         values[self._order] = found.values
         return found._replace(values=values)
+
+    @property
+    def basics(self) -> Ints:
+        """As those of its run, by the whole matrix's columns."""
+        height = self._matrix.height
+        return np.append(np.arange(height), height + self._order)[self.run.basics]
 
     def _entering(self, found: Solution) -> Mask:
         if not self._is_outside.any():
