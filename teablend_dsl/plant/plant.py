@@ -143,7 +143,14 @@ class Plant:
 
     def arrivals(self, name: str, period: int) -> list[Underway]:
         """By `located` name."""
-        return [each for each in self.underway if each.end == name and each.due == period + 1]
+        return self._arrivals.get((name, period), [])
+
+    @cached_property
+    def _arrivals(self) -> dict[tuple[str, int], list[Underway]]:
+        found: dict[tuple[str, int], list[Underway]] = {}
+        for each in self.underway:
+            found.setdefault((each.end, each.due - 1), []).append(each)
+        return found
 
     def greatest_age(self, material: Material, period: int) -> int:
         """The most periods that a material which ages can have been in store. 0 for any other."""

@@ -12,7 +12,7 @@ from teablend_dsl.formulation.algebra.keys import Key, Role
 from teablend_dsl.formulation.algebra.linear import Linear, add, term
 from teablend_dsl.formulation.algebra.program import Kind, Label, Rule, Statement
 from teablend_dsl.formulation.network.flows import Flows
-from teablend_dsl.plant.materials import Material
+from teablend_dsl.plant.materials import Material, Storage
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.plant.stated import Range, Series, Stated
 
@@ -96,11 +96,14 @@ class PartialProgram:
 
     def oldest(self, material: Material, period: int) -> int:
         """The greatest age that has columns. In a diagnosis, `life` is a row that can be dropped."""
-        if self.for_diagnosis:
-            return self.plant.timeline.depth(period) + (
-                material.storage.oldest_at_start if material.storage else 0
-            )
+        if self.for_diagnosis and material.storage:
+            return self.oldest_stock(material.storage, period)
         return self.plant.greatest_age(material, period)
+
+    def oldest_stock(self, storage: Storage, period: int, lead: int = 0) -> int:
+        """The same, of what must still be within its life `lead` periods later."""
+        oldest = self.plant.timeline.depth(period) + storage.oldest_at_start
+        return oldest if self.for_diagnosis else int(min(oldest, storage.oldest - lead))
 
     def gains_from_more_of(self, material: str, row: int, period: int) -> None:
         """Marks a row that one more unit of a stream would ease, so that the stream has a marginal value."""

@@ -62,10 +62,7 @@ class Shipments:
         """It must still be within its life when it arrives. In a diagnosis, a row says so."""
         if not (material and material.storage and material.storage.is_by_age):
             return range(1)
-        oldest = self._partial.plant.timeline.depth(period) + material.storage.oldest_at_start
-        if not self._partial.for_diagnosis:
-            oldest = int(min(oldest, material.storage.oldest - lane.lead))
-        return range(oldest + 1)
+        return range(self._partial.oldest_stock(material.storage, period, lane.lead) + 1)
 
     def arriving(self, name: str, period: int, age: int | None = None) -> Linear:
         found = _sum([column for column, own in self._arriving.get((name, period), ()) if age in (None, own)])

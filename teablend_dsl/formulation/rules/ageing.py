@@ -71,9 +71,7 @@ class Ageing:
                 *(term(each, 1 - material.storage.loss) for each in self.held_columns[name, parent]),
             ]
         if material.storage.travels:
-            oldest = partial.plant.timeline.depth(period) + material.storage.oldest_at_start
-            oldest = oldest if partial.for_diagnosis else int(min(oldest, material.storage.oldest))
-            there += [Linear()] * (oldest + 1 - len(there))
+            there += [Linear()] * (partial.oldest_stock(material.storage, period) + 1 - len(there))
             there = [
                 add([each, self._shipments.arriving(name, period, age)]).minus(
                     self._shipments.leaving(name, period, age)

@@ -6,6 +6,7 @@ relaxation's duals, and the relaxation is solved again for the rest. After that,
 freed and solved afresh (Helber and Sahling, 2010).
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE, lowest
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, cheapest, padded
 from teablend_dsl.solver.mip import lattice
-from teablend_dsl.solver.mip.patience import Gains
+from teablend_dsl.solver.mip.patience import Gains, most_failures
 from teablend_dsl.solver.parallel import cores, side_by_side
 from teablend_dsl.solver.shortcuts import Shortcut
 
@@ -49,7 +50,7 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) 
     order = np.argsort([whole.steps[block].max() for block in matrix.blocks], kind="stable")
     best = start
     if not best.exists or gap_between(float(cost @ best.values), root.bound) > _USUAL_LOSS:
-        best = cheapest([best, whole.make_whole(order, clock.share(0.8), is_thorough=False)], cost)
+        best = cheapest([best, whole.make_whole(order, clock.share(0.8))], cost)
     priced = matrix.reduced_costs(cost, np.where(whole.is_shared, root.duals, 0.0))
 
     gains, pivots = Gains(matrix, clock), [whole.pivots]
@@ -59,40 +60,41 @@ def block_by_block(matrix: Matrix, cost: Floats, clock: Clock, start: Solution) 
         part = _Blocks(matrix.fixed(is_held, np.round(best.values)), cost, clock.as_hard_limit(), seed)
         if part.guide.status != "optimal":
             return Solution("stopped")
-        found = part.make_whole(chosen, clock.as_hard_limit(), is_thorough=True)
+        found = part.make_whole(chosen, clock.as_hard_limit(), to_beat=float(cost @ best.values))
         pivots.append(part.pivots)
         return found
 
-    while best.exists and clock.left and failures < (count if clock.wants_proof else 1):
+    while best.exists and clock.left:
         value = float(cost @ best.values)
         clock.progress.show(value, root.bound, best.values)
         gains.note(max(pivots, default=0), gap := gap_between(value, root.bound))
         pivots.clear()
-        if gap <= clock.gap or gains.are_over:
+        if gap <= clock.gap or gains.are_over or failures >= most_failures(count, gap, clock):
             break
         # Those that lose most against the relaxation are the likeliest to be chosen.
         losses = np.maximum(sums(whole.owner + 1, priced * (best.values - root.values), count + 1)[1:], 0.0)
         odds = losses + 0.5 * (value - root.bound) / count + 1e-9
-        size = min(count, int(random.choice(_MADE_AFRESH)))
-        tries = [
-            partial(
-                afresh,
-                random.choice(count, size, replace=False, p=odds / odds.sum()),
-                int(random.integers(1_000_000)),
-            )
-            for _ in range(cores(clock) if clock.stop is Stop.TIME else _TRIES)
-        ]
+        groups = _groups(odds, cores(clock) if clock.stop is Stop.TIME else _TRIES, random)
+        tries = [partial(afresh, each, int(random.integers(1_000_000))) for each in groups]
         found = side_by_side(tries, clock) if cores(clock) > 1 else [each() for each in tries]
-        best = cheapest([best, *found], cost)
+        best = cheapest([best, *found, whole.together(best, list(zip(groups, found, strict=True)))], cost)
         failures = 0 if value - cost @ best.values > 0.01 * (value - root.bound) else failures + 1
     return Solution("feasible" if best.exists else "stopped", best.values, root.bound)
+
+
+def _groups(odds: Floats, count: int, random: np.random.Generator) -> list[Ints]:
+    """A few recipes for each try. No two tries share one, if there are enough."""
+    size, odds = min(len(odds), int(random.choice(_MADE_AFRESH))), odds / odds.sum()
+    if count * size > len(odds):
+        return [random.choice(len(odds), size, replace=False, p=odds) for _ in range(count)]
+    return list(random.choice(len(odds), (size, count), replace=False, p=odds).T)
 
 
 class _Blocks:
     """`guide` is the relaxation's optimum, with the recipes fixed that are integral by now."""
 
     def __init__(self, matrix: Matrix, cost: Floats, clock: Clock, seed: int = 0) -> None:
-        self._matrix, self._cost, self._seed, self._is_thorough = matrix, cost, seed, False
+        self._matrix, self._cost, self._seed, self._to_beat = matrix, cost, seed, np.inf
         self.owner, self.pivots = _owners(matrix), 0
         first, last = extremes(
             matrix.rows, (self.owner + 2).astype(np.float64)[matrix.columns], matrix.height
@@ -106,11 +108,14 @@ class _Blocks:
         self.guide = attempt(self._relaxation.solve)
         self._share = max(abs(self.guide.bound), 1.0) / len(matrix.blocks)
 
-    def make_whole(self, order: Ints, clock: Clock, *, is_thorough: bool) -> Solution:
+    def make_whole(self, order: Ints, clock: Clock, to_beat: float = np.inf) -> Solution:
+        """With a cost `to_beat`, the search is more thorough, and ends once that is out of reach."""
         # Integer columns outside the recipes, such as lots, have no dual prices.
         is_priced = not self._matrix.integer[self.owner < 0].any()
-        held, self._is_thorough = self._matrix, is_thorough
+        held, self._to_beat = self._matrix, to_beat
         for done, index in enumerate(order.tolist()):
+            if self.guide.bound >= to_beat:
+                return Solution("stopped")
             own, left = self.owner == index, len(order) - done
             for search in (self._priced, self._pinned, self._loose)[0 if is_priced and left > 1 else 1 :]:
                 if (found := search(held, own, clock.share(1 / left))).exists:
@@ -122,6 +127,22 @@ class _Blocks:
             else:
                 return Solution("stopped")
         return Solution("feasible", self.guide.values if is_priced else found.values)
+
+    @property
+    def _is_thorough(self) -> bool:
+        return self._to_beat < np.inf
+
+    def together(self, best: Solution, tries: Sequence[tuple[Ints, Solution]]) -> Solution:
+        """`best` with the recipes of every try that beat it, if they fit."""
+        values, matrix = best.values.copy(), self._matrix
+        gains = [each for each in tries if each[1].exists and self._cost @ (each[1].values - values) < 0]
+        if len(gains) < 2:
+            return best
+        for chosen, found in gains:
+            values = np.where(np.isin(self.owner, chosen), found.values, values)
+        whole = matrix.fixed(matrix.integer, np.round(values))
+        self._relaxation.bound_columns(whole.lower, whole.upper)
+        return attempt(self._relaxation.solve)
 
     def _priced(self, held: Matrix, own: Mask, clock: Clock) -> Solution:
         """The recipe alone, near the relaxation, at the dual prices of the rows that it shares."""
@@ -223,6 +244,7 @@ class _Blocks:
             mip_heuristic_run_rins=False,
             mip_heuristic_run_root_reduced_cost=False,
             mip_allow_cut_separation_at_nodes=False,
+            mip_pool_soft_limit=1,
             random_seed=self._seed,
         )
         run.set(mip_abs_gap=(_NEAR_ENOUGH if self._is_thorough else _NEAR_ENOUGH_AT_FIRST) * self._share)

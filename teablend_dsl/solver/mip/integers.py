@@ -97,33 +97,43 @@ class _Search(NamedTuple):
         start = cheapest(
             [self._settled(clock, seed.values) for seed in seeds if not seed.is_relaxed], self.cost
         )
-        bound, began = -np.inf, time.monotonic()
+        bound = -np.inf
         if neighbourhoods.applies_to(self.matrix) or blocks.applies_to(self.matrix):
+            began = time.monotonic()
             start, bound = self._by_heuristics(clock, start, seeds)
             if start.status == "infeasible":
                 return start
             if start.exists and self.cost @ start.values - bound <= self._rounding + clock.gap * abs(bound):
                 return self._with_gap(start._replace(bound=bound))
-            is_late = clock.left < time.monotonic() - began or not most_nodes(self.matrix, clock, True)
-            if start.exists and (not clock.wants_proof or is_late):
-                # The whole model would not get past its first relaxation with the effort that is left.
-                return self._with_gap(start._replace(status="feasible", bound=bound))
-        if (
-            start.exists
-            and self.matrix.blocks
-            and clock.stop is Stop.STALL
-            and not has_few_steps(self.matrix)
-        ):
-            look = self._replace(is_a_look=True)._branch(clock, start, depth=0)
-            before, start = float(self.cost @ start.values), cheapest([look, start], self.cost)
-            nearer = max(bound, look.bound) if look.exists else bound
-            if look.exists and not has_gained(before - bound, float(self.cost @ start.values) - nearer):
-                return self._with_gap(start._replace(status="feasible", bound=nearer))
+            if start.exists and not self._is_worth_a_tree(clock, time.monotonic() - began):
+                return self._unproved(start, bound)
+        if start.exists and self._needs_a_look(clock):
+            start, bound, is_promising = self._look_at_root(clock, start, bound)
+            if not is_promising:
+                return self._unproved(start, bound)
         found = self._confirmed(clock, start)
         if found.status == "unbounded" or not (best := cheapest([found, start], self.cost)).exists:
             return found
         status = found.status if found.exists else "feasible"
         return self._with_gap(best._replace(status=status, bound=max(bound, found.bound)))
+
+    def _is_worth_a_tree(self, clock: Clock, took: float) -> bool:
+        """Whether the whole model would get past its first relaxation with the effort that is left."""
+        return clock.wants_proof and clock.left >= took and most_nodes(self.matrix, clock, True) > 0
+
+    def _needs_a_look(self, clock: Clock) -> bool:
+        return bool(self.matrix.blocks) and clock.stop is Stop.STALL and not has_few_steps(self.matrix)
+
+    def _look_at_root(self, clock: Clock, start: Solution, bound: float) -> tuple[Solution, float, bool]:
+        """The incumbent and the bound after it, and whether a tree may close their gap."""
+        if not (look := self._replace(is_a_look=True)._branch(clock, start, depth=0)).exists:
+            return start, bound, True
+        best, nearer = cheapest([look, start], self.cost), max(bound, look.bound)
+        before, after = float(self.cost @ start.values) - bound, float(self.cost @ best.values) - nearer
+        return best, nearer, has_gained(before, after)
+
+    def _unproved(self, found: Solution, bound: float) -> Solution:
+        return self._with_gap(found._replace(status="feasible", bound=bound))
 
     def _settled(self, clock: Clock, values: Floats) -> Solution:
         return attempt(settled, self.matrix, self.cost, clock, values)

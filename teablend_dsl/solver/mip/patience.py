@@ -16,6 +16,8 @@ _SECONDS_FOR_A_TREE, _SECONDS_FOR_A_LOOK = 8.0, 0.2
 _GAINING_AT_THE_ROOT = 0.95
 # With more coefficients than this, the root alone takes longer than all the recipes did.
 _TOO_WIDE_FOR_A_TREE = 8_000
+# Within this many times the gap that was asked for, one lucky round does more than a tree would.
+_NEAR, _TIMES_IF_NEAR = 1.5, 4
 _GOOD_GAP = 0.005
 # A search may do this many times the work that gave it a good gap, or else its first plan.
 _TIMES_IF_GOOD, _TIMES_IF_POOR = 2.5, 6.0
@@ -42,6 +44,13 @@ def most_nodes(matrix: Matrix, clock: Clock, has_plan: bool, is_a_look: bool = F
     if has_plan and clock.stop is Stop.STALL:
         seconds = _SECONDS_FOR_A_LOOK if is_a_look else _SECONDS_FOR_A_TREE
     return math.ceil(seconds * _TREE_SECOND / len(matrix.values))
+
+
+def most_failures(recipes: int, gap: float, clock: Clock) -> int:
+    """How many rounds in a row may gain nothing, before a search by recipes leaves the rest to a tree."""
+    if not clock.wants_proof:
+        return 1
+    return recipes * (_TIMES_IF_NEAR if gap <= _NEAR * clock.gap else 1)
 
 
 class Gains:
