@@ -46,9 +46,8 @@ def _is_tied(problem: Problem, outcome: Outcome, clock: Clock) -> bool | None:
         return True
     if len(face.values) > _MOST_FOR_TIES:
         return None
-    seeds = [solution._replace(reduced=np.empty(0))]
     for way in (1.0, -1.0):
-        other = attempt(solve, face, way * weights, clock, seeds, warm=True)
+        other = attempt(solve, face, way * weights, clock, [solution], warm=True)
         if other.status == "unbounded" or differs(other):
             return True
         if not other.exists:

@@ -111,11 +111,10 @@ def _corners(payoff: Payoff, points: list[Point], most: int | None, clock: Clock
             found = solve(problem.matrix, cost, clock, [left.solution, right.solution])
             if is_new := found.exists and weights @ (left.levels - problem.levels(found) - rounding) > 0:
                 # An optimum may lie in the middle of an edge. This takes it to the edge's end.
-                reduced = found.reduced
                 found = (
                     break_tie(problem.matrix, [cost], problem.costs[0], clock, found) if found.face else found
                 )
-                found = problem.without_idle_overtime(found, clock)._replace(reduced=reduced, face=None)
+                found = problem.without_idle_overtime(found, clock)._replace(face=None)
             if found.status != "optimal":
                 if clock.left:
                     raise SolverError(f"a weighted sum of the objectives came out {found.status}")

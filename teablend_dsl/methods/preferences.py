@@ -59,7 +59,7 @@ class Interview:
             solve_in_order, matrix, [aim, padded(ties, matrix.width)], problem.step_clock(clock, 0.3), seeds
         )
         if found.exists:
-            self._keep(found._replace(values=found.values[: len(ties)], reduced=np.empty(0), face=None))
+            self._keep(found._replace(values=found.values[: len(ties)], face=None))
 
     @property
     def _tastes(self) -> Tastes:

@@ -15,6 +15,7 @@ from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.methods.steadiness import Steadiness
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lexicographic import break_tie
+from teablend_dsl.solver.lp.sifting import lowest
 from teablend_dsl.solver.matrix import Matrix, Solution, padded
 
 # All other columns follow from these, or only measure the plan.
@@ -29,6 +30,7 @@ _DECIDED = {
     Role.STOCK,
     Role.SHIP,
 }
+_LIGHT_FOR_EACH_ROW = 3.5
 
 
 def with_ties_broken(
@@ -41,7 +43,10 @@ def with_ties_broken(
     chosen = Steadiness(compiled, matrix, costs).nearest(solution, clock)
     chosen = with_least_overtime(compiled, costs, chosen, clock)
     if chosen.face:
-        chosen = _least(_by_name(compiled, chosen.face), costs, chosen, clock)
+        chosen = _least(_by_alphabet(compiled, chosen.face), costs, chosen, clock)
+    if chosen.face:
+        weights = _by_hash(compiled, chosen.face)
+        chosen = _least(weights, costs, chosen, clock, [_lightest(weights, chosen.face)])
     return solution._replace(values=np.append(chosen.values[: matrix.width], solution.values[matrix.width :]))
 
 
@@ -58,22 +63,42 @@ def with_least_overtime(
     return _least(overtime.dense(solution.face.width), costs, solution, clock) if solution.face else solution
 
 
-def _least(weights: Floats, costs: Sequence[Floats], solution: Solution, clock: Clock) -> Solution:
+def _least(
+    weights: Floats, costs: Sequence[Floats], solution: Solution, clock: Clock, seeds: Sequence[Solution] = ()
+) -> Solution:
     if not (solution.face and weights.any()):
         return solution
     kept = [padded(cost, len(weights)) for cost in costs]
-    found = break_tie(solution.face, kept, weights, clock.with_grace(), solution)
+    found = break_tie(solution.face, kept, weights, clock.with_grace(), solution, seeds)
     return solution._replace(values=found.values, face=found.face) if found.exists else solution
 
 
-def _by_name(compiled: CompiledModel, face: Matrix) -> Floats:
-    """Sources early in the alphabet weigh less. A hash of all its names sets each column apart."""
+def _by_alphabet(compiled: CompiledModel, face: Matrix) -> Floats:
+    """What is drawn of a source early in the alphabet weighs less."""
+    plant = compiled.plant
+    drawn = compiled.expected(
+        lambda measures: add(
+            measures.flows.used(name, period).times(rank)
+            for rank, name in enumerate(sorted(plant.materials), 1)
+            for period in plant.periods
+        )
+    )
+    return drawn.dense(face.width)
+
+
+def _by_hash(compiled: CompiledModel, face: Matrix) -> Floats:
+    """A hash of all its names sets each column apart."""
     keys, weights = compiled.program.columns.keys, np.zeros(face.width)
-    ranks: dict[str | None, int] = {name: rank for rank, name in enumerate(sorted(compiled.plant.materials))}
     for column in np.flatnonzero((face.lower < face.upper)[: len(keys)]).tolist():
         if (key := keys[column]).role in _DECIDED:
             digest = hashlib.blake2b(
                 repr((str(key.role), key.period, key.owners)).encode(), digest_size=4
             ).digest()
-            weights[column] = 1 + ranks.get(key.material, 0) + int.from_bytes(digest) / 2**32
+            weights[column] = 1 + int.from_bytes(digest) / 2**32
     return weights
+
+
+def _lightest(weights: Floats, face: Matrix) -> Solution:
+    """No plan, but a seed that shows sifting which columns to start with."""
+    chosen = lowest(np.where(weights > 0, weights, np.inf), int(_LIGHT_FOR_EACH_ROW * face.height))
+    return Solution("feasible", chosen.astype(np.float64))

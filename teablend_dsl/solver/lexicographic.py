@@ -7,8 +7,6 @@ is taken back at the end, depends on the class of model.
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, attempt, padded
@@ -38,7 +36,7 @@ def solve_in_order(
         if found.status != "optimal":
             break
         found = break_tie(matrix, costs[:done], cost, clock, found, seeds)
-    return found._replace(bound=first.bound, gap=first.gap, reduced=first.reduced) if found.exists else found
+    return found._replace(bound=first.bound, gap=first.gap) if found.exists else found
 
 
 def break_tie(
@@ -51,7 +49,7 @@ def break_tie(
 ) -> Solution:
     """Minimises `cost` over the optimal face of the `kept` costs, of which `last` is an optimum."""
     assert last.face
-    seeds = [last._replace(reduced=np.empty(0)), *seeds]
+    seeds = [last, *seeds]
     # An optimum that no row holds back, such as a deviation of 0, is one of very many.
     is_loose = len(last.duals) > 0 and not last.duals.any()
     found = attempt(solve, last.face, cost, clock, seeds, warm=not is_loose)

@@ -200,6 +200,11 @@ class Matrix(NamedTuple):
             lower=np.where(chosen, values, self.lower), upper=np.where(chosen, values, self.upper)
         )
 
+    def without_zero_columns(self) -> Matrix:
+        """Empties the columns that are fixed at 0, and keeps their numbering."""
+        left = ((self.lower != 0) | (self.upper != 0))[self.columns]
+        return self._replace(rows=self.rows[left], columns=self.columns[left], values=self.values[left])
+
     def relaxed(self) -> Matrix:
         return self._replace(integer=np.zeros(self.width, bool))
 

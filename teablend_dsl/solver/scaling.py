@@ -28,9 +28,7 @@ class Scaled(NamedTuple):
 
     def seed(self, solution: Solution) -> Solution:
         """A solution of a related model, at this one's width and scale."""
-        width = self.matrix.width
-        reduced = padded(solution.reduced, width, np.inf) * self.columns
-        return Solution(solution.status, padded(solution.values, width) / self.columns, reduced=reduced)
+        return Solution(solution.status, padded(solution.values, self.matrix.width) / self.columns)
 
 
 def _power_of_two(values: Floats) -> Floats:

@@ -37,7 +37,7 @@ class Risk(NamedTuple):
 
 class Measures:
     def __init__(self, partial: PartialProgram) -> None:
-        self._partial, self._plant, self._flows = partial, partial.plant, partial.flows
+        self._partial, self._plant, self.flows = partial, partial.plant, partial.flows
         self.blends, self.composition = Blends(partial), Composition(partial)
         self.shipments = Shipments(partial)
         self.balances = Balances(partial, self.blends, self.composition, self.shipments)
@@ -72,7 +72,7 @@ class Measures:
         amounts = self.lower(_only(form, averages=False), periods)
         if averaged is None:
             return add([amounts, number(form.constant[periods[0]])]), amounts
-        made = [self._flows.finished(averaged, each).times(form.constant[each]) for each in periods]
+        made = [self.flows.finished(averaged, each).times(form.constant[each]) for each in periods]
         return add(
             [
                 self.lower(_only(form, averages=True), periods),
@@ -87,7 +87,7 @@ class Measures:
         return sum(map(found.nominal, periods)) if found.fixed else 1.0
 
     def _measure(self, measure: Measure, periods: Sequence[int], span: Span) -> Linear:
-        plant, flows, period = self._plant, self._flows, periods[0]
+        plant, flows, period = self._plant, self.flows, periods[0]
         kind, subject, product = measure[:3]
         match kind:
             case MeasureKind.AVERAGE | MeasureKind.TOTAL | MeasureKind.SHARE | MeasureKind.MADE:
@@ -153,7 +153,7 @@ class Measures:
         return self.deliveries.sold.get((name, period)) or self.blends.sold(name, period)
 
     def _used(self, measure: Measure, period: int) -> Linear:
-        plant, flows, members = self._plant, self._flows, self._plant.counted(measure)
+        plant, flows, members = self._plant, self.flows, self._plant.counted(measure)
         if not (measure.product or measure.place):
             return flows.used_of(members, period, None)
         taken = (
@@ -169,7 +169,7 @@ class Measures:
             return self.composition.total(str(measure.subject), blend, period, measure.origin)
 
         members = None if measure.subject is None else self._plant.members(measure.subject)
-        return self._flows.finished(blend.name, period, members)
+        return self.flows.finished(blend.name, period, members)
 
     def _of_material(self, measure: Measure, name: str, period: int) -> Linear:
         if measure.kind is MeasureKind.STOCK:
@@ -177,7 +177,7 @@ class Measures:
         if measure.kind is MeasureKind.SURPLUS:
             return self.balances.surplus(name, period)
         if measure.kind is MeasureKind.GIVEN:
-            return self._flows.given(name, period)
+            return self.flows.given(name, period)
         if not (source := self._plant.sources.get(name)):
             return Linear()
         if measure.kind is MeasureKind.BOUGHT:

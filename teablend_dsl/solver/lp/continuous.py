@@ -81,7 +81,7 @@ def _face(matrix: Matrix, scaled: Scaled, found: Solution) -> Matrix:
     at_lower = (found.duals > DUAL_TOLERANCE) & np.isfinite(matrix.row_lower)
     at_upper = (found.duals < -DUAL_TOLERANCE) & np.isfinite(matrix.row_upper)
     face = matrix.fixed(low, matrix.lower).fixed(high, matrix.upper)
-    return face._replace(
+    return face.without_zero_columns()._replace(
         row_lower=np.where(at_upper, matrix.row_upper, matrix.row_lower),
         row_upper=np.where(at_lower, matrix.row_lower, matrix.row_upper),
     )

@@ -31,7 +31,7 @@ def solve_linear(
     if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _WORTH_A_START:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
     if found is None and sifting.applies_to(narrow):
-        seeds = [Solution(seed.status, seed.values[live], reduced=seed.reduced[live]) for seed in seeds]
+        seeds = [Solution(seed.status, seed.values[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:
         solver = "ipx" if len(narrow.values) >= _INTERIOR_POINT else "simplex"

@@ -18,12 +18,11 @@ from teablend_dsl.solver.shortcuts import Shortcut
 LEAST_COLUMNS = 4_000
 LEAST_PER_ROW = 8
 DUAL_TOLERANCE = 1e-7
-# The sizes below are in columns for each row of the model.
-_SAMPLE, _SMALL_SAMPLE = 3, 1
-_SEEDED = 3
-_REBUILT = 6
-_WARM = 0.6
-_PRUNINGS = 4
+# The sizes below are in columns for each row of the model. Samples are by the number of seeds: several
+# solutions near the new one hold most of what it needs, and guesses would only slow each solve.
+_SAMPLES = (3, 3, 2.5, 1)
+_REBUILT = 4
+_WARM = 1
 
 
 def applies_to(matrix: Matrix) -> bool:
@@ -47,8 +46,10 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
             return found if found.exists else best
         if found.exists:
             best, rounds = found, rounds + 1
-            kept = needed | (found.values != 0) if rounds <= _PRUNINGS else working
-            working = kept | lowest(np.where(kept, np.inf, found.reduced), _REBUILT * matrix.height)
+            if rounds == 1:
+                working = needed | (found.values != 0) | _spread_choice(found.reduced, matrix.height, random)
+            else:
+                working |= lowest(np.where(working, np.inf, found.reduced), (rounds - 1) * matrix.height)
         elif best.exists or found.status == "unbounded":
             return None
         else:
@@ -81,7 +82,7 @@ def _round(
         if not entering.any():
             return Solution("optimal", values, found.bound, duals, reduced), working
         best = Solution("feasible", values, reduced=reduced)
-        if entering.sum() > (most := int(_WARM * matrix.height)):
+        if entering.sum() > (most := _WARM * matrix.height):
             if not may_reach_zero:
                 return best, working
             entering, may_reach_zero = entering & lowest(np.where(entering, reduced, np.inf), most), False
@@ -93,19 +94,19 @@ def _round(
 
 
 def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: "np.random.Generator") -> Mask:
-    # Several solutions near the new one hold most of what it needs, and guesses would only slow each solve.
-    is_known = len(seeds) > 2
     chosen = np.zeros(matrix.width, bool)
     for seed in seeds:
         chosen |= seed.values != 0
-        if not is_known:
-            chosen |= lowest(seed.reduced, _SEEDED * matrix.height // len(seeds))
     # Sampling row by row leaves no short row without columns.
     lengths = np.bincount(matrix.rows, minlength=matrix.height)[matrix.rows]
-    chosen[
-        matrix.columns[random.random(len(lengths)) * lengths < (_SMALL_SAMPLE if is_known else _SAMPLE)]
-    ] = True
+    sample = _SAMPLES[min(len(seeds), len(_SAMPLES) - 1)]
+    chosen[matrix.columns[random.random(len(lengths)) * lengths < sample]] = True
     return chosen
+
+
+def _spread_choice(reduced: Floats, height: int, random: "np.random.Generator") -> Mask:
+    """Half of the most promising columns. All of the very best would be the flows of just a few sources."""
+    return lowest(reduced, 2 * _REBUILT * height) & (random.random(len(reduced)) < 0.5)
 
 
 def lowest(scores: Floats, count: int) -> Mask:
