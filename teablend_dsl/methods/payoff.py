@@ -59,7 +59,7 @@ class Payoff:
 
     def _audited_row(self, first: int, clock: Clock, seeds: Sequence[Solution]) -> Solution:
         row = self.led_by(first, self.problem.matrix, clock, seeds)
-        if row.exists:
+        if row.exists and len(self.problem.names) > 1:  # a sole row is audited as the plan
             self.problem.audit(row)
         return row
 

@@ -49,6 +49,7 @@ class Composition:
         self.older: dict[tuple[str, int], list[Origin]] = {}
         """By blend and period: direct flows of an age above 0."""
         self._mixed: dict[tuple[str, int], list[Origin]] = {}
+        self._last_direct: tuple[tuple[str, int] | None, list[Origin]] = None, []
         self._tables: dict[str, Floats] = {}
         self._rescored = {name for each in self.plant.materials.values() for name in each.scores_for}
         self.tanks = Tanks(partial, self._one_column)
@@ -92,18 +93,21 @@ class Composition:
                 if len(each.way) == 1 and each.material.name in members
             ]
         older, found = self.older.get((blend.name, period), []), []
-        for material in map(self.plant.materials.__getitem__, blend.ingredients):
-            if material.kind is not MaterialKind.MIX:
-                aged = [each.amount.times(-1.0) for each in older if each.material is material]
-                found.append(
-                    Origin(
-                        material,
-                        (blend,),
-                        0,
-                        add([self._flows.finished_from(material.name, blend.name, period), *aged]),
-                    )
-                )
+        for fresh in self._direct(blend, period):
+            aged = [each.amount.times(-1.0) for each in older if each.material is fresh.material]
+            found.append(fresh._replace(amount=add([fresh.amount, *aged])) if aged else fresh)
         return [*found, *older, *self._mixed.get((blend.name, period), ())]
+
+    def _direct(self, blend: Blend, period: int) -> list[Origin]:
+        """Of every age. A blend's limits ask one after another, so the last answer is kept."""
+        if self._last_direct[0] != (blend.name, period):
+            found = [
+                Origin(each, (blend,), 0, self._flows.finished_from(each.name, blend.name, period))
+                for each in map(self.plant.materials.__getitem__, blend.ingredients)
+                if each.kind is not MaterialKind.MIX
+            ]
+            self._last_direct = (blend.name, period), found
+        return self._last_direct[1]
 
     def _split_mix(self, mix: Blend, period: int) -> None:
         plant, flows = self.plant, self._flows

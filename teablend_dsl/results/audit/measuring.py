@@ -38,7 +38,7 @@ class Evaluator:
     ) -> None:
         """`outcomes` has every scenario, if this ledger is of one. `whole` is for its analysis."""
         self.ledger, self.plant, self.analysis = ledger, ledger.plant, Analysis(ledger, whole)
-        self.outcomes = outcomes
+        self.outcomes, self._readings = outcomes, dict[int, list[Reading]]()
 
     def evaluate(
         self, form: Form, periods: Sequence[int], averaged: str | None = None, times: Series | None = None
@@ -279,8 +279,12 @@ class Evaluator:
             return None
         return Sum(measured.value - allowed.value, measured.size + allowed.size)
 
-    def readings(self, limit: Limit) -> Iterator[Reading]:
-        return (self.reading(limit, each) for each in ([None] if limit.overall else self.plant.periods))
+    def readings(self, limit: Limit) -> list[Reading]:
+        # Each reading holds its limit, so no other can come by the same id.
+        if id(limit) not in self._readings:
+            periods = [None] if limit.overall else self.plant.periods
+            self._readings[id(limit)] = [self.reading(limit, each) for each in periods]
+        return self._readings[id(limit)]
 
     def reading(self, limit: Limit, period: int | None) -> Reading:
         sole, weights = limit.varied or (None, ())
