@@ -11,7 +11,8 @@ from teablend_dsl.solver.lp import sifting
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
 
-# From this many coefficients on, interior point beats simplex on blending models.
+# From this many coefficients on, interior point beats simplex on blending models. For the least sum of
+# misses on an optimal face, it does from half as many.
 _INTERIOR_POINT = 15_000
 _PIVOTS = 100
 # Below this many, a cold solve is as quick as one from a start.
@@ -30,11 +31,12 @@ def solve_linear(
     found = None
     if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _WORTH_A_START:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
-    if found is None and sifting.applies_to(narrow):
+    if found is None and sifting.applies_to(narrow, is_face=warm):
         seeds = [Solution(seed.status, seed.values[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:
-        solver = "ipx" if len(narrow.values) >= _INTERIOR_POINT else "simplex"
+        is_hard = warm and sifting.is_sum_of_misses(narrow, cost[live])
+        solver = "ipx" if len(narrow.values) * (2 if is_hard else 1) >= _INTERIOR_POINT else "simplex"
         # On an optimal face, presolve removes little and slows interior point.
         presolve = "off" if warm and solver == "ipx" else "choose"
         found = HighsModel(narrow, cost[live], clock, solver=solver, presolve=presolve).solve()

@@ -15,8 +15,8 @@ from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
 
 # Sifting is used from this many optional columns, and this many for each row.
-LEAST_COLUMNS = 4_000
-LEAST_PER_ROW = 8
+LEAST_COLUMNS = 1_500
+LEAST_PER_ROW = 6
 DUAL_TOLERANCE = 1e-7
 # The sizes below are in columns for each row of the model. Samples are by the number of seeds: several
 # solutions near the new one hold most of what it needs, and guesses would only slow each solve.
@@ -25,10 +25,10 @@ _REBUILT = 4
 _WARM = 1
 
 
-def applies_to(matrix: Matrix) -> bool:
-    return Shortcut.SIFTING.is_on and int(matrix.optional.sum()) >= max(
-        LEAST_COLUMNS, LEAST_PER_ROW * matrix.height
-    )
+def applies_to(matrix: Matrix, *, is_face: bool = False) -> bool:
+    """On an optimal face most columns are of use, so there must be a third more of them."""
+    least = max(LEAST_COLUMNS, LEAST_PER_ROW * matrix.height) * (4 / 3 if is_face else 1)
+    return Shortcut.SIFTING.is_on and int(matrix.optional.sum()) >= least
 
 
 def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) -> Solution | None:
@@ -38,7 +38,7 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
     working = needed | _first_choice(matrix, seeds, random)
     best, rounds = Solution("stopped"), 0
     while working.mean() < 0.7 or best.exists:
-        may_reach_zero = not (seeds or rounds) and _is_sum_of_misses(matrix, cost)
+        may_reach_zero = not (seeds or rounds) and is_sum_of_misses(matrix, cost)
         found, working = _round(matrix, cost, clock, working, may_reach_zero)
         if found.status == "optimal":
             return found
@@ -57,7 +57,7 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
     return None
 
 
-def _is_sum_of_misses(matrix: Matrix, cost: Floats) -> bool:
+def is_sum_of_misses(matrix: Matrix, cost: Floats) -> bool:
     return bool(cost.min() >= 0 and matrix.lower.min() >= 0 and not cost[matrix.optional].any())
 
 
