@@ -64,6 +64,12 @@ def tea_text(data, kind=None, most_lots=20):
     return "\n".join([*lines, "minimize cost", "minimize deviation", ""])
 
 
+def with_bands(text):
+    """Each quality must lie within half a point of what was its target, and cost is the one objective."""
+    text = text.replace("minimize deviation\n", "")
+    return re.sub(r"target (\w+) ([\d.]+)", r"limit \2 - 0.5 <= \1 <= \2 + 0.5", text)
+
+
 def write_plant(folder, size, kind=None):
     data = plant_data(*size)
     folder.mkdir(parents=True)
@@ -182,10 +188,7 @@ def write_futures(folder, count, with_limits, contracts=20):
     """
     data, draw = plant_data(*SIZES["usual"]), random.Random(7)
     text = tea_text(data).replace("minimize deviation\n", "")
-    if with_limits:
-        text = re.sub(
-            r"target (\w+) ([\d.]+)", lambda it: f"limit {it[2]} - 0.5 <= {it[1]} <= {it[2]} + 0.5", text
-        )
+    text = with_bands(text) if with_limits else text
     markets = iter(range(1000))
     text = re.sub(r"price [\d.]+", lambda it: f"{it[0]} * market_{next(markets) % 4}", text)
     text = re.sub(r"demand \d+", r"\g<0> * sales", text)

@@ -83,6 +83,12 @@ def plant(folder, size):
         print(f"  {name:9}{run}   least cost {least[name]:,.1f}")
         agree(name, least["teablend"], least[name], 1e-7 * least[name])
     ratio("time to linopy", runs["teablend"].seconds, runs["linopy"].seconds)
+    pairs = (
+        measure(TEABLEND, "compile", model, "--objective", "cost", "-o", folder).seconds
+        / python(HERE / "peers.py", "linopy", folder / "plant.json", folder / "linopy.lp").seconds
+        for _ in range(5)
+    )
+    print("  in five more runs, in turns: " + ", ".join(f"{each:.2f}" for each in pairs))
     ratio("memory to linopy", runs["teablend"].mib, runs["linopy"].mib)
 
     print(f"The {size} plant: the balanced plan")

@@ -77,6 +77,10 @@ def test_solve_imports_nothing_that_it_does_not_need():
         "anyascii",
         "pygls",
         "scipy",
+        "statistics",
+        "numpy.random",
+        "rich.console",
+        "teablend_dsl.checker.places.sites",
         "starlette",
         "watchfiles",
     }.isdisjoint(loaded)

@@ -70,6 +70,17 @@ def test_a_basis_gives_the_slopes_and_prices_that_solving_does(seed, eager, monk
         assert slopes_and_prices(text) == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
+def test_a_wide_plant_with_many_ties_has_one_plan_in_any_order_and_by_any_way(monkeypatch):
+    data, found = plant_data(130, 16, 4), []
+    backwards = data | {part: dict(reversed(data[part].items())) for part in ("sources", "products")}
+    for each, off in ((data, ""), (backwards, ""), (data, "all")):
+        monkeypatch.setenv(VARIABLE, off)
+        plan = loads(tea_text(each)).solve()
+        assert plan.tied
+        found.append({(row["product"], row["source"]): row["used"] for row in plan.tables()["recipes"]})
+    assert found[1:] == [pytest.approx(found[0], rel=1e-5)] * 2
+
+
 def test_an_unknown_shortcut_is_refused(monkeypatch):
     monkeypatch.setenv(VARIABLE, "siftng")
     with pytest.raises(SettingError, match="no shortcut"):
