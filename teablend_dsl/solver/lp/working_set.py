@@ -10,6 +10,8 @@ from teablend_dsl.solver.matrix import Matrix, Solution
 
 # Columns to start with, for each row.
 _FOR_EACH_ROW = 2
+# New columns leave a solution feasible, and the dual method would take long to find its way back to it.
+_DUAL, _PRIMAL = 1, 4
 
 
 def promising(matrix: Matrix, values: Floats, reduced: Floats | None) -> Mask:
@@ -30,11 +32,13 @@ class WorkingSet:
         self.run.is_warm = True
 
     def solve(self) -> Solution:
+        self.run.set(simplex_strategy=_DUAL)
         while True:
             found = self.run.solve()
             if not (entering := self._entering(found)).any():
                 break
             self.run.add_columns(self._matrix.keeping(entering), self._cost[entering])
+            self.run.set(simplex_strategy=_PRIMAL if found.exists else _DUAL)
             self._order = np.append(self._order, np.flatnonzero(entering))
             self._is_outside &= ~entering
         if not found.exists:
