@@ -36,8 +36,6 @@ _CURVE = 0.005
 _SMALL = 10_000
 # Parts of a number: a step that measures a slope, and one whose middle needs no check.
 _NUDGE, _NEAR = 1e-5, 0.05
-# Varying scores times limits with a confidence: the most for which slopes get ranges.
-_MOST_FOR_RANGES = 60
 
 
 class Marginals:
@@ -150,7 +148,7 @@ class Marginals:
         self, derivatives: Sequence[RowDerivative], gains: Floats, way: float, room: float, size: float
     ) -> Move | None:
         found = self._cone.shift(way * gains)
-        if self._at.varying_terms > _MOST_FOR_RANGES:
+        if self._at.has_many_cones:
             return found and Move(found.slope, 0.0)  # each range would take several solves
         if found and self._at.convex.cones:
             found = Move(found.slope, min(room, size / 50))

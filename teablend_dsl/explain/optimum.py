@@ -24,6 +24,9 @@ from teablend_dsl.solver.lp.warm_start import WarmStart
 from teablend_dsl.solver.matrix import Solution
 from teablend_dsl.solver.pooling.terms import with_recipes_held
 
+# Varying scores times limits with a confidence.
+_FEW_VARYING_TERMS = 60
+
 
 class Optimum:
     def __init__(
@@ -96,6 +99,10 @@ class Optimum:
     @property
     def varying_terms(self) -> int:
         return sum(len(each.columns) for each in self.convex.cones)
+
+    @property
+    def has_many_cones(self) -> bool:
+        return self.varying_terms > _FEW_VARYING_TERMS
 
     @cached_property
     def trials(self) -> Trials:

@@ -8,7 +8,7 @@ from teablend_dsl.explain.bids import contract_prices
 from teablend_dsl.explain.marginals import Marginals
 from teablend_dsl.explain.optimum import Optimum
 from teablend_dsl.explain.price_ranges import price_ranges, why_prices_cannot_move
-from teablend_dsl.explain.round_steps import with_round_steps
+from teablend_dsl.explain.round_steps import will_try_round_steps, with_round_steps
 from teablend_dsl.explain.spreads import spread_costs
 from teablend_dsl.formulation.formulate import formulate
 from teablend_dsl.formulation.network.partial import Purpose
@@ -39,7 +39,9 @@ def explain_plan(
     notes, complete = _notes(optimum, is_unrounded), False
     with ThreadPoolExecutor(1) as pool:
         try:
-            is_parallel = optimum.is_wide and cores(clock) > 1
+            is_parallel = (optimum.is_wide or optimum.has_many_cones) and cores(clock) > 1
+            if is_parallel and will_try_round_steps(optimum):
+                pool.submit(lambda: optimum.trials)
             beside = pool.submit(prices.extend, price_ranges(optimum)) if is_parallel else None
             marginals.extend(slopes)
             marginals = with_round_steps(slopes.derivatives, optimum) if optimum.convex.cones else marginals

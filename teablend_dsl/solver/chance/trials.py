@@ -4,6 +4,8 @@ A tangent of a norm holds whatever the model's other numbers are. So each trial 
 basis and the tangents around it, and adds a few of its own.
 """
 
+from copy import copy
+
 import numpy as np
 
 from teablend_dsl.diagnostics.deadline import OutOfTimeError
@@ -24,11 +26,24 @@ class Trials:
         """`cost` and the optimum's `values` have the width of the model with its cuts."""
         self._convex, self._level, tangents = convex, float(cost @ values), Tangents(convex)
         self._rounding = 1e-8 * float(np.abs(cost) @ np.abs(values))
-        self._scaled = scaled = scale(with_cuts(tangents.uncut(), tangents.around(values)), cost)
-        self._run = HighsModel(scaled.matrix, scaled.cost, clock, presolve="off", solver="simplex")
-        self._run.set(simplex_dual_edge_weight_strategy=_DEVEX)
+        self._scaled, self._clock = scale(with_cuts(tangents.uncut(), tangents.around(values)), cost), clock
+        self._run = self._new_run()
         self._run.solve()
         self._basis = self._run.basis
+
+    def _new_run(self) -> HighsModel:
+        run = HighsModel(
+            self._scaled.matrix, self._scaled.cost, self._clock, presolve="off", solver="simplex"
+        )
+        run.set(simplex_dual_edge_weight_strategy=_DEVEX)
+        return run
+
+    def twin(self) -> "Trials":
+        """The same, for another thread."""
+        twin = copy(self)
+        twin._run = self._new_run()
+        twin._run.resume_from(self._basis)
+        return twin
 
     def least(self, moved: Matrix, rows: Ints, near_enough: float) -> float | None:
         """The least cost of the model with these rows as in `moved`. None if it has no optimum.
