@@ -15,7 +15,6 @@ from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.methods.steadiness import Steadiness
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lexicographic import break_tie
-from teablend_dsl.solver.lp.sifting import lowest
 from teablend_dsl.solver.matrix import Matrix, Solution, padded
 
 # All other columns follow from these, or only measure the plan.
@@ -30,7 +29,8 @@ _DECIDED = {
     Role.STOCK,
     Role.SHIP,
 }
-_LIGHT_FOR_EACH_ROW = 3.5
+# This part of all hashes weighs far less than the rest. A wide tie then needs few other columns.
+_LIGHT, _HEAVY = 0.4, 20.0
 
 
 def with_ties_broken(
@@ -46,7 +46,9 @@ def with_ties_broken(
         chosen = _least(_by_alphabet(compiled, chosen.face), costs, chosen, clock)
     if chosen.face:
         weights = _by_hash(compiled, chosen.face)
-        chosen = _least(weights, costs, chosen, clock, [_lightest(weights, chosen.face)])
+        # It is no plan, and only shows sifting which columns to start with.
+        light = Solution("feasible", ((weights > 0) & (weights < _HEAVY)).astype(np.float64))
+        chosen = _least(weights, costs, chosen, clock, [light])
     return solution._replace(values=np.append(chosen.values[: matrix.width], solution.values[matrix.width :]))
 
 
@@ -94,11 +96,6 @@ def _by_hash(compiled: CompiledModel, face: Matrix) -> Floats:
             digest = hashlib.blake2b(
                 repr((str(key.role), key.period, key.owners)).encode(), digest_size=4
             ).digest()
-            weights[column] = 1 + int.from_bytes(digest) / 2**32
+            part = int.from_bytes(digest) / 2**32
+            weights[column] = 1 + part / _LIGHT if part < _LIGHT else _HEAVY + part
     return weights
-
-
-def _lightest(weights: Floats, face: Matrix) -> Solution:
-    """No plan, but a seed that shows sifting which columns to start with."""
-    chosen = lowest(np.where(weights > 0, weights, np.inf), int(_LIGHT_FOR_EACH_ROW * face.height))
-    return Solution("feasible", chosen.astype(np.float64))

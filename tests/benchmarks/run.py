@@ -115,11 +115,7 @@ def plant(folder, size):
             )
     ratio("time to plain HiGHS", solved.seconds, total)
     if size == "usual":
-        ratio(
-            "time inside an open session to plain HiGHS",
-            float(python("-c", IN_A_SESSION, model).output),
-            total,
-        )
+        in_turns(model, folder / "pulp.lp")
     if size != "large":
         explained = measure(TEABLEND, "solve", model, "--json", "--explain", repeats=3)
         print(f"  --explain {explained}, complete: {json.loads(explained.output)['explanation']['complete']}")
@@ -128,6 +124,20 @@ def plant(folder, size):
         print("  explore steps: " + ", ".join(f"{seconds:.2f} s" for seconds in steps))
         ratio("median step to plain HiGHS", statistics.median(steps), total)
         ratio("slowest step to plain HiGHS", max(steps), total)
+
+
+def in_turns(model, plain_file):
+    """Runs this short feel every change in the machine's speed, so each is set against its neighbour."""
+    runs = [
+        (
+            measure(TEABLEND, "solve", model, "--json").seconds,
+            sum(json.loads(python(HERE / "plain_highs.py", plain_file).output)["seconds"]),
+            float(python("-c", IN_A_SESSION, model).output),
+        )
+        for _ in range(7)
+    ]
+    for what, index in (("time", 0), ("time inside an open session", 2)):
+        ratio(f"{what} to plain HiGHS, in turns", statistics.median(run[index] / run[1] for run in runs), 1)
 
 
 def saved(folder):

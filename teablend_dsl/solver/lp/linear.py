@@ -31,7 +31,7 @@ def solve_linear(
     found = None
     if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _WORTH_A_START:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
-    if found is None and sifting.applies_to(narrow, is_face=warm):
+    if found is None and sifting.applies_to(narrow, is_blind=warm and len(seeds) == 1):
         seeds = [Solution(seed.status, seed.values[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:

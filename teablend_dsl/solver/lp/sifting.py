@@ -18,16 +18,15 @@ from teablend_dsl.solver.shortcuts import Shortcut
 LEAST_COLUMNS = 1_500
 LEAST_PER_ROW = 6
 DUAL_TOLERANCE = 1e-7
-# The sizes below are in columns for each row of the model. Samples are by the number of seeds: several
-# solutions near the new one hold most of what it needs, and guesses would only slow each solve.
-_SAMPLES = (3, 3, 2.5, 1)
-_REBUILT = 4
+# The sizes below are in columns for each row of the model.
+_SAMPLE, _SAMPLE_BESIDE_TWO, _SMALL_SAMPLE = 3, 2.5, 1
+_REBUILT, _REBUILT_BY_HALVES = 6, 10
 _WARM = 1
 
 
-def applies_to(matrix: Matrix, *, is_face: bool = False) -> bool:
-    """On an optimal face most columns are of use, so there must be a third more of them."""
-    least = max(LEAST_COLUMNS, LEAST_PER_ROW * matrix.height) * (4 / 3 if is_face else 1)
+def applies_to(matrix: Matrix, *, is_blind: bool = False) -> bool:
+    """On an optimal face most columns are of use. With no hint of the best, it takes a third more of them."""
+    least = max(LEAST_COLUMNS, LEAST_PER_ROW * matrix.height) * (4 / 3 if is_blind else 1)
     return Shortcut.SIFTING.is_on and int(matrix.optional.sum()) >= least
 
 
@@ -47,7 +46,7 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
         if found.exists:
             best, rounds = found, rounds + 1
             if rounds == 1:
-                working = needed | (found.values != 0) | _spread_choice(found.reduced, matrix.height, random)
+                working = needed | (found.values != 0) | _second_choice(matrix, cost, found.reduced, random)
             else:
                 working |= lowest(np.where(working, np.inf, found.reduced), (rounds - 1) * matrix.height)
         elif best.exists or found.status == "unbounded":
@@ -99,14 +98,18 @@ def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: "np.random.
         chosen |= seed.values != 0
     # Sampling row by row leaves no short row without columns.
     lengths = np.bincount(matrix.rows, minlength=matrix.height)[matrix.rows]
-    sample = _SAMPLES[min(len(seeds), len(_SAMPLES) - 1)]
+    # Where the seeds hold much, guesses would only slow each solve.
+    is_known = len(seeds) > 2 or chosen.sum() > 2 * matrix.height
+    sample = _SMALL_SAMPLE if is_known else _SAMPLE_BESIDE_TWO if len(seeds) == 2 else _SAMPLE
     chosen[matrix.columns[random.random(len(lengths)) * lengths < sample]] = True
     return chosen
 
 
-def _spread_choice(reduced: Floats, height: int, random: "np.random.Generator") -> Mask:
-    """Half of the most promising columns. All of the very best would be the flows of just a few sources."""
-    return lowest(reduced, 2 * _REBUILT * height) & (random.random(len(reduced)) < 0.5)
+def _second_choice(matrix: Matrix, cost: Floats, reduced: Floats, random: "np.random.Generator") -> Mask:
+    if is_sum_of_misses(matrix, cost):
+        return lowest(reduced, _REBUILT * matrix.height)
+    # By price, the most promising columns are all the flows of a few sources. So half of more are taken.
+    return lowest(reduced, _REBUILT_BY_HALVES * matrix.height) & (random.random(matrix.width) < 0.5)
 
 
 def lowest(scores: Floats, count: int) -> Mask:
