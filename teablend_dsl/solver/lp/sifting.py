@@ -20,7 +20,7 @@ LEAST_PER_ROW = 6
 DUAL_TOLERANCE = 1e-7
 # The sizes below are in columns for each row of the model.
 _SAMPLE, _SAMPLE_BESIDE_TWO, _SMALL_SAMPLE = 3, 2.5, 1
-_REBUILT, _REBUILT_BY_HALVES = 6, 10
+_REBUILT, _REBUILT_BY_HALVES = 6, 9
 _WARM = 1
 
 
@@ -46,7 +46,8 @@ def sift(matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution]) 
         if found.exists:
             best, rounds = found, rounds + 1
             if rounds == 1:
-                working = needed | (found.values != 0) | _second_choice(matrix, cost, found.reduced, random)
+                kept = needed | (found.values != 0)
+                working = kept | _second_choice(matrix, cost, np.where(kept, np.inf, found.reduced), random)
             else:
                 working |= lowest(np.where(working, np.inf, found.reduced), (rounds - 1) * matrix.height)
         elif best.exists or found.status == "unbounded":
