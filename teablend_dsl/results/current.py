@@ -102,7 +102,7 @@ def _broken(ledger: Ledger, product: Blend, period: int, draws: list[Draw]) -> t
     mixed = [each for each in ledger.decisions.draws if each.period == period and each.product in plant.mixes]
     old = Evaluator(Ledger(plant, ledger.decisions._replace(draws=[*mixed, *draws], takes=[])))
     readings = (
-        list(old.readings(limit))[period]
+        old.readings(limit)[period]
         for limit in plant.limits
         if limit.product == product.name
         and not limit.overall

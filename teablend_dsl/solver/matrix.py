@@ -152,10 +152,10 @@ class Matrix(NamedTuple):
             for way in (1, -1)
         )
         soft = up & down & ~kept
-        left = ~soft[self.rows]
-        return self.without_rows(soft)._replace(
-            rows=self.rows[left], columns=self.columns[left], values=self.values[left]
-        )
+        return self.without_rows(soft)._keeping_entries(~soft[self.rows])
+
+    def _keeping_entries(self, kept: Mask) -> Matrix:
+        return self._replace(rows=self.rows[kept], columns=self.columns[kept], values=self.values[kept])
 
     def with_forced_zeros(self) -> Matrix:
         """Fixes at 0 what a row has no room for, such as the flows of a source that is not ordered."""
@@ -202,8 +202,7 @@ class Matrix(NamedTuple):
 
     def without_zero_columns(self) -> Matrix:
         """Empties the columns that are fixed at 0, and keeps their numbering."""
-        left = ((self.lower != 0) | (self.upper != 0))[self.columns]
-        return self._replace(rows=self.rows[left], columns=self.columns[left], values=self.values[left])
+        return self._keeping_entries(((self.lower != 0) | (self.upper != 0))[self.columns])
 
     def relaxed(self) -> Matrix:
         return self._replace(integer=np.zeros(self.width, bool))

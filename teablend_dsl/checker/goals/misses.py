@@ -3,7 +3,6 @@
 Here that number is the sources' mean denominator. `methods/divisors.py` then puts a plan's own in its place.
 """
 
-import math
 from dataclasses import replace
 
 from teablend_dsl.checker.context import Context
@@ -35,9 +34,9 @@ def _mean_denominators(quality: str, blend: str, span: Span, plant: Plant) -> li
     if could_be_negative(below, plant):
         message = f"the denominator of `{quality}` could be negative, so its miss has no size"
         raise Mistake(Code.NEGATIVE_DENOMINATOR, span, message, "Check the sources' scores, and the formula.")
-    origins = (at_each_origin(below, plant.blends[blend], period, plant) for period in plant.periods)
-    return [_mean([value for value, _ in each]) or 1.0 for each in origins]
+    from statistics import fmean  # it is slow to import, and few models need it
 
-
-def _mean(values: list[float]) -> float:
-    return math.fsum(values) / max(1, len(values))
+    return [
+        fmean([value for value, _ in at_each_origin(below, plant.blends[blend], period, plant)] or [0]) or 1.0
+        for period in plant.periods
+    ]

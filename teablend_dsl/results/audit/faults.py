@@ -47,7 +47,7 @@ class SideReading(NamedTuple):
 
 def by_period(evaluator: Evaluator, limit: Disjunction) -> Iterator[tuple[int | None, list[SideReading]]]:
     plant = evaluator.plant
-    readings = [[list(evaluator.readings(each)) for each in side.limits] for side in limit.sides]
+    readings = [[evaluator.readings(each) for each in side.limits] for side in limit.sides]
     for index, period in enumerate([None] if limit.overall else plant.periods):
         now = ([each[index] for each in of_side] for of_side in readings)
         yield (

@@ -35,6 +35,8 @@ _PARALLEL_ROWS = 1 << 13
 _THREAD_NAME = "teablend-solver"
 
 
+# The values of the option `simplex_strategy`.
+DUAL, PRIMAL = 1, 4
 Basis = NewType("Basis", object)
 
 
@@ -151,7 +153,11 @@ class HighsModel:
 
     def solve(self, retries: bool = True) -> Solution:
         """The status "unbounded" may also mean infeasible: HiGHS does not always tell them apart."""
-        for retry in ({}, {"presolve": "off", "solver": "choose", "simplex_strategy": 4}, {"solver": "ipx"}):
+        for retry in (
+            {},
+            {"presolve": "off", "solver": "choose", "simplex_strategy": PRIMAL},
+            {"solver": "ipx"},
+        ):
             if retry:
                 self.highs.clearSolver()
                 self.set(**retry)

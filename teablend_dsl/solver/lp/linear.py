@@ -6,7 +6,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import HighsModel
+from teablend_dsl.solver.highs.run import PRIMAL, HighsModel
 from teablend_dsl.solver.lp import sifting
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
@@ -56,7 +56,9 @@ def solve_linear(
 
 def _few_pivots(matrix: Matrix, cost: Floats, clock: Clock, start: Floats) -> Solution | None:
     """An optimal face is most often one vertex, which simplex shows at once and interior point does not."""
-    run = HighsModel(matrix, cost, clock, presolve="off", simplex_strategy=4, simplex_iteration_limit=_PIVOTS)
+    run = HighsModel(
+        matrix, cost, clock, presolve="off", simplex_strategy=PRIMAL, simplex_iteration_limit=_PIVOTS
+    )
     run.start_from(start, matrix.activity(start))
     found = run.solve(retries=False)
     return found if found.status == "optimal" else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import HighsModel
+from teablend_dsl.solver.highs.run import PRIMAL, HighsModel
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
 
@@ -88,7 +88,7 @@ def _round(
             entering, may_reach_zero = entering & lowest(np.where(entering, reduced, np.inf), most), False
             run.set(simplex_iteration_limit=most)
         run.add_columns(matrix.keeping(entering), cost[entering])
-        run.set(solver="simplex", simplex_strategy=4)
+        run.set(solver="simplex", simplex_strategy=PRIMAL)
         order, working = np.append(order, np.flatnonzero(entering)), working | entering
     return best if best and found.status == "stopped" else found, working
 

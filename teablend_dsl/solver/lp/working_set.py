@@ -4,14 +4,12 @@ import numpy as np
 
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask
 from teablend_dsl.solver.clock import Clock
-from teablend_dsl.solver.highs.run import HighsModel
+from teablend_dsl.solver.highs.run import DUAL, PRIMAL, HighsModel
 from teablend_dsl.solver.lp.sifting import DUAL_TOLERANCE, lowest
 from teablend_dsl.solver.matrix import Matrix, Solution
 
 # Columns to start with, for each row.
 _FOR_EACH_ROW = 2
-# New columns leave a solution feasible, and the dual method would take long to find its way back to it.
-_DUAL, _PRIMAL = 1, 4
 
 
 def promising(matrix: Matrix, values: Floats, reduced: Floats | None) -> Mask:
@@ -32,13 +30,14 @@ class WorkingSet:
         self.run.is_warm = True
 
     def solve(self) -> Solution:
-        self.run.set(simplex_strategy=_DUAL)
+        self.run.set(simplex_strategy=DUAL)
         while True:
             found = self.run.solve()
             if not (entering := self._entering(found)).any():
                 break
             self.run.add_columns(self._matrix.keeping(entering), self._cost[entering])
-            self.run.set(simplex_strategy=_PRIMAL if found.exists else _DUAL)
+            # New columns leave a solution feasible, and the dual method would be slow to find it again.
+            self.run.set(simplex_strategy=PRIMAL if found.exists else DUAL)
             self._order = np.append(self._order, np.flatnonzero(entering))
             self._is_outside &= ~entering
         if not found.exists:
