@@ -12,6 +12,7 @@ from random_plants import tea
 from wide_plants import wide_plant
 
 from teablend_dsl import Interrupted, NoPlanError, SettingError, loads
+from teablend_dsl.explain import entry
 from teablend_dsl.methods import choice, problem
 from teablend_dsl.solver.chance import conic_guide
 from teablend_dsl.solver.lp import linear, sifting, tangent_cone
@@ -63,6 +64,8 @@ def slopes_and_prices(text):
 
 @pytest.mark.parametrize("seed", tiers(3, 20))
 def test_a_basis_gives_the_slopes_and_prices_that_solving_does(seed, eager, monkeypatch):
+    # The search among whole numbers ends by the clock, and would hide the ends that are compared here.
+    monkeypatch.setattr(entry, "SECONDS", 0.0)
     for text in (tea(wide_plant(2000 + seed)), tea_text(plant_data(14, 3, 3, seed))):
         monkeypatch.setenv(VARIABLE, "ranging")
         expected = slopes_and_prices(text)
