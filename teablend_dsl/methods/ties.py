@@ -29,8 +29,6 @@ _DECIDED = {
     Role.STOCK,
     Role.SHIP,
 }
-# This part of all hashes weighs far less than the rest. A wide tie then needs few other columns.
-_LIGHT, _HEAVY = 0.4, 20.0
 
 
 def with_ties_broken(
@@ -45,10 +43,7 @@ def with_ties_broken(
     if chosen.face:
         chosen = _least(_by_alphabet(compiled, chosen.face), costs, chosen, clock)
     if chosen.face:
-        weights = _by_hash(compiled, chosen.face)
-        # It is no plan, and only shows sifting which columns to start with.
-        light = Solution("feasible", ((weights > 0) & (weights < _HEAVY)).astype(np.float64))
-        chosen = _least(weights, costs, chosen, clock, [light])
+        chosen = _least(_by_hash(compiled, chosen.face), costs, chosen, clock)
     return solution._replace(values=np.append(chosen.values[: matrix.width], solution.values[matrix.width :]))
 
 
@@ -65,13 +60,11 @@ def with_least_overtime(
     return _least(overtime.dense(solution.face.width), costs, solution, clock) if solution.face else solution
 
 
-def _least(
-    weights: Floats, costs: Sequence[Floats], solution: Solution, clock: Clock, seeds: Sequence[Solution] = ()
-) -> Solution:
+def _least(weights: Floats, costs: Sequence[Floats], solution: Solution, clock: Clock) -> Solution:
     if not (solution.face and weights.any()):
         return solution
     kept = [padded(cost, len(weights)) for cost in costs]
-    found = break_tie(solution.face, kept, weights, clock.with_grace(), solution, seeds)
+    found = break_tie(solution.face, kept, weights, clock.with_grace(), solution)
     return solution._replace(values=found.values, face=found.face) if found.exists else solution
 
 
@@ -96,6 +89,5 @@ def _by_hash(compiled: CompiledModel, face: Matrix) -> Floats:
             digest = hashlib.blake2b(
                 repr((str(key.role), key.period, key.owners)).encode(), digest_size=4
             ).digest()
-            part = int.from_bytes(digest) / 2**32
-            weights[column] = 1 + part / _LIGHT if part < _LIGHT else _HEAVY + part
+            weights[column] = 1 + int.from_bytes(digest) / 2**32
     return weights

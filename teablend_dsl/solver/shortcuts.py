@@ -2,6 +2,7 @@
 
 import os
 from enum import StrEnum, auto
+from importlib.util import find_spec
 
 from teablend_dsl.diagnostics import SettingError
 from teablend_dsl.diagnostics.phrases import listing
@@ -12,6 +13,7 @@ VARIABLE = "TEABLEND_SHORTCUTS_OFF"
 class Shortcut(StrEnum):
     SIFTING = auto()
     PIVOTS = auto()
+    FACES = auto()
     RANGING = auto()
     CORES = auto()
     FILES = auto()
@@ -30,3 +32,8 @@ class Shortcut(StrEnum):
             hint = f"Name `all`, or some of {listing(list(Shortcut), most=20)}."
             raise SettingError(f"{VARIABLE} names `{unknown[0]}`, which is no shortcut", hint)
         return not off & {"all", self}
+
+
+def has_clarabel() -> bool:
+    """It has no wheel for Windows on ARM, so it is not installed there."""
+    return find_spec("clarabel") is not None

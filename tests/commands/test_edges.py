@@ -11,6 +11,7 @@ from helpers import near
 from teablend_dsl import loads
 from teablend_dsl.commands import job
 from teablend_dsl.files.writing import WriteError, write_text
+from teablend_dsl.solver import shortcuts
 from teablend_dsl.solver.chance import conic_guide
 
 UNSURE = """
@@ -45,7 +46,7 @@ def test_ctrl_c_inside_clarabel_ends_the_command(cli, folder, monkeypatch):
 def test_without_clarabel_the_plan_is_the_same(monkeypatch):
     monkeypatch.setattr(conic_guide, "LEAST_TERMS", 1)
     guided = loads(UNSURE).solve().objectives["cost"].value
-    monkeypatch.setattr(conic_guide, "find_spec", lambda name: None)
+    monkeypatch.setattr(shortcuts, "find_spec", lambda name: None)
     monkeypatch.delattr(conic_guide, "guide")
     assert loads(UNSURE).solve().objectives["cost"].value == near(guided)
 

@@ -9,7 +9,7 @@ from typing import Any, NewType
 import highspy
 import numpy as np
 
-from teablend_dsl.formulation.algebra.arrays import Floats, Ints
+from teablend_dsl.formulation.algebra.arrays import Floats, Ints, Mask
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
 
@@ -103,6 +103,17 @@ class HighsModel:
         self._awaits_incumbent = False
         if self._is_whole_model:
             self._incumbent = Solution("feasible", values)
+
+    def start_at(self, at_lower: Mask, at_upper: Mask) -> None:
+        """All else is basic; rows come first. HiGHS mends a basis that is singular, or of the wrong size."""
+        kinds = highspy.HighsBasisStatus
+        statuses = [
+            kinds.kLower if low else kinds.kUpper if high else kinds.kBasic
+            for low, high in zip(at_lower.tolist(), at_upper.tolist(), strict=True)
+        ]
+        basis, height = highspy.HighsBasis(), self.highs.getNumRow()
+        basis.row_status, basis.col_status, basis.alien = statuses[:height], statuses[height:], True
+        self.highs.setBasis(basis)
 
     @property
     def basis(self) -> Basis:

@@ -7,7 +7,7 @@ import numpy as np
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs.run import PRIMAL, HighsModel
-from teablend_dsl.solver.lp import sifting
+from teablend_dsl.solver.lp import face_guide, sifting
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.shortcuts import Shortcut
 
@@ -31,7 +31,9 @@ def solve_linear(
     found = None
     if warm and Shortcut.PIVOTS.is_on and len(narrow.values) >= _WORTH_A_START:
         found = _few_pivots(narrow, cost[live], clock, seeds[0].values[live])
-    if found is None and sifting.applies_to(narrow, is_blind=warm and len(seeds) == 1):
+    if found is None and warm and face_guide.applies_to(narrow, cost[live], live.mean()):
+        found = face_guide.solve_guided(narrow, cost[live], clock)
+    if found is None and sifting.applies_to(narrow):
         seeds = [Solution(seed.status, seed.values[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:

@@ -24,9 +24,8 @@ _REBUILT, _REBUILT_BY_HALVES = 6, 9
 _WARM = 1
 
 
-def applies_to(matrix: Matrix, *, is_blind: bool = False) -> bool:
-    """On an optimal face most columns are of use. With no hint of the best, it takes a third more of them."""
-    least = max(LEAST_COLUMNS, LEAST_PER_ROW * matrix.height) * (4 / 3 if is_blind else 1)
+def applies_to(matrix: Matrix) -> bool:
+    least = max(LEAST_COLUMNS, LEAST_PER_ROW * matrix.height)
     return Shortcut.SIFTING.is_on and int(matrix.optional.sum()) >= least
 
 
