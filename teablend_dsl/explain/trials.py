@@ -18,6 +18,7 @@ from teablend_dsl.plant.edits import Edit
 from teablend_dsl.plant.plant import Plant
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.lp.feasibility import FeasibilityCheck
+from teablend_dsl.solver.lp.soft_rows import SoftRows
 from teablend_dsl.solver.matrix import Matrix, Solution
 from teablend_dsl.solver.solve import solve
 
@@ -50,7 +51,7 @@ class Trials:
             if row.statement:
                 self.rows.setdefault(row.statement, []).append(index)
         self.stated: Mask = np.array([row.statement is not None for row in self.compiled.program.rows])
-        self.matrix = self.matrix.without_soft_rows(self.stated, np.zeros(self.matrix.width))
+        self.matrix = SoftRows(self.matrix, np.zeros(self.matrix.width), self.stated).left_out()
         bounded = np.isfinite(self.matrix.row_lower) | np.isfinite(self.matrix.row_upper)
         self.derivatives = {
             statement: [derivative for derivative in derivatives if bounded[derivative.row]]

@@ -41,6 +41,7 @@ class LpFile:
     """One program with one goal. `trade_off` marks it as the fuzzy auxiliary model.
 
     A file that is not whole only adds rows to another, and names no amount that it does not need.
+    One that is numbered is for HiGHS alone, which reads short names sooner.
     """
 
     def __init__(
@@ -49,7 +50,9 @@ class LpFile:
         program: Program,
         goal: Goal,
         trade_off: str | None = None,
+        *,
         is_whole: bool = True,
+        is_numbered: bool = False,
     ) -> None:
         self.program, self.goal = program, goal
         self.plant, self.branches, self._trade_off = compiled.plant, compiled.branches, trade_off
@@ -65,7 +68,12 @@ class LpFile:
         ]
         self._spellings.reserve(self._declared)
         periods = [node.name for node in plant.timeline.nodes]
-        self.column_names = self._spellings.column_names(program.columns.keys, periods)
+        keys = program.columns.keys
+        self.column_names = (
+            [f"x{index}" for index in range(len(keys))]
+            if is_numbered
+            else self._spellings.column_names(keys, periods)
+        )
         self.row_names = self._spellings.names([row.label for row in program.rows])
         if plant.futures:
             self.column_names, self.row_names = shortened(self.column_names), shortened(self.row_names)

@@ -16,6 +16,7 @@ from teablend_dsl.methods.futures.scenarios import Scenarios
 from teablend_dsl.methods.problem import Problem, UnsolvedError
 from teablend_dsl.results.plan import Plan
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.lp.soft_rows import SoftRows
 from teablend_dsl.solver.matrix import Matrix, attempt, padded
 from teablend_dsl.solver.parallel import each_result
 from teablend_dsl.solver.solve import solve
@@ -124,12 +125,7 @@ class _Worth:
 
 def _least_cost(matrix: Matrix, cost: Floats, clock: Clock) -> float:
     """Infinite with no plan, and below all with no end."""
-    found = attempt(
-        solve,
-        matrix.without_soft_rows(np.zeros(matrix.height, bool), cost) if matrix.is_plain else matrix,
-        cost,
-        clock,
-    )
+    found = attempt(solve, SoftRows(matrix, cost).left_out() if matrix.is_plain else matrix, cost, clock)
     if found.status in ("infeasible", "unbounded"):
         return math.inf if found.status == "infeasible" else -math.inf
     if found.status != "optimal":

@@ -12,20 +12,46 @@ import numpy as np
 from teablend_dsl.files.writing import WriteError, write_text
 from teablend_dsl.formulation.algebra.arrays import Floats, Ints
 from teablend_dsl.formulation.algebra.keys import FLOWS, Key, Role
-from teablend_dsl.formulation.algebra.program import Kind, Program
+from teablend_dsl.formulation.algebra.program import Goal, Kind, Program
 from teablend_dsl.formulation.compiled import Branch, CompiledModel
 from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs.reading import Hints, read_lp
 from teablend_dsl.solver.matrix import Matrix
+from teablend_dsl.solver.shortcuts import Shortcut
+
+# With fewer coefficients, a file is read in no time.
+_MANY_COEFFICIENTS = 20_000
 
 
 def read_first_goal(compiled: CompiledModel, clock: Clock) -> tuple[Matrix, Floats]:
-    return round_trip(LpFile(compiled, compiled.program, compiled.goals[0]), clock)
+    return read_program(compiled, compiled.program, compiled.goals[0], clock)
 
 
-def round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Matrix, Floats]:
-    """The model, and its cost to minimise. The file is kept only if `copy` says where."""
+def read_program(
+    compiled: CompiledModel,
+    program: Program,
+    goal: Goal,
+    clock: Clock,
+    *,
+    trade_off: str | None = None,
+    known: Matrix | None = None,
+    copy: Path | None = None,
+) -> tuple[Matrix, Floats]:
+    """The model, and its cost to minimise. The file is kept only if `copy` says where.
+
+    A large file that is not kept has numbers for names, and leaves out the `known` rows at its start.
+    """
+    if copy or len(program.entries.values) < _MANY_COEFFICIENTS or not Shortcut.FILES.is_on:
+        return _round_trip(LpFile(compiled, program, goal, trade_off), clock, copy)
+    if not known:
+        return _round_trip(LpFile(compiled, program, goal, trade_off, is_numbered=True), clock)
+    rest = LpFile(compiled, program.from_row(known.height), goal, trade_off, is_whole=False, is_numbered=True)
+    more, cost = _round_trip(rest, clock)
+    return _stacked(known, more), cost
+
+
+def _round_trip(file: LpFile, clock: Clock, copy: Path | None = None) -> tuple[Matrix, Floats]:
     columns, plant, hints = file.program.columns, file.plant, _hints(file.program, file.branches)
     names, factors = (file.row_names, file.column_names), (file.scaling.rows, file.scaling.columns)
     try:
@@ -75,7 +101,7 @@ def renumbered(read: Matrix, compiled: CompiledModel) -> tuple[Matrix, Floats] |
     return matrix, goal.expression.dense(read.width) * (-1.0 if goal.maximize else 1.0)
 
 
-def stacked(known: Matrix, more: Matrix) -> Matrix:
+def _stacked(known: Matrix, more: Matrix) -> Matrix:
     """The rows of `known`, and then those of `more`, which may have further columns."""
     both = more._replace(
         rows=known.rows,

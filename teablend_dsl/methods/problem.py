@@ -16,10 +16,9 @@ from teablend_dsl.formulation.compiled import CompiledModel
 from teablend_dsl.formulation.decisions import decisions
 from teablend_dsl.formulation.fuzzy import Ideal
 from teablend_dsl.lp.names import file_parts
-from teablend_dsl.lp.writer import LpFile
 from teablend_dsl.methods.baseline import Baseline
 from teablend_dsl.methods.doubts import not_proved, with_its_worth
-from teablend_dsl.methods.lp_files import round_trip, stacked
+from teablend_dsl.methods.lp_files import read_program
 from teablend_dsl.methods.tie_breakers import best_of_ties
 from teablend_dsl.methods.ties import with_least_overtime, with_ties_broken
 from teablend_dsl.results.audit.faults import faults
@@ -29,12 +28,9 @@ from teablend_dsl.results.plan import Plan
 from teablend_dsl.results.planning import lay_out
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.matrix import Matrix, Solution, SolverError, Status
-from teablend_dsl.solver.shortcuts import Shortcut
 
 if TYPE_CHECKING:
     from teablend_dsl.methods.futures.scenarios import Scenarios
-
-_MANY_COEFFICIENTS = 20_000
 
 
 class UnsolvedError(Exception):
@@ -78,13 +74,11 @@ class Problem:
     def read_variant(
         self, part: str, program: Program, goal: Goal, clock: Clock, trade_off: str | None = None
     ) -> tuple[Matrix, Floats]:
-        """A program that begins with the model's rows. Where those are many, its file has only the others."""
-        known, copy = self._rows, self._keep and self._keep / f"{self._stem}.{part}.lp"
-        if not known or copy or len(known.values) < _MANY_COEFFICIENTS or not Shortcut.FILES.is_on:
-            return round_trip(LpFile(self.compiled, program, goal, trade_off), clock, copy)
-        rest = LpFile(self.compiled, program.from_row(known.height), goal, trade_off, is_whole=False)
-        more, cost = round_trip(rest, clock)
-        return stacked(known, more), cost
+        """A program that begins with the model's rows."""
+        copy = self._keep and self._keep / f"{self._stem}.{part}.lp"
+        return read_program(
+            self.compiled, program, goal, clock, trade_off=trade_off, known=self._rows, copy=copy
+        )
 
     def load(self, clock: Clock) -> None:
         """Writes and reads each objective's file, unless that is done. It comes before any solve."""

@@ -65,7 +65,11 @@ def _least(weights: Floats, costs: Sequence[Floats], solution: Solution, clock: 
         return solution
     kept = [padded(cost, len(weights)) for cost in costs]
     found = break_tie(solution.face, kept, weights, clock.with_grace(), solution)
-    return solution._replace(values=found.values, face=found.face) if found.exists else solution
+    return (
+        solution._replace(values=found.values, duals=found.duals, face=found.face)
+        if found.exists
+        else solution
+    )
 
 
 def _by_alphabet(compiled: CompiledModel, face: Matrix) -> Floats:

@@ -143,18 +143,7 @@ class Matrix(NamedTuple):
         least, most = self._reach()
         return self.without_rows((least >= self.row_lower) & (most <= self.row_upper))
 
-    def without_soft_rows(self, kept: Mask, cost: Floats) -> Matrix:
-        """A row with costless columns of its own to miss by, either way, is always met, as a target's is."""
-        is_alone = np.bincount(self.columns, minlength=self.width) == 1
-        own = (is_alone & np.isinf(self.upper) & ~self.integer & (cost == 0))[self.columns]
-        up, down = (
-            np.bincount(self.rows[own & (way * self.values > 0)], minlength=self.height) > 0
-            for way in (1, -1)
-        )
-        soft = up & down & ~kept
-        return self.without_rows(soft)._keeping_entries(~soft[self.rows])
-
-    def _keeping_entries(self, kept: Mask) -> Matrix:
+    def keeping_entries(self, kept: Mask) -> Matrix:
         return self._replace(rows=self.rows[kept], columns=self.columns[kept], values=self.values[kept])
 
     def with_forced_zeros(self) -> Matrix:
@@ -202,7 +191,7 @@ class Matrix(NamedTuple):
 
     def without_zero_columns(self) -> Matrix:
         """Empties the columns that are fixed at 0, and keeps their numbering."""
-        return self._keeping_entries(((self.lower != 0) | (self.upper != 0))[self.columns])
+        return self.keeping_entries(((self.lower != 0) | (self.upper != 0))[self.columns])
 
     def relaxed(self) -> Matrix:
         return self._replace(integer=np.zeros(self.width, bool))

@@ -14,6 +14,7 @@ class Shortcut(StrEnum):
     SIFTING = auto()
     PIVOTS = auto()
     FACES = auto()
+    TARGETS = auto()
     RANGING = auto()
     CORES = auto()
     FILES = auto()

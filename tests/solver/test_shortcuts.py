@@ -13,9 +13,9 @@ from wide_plants import wide_plant
 
 from teablend_dsl import Interrupted, NoPlanError, SettingError, loads
 from teablend_dsl.explain import entry
-from teablend_dsl.methods import choice, problem
+from teablend_dsl.methods import choice, lp_files
 from teablend_dsl.solver.chance import conic_guide
-from teablend_dsl.solver.lp import linear, sifting, tangent_cone
+from teablend_dsl.solver.lp import face_guide, linear, sifting, tangent_cone
 from teablend_dsl.solver.mip import integers, neighbourhoods
 from teablend_dsl.solver.shortcuts import VARIABLE
 
@@ -27,9 +27,11 @@ def eager(monkeypatch):
         (sifting, "LEAST_PER_ROW"),
         (neighbourhoods, "LEAST_COLUMNS"),
         (linear, "_INTERIOR_POINT"),
+        (linear, "_WORTH_A_PRESOLVE"),
         (integers, "_LEAST_FOR_FEASIBILITY_JUMP"),
         (tangent_cone, "_WORTH_RANGING"),
-        (problem, "_MANY_COEFFICIENTS"),
+        (lp_files, "_MANY_COEFFICIENTS"),
+        (face_guide, "LEAST_COEFFICIENTS"),
     ):
         monkeypatch.setattr(module, name, 0)
     monkeypatch.setattr(choice, "MANY_WHOLE_NUMBERS", 1)

@@ -15,6 +15,7 @@ import numpy as np
 from teablend_dsl.formulation.algebra.arrays import Floats, Mask, Twins, middle
 from teablend_dsl.solver.clock import Clock
 from teablend_dsl.solver.highs.run import Basis, HighsModel
+from teablend_dsl.solver.lp.soft_rows import SoftRows
 from teablend_dsl.solver.matrix import Matrix, Status, attempt, padded
 from teablend_dsl.solver.parallel import each_result
 from teablend_dsl.solver.scaling import USUAL_COST, USUAL_VALUE, scale
@@ -47,7 +48,7 @@ class _Subproblem:
         self._stage = stage
         self.basis: Basis | None = None
         shared = np.arange(stage.matrix.height) >= stage.matrix.height - len(stage.asks)
-        matrix = stage.matrix.without_soft_rows(shared, stage.cost)
+        matrix = SoftRows(stage.matrix, stage.cost, shared).left_out()
         kept = shared | np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
         scaled = scale(matrix.keeping_rows(kept), stage.cost)
         self._rows = scaled.matrix.height - len(stage.asks) + np.flatnonzero(stage.asks)

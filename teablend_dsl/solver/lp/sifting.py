@@ -99,8 +99,7 @@ def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: "np.random.
     # Sampling row by row leaves no short row without columns.
     lengths = np.bincount(matrix.rows, minlength=matrix.height)[matrix.rows]
     # Where the seeds hold much, guesses would only slow each solve.
-    is_known = len(seeds) > 2 or chosen.sum() > 2 * matrix.height
-    sample = _SMALL_SAMPLE if is_known else _SAMPLE_BESIDE_TWO if len(seeds) == 2 else _SAMPLE
+    sample = _SMALL_SAMPLE if len(seeds) > 2 else _SAMPLE_BESIDE_TWO if len(seeds) == 2 else _SAMPLE
     chosen[matrix.columns[random.random(len(lengths)) * lengths < sample]] = True
     return chosen
 
