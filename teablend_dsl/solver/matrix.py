@@ -71,14 +71,26 @@ class Matrix(NamedTuple):
         return cost - sums(self.columns, self.values * duals[self.rows], self.width)
 
     def with_entries(self, rows: Ints, columns: Ints, values: Floats) -> Matrix:
-        """Adds to the coefficients."""
-        keys = np.concatenate([self.columns, columns]) * self.height + np.concatenate([self.rows, rows])
+        """Adds to the coefficients. Only the stretch of columns that it touches is sorted again."""
+        start, end = np.searchsorted(
+            self.columns, [columns.min(initial=self.width), columns.max(initial=-1) + 1]
+        )
+        end = max(start, end)
+        keys = np.append(self.columns[start:end], columns) * self.height + np.append(
+            self.rows[start:end], rows
+        )
         order = np.argsort(keys, kind="stable")  # quick, since most are in order
         is_first = np.diff(keys[order], prepend=-1) != 0
         distinct = keys[order[is_first]]
-        merged = sums(np.cumsum(is_first) - 1, np.concatenate([self.values, values])[order], len(distinct))
+        merged = sums(
+            np.cumsum(is_first) - 1, np.append(self.values[start:end], values)[order], len(distinct)
+        )
         new_columns, new_rows = np.divmod(distinct[merged != 0], self.height)
-        return self._replace(rows=new_rows, columns=new_columns, values=merged[merged != 0])
+        return self._replace(
+            rows=np.concatenate([self.rows[:start], new_rows, self.rows[end:]]),
+            columns=np.concatenate([self.columns[:start], new_columns, self.columns[end:]]),
+            values=np.concatenate([self.values[:start], merged[merged != 0], self.values[end:]]),
+        )
 
     def with_rows(self, lower: Floats, upper: Floats) -> Matrix:
         """Adds empty rows."""
@@ -198,7 +210,9 @@ class Matrix(NamedTuple):
 
     def keeping(self, kept: Mask) -> Matrix:
         """Only these columns; the others are taken as 0."""
-        entries, renumbered = kept[self.columns], np.cumsum(kept) - 1
+        # Several arrays are picked from sooner by number than by a mask.
+        entries, columns = np.flatnonzero(kept[self.columns]), np.flatnonzero(kept)
+        renumbered = np.cumsum(kept) - 1
         per_column = (
             self.lower,
             self.upper,
@@ -214,7 +228,7 @@ class Matrix(NamedTuple):
             self.values[entries],
             self.row_lower,
             self.row_upper,
-            *(array[kept] for array in per_column),  # type: ignore[arg-type]
+            *(array[columns] for array in per_column),  # type: ignore[arg-type]
         )
 
 

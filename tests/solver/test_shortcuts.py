@@ -15,6 +15,7 @@ from teablend_dsl import Interrupted, NoPlanError, SettingError, loads
 from teablend_dsl.explain import entry
 from teablend_dsl.methods import choice, lp_files
 from teablend_dsl.solver.chance import conic_guide
+from teablend_dsl.solver.highs.run import HighsModel
 from teablend_dsl.solver.lp import face_guide, linear, sifting, tangent_cone
 from teablend_dsl.solver.mip import integers, neighbourhoods
 from teablend_dsl.solver.shortcuts import VARIABLE
@@ -75,15 +76,43 @@ def test_a_basis_gives_the_slopes_and_prices_that_solving_does(seed, eager, monk
         assert slopes_and_prices(text) == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
+def recipes(plan):
+    return {(row["product"], row["source"]): row["used"] for row in plan.tables()["recipes"]}
+
+
 def test_a_wide_plant_with_many_ties_has_one_plan_in_any_order_and_by_any_way(monkeypatch):
+    monkeypatch.setattr(face_guide, "LEAST_COEFFICIENTS", 0)
     data, found = plant_data(130, 16, 4), []
     backwards = data | {part: dict(reversed(data[part].items())) for part in ("sources", "products")}
-    for each, off in ((data, ""), (backwards, ""), (data, "all")):
+    for each, off in ((data, ""), (backwards, ""), (data, "faces"), (data, "all")):
         monkeypatch.setenv(VARIABLE, off)
         plan = loads(tea_text(each)).solve()
         assert plan.tied
-        found.append({(row["product"], row["source"]): row["used"] for row in plan.tables()["recipes"]})
-    assert found[1:] == [pytest.approx(found[0], rel=1e-5)] * 2
+        found.append(recipes(plan))
+    assert found[1:] == [pytest.approx(found[0], rel=1e-5)] * 3
+
+
+def test_a_guide_leaves_simplex_nothing_to_do_on_a_wide_tie(eager, monkeypatch):
+    started, start_at = [], HighsModel.start_at
+
+    def recorded(run, *ends):
+        started.append(run)
+        start_at(run, *ends)
+
+    monkeypatch.setattr(HighsModel, "start_at", recorded)
+    monkeypatch.setenv(VARIABLE, "pivots")
+    loads(tea_text(plant_data(130, 16, 4))).solve()
+    tie = started[-1]
+    assert tie.highs.getNumCol() > 2 * tie.highs.getNumRow()
+    assert (tie.pivots, tie.solve().status) == (0, "optimal")
+
+
+@pytest.mark.parametrize("seed", tiers(2, 10))
+def test_idle_targets_change_no_recipe(seed, eager):
+    text = tea_text(plant_data(40, 6, 3, seed)).replace("minimize deviation", "")
+    assert recipes(loads(text).solve()) == pytest.approx(
+        recipes(loads(re.sub(r"target .*", "", text)).solve()), rel=1e-5
+    )
 
 
 def test_an_unknown_shortcut_is_refused(monkeypatch):

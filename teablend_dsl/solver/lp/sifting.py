@@ -19,7 +19,8 @@ LEAST_COLUMNS = 1_500
 LEAST_PER_ROW = 6
 DUAL_TOLERANCE = 1e-7
 # The sizes below are in columns for each row of the model.
-_SAMPLE, _SAMPLE_BESIDE_TWO, _SMALL_SAMPLE = 3, 2.5, 1
+# Beside no seed, one, two or more: where the seeds hold much, guesses would only slow each solve.
+_SAMPLES = 3, 3, 2.5, 1
 _REBUILT, _REBUILT_BY_HALVES = 6, 9
 _WARM = 1
 
@@ -98,8 +99,7 @@ def _first_choice(matrix: Matrix, seeds: Sequence[Solution], random: "np.random.
         chosen |= seed.values != 0
     # Sampling row by row leaves no short row without columns.
     lengths = np.bincount(matrix.rows, minlength=matrix.height)[matrix.rows]
-    # Where the seeds hold much, guesses would only slow each solve.
-    sample = _SMALL_SAMPLE if len(seeds) > 2 else _SAMPLE_BESIDE_TWO if len(seeds) == 2 else _SAMPLE
+    sample = _SAMPLES[min(len(seeds), len(_SAMPLES) - 1)]
     chosen[matrix.columns[random.random(len(lengths)) * lengths < sample]] = True
     return chosen
 

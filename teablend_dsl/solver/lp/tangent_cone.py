@@ -86,7 +86,12 @@ class TangentCone:
     def _ranging(self) -> Ranging | None:
         if len(self._cone.values) < _WORTH_RANGING or not Shortcut.RANGING.is_on:
             return None
-        working = self._working_set()
+        working, cone, columns = self._working_set(), self._cone, self._first_columns
+        # What is free to move both ways was basic in the plan.
+        working.run.start_at(
+            np.append(cone.row_lower, cone.lower[columns]) == 0,
+            np.append(cone.row_upper, cone.upper[columns]) == 0,
+        )
         found = attempt(working.solve)
         return Ranging(self._cone, self._scaled.cost, working, found.duals) if found.exists else None
 
