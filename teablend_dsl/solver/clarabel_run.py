@@ -3,10 +3,7 @@
 Clarabel and SciPy are slow to import, so this module is imported where it is needed.
 """
 
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import clarabel
@@ -15,21 +12,24 @@ from scipy import sparse
 
 from teablend_dsl.formulation.algebra.arrays import Floats
 from teablend_dsl.solver.clock import Clock
+from teablend_dsl.solver.interrupts import stopping_the_clock
 from teablend_dsl.solver.matrix import Matrix, padded
 from teablend_dsl.solver.scaling import USUAL_COST, USUAL_VALUE
 
 _TOLERANCE = 1e-9
 _MOST_STEPS = 60
+# With factors this many times the size of the model, HiGHS is quicker, and one step may outlast a time limit.
+_MOST_FILL = 3
 
 
 class Interior(NamedTuple):
     """In units in which a usual value is 1. The duals are those of the rows, and then of the columns."""
 
     status: str
-    values: Floats
-    lower_duals: Floats
-    upper_duals: Floats
-    cone_duals: Floats
+    values: Floats = np.empty(0)
+    lower_duals: Floats = np.empty(0)
+    upper_duals: Floats = np.empty(0)
+    cone_duals: Floats = np.empty(0)
 
 
 def entries_of(matrix: Matrix) -> Any:
@@ -45,7 +45,10 @@ def solve_interior(
     *,
     is_rough: bool = False,
 ) -> Interior:
-    """`entries` may have idle columns after those of `matrix`. Each cone's rows are subtracted from 0."""
+    """`entries` may have idle columns after those of `matrix`. Each cone's rows are subtracted from 0.
+
+    A rough solve takes less care over rounding, and is not begun if it would be slow.
+    """
     width = entries.shape[1]
     sides = sparse.vstack([entries, sparse.eye(matrix.width, width)], format="csr")
     lower = np.append(matrix.row_lower, matrix.lower) / USUAL_VALUE
@@ -66,8 +69,12 @@ def solve_interior(
         ],
         _settings(clock, is_rough),
     )
-    with _interrupt_deferred() as interrupted:
-        solver.set_termination_callback(lambda _: interrupted.is_set() or not clock.left)
+    factors = solver.get_info().linsolver
+    if is_rough and factors.nnzL > _MOST_FILL * factors.nnzA:
+        return Interior("TooDense")
+    # Clarabel would print and swallow a KeyboardInterrupt in its callback.
+    with stopping_the_clock(clock):
+        solver.set_termination_callback(lambda _: not clock.left)
         found = solver.solve()
     lower_duals, upper_duals = np.zeros(len(lower)), np.zeros(len(upper))
     ends = np.cumsum([is_equal.sum(), has_most.sum(), has_least.sum()])
@@ -84,20 +91,3 @@ def _settings(clock: Clock, is_rough: bool) -> Any:
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
     settings.iterative_refinement_enable = settings.equilibrate_enable = not is_rough
     return settings
-
-
-@contextmanager
-def _interrupt_deferred() -> Iterator[threading.Event]:
-    """Clarabel would print and swallow a KeyboardInterrupt in its callback, so it is raised afterwards."""
-    interrupted = threading.Event()
-    is_ours = threading.current_thread() is threading.main_thread()
-    if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield interrupted
-        return
-    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if interrupted.is_set():
-        raise KeyboardInterrupt

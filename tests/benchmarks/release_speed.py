@@ -17,8 +17,10 @@ def release(folder):
     subprocess.run(["git", "archive", "-o", folder / "old.tar", RELEASE], cwd=ROOT, check=True)
     shutil.unpack_archive(folder / "old.tar", folder / "old")
     case_study = folder / "old" / "models" / "thai_tea.tea"
-    usual, medium = (write_plant(folder / size, SIZES[size]) for size in ("usual", "medium"))
+    usual, medium, large = (write_plant(folder / name, size) for name, size in SIZES.items())
     (folder / "bands.tea").write_text(with_bands(medium.read_text()))
+    for kept, dropped in (("cost", "deviation"), ("deviation", "cost")):
+        (folder / f"{kept}.tea").write_text(medium.read_text().replace(f"minimize {dropped}", ""))
     (folder / "mill.tea").write_text(mill_text(False))
     for what, arguments, turns in (
         ("--version", ["--version"], 9),
@@ -27,7 +29,10 @@ def release(folder):
         ("solve, mill", ["solve", folder / "mill.tea"], 15),
         ("solve, usual", ["solve", usual], 9),
         ("solve, medium", ["solve", medium], 7),
-        ("solve, medium with bands", ["solve", folder / "bands.tea"], 3),
+        ("solve, medium with bands", ["solve", folder / "bands.tea"], 5),
+        ("solve, medium with cost alone", ["solve", folder / "cost.tea"], 7),
+        ("solve, medium with deviation alone", ["solve", folder / "deviation.tea"], 5),
+        ("solve, large", ["solve", large], 3),
     ):
         runs = [
             [python(each / "cli.py", *arguments).seconds for each in (ROOT, folder / "old")]

@@ -117,9 +117,14 @@ def plant(folder, size):
     if size == "usual":
         in_turns(model, folder / "pulp.lp")
     if size != "large":
-        explained = measure(TEABLEND, "solve", model, "--json", "--explain", repeats=3)
+        pairs = [
+            [measure(TEABLEND, "solve", model, "--json", *more) for more in (["--explain"], [])]
+            for _ in range(7)
+        ]
+        explained = pairs[0][0]
         print(f"  --explain {explained}, complete: {json.loads(explained.output)['explanation']['complete']}")
-        ratio("time with --explain to without", explained.seconds, solved.seconds)
+        ratios = (longer.seconds / shorter.seconds for longer, shorter in pairs)
+        ratio("time with --explain to without, in turns", statistics.median(ratios), 1)
         steps = explore_steps(model)
         print("  explore steps: " + ", ".join(f"{seconds:.2f} s" for seconds in steps))
         ratio("median step to plain HiGHS", statistics.median(steps), total)

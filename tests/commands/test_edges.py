@@ -6,13 +6,15 @@ from pathlib import Path
 
 import clarabel
 import pytest
-from helpers import near
+from helpers import near, values
+from plants import plant_data, tea_text
 
-from teablend_dsl import loads
+from teablend_dsl import Interrupted, loads
 from teablend_dsl.commands import job
 from teablend_dsl.files.writing import WriteError, write_text
 from teablend_dsl.solver import shortcuts
 from teablend_dsl.solver.chance import conic_guide
+from teablend_dsl.solver.lp import face_guide, linear
 
 UNSURE = """
 quality q
@@ -22,11 +24,12 @@ product p { demand 100, limit q >= 17 with 95% }
 """
 
 
-def test_ctrl_c_inside_clarabel_ends_the_command(cli, folder, monkeypatch):
-    class Interrupted:
+@pytest.fixture
+def ctrl_c_inside_clarabel(monkeypatch):
+    class Disturbed:
         def __init__(self, *given):
             self.solver = real(*given)
-            self.solve = self.solver.solve
+            self.solve, self.get_info = self.solver.solve, self.solver.get_info
 
         def set_termination_callback(self, callback):
             self.solver.set_termination_callback(
@@ -34,13 +37,31 @@ def test_ctrl_c_inside_clarabel_ends_the_command(cli, folder, monkeypatch):
             )
 
     real = clarabel.DefaultSolver
-    monkeypatch.setattr(clarabel, "DefaultSolver", Interrupted)
+    monkeypatch.setattr(clarabel, "DefaultSolver", Disturbed)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_inside_clarabel_ends_the_command(cli, folder, monkeypatch, ctrl_c_inside_clarabel):
     monkeypatch.setattr(conic_guide, "LEAST_TERMS", 1)
     (folder / "m.tea").write_text(UNSURE)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     ran = cli("solve", "m.tea")
-    signal.signal(signal.SIGINT, before)
     assert (ran.code, "Traceback" in ran.err) == (130, False)
+
+
+def test_ctrl_c_in_a_wide_tie_keeps_the_balanced_plan(monkeypatch, ctrl_c_inside_clarabel):
+    text = tea_text(plant_data(130, 16, 4))
+    expected = values(loads(text).solve())
+
+    def progress(doing):
+        if doing.startswith("Trading off"):
+            monkeypatch.setattr(face_guide, "LEAST_COEFFICIENTS", 0)
+
+    monkeypatch.setattr(linear, "_PIVOTS", 5)
+    with pytest.raises(Interrupted) as stop:
+        loads(text).solve(progress=progress)
+    assert values(stop.value.result) == pytest.approx(expected)
 
 
 def test_without_clarabel_the_plan_is_the_same(monkeypatch):
