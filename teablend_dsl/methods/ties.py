@@ -65,11 +65,9 @@ def _least(weights: Floats, costs: Sequence[Floats], solution: Solution, clock: 
         return solution
     kept = [padded(cost, len(weights)) for cost in costs]
     found = break_tie(solution.face, kept, weights, clock.with_grace(), solution)
-    return (
-        solution._replace(values=found.values, duals=found.duals, face=found.face)
-        if found.exists
-        else solution
-    )
+    if not found.exists:
+        return solution
+    return solution._replace(values=found.values, duals=found.duals, face=found.face)
 
 
 def _by_alphabet(compiled: CompiledModel, face: Matrix) -> Floats:

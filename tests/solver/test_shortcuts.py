@@ -28,7 +28,7 @@ def eager(monkeypatch):
         (sifting, "LEAST_PER_ROW"),
         (neighbourhoods, "LEAST_COLUMNS"),
         (linear, "_INTERIOR_POINT"),
-        (linear, "_WORTH_A_PRESOLVE"),
+        (linear, "_WORTH_A_LOOK"),
         (integers, "_LEAST_FOR_FEASIBILITY_JUMP"),
         (tangent_cone, "_WORTH_RANGING"),
         (lp_files, "_MANY_COEFFICIENTS"),

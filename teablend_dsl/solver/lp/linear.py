@@ -18,15 +18,15 @@ _INTERIOR_POINT = 15_000
 _PIVOTS = 100
 # Below this many, a cold solve is as quick as one from a start.
 _WORTH_A_START = 3_000
-# Below this many, HiGHS's own presolve deals with soft rows as quickly.
-_WORTH_A_PRESOLVE = 15_000
+# Below this many, soft rows cost too little to look for.
+_WORTH_A_LOOK = 15_000
 
 
 def solve_linear(
     matrix: Matrix, cost: Floats, clock: Clock, seeds: Sequence[Solution] = (), *, warm: bool = False
 ) -> Solution:
     """`seeds` are solutions of related models, at this one's width. They never change the optimum."""
-    is_large = len(matrix.values) >= _WORTH_A_PRESOLVE
+    is_large = len(matrix.values) >= _WORTH_A_LOOK
     if is_large and Shortcut.TARGETS.is_on and (soft := SoftRows(matrix, cost)).is_soft.any():
         found = _solve_live_part(soft.left_out(), cost, clock, seeds, warm)
         return found._replace(values=soft.with_misses(found.values)) if found.exists else found
