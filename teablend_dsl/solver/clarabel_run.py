@@ -26,10 +26,10 @@ class Interior(NamedTuple):
     """In units in which a usual value is 1. The duals are those of the rows, and then of the columns."""
 
     status: str
-    values: Floats = np.empty(0)
-    lower_duals: Floats = np.empty(0)
-    upper_duals: Floats = np.empty(0)
-    cone_duals: Floats = np.empty(0)
+    values: Floats
+    lower_duals: Floats
+    upper_duals: Floats
+    cone_duals: Floats
 
 
 def entries_of(matrix: Matrix) -> Any:
@@ -44,10 +44,10 @@ def solve_interior(
     cones: Sequence[Any] = (),
     *,
     is_rough: bool = False,
-) -> Interior:
+) -> Interior | None:
     """`entries` may have idle columns after those of `matrix`. Each cone's rows are subtracted from 0.
 
-    A rough solve takes less care over rounding, and is not begun if it would be slow.
+    A rough solve takes less care over rounding. None if that would be slow, or if a dual is not finite.
     """
     width = entries.shape[1]
     sides = sparse.vstack([entries, sparse.eye(matrix.width, width)], format="csr")
@@ -71,14 +71,16 @@ def solve_interior(
     )
     factors = solver.get_info().linsolver
     if is_rough and factors.nnzL > _MOST_FILL * factors.nnzA:
-        return Interior("TooDense")
+        return None
     # Clarabel would print and swallow a KeyboardInterrupt in its callback.
     with stopping_the_clock(clock):
         solver.set_termination_callback(lambda _: not clock.left)
         found = solver.solve()
+    if not np.isfinite(duals := np.array(found.z)).all():
+        return None
     lower_duals, upper_duals = np.zeros(len(lower)), np.zeros(len(upper))
     ends = np.cumsum([is_equal.sum(), has_most.sum(), has_least.sum()])
-    _, upper_duals[has_most], lower_duals[has_least], cone_duals = np.split(np.array(found.z), ends)
+    _, upper_duals[has_most], lower_duals[has_least], cone_duals = np.split(duals, ends)
     return Interior(
         str(found.status), np.array(found.x[: matrix.width]), lower_duals, upper_duals, cone_duals
     )

@@ -84,12 +84,12 @@ def test_a_wide_plant_with_many_ties_has_one_plan_in_any_order_and_by_any_way(mo
     monkeypatch.setattr(face_guide, "LEAST_COEFFICIENTS", 0)
     data, found = plant_data(130, 16, 4), []
     backwards = data | {part: dict(reversed(data[part].items())) for part in ("sources", "products")}
-    for each, off in ((data, ""), (backwards, ""), (data, "faces"), (data, "all")):
+    for each, off in ((data, ""), (backwards, ""), (data, "faces"), (backwards, "faces"), (data, "all")):
         monkeypatch.setenv(VARIABLE, off)
         plan = loads(tea_text(each)).solve()
         assert plan.tied
         found.append(recipes(plan))
-    assert found[1:] == [pytest.approx(found[0], rel=1e-5)] * 3
+    assert found[1:] == [pytest.approx(found[0], rel=1e-5)] * 4
 
 
 def test_a_guide_leaves_simplex_nothing_to_do_on_a_wide_tie(eager, monkeypatch):

@@ -46,7 +46,7 @@ def guide(matrix: Matrix, cost: Floats, clock: Clock) -> Guide | None:
     entries = _with_padding(sparse, inner, matrix.cones)
     cones = [_cone(sparse, cone, units) for cone in matrix.cones]
     found = solve_interior(inner, entries, scaled.cost, clock, cones)
-    if "DualInfeasible" in found.status or not clock.left or not np.isfinite(found.cone_duals).all():
+    if not found or "DualInfeasible" in found.status or not clock.left:
         return None
     ends = np.cumsum([cone.shape[0] for cone in cones])
     # No longer than 1, so that each tangent holds for every plan, however rough the duals are.

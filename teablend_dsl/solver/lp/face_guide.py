@@ -38,7 +38,7 @@ def solve_guided(face: Matrix, cost: Floats, clock: Clock) -> Solution | None:
     from teablend_dsl.solver.clarabel_run import entries_of, solve_interior
 
     near = solve_interior(face, entries_of(face), _with_one_optimum(face, cost), clock, is_rough=True)
-    if "Solved" not in near.status:
+    if not near or "Solved" not in near.status:
         return None
     levels = np.append(face.activity(near.values), near.values)
     lower = np.append(face.row_lower, face.lower) / USUAL_VALUE

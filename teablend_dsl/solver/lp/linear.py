@@ -38,14 +38,14 @@ def _solve_live_part(
 ) -> Solution:
     """Without the rows that are free, and the columns that stay at 0."""
     is_idle = (np.bincount(matrix.columns, minlength=matrix.width) == 0) & (cost == 0) & (matrix.upper > 0)
-    live = (matrix.lower != 0) | ~((matrix.upper == 0) | is_idle)
+    live = ((matrix.upper != 0) & ~is_idle) | (matrix.lower != 0)
     live[0] = True  # HiGHS gives no verdict on a model without columns
     narrow = matrix if live.all() else matrix.keeping(live)
     bounded = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
     narrow = narrow if bounded.all() else narrow.keeping_rows(bounded)
-    seeds = [Solution(seed.status, seed.values[live]) for seed in seeds]
-    found = _on_a_face(narrow, cost[live], clock, seeds[0], live.mean()) if warm else None
+    found = _on_a_face(narrow, cost[live], clock, seeds[0].values[live], live.mean()) if warm else None
     if found is None and sifting.applies_to(narrow):
+        seeds = [Solution(seed.status, seed.values[live]) for seed in seeds]
         found = sifting.sift(narrow, cost[live], clock, seeds)
     if found is None:
         found = _plain(narrow, cost[live], clock, warm)
@@ -61,11 +61,11 @@ def _solve_live_part(
 
 
 def _on_a_face(
-    face: Matrix, cost: Floats, clock: Clock, start: Solution, part_of_model: float
+    face: Matrix, cost: Floats, clock: Clock, start: Floats, part_of_model: float
 ) -> Solution | None:
     found = None
     if Shortcut.PIVOTS.is_on and len(face.values) >= _WORTH_A_START:
-        found = _few_pivots(face, cost, clock, start.values)
+        found = _few_pivots(face, cost, clock, start)
     if found is None and face_guide.applies_to(face, cost, part_of_model):
         found = face_guide.solve_guided(face, cost, clock)
     return found
